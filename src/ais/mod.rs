@@ -1,0 +1,7 @@
+//! Files in, clean voyages out.
+
+mod resample;
+mod traffic;
+
+pub use resample::{STEP, Step, resample};
+pub use traffic::*;

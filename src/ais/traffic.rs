@@ -1,0 +1,148 @@
+//! Cleaned traffic: what every later stage reads.
+
+use serde::{Deserialize, Serialize};
+
+use crate::geo::LonLat;
+
+/// A vessel unheard for longer than this many seconds begins a new voyage.
+pub const VOYAGE_GAP: f64 = 6.0 * 3600.0;
+/// Knots at which a vessel counts as under way.
+pub const UNDER_WAY: f32 = 2.0;
+/// Reports further apart than this many seconds have a gap between them, which is neither drawn nor counted as sailed.
+pub const HEARD_GAP: f64 = 600.0;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Report {
+    pub time: f64,
+    pub at: LonLat,
+    /// Always finite: derived from positions where it was not reported.
+    pub sog: f32,
+    /// Always in 0..360: derived from positions where it was not reported.
+    pub cog: f32,
+    pub heading: Option<u16>,
+    /// The AIS navigational status, 0 to 14.
+    pub status: Option<u8>,
+    pub sog_derived: bool,
+    pub cog_derived: bool,
+}
+
+impl Report {
+    /// A report with its own speed and course and nothing more.
+    pub fn new(time: f64, at: LonLat, sog: f32, cog: f32) -> Self {
+        Self { time, at, sog, cog, heading: None, status: None, sog_derived: false, cog_derived: false }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Vessel {
+    /// Wider than an MMSI needs, because anonymised sets use up to 15 digits.
+    pub mmsi: u64,
+    pub name: Option<String>,
+    pub call_sign: Option<String>,
+    pub imo: Option<u32>,
+    /// The AIS ship type, 1 to 99.
+    pub ship_type: Option<u8>,
+    pub length: Option<f32>,
+    pub width: Option<f32>,
+}
+
+impl Vessel {
+    pub fn class(&self) -> ShipClass {
+        match self.ship_type {
+            None => ShipClass::Unknown,
+            Some(30) => ShipClass::Fishing,
+            Some(36 | 37) => ShipClass::Pleasure,
+            Some(31..=35 | 50..=59) => ShipClass::Service,
+            Some(40..=49 | 60..=69) => ShipClass::Passenger,
+            Some(70..=79) => ShipClass::Cargo,
+            Some(80..=89) => ShipClass::Tanker,
+            Some(_) => ShipClass::Other,
+        }
+    }
+
+    /// Its name, or else its MMSI.
+    pub fn label(&self) -> String {
+        self.name.clone().unwrap_or_else(|| self.mmsi.to_string())
+    }
+}
+
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Serialize,
+    Deserialize,
+    strum::Display,
+    strum::EnumIter,
+    strum::EnumString,
+    strum::EnumCount,
+)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum ShipClass {
+    Cargo,
+    Tanker,
+    Passenger,
+    Fishing,
+    /// Tugs, pilots, dredgers, rescue and state craft.
+    Service,
+    Pleasure,
+    Other,
+    Unknown,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Voyage {
+    /// An index into [`Traffic::vessels`].
+    pub vessel: usize,
+    /// Never empty, and strictly rising in time.
+    pub reports: Vec<Report>,
+}
+
+impl Voyage {
+    pub fn start(&self) -> f64 {
+        self.reports[0].time
+    }
+
+    pub fn end(&self) -> f64 {
+        self.reports[self.reports.len() - 1].time
+    }
+
+    /// The reports from `start` to `end`, both included.
+    pub fn between(&self, start: f64, end: f64) -> &[Report] {
+        let first = self.reports.partition_point(|report| report.time < start);
+        &self.reports[first..self.reports.partition_point(|report| report.time <= end).max(first)]
+    }
+
+    pub fn hours_under_way(&self) -> f64 {
+        let legs = self.reports.windows(2).filter(|leg| leg[1].sog >= UNDER_WAY).map(|leg| leg[1].time - leg[0].time);
+        legs.filter(|&seconds| seconds <= HEARD_GAP).sum::<f64>() / 3600.0
+    }
+}
+
+/// Vessels in order of MMSI, and voyages in order of vessel and time. Two ships that share an MMSI are two vessels.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Traffic {
+    pub vessels: Vec<Vessel>,
+    pub voyages: Vec<Voyage>,
+}
+
+impl Traffic {
+    pub fn vessel_of(&self, voyage: &Voyage) -> &Vessel {
+        &self.vessels[voyage.vessel]
+    }
+
+    pub fn report_count(&self) -> usize {
+        self.voyages.iter().map(|voyage| voyage.reports.len()).sum()
+    }
+
+    pub fn hours_under_way(&self) -> f64 {
+        self.voyages.iter().map(Voyage::hours_under_way).sum()
+    }
+}

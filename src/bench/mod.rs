@@ -1,0 +1,1 @@
+//! Timing loops for `benches/`. Not part of the public API.

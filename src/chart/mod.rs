@@ -1,0 +1,1 @@
+//! The coastline, and charts drawn as pictures.

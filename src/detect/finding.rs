@@ -1,0 +1,144 @@
+//! What detectors report.
+
+use serde::{Deserialize, Serialize};
+
+use crate::ais::ShipClass;
+use crate::geo::LonLat;
+
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Default,
+    Serialize,
+    Deserialize,
+    strum::Display,
+    strum::EnumIter,
+    strum::EnumString,
+)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum Detector {
+    #[default]
+    Combined,
+    /// The paper's Eq. 13.
+    Uncertainty,
+    McDropout,
+    Similarity,
+    Turn,
+    Gap,
+    Kalman,
+}
+
+/// What a finding is about. The first seven are the combined detector's.
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Serialize,
+    Deserialize,
+    strum::Display,
+    strum::EnumIter,
+    strum::EnumString,
+)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum Kind {
+    Course,
+    Speed,
+    Turning,
+    Contradiction,
+    Silence,
+    WrongWay,
+    OffLane,
+    Uncertainty,
+    Route,
+    Innovation,
+    /// Flagged by the analyst.
+    Manual,
+}
+
+impl Kind {
+    pub const COMBINED: [Self; 7] =
+        [Self::Course, Self::Speed, Self::Turning, Self::Contradiction, Self::Silence, Self::WrongWay, Self::OffLane];
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Course => "Unexpected course",
+            Self::Speed => "Unexpected speed",
+            Self::Turning => "Unusual turning",
+            Self::Contradiction => "Contradictory positions",
+            Self::Silence => "AIS silence",
+            Self::WrongWay => "Against the flow",
+            Self::OffLane => "Where nobody sails",
+            Self::Uncertainty => "Uncertainty surge",
+            Self::Route => "Unfamiliar route",
+            Self::Innovation => "Off the Kalman track",
+            Self::Manual => "Flagged by the analyst",
+        }
+    }
+}
+
+/// One event in one voyage.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Finding {
+    pub kind: Kind,
+    /// An index into the scored traffic's voyages.
+    pub voyage: usize,
+    pub mmsi: u64,
+    pub class: ShipClass,
+    pub start: f64,
+    pub end: f64,
+    pub at: LonLat,
+    /// How many findings at least this unusual ordinary traffic raises in 100 hours under way.
+    pub rate: f64,
+    /// The detector's own measure, which `--threshold` applies to: Θ for Eq. 13, S for similarity, u for a classifier.
+    pub value: f64,
+    pub reason: String,
+    /// Each signal's own score for this event, strongest first.
+    pub contributions: Vec<(Kind, f32)>,
+    /// The forecaster's peak epistemic uncertainty in the event, as a multiple of its usual level.
+    pub epistemic: Option<f32>,
+    /// The detector could not be sure: history is thin here, or a classifier rejected its verdict.
+    pub uncertain: bool,
+}
+
+impl Finding {
+    /// Higher is more unusual: 0 is raised once in an hour of ordinary traffic, 2 once in 100 hours.
+    pub fn score(&self) -> f64 {
+        score_of(self.rate)
+    }
+}
+
+pub(super) fn score_of(rate: f64) -> f64 {
+    2.0 - rate.log10()
+}
+
+/// Everything that one detector could flag in some traffic. Thresholds only filter it.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+pub struct Scores {
+    pub detector: Detector,
+    /// Most unusual first.
+    pub findings: Vec<Finding>,
+    /// What concerns no one vessel, such as a receiver's outage.
+    pub notices: Vec<String>,
+    pub hours_under_way: f64,
+}
+
+impl Scores {
+    /// Puts the findings in an order that does not depend on how the work was divided.
+    pub fn rank(&mut self) {
+        self.findings
+            .sort_by(|a, b| a.rate.total_cmp(&b.rate).then(a.mmsi.cmp(&b.mmsi)).then(a.start.total_cmp(&b.start)));
+    }
+}

@@ -1,0 +1,78 @@
+//! The analyst's sliders, which choose among scored findings.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Detector, Finding, Kind, Scores};
+use crate::ais::ShipClass;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Thresholds {
+    /// Findings in 100 hours under way, on ordinary traffic.
+    pub alarm_rate: f64,
+    /// Replaces `alarm_rate` for a class.
+    pub class_rates: BTreeMap<ShipClass, f64>,
+    /// A weight of 2 ranks a kind as if it were twice as rare, and 0 switches it off. The default is 1.
+    pub kind_weights: BTreeMap<Kind, f64>,
+    /// A detector's own threshold, which then decides in place of the alarm rate.
+    pub own: BTreeMap<Detector, f64>,
+    /// Replaces Eq. 13's Θ for a class, where an own threshold is in force.
+    pub class_thetas: BTreeMap<ShipClass, f64>,
+}
+
+impl Default for Thresholds {
+    fn default() -> Self {
+        Self {
+            alarm_rate: 1.0,
+            class_rates: BTreeMap::new(),
+            kind_weights: BTreeMap::new(),
+            own: BTreeMap::new(),
+            class_thetas: BTreeMap::new(),
+        }
+    }
+}
+
+impl Thresholds {
+    /// The highest alarm rate that detectors keep candidates for.
+    pub const MAX_RATE: f64 = 50.0;
+
+    /// Indices of the findings that pass, in the order in which to show them.
+    pub fn select(&self, scores: &Scores) -> Vec<usize> {
+        let findings = &scores.findings;
+        let mut chosen: Vec<usize> =
+            (0..findings.len()).filter(|&i| self.passes(scores.detector, &findings[i])).collect();
+        if !self.kind_weights.is_empty() {
+            chosen.sort_by(|&a, &b| self.weighted_rate(&findings[a]).total_cmp(&self.weighted_rate(&findings[b])));
+        }
+        chosen
+    }
+
+    /// Whether a classifier's verdict is rejected at the present uncertainty threshold, or the finding is otherwise unsure.
+    pub fn is_uncertain(&self, detector: Detector, finding: &Finding) -> bool {
+        match (detector, self.own.get(&detector)) {
+            (Detector::Turn | Detector::Gap, Some(&limit)) => finding.value >= limit,
+            _ => finding.uncertain,
+        }
+    }
+
+    fn weighted_rate(&self, finding: &Finding) -> f64 {
+        finding.rate / self.kind_weights.get(&finding.kind).unwrap_or(&1.0)
+    }
+
+    fn passes(&self, detector: Detector, finding: &Finding) -> bool {
+        let rate = self.weighted_rate(finding);
+        rate.is_finite()
+            && match (detector, self.own.get(&detector)) {
+                (_, None) => rate <= *self.class_rates.get(&finding.class).unwrap_or(&self.alarm_rate),
+                (Detector::Uncertainty | Detector::McDropout, Some(theta)) => {
+                    finding.value < *self.class_thetas.get(&finding.class).unwrap_or(theta)
+                }
+                (Detector::Similarity, Some(&least)) => finding.value < least,
+                // A rejected verdict is shown as uncertain, not hidden.
+                (Detector::Turn | Detector::Gap, Some(_)) => true,
+                (Detector::Combined | Detector::Kalman, Some(&least)) => finding.value >= least,
+            }
+    }
+}

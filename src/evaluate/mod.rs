@@ -1,0 +1,1 @@
+//! How good the models are: forecast errors, classifier scores and drills.

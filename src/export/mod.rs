@@ -1,0 +1,1 @@
+//! Findings and tracks as CSV, GeoJSON and reports.

@@ -1,0 +1,7 @@
+//! Positions, distances, angles, projection and plane geometry.
+
+mod area;
+mod sphere;
+
+pub use area::Area;
+pub use sphere::*;

@@ -1,0 +1,1 @@
+//! The lane graph: extraction, association and edits.

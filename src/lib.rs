@@ -1,0 +1,30 @@
+//! Wakeline learns sea lanes from AIS traffic and ranks the voyages that depart from them.
+//!
+//! The supported interface is the command line; [`run`] is its entry point. `docs/architecture.md` maps the modules.
+//!
+//! Conventions: longitude before latitude, in WGS 84 degrees; courses in degrees clockwise from true north; speeds in
+//! knots; distances in metres; times in Unix seconds, UTC.
+#![allow(dead_code, unused_imports)]
+
+mod ais;
+#[doc(hidden)]
+pub mod bench;
+mod chart;
+mod cli;
+mod detect;
+mod error;
+mod evaluate;
+mod export;
+mod geo;
+mod jobs;
+mod lanes;
+mod model;
+mod project;
+mod samples;
+mod ui;
+mod words;
+
+/// Runs the `wakeline` program on this process's arguments.
+pub fn run() -> std::process::ExitCode {
+    cli::run()
+}

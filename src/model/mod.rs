@@ -1,0 +1,10 @@
+//! Evidential maths, forecasters, classifiers and training. The only user of `burn`.
+
+mod forecast;
+mod split;
+
+pub use forecast::{Feature, Forecast, Point};
+pub use split::{Role, Split};
+
+/// Named files that hold learned things inside a project file.
+pub type Parts = std::collections::BTreeMap<String, Vec<u8>>;

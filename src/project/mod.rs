@@ -1,0 +1,1 @@
+//! Settings, the pipeline's stages and the saved form.

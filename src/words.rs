@@ -1,0 +1,83 @@
+//! Quantities as a mariner writes them, shared by reasons, reports and both faces.
+
+use chrono::DateTime;
+
+use crate::geo::{LonLat, NAUTICAL_MILE};
+
+/// `1,234,567`
+pub fn count(n: usize) -> String {
+    let digits = n.to_string();
+    let mut text = String::new();
+    for (i, digit) in digits.chars().enumerate() {
+        if i > 0 && (digits.len() - i).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// `1 vessel`, `2,000 vessels`
+pub fn counted(n: usize, noun: &str) -> String {
+    format!("{} {noun}{}", count(n), if n == 1 { "" } else { "s" })
+}
+
+/// `10 s`, `24 min`, `3 h 05 min`, `4 days`
+pub fn duration(seconds: f64) -> String {
+    let minutes = (seconds / 60.0).round() as i64;
+    match seconds {
+        s if s < 89.5 => format!("{s:.0} s"),
+        _ if minutes < 120 => format!("{minutes} min"),
+        _ if minutes < 48 * 60 => format!("{} h {:02} min", minutes / 60, minutes % 60),
+        s => format!("{:.0} days", s / 86_400.0),
+    }
+}
+
+/// `350 m`, `1.6 NM`
+pub fn distance(metres: f64) -> String {
+    if metres < 0.5 * NAUTICAL_MILE {
+        format!("{:.0} m", if metres < 100.0 { metres } else { (metres / 10.0).round() * 10.0 })
+    } else {
+        format!("{:.1} NM", metres / NAUTICAL_MILE)
+    }
+}
+
+/// `54°21.4'N 011°58.2'E`
+pub fn position(at: LonLat) -> String {
+    let part = |degrees: f64, width: usize, signs: [char; 2]| {
+        let tenths = (degrees.abs() * 600.0).round() as u32;
+        let minutes = f64::from(tenths % 600) / 10.0;
+        format!("{:0width$}°{minutes:04.1}'{}", tenths / 600, signs[usize::from(degrees < 0.0)])
+    };
+    format!("{} {}", part(at.lat, 2, ['N', 'S']), part(at.lon, 3, ['E', 'W']))
+}
+
+/// Unix seconds in a `strftime` pattern, in UTC.
+pub fn time_as(time: f64, pattern: &str) -> String {
+    DateTime::from_timestamp_millis((time * 1000.0).round() as i64)
+        .map_or_else(String::new, |time| time.format(pattern).to_string())
+}
+
+/// `2020-12-01 14:05`
+pub fn time(time: f64) -> String {
+    time_as(time, "%Y-%m-%d %H:%M")
+}
+
+/// `2020-12-01T14:05:09Z`, with milliseconds only where there are some.
+pub fn iso_time(time: f64) -> String {
+    time_as(time, "%Y-%m-%dT%H:%M:%S%.fZ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quantities_read_as_on_a_bridge() {
+        assert_eq!(counted(1_234_567, "report"), "1,234,567 reports");
+        assert_eq!([10.0, 1440.0, 11_100.0].map(duration), ["10 s", "24 min", "3 h 05 min"]);
+        assert_eq!([347.0, 2963.0].map(distance), ["350 m", "1.6 NM"]);
+        assert_eq!(position(LonLat::new(-11.97, 54.99999)), "55°00.0'N 011°58.2'W");
+        assert_eq!([0.0, 1.5].map(iso_time), ["1970-01-01T00:00:00Z", "1970-01-01T00:00:01.500Z"]);
+    }
+}
