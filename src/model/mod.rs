@@ -1,6 +1,7 @@
 //! Evidential maths, forecasters, classifiers and training. The only user of `burn`.
 
 mod forecast;
+pub mod net;
 mod split;
 
 pub use forecast::{Feature, Forecast, Point};
