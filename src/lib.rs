@@ -21,6 +21,7 @@ mod lanes;
 mod model;
 mod project;
 mod samples;
+mod stats;
 mod ui;
 mod words;
 

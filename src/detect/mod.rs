@@ -2,8 +2,12 @@
 
 mod calibration;
 mod finding;
+mod learned;
+mod listening;
 mod thresholds;
 
 pub use calibration::RateCurve;
 pub use finding::{Detector, Finding, Kind, Scores};
+pub use learned::{LearnSettings, Learned};
+pub use listening::Listening;
 pub use thresholds::Thresholds;

@@ -56,3 +56,46 @@ pub struct Point {
     pub lane: Option<usize>,
     pub forecast: Option<Forecast>,
 }
+
+/// What was expected of a vessel, as seen from one step.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Outlook {
+    pub from: Step,
+    /// One for each horizon, nearest first.
+    pub ahead: Vec<Ellipse>,
+}
+
+/// A forecast position with its 90% intervals along and across the course sailed when it was made.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Ellipse {
+    pub time: f64,
+    pub at: LonLat,
+    /// The direction of the `along` axis.
+    pub course: f64,
+    /// The middle of both intervals, which is not quite `at` because they are skewed.
+    pub centre: LonLat,
+    /// Half-widths in metres. Each holds 90% of outcomes on its own axis.
+    pub along: f64,
+    pub across: f64,
+}
+
+/// The 5th, 50th and 95th percentiles of uncertainty among held-out vessels under way, by [`Feature`].
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
+pub struct NormalRange {
+    pub epistemic: [[f32; 3]; 4],
+    pub aleatoric: [[f32; 3]; 4],
+}
+
+impl NormalRange {
+    pub fn of<'a>(points: impl IntoIterator<Item = &'a Point>) -> Self {
+        let under_way = points.into_iter().filter(|point| point.step.sog >= crate::ais::UNDER_WAY);
+        let forecasts: Vec<&Forecast> = under_way.filter_map(|point| point.forecast.as_ref()).collect();
+        let range = |pick: fn(&Forecast) -> [f32; 4]| {
+            std::array::from_fn(|feature| {
+                let mut values: Vec<f32> = forecasts.iter().map(|forecast| pick(forecast)[feature]).collect();
+                [0.05, 0.5, 0.95].map(|share| crate::stats::quantile(&mut values, share).unwrap_or(0.0))
+            })
+        };
+        Self { epistemic: range(|forecast| forecast.epistemic), aleatoric: range(|forecast| forecast.aleatoric) }
+    }
+}

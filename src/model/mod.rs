@@ -1,10 +1,12 @@
 //! Evidential maths, forecasters, classifiers and training. The only user of `burn`.
 
+mod default;
 mod forecast;
 pub mod net;
 mod split;
 
-pub use forecast::{Feature, Forecast, Point};
+pub use default::ForecasterSettings;
+pub use forecast::{Ellipse, Feature, Forecast, NormalRange, Outlook, Point};
 pub use split::{Role, Split};
 
 /// Named files that hold learned things inside a project file.
