@@ -11,8 +11,33 @@ pub enum Error {
     /// Something is wrong with a file. The cause names the place in it, where there is one.
     #[error("{}: {cause}", path.display())]
     File { path: PathBuf, cause: String },
+    /// A file can be read in more than one way, and only the analyst knows which is right.
+    #[error("{}: {}; {}", .0.path.display(), .0.cause, .0.flag)]
+    Ambiguous(Box<Preview>),
     #[error("{0}")]
     Other(String),
+}
+
+/// What the analyst needs to see of an ambiguous file to say how it is read.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Preview {
+    pub path: PathBuf,
+    pub cause: String,
+    /// How to settle it on the command line.
+    pub flag: String,
+    /// Files with the same columns share this key, so that one answer serves them all.
+    pub layout: String,
+    /// Empty for a log of NMEA sentences.
+    pub columns: Vec<PreviewColumn>,
+}
+
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct PreviewColumn {
+    pub name: String,
+    /// The best guess at its meaning and unit, as the command line spells them.
+    pub role: Option<String>,
+    pub unit: Option<String>,
+    pub values: Vec<String>,
 }
 
 impl Error {

@@ -1,0 +1,255 @@
+//! What to keep of the traffic, and how to read files that do not say.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+use strum::{Display, EnumCount, EnumIter, EnumString, IntoEnumIterator};
+
+use super::{ShipClass, Vessel};
+use crate::geo::{Area, KNOT};
+
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ReadOptions {
+    pub filters: Filters,
+    /// For every file whose layout has no answers of its own.
+    pub answers: Answers,
+    /// Answers by [`crate::error::Preview::layout`].
+    pub layouts: BTreeMap<String, Answers>,
+}
+
+impl ReadOptions {
+    pub(super) fn answers_for(&self, layout: &str) -> &Answers {
+        self.layouts.get(layout).unwrap_or(&self.answers)
+    }
+}
+
+/// Applied while reading, so that memory follows what is kept.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Filters {
+    pub area: Option<Area>,
+    /// The first time kept.
+    pub from: Option<f64>,
+    /// The first time no longer kept.
+    pub to: Option<f64>,
+    /// Empty keeps every type.
+    pub ship_types: Vec<ShipTypes>,
+    /// Belongs to one run, so it is not saved.
+    #[serde(skip)]
+    pub part: Option<Part>,
+}
+
+impl Filters {
+    pub(super) fn keeps_type_of(&self, vessel: &Vessel) -> bool {
+        self.ship_types.is_empty() || self.ship_types.iter().any(|types| types.contains(vessel))
+    }
+}
+
+/// A class of ship, or a range of AIS ship types: `cargo`, `30`, `60-89`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum ShipTypes {
+    Class(ShipClass),
+    Codes(u8, u8),
+}
+
+impl ShipTypes {
+    fn contains(self, vessel: &Vessel) -> bool {
+        match self {
+            Self::Class(class) => vessel.class() == class,
+            Self::Codes(first, last) => (first..=last).contains(&vessel.ship_type.unwrap_or(0)),
+        }
+    }
+}
+
+impl FromStr for ShipTypes {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let text = text.trim().to_lowercase();
+        let (first, last) = text.split_once('-').unwrap_or((&text, &text));
+        match (text.parse(), first.parse(), last.parse()) {
+            (Ok(class), ..) => Ok(Self::Class(class)),
+            (_, Ok(first), Ok(last)) if first <= last && last <= 99 => Ok(Self::Codes(first, last)),
+            _ => Err(format!("expected AIS types from 0 to 99, as in 30 or 60-89, or one of {}", names::<ShipClass>())),
+        }
+    }
+}
+
+impl fmt::Display for ShipTypes {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Class(class) => class.fmt(out),
+            Self::Codes(first, last) if first == last => first.fmt(out),
+            Self::Codes(first, last) => write!(out, "{first}-{last}"),
+        }
+    }
+}
+
+/// Every spelling of a choice, for messages.
+pub fn names<T: IntoEnumIterator + ToString>() -> String {
+    T::iter().map(|choice| choice.to_string()).collect::<Vec<_>>().join(", ")
+}
+
+/// One of several shares of the vessels, written `K/N`. Every MMSI is in exactly one of the N.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Part {
+    /// From 1 to `of`.
+    number: u32,
+    of: u32,
+}
+
+impl Part {
+    pub fn contains(self, mmsi: u64) -> bool {
+        // MMSIs end in 0 far more often than not, so they are mixed first.
+        (mmsi.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) % u64::from(self.of) + 1 == u64::from(self.number)
+    }
+}
+
+impl FromStr for Part {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.split_once('/').map(|(number, of)| (number.parse(), of.parse())) {
+            Some((Ok(number), Ok(of))) if (1..=of).contains(&number) => Ok(Self { number, of }),
+            _ => Err("expected K/N with K from 1 to N, as in 3/8".into()),
+        }
+    }
+}
+
+/// What the analyst has said about a file. Whatever is left unsaid is read from the file itself.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Answers {
+    /// A column's name, or its number from 1. An empty name means that no column has this role.
+    pub columns: BTreeMap<Role, String>,
+    pub units: BTreeMap<Role, Unit>,
+    pub date_order: Option<DateOrder>,
+    /// The zone of times that state none: `Europe/Oslo` or `+02:00`.
+    pub time_zone: Option<String>,
+    /// The encoding of text that is not Unicode: `windows-1251`.
+    pub encoding: Option<String>,
+    /// When an NMEA log without times began.
+    pub log_start: Option<f64>,
+    /// The vessel of a file that names none.
+    pub mmsi: Option<u64>,
+}
+
+/// What a column means.
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, Display, EnumIter, EnumString, EnumCount,
+)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum Role {
+    Mmsi,
+    /// Date and time, or the time of day beside a [`Self::Date`].
+    Time,
+    Date,
+    Lon,
+    Lat,
+    /// Both coordinates, as a WKT or WKB point.
+    Point,
+    Sog,
+    Cog,
+    Heading,
+    Status,
+    Name,
+    CallSign,
+    Imo,
+    ShipType,
+    Length,
+    Width,
+    ToBow,
+    ToStern,
+    ToPort,
+    ToStarboard,
+    /// The kind of station or message, which tells ships from buoys and shore stations.
+    Station,
+}
+
+impl Role {
+    /// The units that it may come in, the usual one first.
+    pub fn units(self) -> &'static [Unit] {
+        use Unit::*;
+        match self {
+            Self::Lon | Self::Lat => &[Degrees, AisMinutes, Microdegrees, E7, Radians],
+            Self::Sog => &[Knots, Tenths, MetresPerSecond, KilometresPerHour, MilesPerHour],
+            Self::Cog | Self::Heading => &[Degrees, Tenths, Radians],
+            Self::Length | Self::Width => &[Metres, Feet],
+            _ => &[],
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, Display, EnumIter, EnumString)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum Unit {
+    Degrees,
+    Radians,
+    /// Ten-thousandths of a minute of arc, as AIS sends positions.
+    AisMinutes,
+    Microdegrees,
+    /// Ten-millionths of a degree.
+    E7,
+    Knots,
+    /// Tenths of a knot or of a degree.
+    Tenths,
+    #[serde(rename = "m/s")]
+    #[strum(serialize = "m/s")]
+    MetresPerSecond,
+    #[serde(rename = "km/h")]
+    #[strum(serialize = "km/h")]
+    KilometresPerHour,
+    #[serde(rename = "mph")]
+    #[strum(serialize = "mph")]
+    MilesPerHour,
+    Metres,
+    Feet,
+}
+
+impl Unit {
+    /// How many of it make a degree, a knot or a metre.
+    pub(super) fn divisor(self) -> f64 {
+        match self {
+            Self::Degrees | Self::Knots | Self::Metres => 1.0,
+            Self::Radians => 1_f64.to_radians(),
+            Self::AisMinutes => 600_000.0,
+            Self::Microdegrees => 1e6,
+            Self::E7 => 1e7,
+            Self::Tenths => 10.0,
+            Self::MetresPerSecond => KNOT,
+            Self::KilometresPerHour => 1.852,
+            Self::MilesPerHour => 1.852 / 1.609_344,
+            Self::Feet => 1.0 / 0.3048,
+        }
+    }
+}
+
+/// How to read a date such as 01/02/2024.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, Display, EnumIter, EnumString)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum DateOrder {
+    DayFirst,
+    MonthFirst,
+    /// Only two-digit years need this said.
+    YearFirst,
+}
+
+/// An area that someone typed, or why it is none.
+pub fn checked_area(area: Area) -> Result<Area, String> {
+    if !(area.west.abs() <= 180.0 && area.east.abs() <= 180.0) {
+        Err("west and east must be from -180 to 180".into())
+    } else if !(area.south.abs() <= 90.0 && area.north.abs() <= 90.0) {
+        Err("south and north must be from -90 to 90".into())
+    } else if area.south >= area.north || area.west == area.east {
+        Err("the area is empty: south must be less than north, and west must differ from east".into())
+    } else {
+        Ok(area)
+    }
+}

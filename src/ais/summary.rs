@@ -1,0 +1,100 @@
+//! The account of an import: every row is either kept or counted under a reason.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use strum::{EnumCount, EnumIter};
+
+use crate::error::Preview;
+use crate::geo::Area;
+
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Summary {
+    /// Table rows, JSON records and NMEA sentences: `kept` plus all that is `dropped`.
+    pub rows: usize,
+    /// Rows with a position on the globe, before any cleaning or filter.
+    pub positions: usize,
+    /// The MMSIs that sent those.
+    pub senders: usize,
+    pub kept: usize,
+    pub vessels: usize,
+    pub voyages: usize,
+    pub dropped: BTreeMap<Dropped, usize>,
+    /// Kept reports whose speed was worked out from positions.
+    pub derived_sog: usize,
+    pub derived_cog: usize,
+    /// MMSIs that more than one ship was using.
+    pub shared_mmsis: usize,
+    /// The first and last time kept.
+    pub start: Option<f64>,
+    pub end: Option<f64>,
+    pub area: Option<Area>,
+    pub files: Vec<FileSummary>,
+    /// Whole sentences. They name each damaged file too.
+    pub warnings: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct FileSummary {
+    pub name: String,
+    pub bytes: u64,
+    /// Of the file as it is stored, in hexadecimal.
+    pub sha256: String,
+    /// `Danish CSV in zip`
+    pub format: String,
+    pub rows: usize,
+    /// Why some or all of it could not be read.
+    pub fault: Option<String>,
+    /// Set where the analyst's answers would let it be read.
+    #[serde(skip)]
+    pub preview: Option<Preview>,
+}
+
+/// Why a row was not kept.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, EnumIter, EnumCount)]
+#[serde(rename_all = "snake_case")]
+pub enum Dropped {
+    Unreadable,
+    NotAPosition,
+    NoFix,
+    NoMmsi,
+    NoTime,
+    NotAShip,
+    OutsideArea,
+    OutsideTime,
+    OtherShipType,
+    OtherPart,
+    Repeat,
+    WildFix,
+    Late,
+}
+
+impl Dropped {
+    pub fn label(self) -> &'static str {
+        self.words().0
+    }
+
+    pub fn explanation(self) -> &'static str {
+        self.words().1
+    }
+
+    fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Unreadable => ("Unreadable", "damaged rows, bad checksums and messages with a part missing"),
+            Self::NotAPosition => ("No position", "other messages, such as a vessel's name and size"),
+            Self::NoFix => ("No fix", "positions marked unavailable, off the globe or at exactly 0°, 0°"),
+            Self::NoMmsi => ("No MMSI", "positions from no known sender"),
+            Self::NoTime => ("No time", "positions with no date and time"),
+            Self::NotAShip => ("Not a ship", "shore stations, aids to navigation, aircraft and beacons"),
+            Self::OutsideArea => ("Outside the area", "left out by the area filter"),
+            Self::OutsideTime => ("Outside the period", "left out by the time filter"),
+            Self::OtherShipType => ("Other ship types", "left out by the ship type filter"),
+            Self::OtherPart => ("Other parts", "vessels in another share of the work"),
+            Self::Repeat => ("Repeats", "a second report from a vessel for the same moment"),
+            Self::WildFix => ("Wild fixes", "lone positions that the vessel could not have reached"),
+            Self::Late => ("Late reports", "lone positions from earlier on the track, stamped with a later time"),
+        }
+    }
+}
