@@ -1,0 +1,164 @@
+//! How views ask for changes. The window applies their messages in order, at the end of the frame.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Weak};
+
+use eframe::egui::{Context, Key};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::widgets::Tone;
+use super::{Command, Step};
+use crate::error::Result;
+use crate::geo::Area;
+use crate::jobs::{Progress, Worker};
+use crate::project::Project;
+
+pub type Work = Box<dyn FnOnce(&Progress) -> Result<Message> + Send>;
+
+pub enum Message {
+    Run(Command),
+    /// Opens a project, or starts one from AIS files and folders.
+    Open(Vec<PathBuf>),
+    /// Reads the files last opened again, with the project's present read options, and runs the later steps.
+    Reread,
+    /// Changes the project. Whatever that outdates shows as stale.
+    Edit(Box<dyn FnOnce(&mut Project) + Send>),
+    /// Runs work on a worker, then applies its message. A failure is shown under the title.
+    Start(String, Work),
+    /// Shows a view's own worker in the status bar for as long as the token lives.
+    Watch(Progress, Weak<()>),
+    AskPath(PathRequest),
+    Fit(Area),
+    /// A passing word in the corner of the window. A warning or an error stays until it is closed.
+    Say(Tone, String),
+    /// Keeps a value with the user's preferences.
+    Remember(String, serde_json::Value),
+    All(Vec<Message>),
+}
+
+impl Message {
+    pub fn edit(change: impl FnOnce(&mut Project) + Send + 'static) -> Self {
+        Self::Edit(Box::new(change))
+    }
+
+    pub fn start(title: &str, work: impl FnOnce(&Progress) -> Result<Self> + Send + 'static) -> Self {
+        Self::Start(title.to_owned(), Box::new(work))
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Pick {
+    File,
+    Files,
+    Folder,
+    /// A file to write, with the name to suggest.
+    Save(String),
+}
+
+pub struct PathRequest {
+    pub title: String,
+    pub pick: Pick,
+    /// Empty where any file will do.
+    pub extensions: &'static [&'static str],
+    /// Given at least one path.
+    pub then: Box<dyn FnOnce(Vec<PathBuf>) -> Message + Send>,
+}
+
+/// What a view reads, and its way to ask for changes.
+pub struct Cx<'a> {
+    pub ctx: &'a Context,
+    pub project: &'a Project,
+    /// The step on show.
+    pub step: Step,
+    /// The progress of the pipeline's running stage, if one runs.
+    pub running: Option<&'a Progress>,
+    /// No dialog, menu or text field wants the keyboard.
+    pub keys_free: bool,
+    pub(super) remembered: &'a BTreeMap<String, serde_json::Value>,
+    pub(super) outbox: &'a mut Vec<Message>,
+}
+
+impl Cx<'_> {
+    pub fn send(&mut self, message: Message) {
+        self.outbox.push(message);
+    }
+
+    pub fn run(&mut self, command: Command) {
+        self.send(Message::Run(command));
+    }
+
+    pub fn edit(&mut self, change: impl FnOnce(&mut Project) + Send + 'static) {
+        self.send(Message::edit(change));
+    }
+
+    pub fn say(&mut self, tone: Tone, text: impl Into<String>) {
+        self.send(Message::Say(tone, text.into()));
+    }
+
+    /// Whether a plain key was pressed as a shortcut, and not typed into a field.
+    pub fn pressed(&self, key: Key) -> bool {
+        self.keys_free && self.ctx.input(|input| input.modifiers.is_none() && input.key_pressed(key))
+    }
+
+    /// Runs work with progress and Cancel in the status bar, then applies the message it returns.
+    pub fn start(&mut self, title: &str, work: impl FnOnce(&Progress) -> Result<Message> + Send + 'static) {
+        self.send(Message::start(title, work));
+    }
+
+    /// Runs work whose outcome the view keeps and polls for itself. The status bar shows it once it names a stage.
+    pub fn spawn<T: Send + 'static>(&mut self, work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) -> Worker<T> {
+        let (ctx, token) = (self.ctx.clone(), Arc::new(()));
+        let alive = Arc::downgrade(&token);
+        let worker = Worker::spawn(work, move || {
+            ctx.request_repaint();
+            drop(token);
+        });
+        self.send(Message::Watch(worker.progress().clone(), alive));
+        worker
+    }
+
+    /// Asks for a file to read, and reads it on a worker.
+    pub fn open_file(
+        &mut self,
+        title: &str,
+        extensions: &'static [&'static str],
+        read: impl FnOnce(&Path, &Progress) -> Result<Message> + Send + 'static,
+    ) {
+        self.send(with_path(title, Pick::File, extensions, read));
+    }
+
+    /// Asks where to write a file, suggesting `name`, and writes it on a worker.
+    pub fn save_file(
+        &mut self,
+        title: &str,
+        name: &str,
+        extensions: &'static [&'static str],
+        write: impl FnOnce(&Path, &Progress) -> Result<()> + Send + 'static,
+    ) {
+        self.send(with_path(title, Pick::Save(name.to_owned()), extensions, |path, progress| {
+            write(path, progress).map(|()| Message::Say(Tone::Good, format!("Saved {}", path.display())))
+        }));
+    }
+
+    /// Keeps a value across runs of the program.
+    pub fn remember(&mut self, key: &str, value: &impl Serialize) {
+        self.outbox.extend(serde_json::to_value(value).map(|value| Message::Remember(key.to_owned(), value)));
+    }
+
+    pub fn recall<T: DeserializeOwned>(&self, key: &str) -> Option<T> {
+        T::deserialize(self.remembered.get(key)?).ok()
+    }
+}
+
+fn with_path(
+    title: &str,
+    pick: Pick,
+    extensions: &'static [&'static str],
+    work: impl FnOnce(&Path, &Progress) -> Result<Message> + Send + 'static,
+) -> Message {
+    let name = title.to_owned();
+    let then = Box::new(move |paths: Vec<PathBuf>| Message::start(&name, move |progress| work(&paths[0], progress)));
+    Message::AskPath(PathRequest { title: title.to_owned(), pick, extensions, then })
+}
