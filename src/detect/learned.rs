@@ -28,7 +28,13 @@ pub struct Learned {}
 
 impl Learned {
     /// Trains and calibrates. With a `previous` result for the same traffic, training starts from its weights.
-    pub fn learn(traffic: &Traffic, lanes: &LaneGraph, settings: &LearnSettings, previous: Option<&Self>, progress: &Progress) -> Result<Self> {
+    pub fn learn(
+        traffic: &Traffic,
+        lanes: &LaneGraph,
+        settings: &LearnSettings,
+        previous: Option<&Self>,
+        progress: &Progress,
+    ) -> Result<Self> {
         todo!()
     }
 
@@ -65,7 +71,13 @@ impl Learned {
     }
 
     /// Everything that a detector could flag. `listening` covers all the traffic of the time, of which this may be a share.
-    pub fn score(&self, traffic: &Traffic, detector: Detector, listening: &Listening, progress: &Progress) -> Result<Scores> {
+    pub fn score(
+        &self,
+        traffic: &Traffic,
+        detector: Detector,
+        listening: &Listening,
+        progress: &Progress,
+    ) -> Result<Scores> {
         todo!()
     }
 

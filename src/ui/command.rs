@@ -62,7 +62,9 @@ impl Command {
             Self::OpenProject => ("Open a project…", "A .wakeline file saved earlier"),
             Self::OpenRealSample => ("New York Harbor", "A week of real traffic, December 2020"),
             Self::OpenSimulatedSample => ("Western Baltic (simulated)", "Simulated traffic with planted incidents"),
-            Self::ScoreFiles => ("Score new files…", "Review other traffic with these lanes and models, without training"),
+            Self::ScoreFiles => {
+                ("Score new files…", "Review other traffic with these lanes and models, without training")
+            }
             Self::Save => ("Save", "Save the traffic, lanes, models and verdicts in one file"),
             Self::SaveAs => ("Save as…", "Save the project under another name"),
             Self::ExportReport => ("Export a report…", "One HTML file with a map, curves and verdict for each finding"),

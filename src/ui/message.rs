@@ -108,7 +108,10 @@ impl Cx<'_> {
     }
 
     /// Runs work whose outcome the view keeps and polls for itself. The status bar shows it once it names a stage.
-    pub fn spawn<T: Send + 'static>(&mut self, work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) -> Worker<T> {
+    pub fn spawn<T: Send + 'static>(
+        &mut self,
+        work: impl FnOnce(&Progress) -> Result<T> + Send + 'static,
+    ) -> Worker<T> {
         let (ctx, token) = (self.ctx.clone(), Arc::new(()));
         let alive = Arc::downgrade(&token);
         let worker = Worker::spawn(work, move || {

@@ -1,0 +1,191 @@
+//! Nodes, and the lanes that join them.
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use crate::geo::{LonLat, Segment, Xy};
+
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Node {
+    pub at: LonLat,
+    pub name: Option<String>,
+    /// The expert placed, moved or named it.
+    pub edited: bool,
+    /// The covariance of the paper's cluster in square metres: east², east × north, north².
+    pub spread: Option<[f64; 3]>,
+}
+
+impl Node {
+    pub fn new(at: LonLat) -> Self {
+        Self { at, ..Self::default() }
+    }
+}
+
+/// A rhumb line between two nodes, sailed either way.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Edge {
+    pub from: usize,
+    pub to: usize,
+    pub name: Option<String>,
+    /// The expert drew, moved or named it.
+    pub edited: bool,
+}
+
+impl Edge {
+    pub fn new(from: usize, to: usize) -> Self {
+        Self { from, to, ..Self::default() }
+    }
+
+    pub fn touches(&self, node: usize) -> bool {
+        self.from == node || self.to == node
+    }
+}
+
+/// How reports are given to lanes. Distances are in metres.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", tag = "rule")]
+pub enum Association {
+    /// A report is on a lane that is within `reach` and along its course.
+    Aligned { reach: f64 },
+    /// Algorithm 2 of Singh et al.
+    Paper { max_distance: f64, leg_tolerance: f64 },
+}
+
+impl Default for Association {
+    fn default() -> Self {
+        Self::Aligned { reach: crate::geo::NAUTICAL_MILE }
+    }
+}
+
+impl Association {
+    /// How far from a lane a report may lie and be on it.
+    pub fn reach(self) -> f64 {
+        match self {
+            Self::Aligned { reach } => reach,
+            Self::Paper { max_distance, .. } => max_distance,
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(try_from = "Stored")]
+pub struct LaneGraph {
+    pub nodes: Vec<Node>,
+    /// Each joins two different nodes, and no two join the same pair.
+    pub edges: Vec<Edge>,
+    pub association: Association,
+    /// Where the expert took a lane away, so that extracting again does not bring it back. A node is a lane of no length.
+    pub removed: Vec<[LonLat; 2]>,
+}
+
+/// A graph as a file has it, before it is known to be sound.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Stored {
+    nodes: Vec<Node>,
+    edges: Vec<Edge>,
+    association: Association,
+    removed: Vec<[LonLat; 2]>,
+}
+
+impl TryFrom<Stored> for LaneGraph {
+    type Error = String;
+
+    fn try_from(Stored { nodes, edges, association, removed }: Stored) -> Result<Self, String> {
+        let graph = Self { nodes, edges, association, removed };
+        graph.check().map(|()| graph)
+    }
+}
+
+impl LaneGraph {
+    /// The most nodes, and the most edges, that a graph may have.
+    pub const LIMIT: usize = 20_000;
+
+    /// A graph of unnamed nodes and edges.
+    pub fn new(nodes: impl IntoIterator<Item = LonLat>, edges: impl IntoIterator<Item = [usize; 2]>) -> Self {
+        let edges = edges.into_iter().map(|[from, to]| Edge::new(from, to)).collect();
+        Self { nodes: nodes.into_iter().map(Node::new).collect(), edges, ..Self::default() }
+    }
+
+    /// Says what is wrong with a graph that came from outside.
+    pub(super) fn check(&self) -> Result<(), String> {
+        if self.nodes.len().max(self.edges.len()) > Self::LIMIT {
+            return Err(format!("it has more than {} nodes or lanes", crate::words::count(Self::LIMIT)));
+        }
+        if let Some(node) =
+            self.nodes.iter().position(|node| !(node.at.lon.abs() <= 180.0 && node.at.lat.abs() <= 90.0))
+        {
+            return Err(format!("node {node} is not on the Earth"));
+        }
+        let loose = |edge: &Edge| edge.from == edge.to || edge.from.max(edge.to) >= self.nodes.len();
+        if let Some(edge) = self.edges.iter().position(loose) {
+            return Err(format!("lane {edge} does not join two nodes"));
+        }
+        let reach = self.association.reach();
+        if (1.0..=1e6).contains(&reach) {
+            Ok(())
+        } else {
+            Err(format!("a reach of {reach} m is not from 1 m to 1,000 km"))
+        }
+    }
+
+    pub fn ends(&self, edge: usize) -> [LonLat; 2] {
+        [self.edges[edge].from, self.edges[edge].to].map(|node| self.nodes[node].at)
+    }
+
+    pub fn segment(&self, edge: usize) -> Segment {
+        let [from, to] = self.ends(edge);
+        Segment::between(from, to)
+    }
+
+    /// For each node, the nodes that an edge joins it to.
+    pub fn adjacency(&self) -> Vec<Vec<usize>> {
+        let mut neighbours = vec![Vec::new(); self.nodes.len()];
+        for edge in &self.edges {
+            neighbours[edge.from].push(edge.to);
+            neighbours[edge.to].push(edge.from);
+        }
+        neighbours
+    }
+
+    /// Changes with whatever changes the association of traffic, and not with names.
+    pub fn fingerprint(&self) -> u64 {
+        let mut hash = Sha256::new();
+        let rule = match self.association {
+            Association::Aligned { reach } => [reach, -1.0],
+            Association::Paper { max_distance, leg_tolerance } => [max_distance, leg_tolerance],
+        };
+        let ends = (0..self.edges.len()).flat_map(|edge| self.ends(edge)).flat_map(|at| [at.lon, at.lat]);
+        rule.into_iter().chain(ends).for_each(|value| hash.update(value.to_le_bytes()));
+        hash.finalize().iter().take(8).fold(0, |number, &byte| number << 8 | u64::from(byte))
+    }
+
+    pub fn has_edits(&self) -> bool {
+        !self.removed.is_empty()
+            || self.nodes.iter().any(|node| node.edited)
+            || self.edges.iter().any(|edge| edge.edited)
+    }
+
+    /// The expert's name for a lane.
+    pub fn edge_name(&self, edge: usize) -> Option<&str> {
+        self.edges.get(edge)?.name.as_deref()
+    }
+
+    /// The expert's name for a node near a position, or else for a lane near it.
+    pub fn place_name(&self, at: LonLat) -> Option<String> {
+        let near = 2.0 * self.association.reach();
+        let nearest = |named: &mut dyn Iterator<Item = (f64, &String)>| {
+            named.filter(|(metres, _)| *metres <= near).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, name)| name.clone())
+        };
+        let (point, scale) = Xy::with_scale(at);
+        let mut nodes =
+            self.nodes.iter().filter_map(|node| node.name.as_ref().map(|name| (node.at.distance(at), name)));
+        let mut lanes = self.edges.iter().enumerate().filter_map(|(index, edge)| {
+            let (name, segment) = (edge.name.as_ref()?, self.segment(index));
+            Some((segment.squared_distance(point.beside(segment.middle())).sqrt() * scale, name))
+        });
+        nearest(&mut nodes).or_else(|| nearest(&mut lanes))
+    }
+}

@@ -1,0 +1,116 @@
+//! Traffic laid against a graph: a lane for every report, and what each lane carries.
+
+use rayon::prelude::*;
+
+use super::{Associator, LaneGraph};
+use crate::ais::{HEARD_GAP, Traffic, UNDER_WAY, Voyage};
+use crate::error::Result;
+use crate::geo::{Segment, Xy};
+use crate::jobs::Progress;
+
+/// The label of a report that is on no lane.
+pub const OUTLIER: u16 = u16::MAX;
+/// Seconds of sailing between the reports that a lane's width and speed are taken from.
+const GLIMPSE: f64 = 120.0;
+
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Survey {
+    /// For each voyage, each report's edge or [`OUTLIER`].
+    pub labels: Vec<Vec<u16>>,
+    /// One for each edge.
+    pub lanes: Vec<LaneStats>,
+    /// The share of the distance sailed under way that is on a lane.
+    pub explained: f64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub struct LaneStats {
+    /// Metres across the band that holds nine tenths of its traffic.
+    pub width: f32,
+    /// Its share of all the distance sailed under way.
+    pub share: f32,
+    /// From the edge's `from` to its `to`, then the other way.
+    pub flows: [Flow; 2],
+}
+
+/// A lane's traffic in one direction.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub struct Flow {
+    pub vessels: usize,
+    /// The median, in knots.
+    pub speed: Option<f32>,
+}
+
+/// One look at a vessel on a lane.
+struct Glimpse {
+    edge: u16,
+    backward: bool,
+    vessel: usize,
+    sog: f32,
+    offset: f32,
+    /// The distance sailed that it stands for, in knot-seconds.
+    sailed: f64,
+}
+
+pub fn survey(traffic: &Traffic, graph: &LaneGraph, progress: &Progress) -> Result<Survey> {
+    progress.stage("Matching traffic to lanes", traffic.report_count() as u64);
+    let associator = Associator::new(graph);
+    let segments: Vec<_> = (0..graph.edges.len()).map(|edge| graph.segment(edge)).collect();
+    let each = traffic.voyages.par_iter().map(|voyage| {
+        progress.advance(voyage.reports.len() as u64)?;
+        let track: Vec<_> = voyage.reports.iter().map(|report| (report.at, report.cog)).collect();
+        let labels: Vec<_> = associator.track(&track).iter().map(|edge| edge.map_or(OUTLIER, |e| e as u16)).collect();
+        let seen = glimpses(voyage, &labels, &segments);
+        Ok((labels, seen))
+    });
+    let (labels, seen): (Vec<_>, Vec<_>) = each.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+    let total = seen.iter().map(|(_, sailed)| sailed).sum::<f64>().max(f64::MIN_POSITIVE);
+    let mut by_edge = vec![Vec::new(); segments.len()];
+    for glimpse in seen.iter().flat_map(|(glimpses, _)| glimpses) {
+        by_edge[usize::from(glimpse.edge)].push(glimpse);
+    }
+    let lanes: Vec<_> = by_edge.par_iter().map(|glimpses| statistics(glimpses, total)).collect();
+    let explained = lanes.iter().fold(0.0, |sum, lane| sum + f64::from(lane.share)).min(1.0);
+    Ok(Survey { labels, lanes, explained })
+}
+
+/// A voyage's glimpses, and all that it sailed under way.
+fn glimpses(voyage: &Voyage, labels: &[u16], segments: &[Segment]) -> (Vec<Glimpse>, f64) {
+    let (mut glimpses, mut total, mut since) = (Vec::<Glimpse>::new(), 0.0, f64::NEG_INFINITY);
+    for (leg, &edge) in voyage.reports.windows(2).zip(labels).filter(|(leg, _)| leg[0].sog >= UNDER_WAY) {
+        let report = &leg[0];
+        let sailed = f64::from(report.sog) * (leg[1].time - report.time).min(HEARD_GAP);
+        total += sailed;
+        let Some(segment) = segments.get(usize::from(edge)) else { continue };
+        match glimpses.last_mut() {
+            Some(last) if last.edge == edge && report.time - since < GLIMPSE => last.sailed += sailed,
+            _ => {
+                let (point, scale) = Xy::with_scale(report.at);
+                let offset = (segment.locate(point.beside(segment.middle()))[1] * scale) as f32;
+                let backward = segment.direction.dot(Xy::heading(report.cog)) < 0.0;
+                glimpses.push(Glimpse { edge, backward, vessel: voyage.vessel, sog: report.sog, offset, sailed });
+                since = report.time;
+            }
+        }
+    }
+    (glimpses, total)
+}
+
+fn statistics(glimpses: &[&Glimpse], total: f64) -> LaneStats {
+    let flows = [false, true].map(|backward| {
+        let flow = glimpses.iter().filter(|glimpse| glimpse.backward == backward);
+        let (mut vessels, mut speeds): (Vec<_>, Vec<_>) = flow.map(|glimpse| (glimpse.vessel, glimpse.sog)).unzip();
+        // Voyages come in order of vessel.
+        vessels.dedup();
+        Flow { vessels: vessels.len(), speed: quantile(&mut speeds, 0.5) }
+    });
+    let mut offsets: Vec<_> = glimpses.iter().map(|glimpse| glimpse.offset).collect();
+    let [port, starboard] = [0.05, 0.95].map(|share| quantile(&mut offsets, share).unwrap_or(0.0));
+    let sailed = glimpses.iter().fold(0.0, |sum, glimpse| sum + glimpse.sailed);
+    LaneStats { width: starboard - port, share: (sailed / total) as f32, flows }
+}
+
+fn quantile(values: &mut [f32], share: f64) -> Option<f32> {
+    let rank = (values.len().checked_sub(1)? as f64 * share).round() as usize;
+    Some(*values.select_nth_unstable_by(rank, f32::total_cmp).1)
+}
