@@ -57,7 +57,7 @@ impl Thresholds {
         }
     }
 
-    fn weighted_rate(&self, finding: &Finding) -> f64 {
+    pub fn weighted_rate(&self, finding: &Finding) -> f64 {
         finding.rate / self.kind_weights.get(&finding.kind).unwrap_or(&1.0)
     }
 

@@ -1,0 +1,292 @@
+//! The project file: a zip of JSON, GeoJSON, safetensors and Parquet. `docs/project-file.md` lists its entries.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{BufReader, Read, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipArchive, ZipWriter};
+
+use super::state::{LanesOrigin, ModelsOrigin, Shared};
+use super::{Dataset, Draft, Project, Review, Set, Settings, write_file};
+use crate::ais::Traffic;
+use crate::detect::{Detector, Learned, Scores};
+use crate::error::{Error, Result};
+use crate::jobs::Progress;
+use crate::lanes;
+use crate::model::Parts;
+
+pub const EXTENSION: &str = "wakeline";
+/// Raised whenever an older program would misread a file, or lose part of it by saving it again.
+const VERSION: u32 = 1;
+const MANIFEST: &str = "wakeline.json";
+/// No entry that Wakeline writes unpacks to this many times its stored size.
+const MOST_EXPANSION: u64 = 500;
+
+/// The part of the manifest that every version shares.
+#[derive(Serialize, Deserialize)]
+struct Header {
+    version: u32,
+    written_by: String,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Manifest {
+    #[serde(flatten)]
+    header: Header,
+    settings: Settings,
+    traffic: Vec<Set>,
+    viewing: Set,
+    has_lanes: bool,
+    lanes_origin: Option<LanesOrigin>,
+    models_origin: Option<ModelsOrigin>,
+    model_files: Vec<String>,
+    scores: Vec<ScoresEntry>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct ScoresEntry {
+    traffic: Set,
+    detector: Detector,
+    round: u32,
+}
+
+impl ScoresEntry {
+    fn name(&self) -> String {
+        format!("scores/{}-{}.json", self.traffic, self.detector)
+    }
+}
+
+impl Project {
+    /// Whether a path is meant as a project, by its name or by how it begins.
+    pub fn is_project(path: &Path) -> bool {
+        // The manifest is the first entry, and a zip entry's name follows its 30-byte header.
+        let mut head = [0; 30 + MANIFEST.len()];
+        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
+            || path.is_file()
+                && File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok()
+                && head.starts_with(b"PK")
+                && head.ends_with(MANIFEST.as_bytes())
+    }
+
+    /// Writes the whole project. Whatever happens, `path` holds either the old project or the new one.
+    pub fn save(&self, path: &Path, progress: &Progress) -> Result<()> {
+        progress.stage("Saving", 0);
+        let models = self.learned().map(|learned| learned.save()).transpose()?.unwrap_or_default();
+        let manifest = self.manifest(&models);
+        write_file(path, |draft| {
+            let mut packer = Packer { zip: ZipWriter::new(draft), progress };
+            packer.checked_json(MANIFEST, &manifest)?;
+            packer.checked_json("review.json", &self.review)?;
+            if let Some(graph) = self.lanes() {
+                packer.checked_json("lanes.json", &**graph)?;
+                packer.add("lanes.geojson", lanes::to_geojson(graph, None).as_bytes())?;
+            }
+            for (name, bytes) in &models {
+                packer.add(&format!("models/{name}"), bytes)?;
+            }
+            for (entry, (scores, _)) in manifest.scores.iter().zip(self.scores.values()) {
+                packer.add(&entry.name(), &serde_json::to_vec(&*scores.0).map_err(Error::other)?)?;
+            }
+            for (set, dataset) in &self.datasets {
+                packer.checked_json(&format!("traffic/{set}.json"), &*dataset.0)?;
+                packer.add(&format!("traffic/{set}.parquet"), dataset.0.stored()?)?;
+            }
+            packer.zip.finish().map(drop).map_err(Error::other)
+        })
+    }
+
+    fn manifest(&self, models: &Parts) -> Manifest {
+        let scores = self.scores.iter();
+        Manifest {
+            header: Header { version: VERSION, written_by: format!("Wakeline {}", env!("CARGO_PKG_VERSION")) },
+            settings: self.settings.clone(),
+            traffic: self.datasets.keys().copied().collect(),
+            viewing: self.viewing,
+            has_lanes: self.lanes.is_some(),
+            lanes_origin: self.lanes_origin.clone(),
+            models_origin: self.models.as_ref().map(|models| models.1.clone()),
+            model_files: models.keys().cloned().collect(),
+            scores: scores
+                .map(|(&(traffic, detector), &(_, round))| ScoresEntry { traffic, detector, round })
+                .collect(),
+        }
+    }
+
+    /// Reads a project. Damaged models or scores can be made again, so they are left out with a warning.
+    pub fn open(path: &Path, progress: &Progress) -> Result<Self> {
+        let (mut archive, manifest) = Unpacker::open(path, progress)?;
+        let mut project = archive.basics(&manifest)?;
+        for &set in &manifest.traffic {
+            project.datasets.insert(set, Shared::new(archive.dataset(set)?));
+        }
+        project.view(manifest.viewing);
+        let salvage = |error: Error, remedy: &str| match error {
+            Error::Cancelled => Err(error),
+            _ => {
+                progress.warn(format!("{error}. The rest was opened; {remedy}."));
+                Ok(())
+            }
+        };
+        match archive.models(&manifest) {
+            Ok(models) => project.models = models,
+            Err(error) => return salvage(error, "train again to replace the models").map(|()| project),
+        }
+        for entry in &manifest.scores {
+            match archive.scores(entry, &project) {
+                Ok(scores) => {
+                    _ = project.scores.insert((entry.traffic, entry.detector), (Shared::new(scores), entry.round))
+                }
+                Err(error) => salvage(error, "score again to replace these findings")?,
+            }
+        }
+        Ok(project)
+    }
+
+    /// Reads all but the traffic and its scores, which is enough to score other files. Never save the result.
+    pub fn open_models(path: &Path, progress: &Progress) -> Result<Self> {
+        let (mut archive, manifest) = Unpacker::open(path, progress)?;
+        Ok(Self { models: archive.models(&manifest)?, ..archive.basics(&manifest)? })
+    }
+}
+
+struct Packer<'a> {
+    zip: ZipWriter<&'a mut Draft>,
+    progress: &'a Progress,
+}
+
+impl Packer<'_> {
+    /// JSON has no NaN, so a value is read back here: better a failed save than a file that will not open.
+    fn checked_json<T: Serialize + DeserializeOwned>(&mut self, name: &str, value: &T) -> Result<()> {
+        let bytes =
+            serde_json::to_vec_pretty(value).and_then(|bytes| serde_json::from_slice::<T>(&bytes).map(|_| bytes));
+        self.add(
+            name,
+            &bytes.map_err(|error| Error::other(format!("{name} holds a value that cannot be saved: {error}")))?,
+        )
+    }
+
+    fn add(&mut self, name: &str, bytes: &[u8]) -> Result<()> {
+        let options = match name.ends_with("json") {
+            true => {
+                SimpleFileOptions::DEFAULT.compression_method(CompressionMethod::Deflated).compression_level(Some(2))
+            }
+            false => SimpleFileOptions::DEFAULT.compression_method(CompressionMethod::Stored),
+        };
+        self.zip.start_file(name, options.large_file(bytes.len() >= 1 << 31)).map_err(Error::other)?;
+        bytes
+            .chunks(1 << 22)
+            .try_for_each(|chunk| self.progress.check().and(self.zip.write_all(chunk).map_err(Error::other)))
+    }
+}
+
+struct Unpacker<'a> {
+    zip: ZipArchive<BufReader<File>>,
+    path: &'a Path,
+    size: u64,
+    progress: &'a Progress,
+}
+
+impl<'a> Unpacker<'a> {
+    fn open(path: &'a Path, progress: &'a Progress) -> Result<(Self, Manifest)> {
+        progress.stage("Opening the project", 0);
+        let found = std::fs::metadata(path).map_err(|error| Error::file(path, error))?;
+        if !found.is_file() || found.len() == 0 {
+            return Err(Error::file(
+                path,
+                format!(
+                    "is {}, not a Wakeline project",
+                    if found.is_file() { "empty" } else { "a folder or a device" }
+                ),
+            ));
+        }
+        let mut file = BufReader::new(File::open(path).map_err(|error| Error::file(path, error))?);
+        let foreign = || Error::file(path, "is not a Wakeline project; `wakeline learn` makes one from AIS files");
+        let mut magic = [0; 2];
+        if file.read_exact(&mut magic).is_err() || magic != *b"PK" {
+            return Err(foreign());
+        }
+        let zip =
+            ZipArchive::new(file).map_err(|_| Error::file(path, "is damaged or cut short; restore it from a copy"))?;
+        if zip.index_for_name(MANIFEST).is_none() {
+            return Err(foreign());
+        }
+        let mut archive = Self { zip, path, size: found.len(), progress };
+        let Header { version, written_by } = archive.json(MANIFEST)?;
+        if version > VERSION {
+            let this = env!("CARGO_PKG_VERSION");
+            let cause = format!(
+                "was saved by {written_by} in format {version}, and Wakeline {this} reads up to format {VERSION}; update Wakeline to open it"
+            );
+            return Err(Error::file(path, cause));
+        }
+        let manifest = archive.json(MANIFEST)?;
+        Ok((archive, manifest))
+    }
+
+    fn basics(&mut self, manifest: &Manifest) -> Result<Project> {
+        Ok(Project {
+            settings: manifest.settings.clone(),
+            review: self.json::<Review>("review.json")?,
+            lanes: manifest.has_lanes.then(|| self.json("lanes.json")).transpose()?,
+            lanes_origin: manifest.lanes_origin.clone(),
+            ..Project::default()
+        })
+    }
+
+    fn dataset(&mut self, set: Set) -> Result<Dataset> {
+        let mut dataset: Dataset = self.json(&format!("traffic/{set}.json"))?;
+        let name = format!("traffic/{set}.parquet");
+        let bytes = self.bytes(&name)?;
+        dataset.traffic = Arc::new(Traffic::from_parquet(&bytes).map_err(|error| self.damaged(&name, error))?);
+        dataset.parquet = bytes.into();
+        Ok(dataset)
+    }
+
+    fn models(&mut self, manifest: &Manifest) -> Result<Option<(Shared<Learned>, ModelsOrigin)>> {
+        let Some(origin) = &manifest.models_origin else { return Ok(None) };
+        let parts = manifest.model_files.iter().map(|name| Ok((name.clone(), self.bytes(&format!("models/{name}"))?)));
+        let parts = parts.collect::<Result<BTreeMap<_, _>>>()?;
+        let learned = Learned::load(&parts).map_err(|error| self.damaged("models", error))?;
+        Ok(Some((Shared::new(learned), origin.clone())))
+    }
+
+    fn scores(&mut self, entry: &ScoresEntry, project: &Project) -> Result<Scores> {
+        let scores: Scores = self.json(&entry.name())?;
+        let voyages = project.dataset(entry.traffic).map_or(0, |dataset| dataset.traffic.voyages.len());
+        if scores.detector != entry.detector
+            || scores.findings.iter().any(|found| found.voyage >= voyages || found.start > found.end)
+        {
+            return Err(self.damaged(&entry.name(), "it does not match the traffic"));
+        }
+        Ok(scores)
+    }
+
+    fn json<T: DeserializeOwned>(&mut self, name: &str) -> Result<T> {
+        serde_json::from_slice(&self.bytes(name)?).map_err(|error| self.damaged(name, error))
+    }
+
+    fn bytes(&mut self, name: &str) -> Result<Vec<u8>> {
+        self.progress.check()?;
+        let file_size = self.size;
+        let read = self.zip.by_name(name).map_err(|error| error.to_string()).and_then(|entry| {
+            let (size, stored) = (entry.size(), entry.compressed_size().min(file_size));
+            if size > (1 << 24) + stored * MOST_EXPANSION {
+                return Err("it claims an impossible size".into());
+            }
+            let mut bytes = Vec::with_capacity(stored as usize);
+            // One byte more than is due, so that the reader meets the end and compares checksums.
+            entry.take(size + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
+            if bytes.len() as u64 == size { Ok(bytes) } else { Err("it has the wrong length".into()) }
+        });
+        read.map_err(|cause| self.damaged(name, cause))
+    }
+
+    fn damaged(&self, entry: &str, cause: impl std::fmt::Display) -> Error {
+        Error::file(self.path, format!("is damaged in {entry} ({cause})"))
+    }
+}
