@@ -1,9 +1,12 @@
 //! Evidential maths, forecasters, classifiers and training. The only user of `burn`.
 
 mod default;
+mod epochs;
 mod forecast;
+mod gamma;
 pub mod net;
 mod split;
+mod weights;
 
 pub use default::ForecasterSettings;
 pub use forecast::{Ellipse, Feature, Forecast, NormalRange, Outlook, Point};

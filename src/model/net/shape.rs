@@ -62,10 +62,10 @@ impl Shape {
         let limits = [
             ("steps of history", self.steps, 1, 240),
             ("inputs", self.inputs, 1, 1024),
-            ("categories", self.categories, 0, 1_000_000),
+            ("categories", self.categories, 0, 100_000),
             ("embedding size", self.embedding, least_embedding, 64 * least_embedding),
             ("context size", self.context, 0, 1024),
-            ("hidden size", self.hidden, 1, 1024),
+            ("hidden size", self.hidden, 1, 512),
             ("steps forecast", self.horizon, 1, 120),
             ("outputs", self.outputs, 1, 256),
         ];
@@ -84,7 +84,7 @@ impl Shape {
 /// One sample. It arrives at [`Windows::fill`] at its full size, with zeros for inputs and NaN for targets.
 #[derive(Debug, Clone)]
 pub struct Window {
-    /// `steps` rows of `inputs`, oldest first. A value that is not finite counts as 0, here and in `context`.
+    /// `steps` rows of `inputs`, oldest first. NaN or a value beyond ±10¹² counts as 0, here and in `context`.
     pub inputs: Vec<f32>,
     /// One for each step. A value past the last category counts as 0.
     pub categories: Vec<u32>,
@@ -108,6 +108,12 @@ impl Window {
         self.categories.fill(0);
         self.context.fill(0.0);
         self.targets.fill(f32::NAN);
+    }
+
+    pub(super) fn clean(&mut self) {
+        for values in [&mut self.inputs, &mut self.context] {
+            values.iter_mut().for_each(|value| *value = if value.abs() < 1e12 { *value } else { 0.0 });
+        }
     }
 }
 
