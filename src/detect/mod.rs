@@ -4,6 +4,7 @@ mod calibration;
 mod finding;
 mod learned;
 mod listening;
+pub mod paper;
 mod thresholds;
 
 pub use calibration::RateCurve;

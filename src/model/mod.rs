@@ -5,6 +5,7 @@ mod epochs;
 mod forecast;
 mod gamma;
 pub mod net;
+pub mod paper;
 mod split;
 mod weights;
 

@@ -1,0 +1,283 @@
+//! Every detector but the combined one: learning, scoring and the saved form.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::event::{self, Event};
+use super::kalman::Kalman;
+use super::similarity::Routes;
+use super::{PaperSettings, classified};
+use crate::ais::{Traffic, Voyage};
+use crate::detect::{Detector, RateCurve, Scores};
+use crate::error::{Error, Result};
+use crate::jobs::Progress;
+use crate::lanes::LaneGraph;
+use crate::model::paper::{Classifier, PaperForecaster, Variant};
+use crate::model::{NormalRange, Parts, Point, Role, Split};
+
+const PART: &str = "paper.json";
+/// Calibration of a forecaster reads about this many hours at most, since MC dropout is slow.
+const CALIBRATION_HOURS: f64 = 3000.0;
+
+/// Cheap to clone.
+#[derive(Debug, Clone, Default)]
+pub struct PaperModels {
+    record: Arc<Record>,
+    models: BTreeMap<Detector, Model>,
+}
+
+/// Everything but the networks.
+#[derive(Debug, Default, Serialize, Deserialize)]
+struct Record {
+    settings: PaperSettings,
+    lanes: LaneGraph,
+    split: Split,
+    /// Tells whether later training is on the same traffic.
+    traffic: u64,
+    curves: BTreeMap<Detector, RateCurve>,
+    normal_ranges: BTreeMap<Detector, NormalRange>,
+    kalman: Option<Kalman>,
+}
+
+#[derive(Debug, Clone)]
+enum Model {
+    Forecaster(PaperForecaster),
+    Routes(Arc<Routes>),
+    Classifier(Classifier),
+    Kalman(Kalman),
+}
+
+impl Model {
+    fn events(&self, detector: Detector, voyage: &Voyage, settings: &PaperSettings) -> Vec<Event> {
+        match self {
+            Self::Forecaster(forecaster) => settings.segments_of(detector).events(&forecaster.points(voyage)),
+            Self::Routes(routes) => routes.events(voyage, settings),
+            Self::Classifier(classifier) => classified::events(classifier, voyage),
+            Self::Kalman(filter) => filter.events(voyage),
+        }
+    }
+}
+
+impl PaperModels {
+    /// Learns these detectors, where `Uncertainty` means the paper's RNN-EDL and `Combined` is ignored.
+    ///
+    /// A network in `previous` is kept if nothing that it depends on has changed, and is a warm start if only the lanes have.
+    pub fn learn(
+        traffic: &Traffic,
+        lanes: &LaneGraph,
+        settings: &PaperSettings,
+        detectors: &BTreeSet<Detector>,
+        seed: u64,
+        previous: Option<&Self>,
+        progress: &Progress,
+    ) -> Result<Self> {
+        settings.check()?;
+        let (settings, split) = (settings.clone().seeded(seed), settings.preparation.split(traffic, seed)?);
+        let mut record = Record { settings, lanes: lanes.clone(), split, traffic: stamp(traffic), ..Record::default() };
+        if detectors.iter().any(|detector| !matches!(detector, Detector::Combined | Detector::Kalman)) {
+            let forecasts = detectors.contains(&Detector::Uncertainty) || detectors.contains(&Detector::McDropout);
+            record.settings.preparation.warn_of_skipped_filters(traffic, &record.split, forecasts, progress);
+        }
+        let previous = previous.filter(|old| {
+            let old = &old.record;
+            (old.traffic, &old.split, old.settings.preparation)
+                == (record.traffic, &record.split, record.settings.preparation)
+        });
+        let mut models = BTreeMap::new();
+        for &detector in detectors {
+            if let Some(model) = record.train(detector, traffic, previous, progress)? {
+                record.calibrate(detector, &model, traffic, progress)?;
+                models.insert(detector, model);
+            }
+        }
+        Ok(Self { record: Arc::new(record), models })
+    }
+
+    pub fn detectors(&self) -> impl Iterator<Item = Detector> {
+        self.models.keys().copied()
+    }
+
+    /// The paper's three-way split. No model here learned from its test vessels, or was calibrated on them.
+    pub fn split(&self) -> &Split {
+        &self.record.split
+    }
+
+    pub fn score(&self, traffic: &Traffic, detector: Detector, progress: &Progress) -> Result<Scores> {
+        let (Some(model), Some(curve)) = (self.models.get(&detector), self.record.curves.get(&detector)) else {
+            return Err(Error::other(format!(
+                "the {detector} detector is not learned: add `--with {detector}` to `wakeline learn`"
+            )));
+        };
+        let events = |voyage: usize| model.events(detector, &traffic.voyages[voyage], &self.record.settings);
+        event::score(detector, traffic, curve, events, progress)
+    }
+
+    /// The RNN-EDL of `Uncertainty`, or the network of `McDropout`.
+    pub fn forecaster(&self, detector: Detector) -> Option<&PaperForecaster> {
+        if let Some(Model::Forecaster(forecaster)) = self.models.get(&detector) { Some(forecaster) } else { None }
+    }
+
+    pub fn classifier(&self, detector: Detector) -> Option<&Classifier> {
+        if let Some(Model::Classifier(classifier)) = self.models.get(&detector) { Some(classifier) } else { None }
+    }
+
+    /// For a detector that has a forecaster.
+    pub fn normal_range(&self, detector: Detector) -> Option<NormalRange> {
+        self.record.normal_ranges.get(&detector).copied()
+    }
+
+    /// A variant of the paper's forecaster, trained on the history with the same settings and split.
+    pub fn ablation(&self, history: &Traffic, variant: Variant, progress: &Progress) -> Result<PaperForecaster> {
+        match self.forecaster(Detector::Uncertainty) {
+            Some(learned) if variant == Variant::RNN_EDL => Ok(learned.clone()),
+            _ => self.record.train_forecaster(history, variant, None, progress),
+        }
+    }
+
+    pub fn save(&self, parts: &mut Parts) -> Result<()> {
+        parts.insert(PART.into(), serde_json::to_vec(&self.record).map_err(Error::other)?);
+        self.models.iter().try_for_each(|(&detector, model)| match model {
+            Model::Forecaster(forecaster) => forecaster.save(&part_name(detector), parts),
+            Model::Classifier(classifier) => classifier.save(&part_name(detector), parts),
+            Model::Routes(_) | Model::Kalman(_) => Ok(()),
+        })
+    }
+
+    pub fn load(parts: &Parts) -> Result<Self> {
+        let damaged = |cause: &dyn std::fmt::Display| Error::other(format!("{PART} cannot be read: {cause}"));
+        let bytes = parts.get(PART).ok_or_else(|| damaged(&"it is missing"))?;
+        let record: Record = serde_json::from_slice(bytes).map_err(|cause| damaged(&cause))?;
+        record.settings.check().map_err(|cause| damaged(&cause))?;
+        let load = |&detector: &Detector| {
+            let name = part_name(detector);
+            let model = match detector {
+                Detector::Uncertainty | Detector::McDropout => {
+                    Model::Forecaster(PaperForecaster::load(&name, &record.lanes, parts)?)
+                }
+                Detector::Turn | Detector::Gap => Model::Classifier(Classifier::load(&name, parts)?),
+                Detector::Similarity => Model::Routes(Arc::new(Routes::new(&record.lanes)?)),
+                Detector::Kalman => Model::Kalman(record.kalman.ok_or_else(|| damaged(&"it has no Kalman filter"))?),
+                Detector::Combined => return Err(damaged(&"it lists the combined detector")),
+            };
+            Ok((detector, model))
+        };
+        Ok(Self { models: record.curves.keys().map(load).collect::<Result<_>>()?, record: Arc::new(record) })
+    }
+}
+
+impl Record {
+    /// `previous` learned from the same traffic, split and preparation.
+    fn train(
+        &mut self,
+        detector: Detector,
+        traffic: &Traffic,
+        previous: Option<&PaperModels>,
+        progress: &Progress,
+    ) -> Result<Option<Model>> {
+        let settings = &self.settings;
+        Ok(Some(match detector {
+            Detector::Combined => return Ok(None),
+            Detector::Uncertainty | Detector::McDropout => {
+                let variant = if detector == Detector::McDropout { Variant::MC_DROPOUT } else { Variant::RNN_EDL };
+                let previous = previous.filter(|old| old.record.settings.rnn == settings.rnn);
+                let same_lanes = previous.is_some_and(|old| old.record.lanes.fingerprint() == self.lanes.fingerprint());
+                Model::Forecaster(match previous.and_then(|old| old.forecaster(detector)) {
+                    Some(old) if same_lanes => old.clone(),
+                    old => self.train_forecaster(traffic, variant, old, progress)?,
+                })
+            }
+            Detector::Turn | Detector::Gap => {
+                let (question, training) = (settings.question(detector), &settings.classifier_training);
+                let previous = previous.filter(|old| old.record.settings.classifier_training == *training);
+                Model::Classifier(match previous.and_then(|old| old.classifier(detector)) {
+                    Some(old) if old.question() == question => old.clone(),
+                    _ => Classifier::train(question, traffic, &self.split, settings.preparation, training, progress)?,
+                })
+            }
+            Detector::Similarity => {
+                let routes = Routes::new(&self.lanes)?;
+                if self.lanes.edges.is_empty() {
+                    progress.warn("There are no lanes, so similarity has no route to compare a voyage with.");
+                } else if !routes.complete {
+                    progress.warn("The lanes allow too many routes to try, so similarity takes the shortest between each two nodes.");
+                }
+                Model::Routes(Arc::new(routes))
+            }
+            Detector::Kalman => {
+                let training = self.voyages(traffic, &[Role::Training]);
+                let filter = Kalman::fit(&training.iter().map(|&voyage| &traffic.voyages[voyage]).collect::<Vec<_>>());
+                Model::Kalman(*self.kalman.insert(filter))
+            }
+        }))
+    }
+
+    fn train_forecaster(
+        &self,
+        traffic: &Traffic,
+        variant: Variant,
+        warm_start: Option<&PaperForecaster>,
+        progress: &Progress,
+    ) -> Result<PaperForecaster> {
+        let PaperSettings { preparation, rnn, .. } = &self.settings;
+        PaperForecaster::train(traffic, &self.lanes, &self.split, *preparation, rnn, variant, warm_start, progress)
+    }
+
+    fn calibrate(&mut self, detector: Detector, model: &Model, traffic: &Traffic, progress: &Progress) -> Result<()> {
+        let curve = if let Model::Forecaster(forecaster) = model {
+            let voyages = self.calibration_voyages(traffic, progress);
+            progress.stage(format!("Forecasting held-out vessels for {detector}"), voyages.len() as u64);
+            let forecast =
+                |&voyage: &usize| progress.advance(1).map(|()| (voyage, forecaster.points(&traffic.voyages[voyage])));
+            let points: BTreeMap<usize, Vec<Point>> = voyages.par_iter().map(forecast).collect::<Result<_>>()?;
+            self.normal_ranges.insert(detector, NormalRange::of(points.values().flatten()));
+            let segments = self.settings.segments_of(detector);
+            event::calibrate(detector, traffic, &voyages, |voyage| segments.events(&points[&voyage]), progress)?
+        } else {
+            // These rank by a measured angle, gap, distance or count, which training cannot flatter.
+            let voyages = self.voyages(traffic, &[Role::Training, Role::Validation]);
+            let events = |voyage: usize| model.events(detector, &traffic.voyages[voyage], &self.settings);
+            event::calibrate(detector, traffic, &voyages, events, progress)?
+        };
+        self.curves.insert(detector, curve);
+        Ok(())
+    }
+
+    fn calibration_voyages(&self, traffic: &Traffic, progress: &Progress) -> Vec<usize> {
+        let mut voyages = self.voyages(traffic, &[Role::Validation]);
+        let hours = |voyages: &[usize]| voyages.iter().map(|&i| traffic.voyages[i].hours_under_way()).sum::<f64>();
+        if hours(&voyages) == 0.0 {
+            progress.warn(
+                "No vessel under way is left for validation, so Eq. 13's alarm rate comes from the training vessels.",
+            );
+            voyages = self.voyages(traffic, &[Role::Training]);
+        }
+        let every = (hours(&voyages) / CALIBRATION_HOURS) as usize + 1;
+        voyages.into_iter().step_by(every).collect()
+    }
+
+    fn voyages(&self, traffic: &Traffic, roles: &[Role]) -> Vec<usize> {
+        let role = |voyage: usize| self.split.role(traffic.vessel_of(&traffic.voyages[voyage]).mmsi);
+        (0..traffic.voyages.len()).filter(|&voyage| roles.contains(&role(voyage))).collect()
+    }
+}
+
+fn part_name(detector: Detector) -> String {
+    format!("paper-{detector}")
+}
+
+fn stamp(traffic: &Traffic) -> u64 {
+    let mut hasher = rustc_hash::FxHasher::default();
+    for voyage in &traffic.voyages {
+        let vessel = traffic.vessel_of(voyage);
+        (vessel.mmsi, vessel.ship_type).hash(&mut hasher);
+        for report in &voyage.reports {
+            let values = [report.time, report.at.lon, report.at.lat, report.sog.into(), report.cog.into()];
+            (values.map(f64::to_bits), report.status).hash(&mut hasher);
+        }
+    }
+    hasher.finish()
+}

@@ -1,0 +1,325 @@
+//! An evidential classifier, after Sensoy, Kaplan and Kandemir, "Evidential Deep Learning to Quantify Classification
+//! Uncertainty" (2018).
+
+use burn::module::{Module, Param};
+use burn::nn::Linear;
+use burn::optim::{AdamConfig, GradientsParams, ModuleOptimizer};
+use burn::tensor::activation::relu;
+use burn::tensor::{Device, Tensor, TensorData};
+use rand::{RngExt, SeedableRng, rngs::StdRng, seq::SliceRandom};
+use rayon::prelude::*;
+
+use super::{Preparation, Question, Sample};
+use crate::ais::{Traffic, Voyage};
+use crate::error::Result;
+use crate::jobs::Progress;
+use crate::model::epochs::{self, Learner, Tally, TrainSettings};
+use crate::model::gamma::{digamma, ln_gamma};
+use crate::model::{Parts, Role, Split, weights};
+
+/// A balanced set has at most this many samples of each class.
+const MOST_OF_A_CLASS: usize = 50_000;
+/// Training adds this many stretched samples.
+const STRETCHED: usize = 60_000;
+/// The KL term reaches its full weight in this epoch.
+const ANNEALING_EPOCHS: f32 = 10.0;
+/// Samples classified together: few enough for their hidden layers to stay in the cache.
+const TOGETHER: usize = 512;
+
+/// What a classifier says of one sample.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Verdict {
+    /// The probability α/S of the anomalous class.
+    pub probability: f32,
+    /// u = K/S
+    pub uncertainty: f32,
+}
+
+impl Verdict {
+    pub fn is_anomalous(self) -> bool {
+        self.probability > 0.5
+    }
+}
+
+#[derive(Module, Debug)]
+struct Perceptron {
+    layers: Vec<Linear>,
+}
+
+/// A layer's weights by input, and its biases.
+type Values = (Vec<f32>, Vec<f32>);
+
+impl Perceptron {
+    fn new(values: impl IntoIterator<Item = Values>, device: &Device) -> Self {
+        let layer = |(weights, biases): Values| {
+            let size = [weights.len() / biases.len(), biases.len()];
+            Linear {
+                weight: Param::from_data(TensorData::new(weights, size), device),
+                bias: Some(Param::from_data(TensorData::new(biases, [size[1]]), device)),
+            }
+        };
+        Self { layers: values.into_iter().map(layer).collect() }
+    }
+
+    fn random(sizes: &[usize], rng: &mut StdRng, device: &Device) -> Self {
+        let layer = |size: &[usize]| {
+            // Both classes start with evidence, since a ReLU at zero passes no gradient.
+            let (gain, bias) = if size[1] == 2 { (0.1, 1.0) } else { (1.0, 0.0) };
+            let bound = gain * (6.0 / size[0] as f32).sqrt();
+            ((0..size[0] * size[1]).map(|_| rng.random_range(-bound..bound)).collect(), vec![bias; size[1]])
+        };
+        Self::new(sizes.windows(2).map(layer), device)
+    }
+
+    fn values(&self) -> impl Iterator<Item = Values> {
+        self.layers.iter().map(|layer| {
+            let biases = layer.bias.iter().flat_map(|bias| floats(bias.val().into_data()));
+            (floats(layer.weight.val().into_data()), biases.collect())
+        })
+    }
+
+    /// α = ReLU(output) + 1, with the normal class first.
+    fn alphas(&self, inputs: Tensor<2>) -> Tensor<2> {
+        self.layers.iter().fold(inputs, |values, layer| relu(layer.forward(values))) + 1.0
+    }
+}
+
+fn floats(data: TensorData) -> Vec<f32> {
+    data.iter().collect()
+}
+
+fn matrix(values: Vec<f32>, columns: usize, device: &Device) -> Tensor<2> {
+    let size = [values.len() / columns, columns];
+    Tensor::from_data(TensorData::new(values, size), device)
+}
+
+/// Each sample's expected squared error, plus the weighted divergence of its misleading evidence from none.
+fn dirichlet_loss(alphas: Tensor<2>, labels: Tensor<2>, kl_weight: f32) -> Tensor<2> {
+    let strength = alphas.clone().sum_dim(1);
+    let shares = alphas.clone() / strength.clone();
+    let miss = labels.clone() - shares.clone();
+    let squares = miss.clone() * miss + shares.clone() * (-shares + 1.0) / (strength + 1.0);
+    let misleading = (alphas - 1.0) * (-labels + 1.0) + 1.0;
+    let strength = misleading.clone().sum_dim(1);
+    let each =
+        (misleading.clone() - 1.0) * (digamma(misleading.clone()) - digamma(strength.clone())) - ln_gamma(misleading);
+    // lnΓ(K) is 0 for two classes.
+    squares.sum_dim(1) + (ln_gamma(strength) + each.sum_dim(1)) * kl_weight
+}
+
+/// Rows of inputs, and whether the rule calls each anomalous.
+#[derive(Default)]
+struct Labelled {
+    inputs: Vec<f32>,
+    labels: Vec<bool>,
+}
+
+impl Labelled {
+    /// Draws from these voyages' samples: `counts` turns the numbers of normal and anomalous ones into those to keep.
+    fn draw(
+        question: Question,
+        preparation: &Preparation,
+        voyages: &[&Voyage],
+        counts: fn([usize; 2]) -> [usize; 2],
+        rng: &mut StdRng,
+    ) -> Self {
+        let labels_of =
+            |voyage| question.samples(voyage, preparation).0.iter().map(|s| question.is_anomalous(s)).collect();
+        let labels: Vec<Vec<bool>> = voyages.par_iter().copied().map(labels_of).collect();
+        let mut classes = [vec![], vec![]];
+        for (voyage, labels) in (0_u32..).zip(&labels) {
+            (0_u32..).zip(labels).for_each(|(sample, &label)| classes[usize::from(label)].push((voyage, sample)));
+        }
+        let counts = counts(classes.each_ref().map(Vec::len));
+        let mut chosen = Vec::new();
+        for (class, count) in classes.iter_mut().zip(counts) {
+            chosen.extend_from_slice(class.partial_shuffle(rng, count.min(MOST_OF_A_CLASS)).0);
+        }
+        chosen.sort_unstable();
+        let width = question.layers()[0];
+        let rows_of = |picks: &[(u32, u32)]| -> Vec<f32> {
+            let inputs = question.samples(voyages[picks[0].0 as usize], preparation).1;
+            picks.iter().flat_map(|pick| &inputs[pick.1 as usize * width..][..width]).copied().collect()
+        };
+        Self {
+            inputs: chosen.par_chunk_by(|a, b| a.0 == b.0).flat_map_iter(rows_of).collect(),
+            labels: chosen.iter().map(|&(voyage, sample)| labels[voyage as usize][sample as usize]).collect(),
+        }
+    }
+
+    /// Real samples seldom lie near the limit, where the verdict is hard, and some waters have no anomalous ones.
+    fn add_stretched(&mut self, question: Question, count: usize, rng: &mut StdRng) {
+        let (width, real) = (question.layers()[0], self.labels.len());
+        for _ in 0..count {
+            let (source, end) = (rng.random_range(0..real), self.inputs.len());
+            self.inputs.extend_from_within(source * width..(source + 1) * width);
+            self.labels.push(question.stretch(&mut self.inputs[end..], rng));
+        }
+    }
+
+    fn loss(&self, network: &Perceptron, rows: &[usize], kl_weight: f32, device: &Device) -> Tensor<1> {
+        let width = self.inputs.len() / self.labels.len();
+        let inputs = rows.iter().flat_map(|row| &self.inputs[row * width..][..width]).copied().collect();
+        let labels = rows.iter().flat_map(|&row| [!self.labels[row], self.labels[row]].map(f32::from)).collect();
+        dirichlet_loss(network.alphas(matrix(inputs, width, device)), matrix(labels, 2, device), kl_weight).mean()
+    }
+}
+
+struct Lessons {
+    network: Perceptron,
+    adam: ModuleOptimizer,
+    training: Labelled,
+    validation: Labelled,
+}
+
+fn tally(mean: Tensor<1>, samples: usize) -> Tally {
+    Tally::new((mean.into_scalar::<f32>() * samples as f32, samples as f32))
+}
+
+impl Learner for Lessons {
+    type Model = Perceptron;
+
+    fn learn(&mut self, batch: &[usize], learning_rate: f64, epoch: usize, _seed: u64) -> Tally {
+        let kl_weight = ((epoch - 1) as f32 / ANNEALING_EPOCHS).min(1.0);
+        let loss = self.training.loss(&self.network, batch, kl_weight, &Device::flex().autodiff());
+        let gradients = GradientsParams::from_grads(loss.backward(), &self.network);
+        self.network = self.adam.step(learning_rate, self.network.clone(), gradients);
+        tally(loss, batch.len())
+    }
+
+    /// Without the KL term, whose weight changes from epoch to epoch.
+    fn validate(&self, samples: &[usize]) -> Tally {
+        tally(self.validation.loss(&self.model(), samples, 0.0, &Device::flex()), samples.len())
+    }
+
+    fn model(&self) -> Perceptron {
+        Perceptron::new(self.network.values(), &Device::flex())
+    }
+}
+
+/// Cheap to clone.
+#[derive(Debug, Clone)]
+pub struct Classifier {
+    question: Question,
+    preparation: Preparation,
+    network: Perceptron,
+}
+
+impl Classifier {
+    pub fn default_training() -> TrainSettings {
+        TrainSettings {
+            learning_rate: 0.004,
+            max_epochs: 20,
+            windows_per_epoch: 40_000,
+            patience: 20,
+            ..TrainSettings::default()
+        }
+    }
+
+    /// Learns from vessels of all types.
+    pub fn train(
+        question: Question,
+        traffic: &Traffic,
+        split: &Split,
+        preparation: Preparation,
+        settings: &TrainSettings,
+        progress: &Progress,
+    ) -> Result<Self> {
+        question.check().and_then(|()| settings.check())?;
+        progress.stage(format!("Sampling for the {}", question.name()), 0);
+        let mut rng = StdRng::seed_from_u64(settings.seed);
+        let [training, validation] = [Role::Training, Role::Validation].map(|role| {
+            let has_role = |voyage: &&Voyage| split.role(traffic.vessel_of(voyage).mmsi) == role;
+            let voyages: Vec<_> = traffic.voyages.iter().filter(has_role).collect();
+            // A few of the commoner class stay even where the other is absent, to be stretched.
+            let balance = |counts: [usize; 2]| counts.map(|count| count.min(counts[0].min(counts[1]).max(500)));
+            let mut set = Labelled::draw(question, &preparation, &voyages, balance, &mut rng);
+            let most = if role == Role::Training { STRETCHED } else { set.labels.len() };
+            set.add_stretched(question, most.min(20 * set.labels.len()), &mut rng);
+            set
+        });
+        let sizes = [training.labels.len(), validation.labels.len()];
+        let network = Perceptron::random(question.layers(), &mut rng, &Device::flex().autodiff());
+        let mut lessons = Lessons { network, adam: AdamConfig::new().with_epsilon(1e-8).init(), training, validation };
+        Ok(Self {
+            question,
+            preparation,
+            network: epochs::run(question.name(), &mut lessons, sizes, settings, progress)?,
+        })
+    }
+
+    pub fn question(&self) -> Question {
+        self.question
+    }
+
+    /// A voyage's samples in order of time, each with its verdict.
+    pub fn classify(&self, voyage: &Voyage) -> Vec<(Sample, Verdict)> {
+        let (samples, inputs) = self.question.samples(voyage, &self.preparation);
+        samples.into_iter().zip(self.verdicts(&inputs)).collect()
+    }
+
+    /// Equally many real samples of each class from these voyages: the rule's label and the verdict of each.
+    pub fn examine(&self, voyages: &[&Voyage], seed: u64) -> Vec<(bool, Verdict)> {
+        let (balance, mut rng) =
+            (|[normal, anomalous]: [usize; 2]| [normal.min(anomalous); 2], StdRng::seed_from_u64(seed));
+        let set = Labelled::draw(self.question, &self.preparation, voyages, balance, &mut rng);
+        set.labels.into_iter().zip(self.verdicts(&set.inputs)).collect()
+    }
+
+    fn verdicts(&self, inputs: &[f32]) -> Vec<Verdict> {
+        let (width, mut verdicts) = (self.question.layers()[0], Vec::new());
+        for inputs in inputs.chunks(TOGETHER * width) {
+            let alphas = floats(self.network.alphas(matrix(inputs.to_vec(), width, &Device::flex())).into_data());
+            verdicts.extend(alphas.as_chunks().0.iter().map(|[normal, anomalous]| {
+                let strength = normal + anomalous;
+                Verdict { probability: anomalous / strength, uncertainty: 2.0 / strength }
+            }));
+        }
+        verdicts
+    }
+
+    /// Writes the part `{name}.safetensors`.
+    pub fn save(&self, name: &str, parts: &mut Parts) -> Result<()> {
+        let layers = self.network.values().zip(self.question.layers().windows(2)).enumerate();
+        let matrices = layers.flat_map(|(i, ((weights, biases), size))| {
+            [(format!("weight.{i}"), [size[0], size[1]], weights), (format!("bias.{i}"), [1, size[1]], biases)]
+        });
+        weights::save(name, &(self.question, self.preparation), matrices, parts)
+    }
+
+    pub fn load(name: &str, parts: &Parts) -> Result<Self> {
+        let (saved, (question, preparation)) = weights::Saved::open::<(Question, Preparation)>(name, parts)?;
+        question.check().map_err(|cause| weights::damaged(name, cause))?;
+        let layers = question.layers().windows(2).enumerate().map(|(i, size)| {
+            Ok((
+                saved.matrix(&format!("weight.{i}"), [size[0], size[1]])?,
+                saved.matrix(&format!("bias.{i}"), [1, size[1]])?,
+            ))
+        });
+        Ok(Self {
+            question,
+            preparation,
+            network: Perceptron::new(layers.collect::<Result<Vec<_>>>()?, &Device::flex()),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_dirichlet_loss_matches_scipy() {
+        // From scipy.stats.dirichlet: (y - mean)² + var, and the divergence from the flat Dirichlet as minus the entropy.
+        let (squares, divergences) = ([0.036_36, 0.820_51, 0.666_67, 1.816_85], [0.0, 0.636_29, 0.0, 2.434_53]);
+        let device = Device::flex();
+        let alphas = matrix(vec![9.0, 1.0, 2.5, 4.0, 1.0, 1.0, 30.0, 1.5], 2, &device);
+        let labels = matrix(vec![1.0, 0.0, 1.0, 0.0, 0.0, 1.0, 0.0, 1.0], 2, &device);
+        for weight in [0.0, 0.5] {
+            let losses = floats(dirichlet_loss(alphas.clone(), labels.clone(), weight).into_data());
+            for i in 0..4 {
+                assert!((losses[i] - (squares[i] + weight * divergences[i])).abs() < 2e-5, "{losses:?}");
+            }
+        }
+    }
+}
