@@ -20,6 +20,7 @@ mod tests;
 mod train;
 mod trainer;
 
+pub use kernels::instructions;
 pub use network::{Moments, Network};
 pub use nig::Nig;
 pub use shape::{Head, Shape, Window, Windows};

@@ -10,3 +10,19 @@ pub use cell::{CellBackward, CellForward, GATES, TAPE};
 pub use loss::{Activate, FLOORS, Loss};
 pub use matrix::{Matrix, View, ViewMut, padded};
 pub use product::Product;
+
+/// The vectors that the kernels use on this processor, in words.
+pub fn instructions() -> String {
+    struct Lanes;
+    impl pulp::WithSimd for Lanes {
+        type Output = usize;
+
+        fn with_simd<S: pulp::Simd>(self, _: S) -> usize {
+            S::F32_LANES
+        }
+    }
+    match pulp::Arch::new().dispatch(Lanes) {
+        1 => "no vector instructions".into(),
+        lanes => format!("{}-bit vectors", 32 * lanes),
+    }
+}
