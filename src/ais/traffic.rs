@@ -138,6 +138,21 @@ impl Traffic {
         &self.vessels[voyage.vessel]
     }
 
+    /// Tells this traffic from any other.
+    pub fn fingerprint(&self) -> u64 {
+        use std::hash::{Hash, Hasher};
+        let mut hasher = rustc_hash::FxHasher::default();
+        for voyage in &self.voyages {
+            let vessel = self.vessel_of(voyage);
+            (vessel.mmsi, vessel.ship_type).hash(&mut hasher);
+            for report in &voyage.reports {
+                let values = [report.time, report.at.lon, report.at.lat, report.sog.into(), report.cog.into()];
+                (values.map(f64::to_bits), report.status).hash(&mut hasher);
+            }
+        }
+        hasher.finish()
+    }
+
     pub fn report_count(&self) -> usize {
         self.voyages.iter().map(|voyage| voyage.reports.len()).sum()
     }

@@ -1,6 +1,7 @@
 //! Signals, calibration and findings.
 
 mod calibration;
+mod combined;
 mod finding;
 mod learned;
 mod listening;

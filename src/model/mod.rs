@@ -6,12 +6,11 @@ mod forecast;
 mod gamma;
 pub mod net;
 pub mod paper;
+pub mod parts;
 mod split;
 mod weights;
 
-pub use default::ForecasterSettings;
+pub use default::{ASKED, Company, Forecaster, ForecasterSettings, History, Output, REACH, Reading, Track, View};
 pub use forecast::{Ellipse, Feature, Forecast, NormalRange, Outlook, Point};
+pub use parts::Parts;
 pub use split::{Role, Split};
-
-/// Named files that hold learned things inside a project file.
-pub type Parts = std::collections::BTreeMap<String, Vec<u8>>;

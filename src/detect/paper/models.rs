@@ -1,7 +1,6 @@
 //! Every detector but the combined one: learning, scoring and the saved form.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -77,7 +76,8 @@ impl PaperModels {
     ) -> Result<Self> {
         settings.check()?;
         let (settings, split) = (settings.clone().seeded(seed), settings.preparation.split(traffic, seed)?);
-        let mut record = Record { settings, lanes: lanes.clone(), split, traffic: stamp(traffic), ..Record::default() };
+        let mut record =
+            Record { settings, lanes: lanes.clone(), split, traffic: traffic.fingerprint(), ..Record::default() };
         if detectors.iter().any(|detector| !matches!(detector, Detector::Combined | Detector::Kalman)) {
             let forecasts = detectors.contains(&Detector::Uncertainty) || detectors.contains(&Detector::McDropout);
             record.settings.preparation.warn_of_skipped_filters(traffic, &record.split, forecasts, progress);
@@ -267,17 +267,4 @@ impl Record {
 
 fn part_name(detector: Detector) -> String {
     format!("paper-{detector}")
-}
-
-fn stamp(traffic: &Traffic) -> u64 {
-    let mut hasher = rustc_hash::FxHasher::default();
-    for voyage in &traffic.voyages {
-        let vessel = traffic.vessel_of(voyage);
-        (vessel.mmsi, vessel.ship_type).hash(&mut hasher);
-        for report in &voyage.reports {
-            let values = [report.time, report.at.lon, report.at.lat, report.sog.into(), report.cog.into()];
-            (values.map(f64::to_bits), report.status).hash(&mut hasher);
-        }
-    }
-    hasher.finish()
 }

@@ -1,0 +1,149 @@
+//! Do the positions go where the reported speed and course lead?
+//!
+//! The difference between the two wanders slowly in an honest vessel. A step in its running median is a finding;
+//! single late or wild reports do not move a median.
+
+use super::scene::Scene;
+use super::signal::{Hit, Signal, events};
+use crate::ais::{HEARD_GAP, Report};
+use crate::geo::{KNOT, LonLat};
+use crate::stats::{median, quantile};
+use crate::words;
+
+/// Seconds on either side of a step: the first finds jumps, the second slow drags.
+const SPANS: [f64; 2] = [300.0, 900.0];
+/// Metres of displacement that a poor fix or an antenna's place on a turning hull can explain.
+const TRIFLE: f64 = 100.0;
+/// The displaced stretch is followed for this many seconds, to see whether the positions come back.
+const FOLLOWED: f64 = 3600.0;
+
+/// One minute's reports.
+struct Minute {
+    time: f64,
+    at: LonLat,
+    sog: f64,
+    cog: f64,
+    /// Position less integrated velocity, in metres east and north.
+    offset: [f64; 2],
+    /// A running total of the metres that unseen manoeuvres between reports could explain.
+    allowance: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Shift {
+    minute: usize,
+    before: [f64; 2],
+    /// Along and across the course.
+    size: [f64; 2],
+    explained: [f64; 2],
+}
+
+pub fn hits(scene: &Scene) -> Vec<Hit> {
+    let minutes = minutes(&scene.voyage.reports);
+    let shifts = SPANS.map(|span| (0..minutes.len()).filter_map(|i| shift(&minutes, i, span)).collect::<Vec<_>>());
+    let per_axis = [Signal::Lengthways, Signal::Sideways].into_iter().enumerate().flat_map(|(axis, signal)| {
+        let mut peaks = Vec::new();
+        for shifts in &shifts {
+            let moving = shifts.iter().filter(|shift| minutes[shift.minute].sog >= 1.0);
+            // A low quantile, so that a long incident in a short voyage is not taken for the vessel's noise.
+            let noise =
+                3.0 * quantile(&mut moving.map(|shift| shift.size[axis].abs()).collect::<Vec<_>>(), 0.3).unwrap_or(0.0);
+            for shift in shifts {
+                let excess = shift.size[axis].abs() - shift.explained[axis];
+                if excess > TRIFLE && excess > 3.0 * noise {
+                    let time = minutes[shift.minute].time;
+                    let height = (excess / (noise + 0.5 * TRIFLE)).ln() as f32 + 0.5 * scene.calm(time);
+                    peaks.push((height, time, *shift));
+                }
+            }
+        }
+        let minutes = &minutes;
+        events(peaks, SPANS[1], move |height, shift| hit(minutes, shift, signal, axis, height))
+    });
+    per_axis.collect()
+}
+
+fn minutes(reports: &[Report]) -> Vec<Minute> {
+    let velocity = |report: &Report| {
+        let ((sin, cos), speed) = (f64::from(report.cog).to_radians().sin_cos(), f64::from(report.sog) * KNOT);
+        [speed * sin, speed * cos]
+    };
+    let (mut offset, mut allowance) = ([0.0; 2], 0.0);
+    let mut totals = Vec::with_capacity(reports.len());
+    // Speed and course derived from the positions cannot contradict them.
+    let mut stated = reports.iter().filter(|report| !report.sog_derived && !report.cog_derived).peekable();
+    while let Some(report) = stated.next() {
+        totals.push((report, offset, allowance));
+        let Some(next) = stated.peek() else { break };
+        let (seconds, moved, from, to) =
+            (next.time - report.time, report.at.offset_to(next.at), velocity(report), velocity(next));
+        offset = [0, 1].map(|axis| offset[axis] + moved[axis] - 0.5 * (from[axis] + to[axis]) * seconds);
+        let unseen = (0.3 * seconds / HEARD_GAP).min(2.0) * f64::from(report.sog.max(next.sog).max(2.0)) * KNOT;
+        allowance += seconds * (0.3 * (to[0] - from[0]).hypot(to[1] - from[1]) + unseen);
+    }
+    let grouped = totals.chunk_by(|a, b| (a.0.time / 60.0).floor() == (b.0.time / 60.0).floor());
+    let summed = grouped.map(|group| {
+        let (report, _, allowance) = group[group.len() / 2];
+        let offset = [0, 1].map(|axis| median(group.iter().map(|total| total.1[axis])).unwrap_or(0.0));
+        Minute { time: report.time, at: report.at, sog: report.sog.into(), cog: report.cog.into(), offset, allowance }
+    });
+    summed.collect()
+}
+
+fn in_frame(from: [f64; 2], to: [f64; 2], course: f64) -> [f64; 2] {
+    let ((sin, cos), east, north) = (course.to_radians().sin_cos(), to[0] - from[0], to[1] - from[1]);
+    [east * sin + north * cos, east * cos - north * sin]
+}
+
+fn shift(minutes: &[Minute], i: usize, span: f64) -> Option<Shift> {
+    let (last, now) = (&minutes[i.checked_sub(1)?], &minutes[i]);
+    let before = &minutes[minutes.partition_point(|minute| minute.time <= last.time - span)..i];
+    let after = &minutes[i..minutes.partition_point(|minute| minute.time < now.time + span)];
+    if before.len() < 3 || after.len() < 3 {
+        return None;
+    }
+    let level =
+        |side: &[Minute]| [0, 1].map(|axis| median(side.iter().map(|minute| minute.offset[axis])).unwrap_or(0.0));
+    let start = level(before);
+    let size = in_frame(start, level(after), now.cog);
+    let unseen = after[after.len() / 2].allowance - before[before.len() / 2].allowance;
+    // A late report lies back along the track, which is sideways too if the track has bent.
+    let lag =
+        before.iter().chain(after).map(|minute| in_frame(start, minute.offset, now.cog)[0].abs()).fold(0.0, f64::max);
+    let explained = [unseen + 30.0 * now.sog * KNOT, unseen + 0.3 * lag];
+    Some(Shift { minute: i, before: start, size, explained })
+}
+
+fn hit(minutes: &[Minute], shift: Shift, signal: Signal, axis: usize, height: f32) -> Hit {
+    let (now, size) = (&minutes[shift.minute], shift.size[axis]);
+    let level = |i: usize| in_frame(shift.before, minutes[i].offset, now.cog)[axis] / size;
+    let near = |i: &usize| (minutes[*i].time - now.time).abs() <= FOLLOWED;
+    // The highest step may be the way out or the way back, so the other is looked for on both sides.
+    let reached = (shift.minute..minutes.len()).take_while(near).find(|&i| level(i) > 0.8).unwrap_or(shift.minute);
+    let left = (0..shift.minute).rev().take_while(near).find(|&i| level(i) < 0.2).unwrap_or(shift.minute - 1);
+    let back = (reached..minutes.len()).take_while(near).find(|&i| level(i) < 0.2);
+    let out = (0..left).rev().take_while(near).find(|&i| level(i) > 0.8);
+    let (first, last, base) = match (back, out) {
+        (Some(back), _) => (left, back, 0.0),
+        (None, Some(out)) => (out, reached, 1.0),
+        (None, None) => (left, reached, 0.0),
+    };
+    let furthest =
+        (first..=last).map(|i| (level(i) - base) * size).max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(size);
+    let side = [["astern", "ahead"], ["to port", "to starboard"]][axis][usize::from(furthest > 0.0)];
+    let lasted = words::duration(minutes[last].time - minutes[first].time);
+    let (distance, lead) = (words::distance(furthest.abs()), "of where the reported speed and course lead");
+    let reason = match back.or(out) {
+        Some(_) => format!("Positions lay up to {distance} {side} {lead}, and came back after {lasted}"),
+        None => format!("Positions moved {distance} {side} {lead}, within {lasted}"),
+    };
+    Hit {
+        signal,
+        start: minutes[first].time,
+        end: minutes[last].time,
+        at: minutes[(first + last) / 2].at,
+        height,
+        reason,
+        thin: false,
+    }
+}

@@ -1,0 +1,114 @@
+//! Is the vessel steaming where, and which way, others do?
+
+use super::scene::Scene;
+use super::signal::{Hit, Signal, events};
+use crate::ais::{STEP, Step};
+use crate::geo::wrap_360;
+use crate::model::{ASKED, Company, REACH, Reading};
+use crate::words;
+
+/// Steps for which a vessel must keep it up, so that crossing a lane or a bare patch does not count.
+const SUSTAINED: usize = 15;
+/// An event lasts while its height stays this near its peak.
+const SHOULDER: f32 = 0.4;
+
+pub fn hits(scene: &Scene) -> Vec<Hit> {
+    let mut hits = Vec::new();
+    for reading in &scene.readings {
+        hits.extend(sustained(scene, reading, Signal::WrongWay, against));
+        hits.extend(sustained(scene, reading, Signal::OffLane, alone));
+    }
+    hits
+}
+
+/// Those who sailed here the other way.
+fn oncoming(scene: &Scene, step: &Step) -> Company {
+    let reversed = Step { cog: (step.cog + 180.0) % 360.0, ..*step };
+    Company::of(&reversed, &scene.history.precedents(scene.vessel.mmsi, &reversed))
+}
+
+fn against(scene: &Scene, step: &Step, company: &Company) -> Option<f32> {
+    if company.support() > 4.0 {
+        return None;
+    }
+    let oncoming = oncoming(scene, step);
+    let odds = oncoming.support() / (company.support() + 0.5);
+    (oncoming.support() > 1.5 && odds > 1.5).then(|| odds.ln())
+}
+
+/// Far from anyone, beside water that many use. Where traffic is merely sparse, an empty stretch means little.
+fn alone(scene: &Scene, step: &Step, company: &Company) -> Option<f32> {
+    let distances = &company.unlikeness;
+    let clear = (distances[0] * distances[1] * distances[2]).cbrt();
+    if clear < 0.7 || !scene.history.covers(step.at, 3) {
+        return None;
+    }
+    let next = distances.iter().map(|distance| (-((distance - clear).max(0.0) / 3.0).powi(2)).exp());
+    let crowd: f32 = next.zip(distances).filter(|(_, distance)| **distance < REACH).map(|(weight, _)| weight).sum();
+    Some(clear.min(8.0).ln() + 1.0 * (crowd + 2.0).ln())
+}
+
+fn sustained(
+    scene: &Scene,
+    reading: &Reading,
+    signal: Signal,
+    measure: fn(&Scene, &Step, &Company) -> Option<f32>,
+) -> Vec<Hit> {
+    let (track, steps) = (&reading.track, &reading.track.steps);
+    let mut heights = vec![f32::NEG_INFINITY; steps.len()];
+    let mut known: Option<(&Company, Option<f32>)> = None;
+    for (i, step, view) in reading.seen() {
+        let height = match known {
+            Some((company, height)) if *company == view.company => height,
+            _ => known.insert((&view.company, measure(scene, step, &view.company))).1,
+        };
+        let pace = 1.0 * (step.sog / 10.0).min(1.0).ln();
+        heights[i] = height.map_or(f32::NEG_INFINITY, |height| height + pace);
+    }
+    let peaks = heights.windows(SUSTAINED + 1).enumerate().filter_map(|(first, window)| {
+        let least = window.iter().copied().fold(f32::INFINITY, f32::min);
+        let middle = first + SUSTAINED / 2;
+        (least.is_finite() && track.turning(first..=first + SUSTAINED) < 30.0)
+            .then(|| (least + 0.7 * scene.calm(steps[middle].time), steps[middle].time, (middle, least)))
+    });
+    events(peaks.collect(), 60.0 * STEP, |height, (middle, least)| {
+        let held = |i: &usize| heights[*i] >= least - SHOULDER;
+        let first = (0..=middle).rev().take_while(held).last().unwrap_or(middle);
+        let last = (middle..steps.len()).take_while(held).last().unwrap_or(middle);
+        let (step, lasted) = (&steps[middle], words::duration((last - first) as f64 * STEP));
+        let deed = format!("Steered {:03.0}° at {:.0} kn for {lasted}", wrap_360(step.cog.round().into()), step.sog);
+        let (context, thin) = if signal == Signal::WrongWay { against_whom(scene, step) } else { how_far(scene, step) };
+        Hit {
+            signal,
+            start: steps[first].time,
+            end: steps[last].time,
+            at: step.at,
+            height,
+            reason: format!("{deed}{context}"),
+            thin,
+        }
+    })
+}
+
+fn against_whom(scene: &Scene, step: &Step) -> (String, bool) {
+    let near = |company: &Company| company.unlikeness.iter().filter(|&&unlikeness| unlikeness < 1.5).count();
+    let (oncoming, same) =
+        (oncoming(scene, step), Company::of(step, &scene.history.precedents(scene.vessel.mmsi, step)));
+    let many = if near(&oncoming) == ASKED {
+        format!("{ASKED} or more vessels")
+    } else {
+        words::counted(near(&oncoming), "vessel")
+    };
+    let course = wrap_360(oncoming.cog.round().into());
+    (format!(" where {many} steered {course:03.0}° and {} went this way", near(&same)), near(&oncoming) < 3)
+}
+
+fn how_far(scene: &Scene, step: &Step) -> (String, bool) {
+    let precedents = scene.history.precedents(scene.vessel.mmsi, step);
+    let nearest = precedents.first().map(|precedent| precedent.passage.at().distance(step.at));
+    let context = match nearest {
+        Some(metres) => format!(", {} from the nearest like passage by another vessel", words::distance(metres)),
+        None => format!(", with no like passage within {}", words::distance((REACH * scene.history.scale()).into())),
+    };
+    (context, precedents.len() < 3)
+}

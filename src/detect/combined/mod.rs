@@ -1,0 +1,163 @@
+//! The default detector: several signals on one scale, merged into findings. `docs/detection.md` gives the method.
+
+mod contradiction;
+mod flow;
+mod habit;
+mod manoeuvre;
+mod merge;
+mod scene;
+mod signal;
+mod silence;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use strum::IntoEnumIterator;
+
+use self::habit::Habits;
+use self::merge::{Event, Rated, merge};
+use self::scene::Scene;
+use self::signal::{Hit, Signal};
+use super::finding::score_of;
+use super::{Detector, Finding, Listening, RateCurve, Scores, Thresholds};
+use crate::ais::Traffic;
+use crate::error::Result;
+use crate::jobs::Progress;
+use crate::model::{Forecaster, Role, Split};
+
+/// Hits commoner than this, in 100 hours, play no part.
+const COMMONEST_HIT: f64 = 20.0;
+
+/// What the signals said of each voyage, before calibration.
+#[derive(Clone)]
+pub struct Evidence(Vec<Vec<(Hit, Option<f32>)>>);
+
+impl Evidence {
+    pub fn gather(forecaster: &Forecaster, traffic: &Traffic, progress: &Progress) -> Result<Self> {
+        let voyages = traffic.voyages.par_iter().enumerate().map(|(i, voyage)| {
+            let next = traffic.voyages.get(i + 1).filter(|next| next.vessel == voyage.vessel);
+            let scene = Scene::new(forecaster, traffic.vessel_of(voyage), voyage, next);
+            progress.advance(voyage.reports.len() as u64)?;
+            Ok(Self::of_scene(&scene))
+        });
+        voyages.collect::<Result<_>>().map(Self)
+    }
+
+    pub fn of_scene(scene: &Scene) -> Vec<(Hit, Option<f32>)> {
+        let hits = [manoeuvre::hits, contradiction::hits, silence::hits, flow::hits]
+            .into_iter()
+            .flat_map(|signal| signal(scene));
+        hits.map(|hit| (scene.peak_epistemic(hit.start, hit.end), hit))
+            .map(|(epistemic, hit)| (hit, epistemic))
+            .collect()
+    }
+
+    fn by_vessel<'a>(&'a self, traffic: &'a Traffic) -> impl Iterator<Item = (u64, &'a Hit)> {
+        let voyages = traffic.voyages.iter().zip(&self.0);
+        voyages.flat_map(|(voyage, hits)| hits.iter().map(|(hit, _)| (traffic.vessel_of(voyage).mmsi, hit)))
+    }
+
+    /// Discounts habits and takes out silences that were a receiver's, which it returns as notices.
+    fn excuse(&mut self, traffic: &Traffic, habits: &Habits, listening: &Listening, scale: f32) -> BTreeSet<String> {
+        let mut notices = BTreeSet::new();
+        for (voyage, hits) in traffic.voyages.iter().zip(&mut self.0) {
+            hits.retain_mut(|(hit, _)| {
+                let repeats = habits.repeats(traffic.vessel_of(voyage).mmsi, hit, 3.0 * f64::from(scale));
+                hit.height -= 1.0 * (repeats as f32).ln_1p();
+                let outage =
+                    (hit.signal == Signal::Silence).then(|| listening.outage(hit.at, hit.start, hit.end)).flatten();
+                outage.map(|notice| notices.insert(notice)).is_none()
+            });
+        }
+        notices
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Combined {
+    signals: BTreeMap<Signal, RateCurve>,
+    /// From an event's strength to the alarm rate, on vessels that the forecaster was not trained on.
+    alarms: RateCurve,
+    habits: Habits,
+}
+
+impl Combined {
+    pub fn calibrate(mut evidence: Evidence, forecaster: &Forecaster, traffic: &Traffic, split: &Split) -> Self {
+        let mut habits = Habits::default();
+        habits.add(evidence.by_vessel(traffic));
+        evidence.excuse(traffic, &habits, &Listening::of(traffic), forecaster.history().scale());
+        let hours = traffic.hours_under_way();
+        let heights = |signal| {
+            evidence.by_vessel(traffic).filter(move |(_, hit)| hit.signal == signal).map(|(_, hit)| hit.height.into())
+        };
+        let signals = Signal::iter().map(|signal| (signal, RateCurve::fit(heights(signal), hours))).collect();
+        let mut combined = Self { signals, alarms: RateCurve::default(), habits };
+
+        let held_out = traffic
+            .voyages
+            .iter()
+            .zip(&evidence.0)
+            .filter(|(v, _)| split.role(traffic.vessel_of(v).mmsi) != Role::Training);
+        let strengths = held_out.clone().flat_map(|(_, hits)| combined.events(hits)).map(|event| event.strength());
+        combined.alarms = RateCurve::fit(strengths, held_out.map(|(voyage, _)| voyage.hours_under_way()).sum());
+        combined
+    }
+
+    fn events<'a>(&self, hits: &'a [(Hit, Option<f32>)]) -> Vec<Event<'a>> {
+        let rated = hits.iter().filter_map(|(hit, epistemic)| {
+            let rate = self.signals.get(&hit.signal)?.rate(hit.height.into()) / hit.signal.share();
+            (rate <= COMMONEST_HIT).then_some(Rated { hit, epistemic: *epistemic, rate })
+        });
+        merge(rated.collect())
+    }
+
+    /// `usual_epistemic` is the median epistemic uncertainty of the next position, in metres.
+    pub fn score(
+        &self,
+        mut evidence: Evidence,
+        forecaster: &Forecaster,
+        traffic: &Traffic,
+        listening: &Listening,
+        usual_epistemic: f32,
+    ) -> Scores {
+        let mut habits = self.habits.clone();
+        habits.add(evidence.by_vessel(traffic));
+        let notices = evidence.excuse(traffic, &habits, listening, forecaster.history().scale()).into_iter().collect();
+        let mut scores = Scores {
+            detector: Detector::Combined,
+            findings: Vec::new(),
+            notices,
+            hours_under_way: traffic.hours_under_way(),
+        };
+        for (voyage, hits) in evidence.0.iter().enumerate() {
+            let vessel = traffic.vessel_of(&traffic.voyages[voyage]);
+            for event in self.events(hits) {
+                let rate = self.alarms.rate(event.strength());
+                if rate > Thresholds::MAX_RATE {
+                    continue;
+                }
+                let place =
+                    forecaster.lanes().place_name(event.lead.at).map_or(String::new(), |name| format!(", near {name}"));
+                let caveat = if event.lead.thin { " (history is thin here)" } else { "" };
+                scores.findings.push(Finding {
+                    kind: event.lead.signal.kind(),
+                    voyage,
+                    mmsi: vessel.mmsi,
+                    class: vessel.class(),
+                    start: event.start,
+                    end: event.end,
+                    at: event.lead.at,
+                    rate,
+                    value: score_of(rate),
+                    reason: format!("{}{place}{caveat}", event.lead.reason),
+                    epistemic: event.epistemic.map(|metres| metres / usual_epistemic).filter(|ratio| ratio.is_finite()),
+                    uncertain: event.lead.thin,
+                    contributions: event.contributions,
+                });
+            }
+        }
+        scores.rank();
+        scores
+    }
+}

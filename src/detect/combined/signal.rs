@@ -1,0 +1,75 @@
+//! The questions asked of every voyage, and their answers before calibration.
+
+use serde::{Deserialize, Serialize};
+
+use crate::detect::Kind;
+use crate::geo::LonLat;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, strum::EnumIter)]
+#[serde(rename_all = "kebab-case")]
+pub enum Signal {
+    Course,
+    Speed,
+    Turning,
+    /// Positions displaced across the reported course.
+    Sideways,
+    /// Positions displaced along it.
+    Lengthways,
+    Silence,
+    WrongWay,
+    OffLane,
+}
+
+impl Signal {
+    pub fn kind(self) -> Kind {
+        match self {
+            Self::Course => Kind::Course,
+            Self::Speed => Kind::Speed,
+            Self::Turning => Kind::Turning,
+            Self::Sideways | Self::Lengthways => Kind::Contradiction,
+            Self::Silence => Kind::Silence,
+            Self::WrongWay => Kind::WrongWay,
+            Self::OffLane => Kind::OffLane,
+        }
+    }
+
+    /// Its share of the alarms, against the others'.
+    pub fn share(self) -> f64 {
+        let default = match self {
+            // Late reports look just like this.
+            Self::Lengthways => 0.25,
+            _ => 1.0,
+        };
+        default
+    }
+}
+
+/// One signal's peak in one voyage.
+#[derive(Debug, Clone)]
+pub struct Hit {
+    pub signal: Signal,
+    pub start: f64,
+    pub end: f64,
+    pub at: LonLat,
+    /// A natural logarithm: only its order among the same signal's heights means anything.
+    pub height: f32,
+    pub reason: String,
+    /// History is too thin here to say what is usual.
+    pub thin: bool,
+}
+
+/// Describes each peak that no higher peak's event, with `margin` seconds around it, already covers.
+pub fn events<P>(mut peaks: Vec<(f32, f64, P)>, margin: f64, describe: impl Fn(f32, P) -> Hit) -> Vec<Hit> {
+    peaks.retain(|(height, ..)| height.is_finite());
+    peaks.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let (mut hits, mut covered) = (Vec::new(), rustc_hash::FxHashSet::default());
+    let minute = |time: f64| (time / 60.0).floor() as i64;
+    for (height, time, peak) in peaks {
+        if !covered.contains(&minute(time)) {
+            let hit = describe(height, peak);
+            covered.extend(minute(hit.start.min(time) - margin)..=minute(hit.end.max(time) + margin));
+            hits.push(hit);
+        }
+    }
+    hits
+}

@@ -1,0 +1,230 @@
+//! What other vessels did, and how well they were heard, where a vessel now sails.
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
+
+use super::nearest::{Key, Query, Tree};
+use super::outcome::Output;
+use super::track::Track;
+use crate::ais::{Step, Traffic, Voyage};
+use crate::error::{Error, Result};
+use crate::geo::{LonLat, NAUTICAL_MILE, turn};
+use crate::jobs::Progress;
+use crate::model::Parts;
+use crate::model::parts::{load_json, save_json};
+use crate::stats::median;
+
+/// What each passage remembers of the minutes after it.
+pub const REMEMBERED: [Output; 5] =
+    [Output::Speed(1), Output::Course(1), Output::Speed(2), Output::Course(2), Output::Turning];
+/// How many other vessels are asked.
+pub const ASKED: usize = 16;
+/// How far away they may be, in units of [`History::scale`].
+pub const REACH: f32 = 14.0;
+/// A vessel whose course differs by more degrees than this is not sailing the same way.
+const SAME_WAY: f32 = 35.0;
+/// Reception is judged by the longest gap within this many seconds, which is counted up to `UNHEARD`.
+const LISTENED: f64 = 900.0;
+const UNHEARD: f32 = 3600.0;
+const MOST_PASSAGES: usize = 400_000;
+const MOST_IN_CELL: u32 = 24;
+const COLUMNS: usize = 6 + REMEMBERED.len();
+
+/// One vessel passing one place.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Passage {
+    owner: u32,
+    lon: f32,
+    lat: f32,
+    pub sog: f32,
+    pub cog: f32,
+    /// The longest gap in reception that began in the next quarter of an hour, in seconds.
+    pub longest_gap: f32,
+    /// The outcomes of [`REMEMBERED`], squashed. NaN where they went unobserved.
+    pub next: [f32; REMEMBERED.len()],
+}
+
+/// Another vessel's most similar passage.
+pub struct Precedent<'a> {
+    pub passage: &'a Passage,
+    /// How far it lies in place, course and speed together, in units of [`History::scale`].
+    pub unlikeness: f32,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Frame {
+    origin: LonLat,
+    scale: f32,
+    /// Sorted MMSIs, which passages index.
+    owners: Vec<u64>,
+}
+
+pub struct History {
+    frame: Frame,
+    passages: Vec<Passage>,
+    tree: Tree,
+}
+
+impl Passage {
+    pub fn at(&self) -> LonLat {
+        LonLat::new(self.lon.into(), self.lat.into())
+    }
+
+    fn new(owner: u32, voyage: &Voyage, track: &Track, i: usize) -> Self {
+        let step = track.steps[i];
+        let next = REMEMBERED.map(|output| output.outcome(track, i).map_or(f32::NAN, |value| output.squash(value)));
+        let later =
+            &voyage.reports[voyage.reports.partition_point(|report| report.time <= step.time).saturating_sub(1)..];
+        let legs = later.windows(2).take_while(|leg| leg[0].time < step.time + LISTENED);
+        let gap = legs.map(|leg| (leg[1].time - leg[0].time) as f32).fold(0.0, f32::max);
+        let longest_gap = if voyage.end() < step.time + LISTENED { UNHEARD } else { gap.min(UNHEARD) };
+        Self {
+            owner,
+            lon: step.at.lon as f32,
+            lat: step.at.lat as f32,
+            sog: step.sog,
+            cog: step.cog,
+            longest_gap,
+            next,
+        }
+    }
+}
+
+impl Frame {
+    fn of(traffic: &Traffic) -> Self {
+        let stride = traffic.report_count() / 20_000 + 1;
+        let moving = traffic.voyages.iter().flat_map(|voyage| &voyage.reports).step_by(stride).filter(|r| r.sog >= 1.0);
+        let places: Vec<LonLat> = moving.map(|report| report.at).collect();
+        let first = places.first().copied().unwrap_or_default();
+        let middle = |part: &dyn Fn(&LonLat) -> f64| median(places.iter().map(part)).unwrap_or(0.0);
+        let origin = LonLat::new(first.lon + middle(&|at| turn(first.lon, at.lon)), middle(&|at| at.lat));
+        // A harbour's fairways lie closer together than an open sea's lanes.
+        let scale = (middle(&|at| origin.distance(*at)) / 20.0).clamp(200.0, 0.8 * NAUTICAL_MILE) as f32;
+        let mut owners: Vec<u64> = traffic.vessels.iter().map(|vessel| vessel.mmsi).collect();
+        owners.sort_unstable();
+        owners.dedup();
+        Self { origin, scale, owners }
+    }
+
+    fn owner(&self, mmsi: u64) -> Option<u32> {
+        self.owners.binary_search(&mmsi).ok().map(|index| index as u32)
+    }
+
+    /// One unit is `scale` metres, or about 29° of course, or a factor of two in speed.
+    fn key(&self, at: LonLat, sog: f32, cog: f32) -> Key {
+        let (here, origin) = (at.cartesian(), self.origin.cartesian());
+        let [x, y, z] = std::array::from_fn(|axis| (here[axis] - origin[axis]) as f32 / self.scale);
+        let (sin, cos) = cog.to_radians().sin_cos();
+        [x, y, z, 2.0 * sin, 2.0 * cos, (sog + 1.0).log2()]
+    }
+
+    fn cell(&self, passage: &Passage, size: f32) -> [i32; 4] {
+        let key = self.key(passage.at(), passage.sog, passage.cog);
+        [key[0] / size, key[1] / size, key[2] / size, passage.cog / 30.0].map(|part| part.floor() as i32)
+    }
+
+    /// Keeps one passage for each vessel, cell and direction, and only so many vessels there.
+    fn thin(&self, passages: &mut Vec<Passage>, size: f32) {
+        let (mut seen, mut counts) = (FxHashSet::default(), FxHashMap::<_, u32>::default());
+        passages.retain(|passage| {
+            let cell = self.cell(passage, size);
+            let count = counts.entry(cell).or_default();
+            let keep = *count < MOST_IN_CELL && seen.insert((cell, passage.owner));
+            *count += u32::from(keep);
+            keep
+        });
+    }
+}
+
+impl History {
+    pub fn of(traffic: &Traffic, progress: &Progress) -> Result<Self> {
+        progress.stage("Indexing the history", traffic.voyages.len() as u64);
+        let frame = Frame::of(traffic);
+        // MMSIs sort by flag, so the order is scrambled lest the first flags fill the busy cells.
+        let mut voyages: Vec<&Voyage> = traffic.voyages.iter().collect();
+        voyages.sort_by_key(|voyage| traffic.vessel_of(voyage).mmsi.wrapping_mul(0x9E37_79B9_7F4A_7C15));
+        let (mut passages, mut size) = (Vec::new(), 0.7);
+        for chunk in voyages.chunks(voyages.len() / 16 + 1) {
+            passages.par_extend(chunk.par_iter().flat_map_iter(|voyage| {
+                let owner = frame.owner(traffic.vessel_of(voyage).mmsi).unwrap_or(0);
+                passages_of(owner, voyage, f64::from(0.5 * size * frame.scale))
+            }));
+            frame.thin(&mut passages, size);
+            while passages.len() > MOST_PASSAGES && size < 1e5 {
+                size *= 1.3;
+                frame.thin(&mut passages, size);
+            }
+            progress.advance(chunk.len() as u64)?;
+        }
+        Ok(Self::index(frame, passages))
+    }
+
+    fn index(frame: Frame, passages: Vec<Passage>) -> Self {
+        let tree = Tree::new(passages.iter().map(|p| (frame.key(p.at(), p.sog, p.cog), p.owner)));
+        Self { frame, passages, tree }
+    }
+
+    /// The metres that count as "here" in these waters.
+    pub fn scale(&self) -> f32 {
+        self.frame.scale
+    }
+
+    /// The most similar passage of each of the nearest *other* vessels that sailed the same way, most similar first.
+    pub fn precedents(&self, mmsi: u64, step: &Step) -> Vec<Precedent<'_>> {
+        let found = self.tree.search(&Query {
+            key: self.frame.key(step.at, step.sog, step.cog),
+            owners: ASKED,
+            except: self.frame.owner(mmsi),
+            radius: REACH,
+            course_radius: 4.0 * (SAME_WAY.to_radians() / 2.0).sin(),
+        });
+        found.iter().map(|n| Precedent { passage: &self.passages[n.sample], unlikeness: n.squared.sqrt() }).collect()
+    }
+
+    /// Whether so many vessels, on any course, passed within reach of a place.
+    pub fn covers(&self, at: LonLat, vessels: usize) -> bool {
+        let key = self.frame.key(at, 10.0, 0.0);
+        let query = Query { key, owners: vessels, except: None, radius: REACH, course_radius: f32::INFINITY };
+        self.tree.search(&query).len() == vessels
+    }
+
+    /// The middle of the traffic.
+    pub fn origin(&self) -> LonLat {
+        self.frame.origin
+    }
+
+    /// Passages are rows of little-endian `f32`.
+    pub fn save(&self, parts: &mut Parts) -> Result<()> {
+        let rows = self
+            .passages
+            .iter()
+            .flat_map(|p| [p.owner as f32, p.lon, p.lat, p.sog, p.cog, p.longest_gap].into_iter().chain(p.next));
+        parts.insert("history.f32".into(), rows.flat_map(f32::to_le_bytes).collect());
+        save_json("history", &self.frame, parts)
+    }
+
+    pub fn load(parts: &Parts) -> Result<Self> {
+        let bytes = parts.get("history.f32").filter(|bytes| bytes.len().is_multiple_of(4 * COLUMNS));
+        let bytes = bytes.ok_or_else(|| Error::other("history.f32 is missing or cut short"))?;
+        let values: Vec<f32> = bytes.as_chunks().0.iter().map(|&value| f32::from_le_bytes(value)).collect();
+        let passages =
+            values.as_chunks::<COLUMNS>().0.iter().map(|&[owner, lon, lat, sog, cog, longest_gap, next @ ..]| {
+                Passage { owner: owner as u32, lon, lat, sog, cog, longest_gap, next }
+            });
+        Ok(Self::index(load_json("history", parts)?, passages.collect()))
+    }
+}
+
+fn passages_of(owner: u32, voyage: &Voyage, spacing: f64) -> Vec<Passage> {
+    let mut passages: Vec<Passage> = Vec::new();
+    for track in Track::all_of(voyage) {
+        for (i, step) in track.steps.iter().enumerate() {
+            let moved = || passages.last().is_none_or(|last| last.at().distance(step.at) >= spacing);
+            if step.observed() && step.sog >= 1.0 && moved() {
+                passages.push(Passage::new(owner, voyage, &track, i));
+            }
+        }
+    }
+    passages
+}

@@ -1,0 +1,124 @@
+//! What is forecast from each step, and the scale on which the network sees it.
+
+use super::track::Track;
+use crate::geo::turn;
+
+/// Minutes ahead at which positions are forecast.
+pub const POSITION_MINUTES: [usize; 5] = [1, 5, 10, 20, 30];
+/// Minutes over which mean speed and course are forecast.
+pub const MOTION_MINUTES: [usize; 3] = [1, 5, 15];
+/// Minutes over which wasted turning is forecast.
+pub const TURNING_MINUTES: usize = 30;
+pub const OUTPUTS: usize = 2 * POSITION_MINUTES.len() + 2 * MOTION_MINUTES.len() + 1;
+
+/// One forecast quantity. The number indexes its list of minutes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Output {
+    /// Metres beyond dead reckoning.
+    Along(usize),
+    /// Metres to starboard of dead reckoning.
+    Across(usize),
+    /// The change of mean speed, in knots.
+    Speed(usize),
+    /// The change of mean course, in degrees.
+    Course(usize),
+    /// Wasted turning, in degrees.
+    Turning,
+}
+
+impl Output {
+    pub fn all() -> impl Iterator<Item = Self> {
+        let positions = (0..POSITION_MINUTES.len()).flat_map(|h| [Self::Along(h), Self::Across(h)]);
+        positions
+            .chain((0..MOTION_MINUTES.len()).flat_map(|h| [Self::Speed(h), Self::Course(h)]))
+            .chain([Self::Turning])
+    }
+
+    pub fn index(self) -> usize {
+        match self {
+            Self::Along(h) => 2 * h,
+            Self::Across(h) => 2 * h + 1,
+            Self::Speed(h) => 2 * (POSITION_MINUTES.len() + h),
+            Self::Course(h) => 2 * (POSITION_MINUTES.len() + h) + 1,
+            Self::Turning => OUTPUTS - 1,
+        }
+    }
+
+    pub fn minutes(self) -> usize {
+        match self {
+            Self::Along(h) | Self::Across(h) => POSITION_MINUTES[h],
+            Self::Speed(h) | Self::Course(h) => MOTION_MINUTES[h],
+            Self::Turning => TURNING_MINUTES,
+        }
+    }
+
+    /// The size up to which the network's scale is linear. Beyond it, it is logarithmic.
+    pub fn unit(self) -> f32 {
+        match self {
+            Self::Along(_) | Self::Across(_) => 20.0 * self.minutes() as f32,
+            Self::Speed(_) => 0.3,
+            Self::Course(_) => 2.0,
+            Self::Turning => 20.0,
+        }
+    }
+
+    pub fn squash(self, value: f32) -> f32 {
+        squash(value / self.unit())
+    }
+
+    pub fn unsquash(self, value: f32) -> f32 {
+        value.clamp(-12.0, 12.0).sinh() * self.unit()
+    }
+
+    /// What happened after step `from`, if it was observed.
+    pub fn outcome(self, track: &Track, from: usize) -> Option<f32> {
+        let (minutes, observed) = (self.minutes(), track.observed_after[from] as usize);
+        // Turning only adds up, so a shorter span gives a fair lower bound.
+        let needed = if self == Self::Turning { minutes / 3 } else { minutes };
+        let to = from + minutes.min(observed);
+        (observed >= needed).then(|| self.measure(track, from, to))
+    }
+
+    pub(super) fn measure(self, track: &Track, from: usize, to: usize) -> f32 {
+        let (now, then) = (&track.steps[from], &track.steps[to]);
+        match self {
+            Self::Along(_) => now.residual(to - from, then.at)[0],
+            Self::Across(_) => now.residual(to - from, then.at)[1],
+            Self::Course(0) => turn(now.cog.into(), then.cog.into()) as f32,
+            Self::Speed(_) => track.mean_change(from, from + 1..=to)[0],
+            Self::Course(_) => track.mean_change(from, from + 1..=to)[1],
+            // Yaw is added back in part, or steady ships would all share the one value 0, which no density can fit.
+            Self::Turning => {
+                let yaw: f32 = track.steered[from..=to].windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum();
+                track.wasted_turning(from..=to) + 0.1 * yaw
+            }
+        }
+    }
+}
+
+/// asinh, which the standard library computes far more slowly.
+pub fn squash(value: f32) -> f32 {
+    (value.abs() + (value * value + 1.0).sqrt()).ln().copysign(value)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::track::tests::sailed;
+    use super::*;
+
+    #[test]
+    fn outputs_are_indexed_in_order_and_survive_squashing() {
+        assert!(Output::all().map(Output::index).eq(0..OUTPUTS));
+        assert!((squash(-3.0) + 1.818_446_5).abs() < 1e-6, "numpy.arcsinh(-3)");
+        assert!(Output::all().all(|output| (output.unsquash(output.squash(-700.0)) + 700.0).abs() < 0.01));
+    }
+
+    #[test]
+    fn nothing_is_learned_from_a_gap() {
+        let mut steps = sailed((0..40).map(|i| (10.0 + i as f32, 0.0))).steps;
+        steps[8].gap = 900.0;
+        let track = Track::new(steps);
+        assert_eq!(Output::Speed(1).outcome(&track, 2), Some(3.0));
+        assert_eq!(Output::Speed(1).outcome(&track, 3), None);
+    }
+}

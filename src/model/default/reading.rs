@@ -1,0 +1,118 @@
+//! The network's forecasts along one track, in metres, degrees and knots.
+
+use super::company::Company;
+use super::outcome::{OUTPUTS, Output, POSITION_MINUTES};
+use super::track::Track;
+use crate::ais::{STEP, Step};
+use crate::geo::wrap_360;
+use crate::model::net::Nig;
+use crate::model::{Ellipse, Forecast, Outlook, Point};
+
+pub struct Reading {
+    pub track: Track,
+    pub lanes: Vec<Option<usize>>,
+    /// One for each step that was forecast from.
+    pub views: Vec<Option<View>>,
+}
+
+/// The future as seen from one step.
+pub struct View {
+    pub company: Company,
+    pub(super) beliefs: [Nig; OUTPUTS],
+    /// Half the width of each 90% interval, on the network's scale.
+    pub(super) spreads: [f32; OUTPUTS],
+}
+
+/// Half the width of a belief's central 90%, by a series for Student's t that is within 3% from 2 degrees of freedom.
+pub(super) fn spread(belief: &Nig) -> f32 {
+    let freedom = 2.0 * belief.alpha;
+    belief.scale() * (1.645 + 1.524 / freedom + 1.42 / freedom.powi(2) + 0.98 / freedom.powi(3))
+}
+
+impl View {
+    pub fn expected(&self, output: Output) -> f32 {
+        output.unsquash(self.beliefs[output.index()].gamma)
+    }
+
+    /// The interval that holds 90% of outcomes.
+    pub fn interval(&self, output: Output) -> [f32; 2] {
+        let (middle, spread) = (self.beliefs[output.index()].gamma, self.spreads[output.index()]);
+        [middle - spread, middle + spread].map(|end| output.unsquash(end))
+    }
+
+    /// The epistemic standard deviation, in the output's own unit.
+    pub fn epistemic(&self, output: Output) -> f32 {
+        self.deviation(output, Nig::epistemic)
+    }
+
+    fn deviation(&self, output: Output, variance: fn(&Nig) -> f32) -> f32 {
+        let belief = &self.beliefs[output.index()];
+        variance(belief).sqrt() * output.unit() * belief.gamma.clamp(-12.0, 12.0).cosh()
+    }
+
+    fn next_step(&self, from: &Step) -> Forecast {
+        let (sin, cos) = from.cog.to_radians().sin_cos();
+        let by_feature = |variance| {
+            let [along, across, cog, sog] = [Output::Along(0), Output::Across(0), Output::Course(0), Output::Speed(0)]
+                .map(|output| self.deviation(output, variance));
+            [(along * sin).hypot(across * cos), (along * cos).hypot(across * sin), cog.min(180.0), sog]
+        };
+        Forecast {
+            time: from.time + STEP,
+            at: from.reckon(1, [self.expected(Output::Along(0)), self.expected(Output::Across(0))]),
+            cog: wrap_360(f64::from(from.cog + self.expected(Output::Course(0)))) as f32 % 360.0,
+            sog: (from.sog + self.expected(Output::Speed(0))).max(0.0),
+            epistemic: by_feature(Nig::epistemic),
+            aleatoric: by_feature(Nig::aleatoric),
+        }
+    }
+
+    fn ellipse(&self, from: &Step, horizon: usize) -> Ellipse {
+        let (minutes, axes) = (POSITION_MINUTES[horizon], [Output::Along(horizon), Output::Across(horizon)]);
+        let intervals = axes.map(|axis| self.interval(axis));
+        let [along, across] = intervals.map(|[low, high]| f64::from(high - low) / 2.0);
+        Ellipse {
+            time: from.time + minutes as f64 * STEP,
+            at: from.reckon(minutes, axes.map(|axis| self.expected(axis))),
+            course: from.cog.into(),
+            centre: from.reckon(minutes, intervals.map(|[low, high]| (low + high) / 2.0)),
+            along,
+            across,
+        }
+    }
+}
+
+impl Reading {
+    /// Each step that was forecast from, with its index.
+    pub fn seen(&self) -> impl Iterator<Item = (usize, &Step, &View)> {
+        let pairs = self.track.steps.iter().zip(&self.views).enumerate();
+        pairs.filter_map(|(i, (step, view))| Some((i, step, view.as_ref()?)))
+    }
+
+    pub fn points(&self) -> Vec<Point> {
+        let steps = &self.track.steps;
+        let forecast = |i: usize| Some(self.views[i.checked_sub(1)?].as_ref()?.next_step(&steps[i - 1]));
+        (0..steps.len()).map(|i| Point { step: steps[i], lane: self.lanes[i], forecast: forecast(i) }).collect()
+    }
+
+    pub fn outlooks(&self) -> impl Iterator<Item = Outlook> {
+        self.seen().map(|(_, from, view)| Outlook {
+            from: *from,
+            ahead: (0..POSITION_MINUTES.len()).map(|horizon| view.ellipse(from, horizon)).collect(),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spreads_match_scipys_t_quantiles() {
+        // scipy.stats.t.ppf(0.95, 2α)
+        for (alpha, wanted) in [(1.0, 2.919_986), (2.5, 2.015_048), (15.0, 1.697_261)] {
+            let belief = Nig { gamma: 0.0, nu: 1.0, alpha, beta: 2.0 };
+            assert!((spread(&belief) / belief.scale() / wanted - 1.0).abs() < 0.03);
+        }
+    }
+}
