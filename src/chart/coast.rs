@@ -1,8 +1,162 @@
-//! The world's shorelines.
+//! The world's shorelines, decoded a cell at a time. `assets/coast/README.md` describes the file.
 
-use crate::geo::LonLat;
+use std::sync::{LazyLock, OnceLock};
 
-/// Whether the built-in shoreline, good to about 100 m, puts a position ashore. Rivers and docks often count as land.
-pub fn is_land(_at: LonLat) -> bool {
-    false
+use super::Frame;
+use crate::geo::{DEGREE, LonLat, Xy};
+
+pub const COAST_CREDIT: &str = "Shorelines GSHHG · Not for navigation";
+/// The coarse level serves where a pixel spans more units of the plane than this.
+const COARSE_FROM: f64 = 2500.0;
+
+static BYTES: LazyLock<Vec<u8>> =
+    LazyLock::new(|| zstd::decode_all(&include_bytes!("../../assets/coast/coast.zst")[..]).unwrap_or_default());
+/// Fine, then coarse.
+static LEVELS: LazyLock<[Level; 2]> = LazyLock::new(|| {
+    let mut numbers = Varints(&BYTES);
+    [Level::read(&mut numbers), Level::read(&mut numbers)]
+});
+
+struct Level {
+    cell_degrees: i64,
+    units_per_degree: i64,
+    /// Rows from the south, each from 180°W.
+    cells: Vec<(&'static [u8], OnceLock<Vec<Ring>>)>,
+}
+
+/// A closed line. A place is ashore when an odd number of its cell's rings surround it.
+pub(super) type Ring = Vec<Vertex>;
+
+pub(super) struct Vertex {
+    /// Units of the plane from the cell's south-west corner.
+    offset: [f32; 2],
+    /// The line from the vertex before is shore, and no mere cut along the cell's side.
+    pub shore: bool,
+}
+
+impl Vertex {
+    pub fn offset(&self) -> Xy {
+        Xy::new(self.offset[0].into(), self.offset[1].into())
+    }
+}
+
+struct Varints(&'static [u8]);
+
+impl Varints {
+    fn unsigned(&mut self) -> i64 {
+        let length = self.0.iter().position(|byte| byte & 0x80 == 0).map_or(self.0.len(), |last| last + 1);
+        self.bytes(length).iter().rev().fold(0, |number, byte| number << 7 | i64::from(byte & 0x7f))
+    }
+
+    fn signed(&mut self) -> i64 {
+        let zigzag = self.unsigned();
+        (zigzag >> 1) ^ -(zigzag & 1)
+    }
+
+    fn bytes(&mut self, length: usize) -> &'static [u8] {
+        let (taken, rest) = self.0.split_at(length.min(self.0.len()));
+        self.0 = rest;
+        taken
+    }
+}
+
+impl Level {
+    fn read(numbers: &mut Varints) -> Self {
+        let (cell_degrees, units_per_degree) = (numbers.unsigned().max(1), numbers.unsigned());
+        let cells = (0..(360 / cell_degrees) * (180 / cell_degrees)).map(|_| {
+            let length = numbers.unsigned() as usize;
+            (numbers.bytes(length), OnceLock::new())
+        });
+        Self { cell_degrees, units_per_degree, cells: cells.collect() }
+    }
+
+    /// The column, on any turn of the world, and the row that hold a point.
+    fn locate(&self, point: Xy) -> [i64; 2] {
+        let [column, row] = [point.x / DEGREE + 180.0, point.lon_lat().lat + 90.0]
+            .map(|d| (d / self.cell_degrees as f64).floor() as i64);
+        [column, row.min(180 / self.cell_degrees - 1)]
+    }
+
+    /// A cell's south-west corner and its rings.
+    fn cell(&self, [column, row]: [i64; 2]) -> (Xy, &[Ring]) {
+        let columns = 360 / self.cell_degrees;
+        let (west, south) = (column * self.cell_degrees - 180, row * self.cell_degrees - 90);
+        let (bytes, rings) = &self.cells[(row * columns + column.rem_euclid(columns)) as usize];
+        (Xy::of(LonLat::new(west as f64, south as f64)), rings.get_or_init(|| self.decode(bytes, south as f64)))
+    }
+
+    fn decode(&self, bytes: &'static [u8], south: f64) -> Vec<Ring> {
+        let (side, unit) = (self.cell_degrees * self.units_per_degree, 1.0 / self.units_per_degree as f64);
+        let (mut numbers, mut pen, mut rings) = (Varints(bytes), [0, 0], Vec::new());
+        let corner = Xy::of(LonLat::new(0.0, south));
+        while !numbers.0.is_empty() {
+            let points = (0..numbers.unsigned()).map(|_| {
+                pen = [pen[0] + numbers.signed(), pen[1] + numbers.signed()];
+                pen
+            });
+            let points: Vec<[i64; 2]> = points.collect();
+            let before = points.last().into_iter().chain(&points);
+            let ring = before.zip(&points).map(|(before, point)| {
+                let offset = Xy::of(LonLat::new(point[0] as f64 * unit, south + point[1] as f64 * unit)) - corner;
+                let cut = (0..2).any(|axis| before[axis] == point[axis] && point[axis] % side == 0);
+                Vertex { offset: [offset.x as f32, offset.y as f32], shore: !cut }
+            });
+            rings.push(ring.collect());
+        }
+        rings
+    }
+}
+
+/// The cells that a frame touches, each as its south-west corner and its rings.
+pub(super) fn cells(frame: &Frame) -> impl Iterator<Item = (Xy, &'static [Ring])> {
+    let level = &LEVELS[usize::from(1.0 / frame.scale > COARSE_FROM)];
+    let [[west, south], [east, north]] = frame.corners().map(|corner| level.locate(corner));
+    (south..=north).flat_map(move |row| (west..=east).map(move |column| level.cell([column, row])))
+}
+
+/// Whether the built-in shoreline puts a position ashore. It can be some hundreds of metres out, and narrow rivers
+/// and docks often count as land.
+pub fn is_land(at: LonLat) -> bool {
+    let (level, point) = (&LEVELS[0], Xy::of(at));
+    let (corner, rings) = level.cell(level.locate(point));
+    // Just inside the cell, since rings run along its sides.
+    let point = Xy::new((point.x - corner.x).max(0.1), (point.y - corner.y).max(0.1));
+    let legs = rings.iter().flat_map(|ring| ring.last().into_iter().chain(ring).zip(ring));
+    let crossed = legs.map(|(from, to)| (from.offset(), to.offset())).filter(|(from, to)| {
+        (from.y > point.y) != (to.y > point.y)
+            && point.x > from.x + (point.y - from.y) / (to.y - from.y) * (to.x - from.x)
+    });
+    crossed.count() % 2 == 1
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn straits_are_open_and_islands_are_land() {
+        let afloat = [
+            ("the Sound at Helsingør", 12.655, 56.04),
+            ("the Bosporus", 29.061, 41.085),
+            ("the Narrows, New York", -74.045, 40.606),
+            ("Singapore Strait", 103.85, 1.19),
+            ("Lake Superior", -87.0, 47.7),
+            ("the Pacific at 180°", 180.0, 0.0),
+            ("the North Pole", 0.0, 90.0),
+        ];
+        let ashore = [
+            ("Ushant", -5.085, 48.465),
+            ("Central Park", -73.965, 40.782),
+            ("Isle Royale, in Lake Superior", -88.85, 48.0),
+            ("a cell's corner in the Sahara", 10.0, 24.0),
+            ("Chukotka, west of 180°", 179.9, 67.0),
+            ("Chukotka, east of 180°", -179.9, 67.0),
+            ("Antarctica", 100.0, -80.0),
+        ];
+        for (places, land) in [(afloat, false), (ashore, true)] {
+            for (name, lon, lat) in places {
+                assert_eq!(is_land(LonLat::new(lon, lat)), land, "{name}");
+            }
+        }
+    }
 }

@@ -1,11 +1,22 @@
 //! The coastline, and charts drawn as pictures.
 
 mod coast;
-mod mercator;
+mod frame;
+mod furniture;
+mod icon;
+mod land;
 mod palette;
 mod picture;
+mod raster;
+mod tracks;
+mod traffic;
 
-pub use coast::is_land;
-pub use mercator::{Frame, World};
+pub use coast::{COAST_CREDIT, is_land};
+pub use frame::{Frame, clip};
+pub use furniture::{GridLine, graticule, scale_bar};
+pub use icon::icon;
+pub use land::draw_land;
 pub use palette::{Palette, Rgb};
-pub use picture::{Picture, icon};
+pub use picture::Picture;
+pub use tracks::{Labels, Pick, Tracks, strokes, waters};
+pub use traffic::TrafficStyle;

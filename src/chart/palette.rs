@@ -78,7 +78,6 @@ impl Palette {
     pub fn density_at(&self, share: f32) -> Rgb {
         let place = share.clamp(0.0, 1.0) * (self.density.len() - 1) as f32;
         let low = (place as usize).min(self.density.len() - 2);
-        let (from, to, part) = (self.density[low], self.density[low + 1], place - low as f32);
-        std::array::from_fn(|i| (f32::from(from[i]) * (1.0 - part) + f32::from(to[i]) * part).round() as u8)
+        super::land::mix(self.density[low], self.density[low + 1], place - low as f32)
     }
 }

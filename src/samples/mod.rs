@@ -67,7 +67,7 @@ impl Sample {
     pub fn bytes(self) -> Vec<u8> {
         match self {
             Self::Baltic => Baltic::SAMPLE.simulate().danish_csv(),
-            Self::NewYork => todo!(),
+            Self::NewYork => include_bytes!("../../sample_data/new-york-harbor.csv.zst").to_vec(),
         }
     }
 }

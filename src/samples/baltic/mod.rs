@@ -1,7 +1,23 @@
 //! Simulated traffic in the western Baltic, the waters of Singh et al.
 
-use crate::ais::Traffic;
+mod danish;
+mod helm;
+mod radio;
+mod schedule;
+
+use rand::SeedableRng;
+use rayon::prelude::*;
+
+use crate::ais::{Traffic, Voyage};
 use crate::geo::LonLat;
+
+/// A generator that gives the same numbers in every release of `rand`.
+type Dice = rand::rngs::Xoshiro256PlusPlus;
+
+/// A draw from the normal distribution about zero.
+fn normal(dice: &mut Dice, deviation: f64) -> f64 {
+    deviation * rand::RngExt::sample::<f64, _>(dice, rand_distr::StandardNormal)
+}
 
 /// What to simulate. The same values always give the same traffic.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -32,7 +48,21 @@ impl Baltic {
     pub const EDGES: [[usize; 2]; 7] = [[1, 2], [0, 1], [0, 3], [0, 4], [1, 4], [4, 6], [0, 5]];
 
     pub fn simulate(self) -> Simulation {
-        todo!()
+        let (vessels, passages) = schedule::draw_up(self);
+        let sail = |passage: &schedule::Passage| {
+            let mut dice = Dice::seed_from_u64(passage.seed);
+            let motion = helm::sail(passage, &mut dice);
+            Voyage { vessel: passage.vessel, reports: radio::hear(passage, &motion, &mut dice) }
+        };
+        let voyages: Vec<Voyage> = passages.par_iter().map(sail).collect();
+        let planted = passages.iter().zip(&voyages).filter_map(|(passage, voyage)| {
+            let incident = passage.incident?;
+            let [start, end] =
+                incident.span().map_or([voyage.start(), voyage.end()], |span| span.map(|t| passage.departure + t));
+            Some(Planted { incident, mmsi: vessels[passage.vessel].mmsi, start, end })
+        });
+        let planted = planted.collect();
+        Simulation { traffic: Traffic { vessels, voyages }, planted }
     }
 }
 
@@ -47,6 +77,27 @@ pub enum Incident {
     Silence,
     WrongWay,
     OffLane,
+    /// The paper's showcase: a ferry's positions drawn aside, with speed and course unchanged.
+    DrawnLeft,
+    DrawnRight,
+}
+
+impl Incident {
+    /// Its start and end in seconds after departure, unless it lasts the whole voyage.
+    fn span(self) -> Option<[f64; 2]> {
+        let minutes = match self {
+            Self::Detour => [50.0, 86.0],
+            Self::Zigzag => [50.0, 76.0],
+            Self::Loop => [55.0, 72.0],
+            Self::UTurn => [55.0, 85.0],
+            Self::Drift => [55.0, 95.0],
+            Self::Jump => [55.0, 75.0],
+            Self::Silence => [55.0, 83.0],
+            Self::DrawnLeft | Self::DrawnRight => [22.0, 52.0],
+            Self::WrongWay | Self::OffLane => return None,
+        };
+        Some(minutes.map(|minute| minute * 60.0))
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -57,7 +108,7 @@ pub struct Planted {
     pub end: f64,
 }
 
-/// The MMSIs of three ferries that make one crossing each. Two have their positions drawn aside, with speed and course unchanged.
+/// The MMSIs of the showcase's three ferries, which make one crossing each from Rostock.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Showcase {
     pub normal: u64,
@@ -74,9 +125,5 @@ pub struct Simulation {
     pub planted: Vec<Planted>,
 }
 
-impl Simulation {
-    /// The traffic in the Danish Maritime Authority's layout, in order of time.
-    pub fn danish_csv(&self) -> Vec<u8> {
-        todo!()
-    }
-}
+#[cfg(test)]
+mod tests;

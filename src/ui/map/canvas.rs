@@ -1,11 +1,15 @@
 //! What an overlay paints on, and takes the pointer from.
 
-use eframe::egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Response, Shape, Stroke, Ui, Vec2, pos2, vec2};
+use eframe::egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Response, Shape, Stroke, Ui, Vec2, vec2};
 
 use super::Layers;
-use crate::ais::{HEARD_GAP, Report};
-use crate::chart::{Frame, Palette, Rgb};
+use crate::ais::Report;
+use crate::chart::{self, Frame, Labels, Palette, Pick, Rgb, Tracks};
 use crate::geo::{Area, LonLat};
+use crate::ui::theme::SMALL;
+
+/// Points from a track within which the pointer picks it.
+const PICK_REACH: f64 = 7.0;
 
 pub fn colour([red, green, blue]: Rgb) -> Color32 {
     Color32::from_rgb(red, green, blue)
@@ -14,13 +18,6 @@ pub fn colour([red, green, blue]: Rgb) -> Color32 {
 /// The chart's colours in the present theme.
 pub fn palette(ui: &Ui) -> &'static Palette {
     Palette::of(ui.visuals().dark_mode)
-}
-
-/// A report of the scene's traffic.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Pick {
-    pub voyage: usize,
-    pub report: usize,
 }
 
 /// How the legend shows something.
@@ -43,6 +40,8 @@ pub struct Canvas<'a> {
     pub palette: &'static Palette,
     pub layers: &'a mut Layers,
     pub(super) frame: Frame,
+    /// The traffic on show, with its labels if only the unexplained part is.
+    pub(super) pickable: Option<(&'a Tracks, Option<&'a Labels>)>,
     pub(super) drag_taken: bool,
     pub(super) legend: Vec<(Symbol, String)>,
 }
@@ -56,17 +55,25 @@ impl Canvas<'_> {
         self.frame.area()
     }
 
+    pub(super) fn point(&self, [x, y]: [f64; 2]) -> Pos2 {
+        self.rect().min + vec2(x as f32, y as f32)
+    }
+
+    fn pixel(&self, point: Pos2) -> [f64; 2] {
+        [point.x - self.rect().left(), point.y - self.rect().top()].map(f64::from)
+    }
+
     pub fn project(&self, at: LonLat) -> Pos2 {
-        todo!()
+        self.point(self.frame.project(at))
     }
 
     /// A line whose legs go the short way round the world.
     pub fn project_line(&self, line: impl IntoIterator<Item = LonLat>) -> Vec<Pos2> {
-        todo!()
+        self.frame.project_line(line).map(|pixel| self.point(pixel)).collect()
     }
 
     pub fn unproject(&self, point: Pos2) -> LonLat {
-        todo!()
+        self.frame.point(self.pixel(point)).lon_lat()
     }
 
     /// At the centre of the map.
@@ -76,7 +83,7 @@ impl Canvas<'_> {
 
     /// The position under the pointer, while it hovers over the map or drags on it.
     pub fn pointer(&self) -> Option<LonLat> {
-        todo!()
+        self.response.hover_pos().or(self.response.interact_pointer_pos()).map(|point| self.unproject(point))
     }
 
     /// Keeps the primary button from panning. Call it on every frame of a drag that is yours, from `drag_started` on.
@@ -86,31 +93,58 @@ impl Canvas<'_> {
 
     /// The track that passes nearest to a point, within a few points of it.
     pub fn pick(&self, point: Pos2) -> Option<Pick> {
-        todo!()
+        let (tracks, unexplained) = self.pickable?;
+        tracks.pick(&self.frame, self.pixel(point), PICK_REACH, unexplained)
     }
 
     /// Paints a track with a casing, thinned to the scale and clipped to the view. Gaps are dashed.
     pub fn track(&self, reports: &[Report], stroke: Stroke) {
-        todo!()
+        let (lines, gaps) = chart::strokes(&self.frame, reports);
+        let lines: Vec<Vec<Pos2>> =
+            lines.iter().map(|line| line.iter().map(|&pixel| self.point(pixel)).collect()).collect();
+        let casing = Stroke::new(
+            stroke.width + 2.0,
+            colour(self.palette.paper).gamma_multiply(0.7 * f32::from(stroke.color.a()) / 255.0),
+        );
+        self.painter.extend(lines.iter().map(|line| Shape::line(line.clone(), casing)));
+        self.painter.extend(lines.into_iter().map(|line| Shape::line(line, stroke)));
+        for gap in gaps {
+            self.dashes(gap.map(|pixel| self.point(pixel)), Stroke::new((0.7 * stroke.width).max(1.0), stroke.color));
+        }
     }
 
     /// Paints dashes along the part of a leg that is in view.
     pub fn dashes(&self, leg: [Pos2; 2], stroke: Stroke) {
-        todo!()
+        if let Some(leg) = chart::clip(leg.map(|point| self.pixel(point)), self.frame.size, 0.0) {
+            self.painter.extend(Shape::dashed_line(&leg.map(|pixel| self.point(pixel)), stroke, 5.0, 4.0));
+        }
     }
 
     /// Paints a hull `length` points long.
     pub fn ship(&self, at: LonLat, heading: f32, length: f32, fill: Color32) {
-        todo!()
+        let centre = self.project(at);
+        if self.rect().expand(length).contains(centre) {
+            let ahead = Vec2::angled((heading - 90.0).to_radians()) * length;
+            let hull = [(0.55, 0.0), (0.1, -0.22), (-0.45, -0.22), (-0.45, 0.22), (0.1, 0.22)];
+            let hull = hull.map(|(forward, across)| centre + ahead * forward + ahead.rot90() * across);
+            self.painter.add(Shape::convex_polygon(hull.to_vec(), fill, Stroke::new(1.0, colour(self.palette.paper))));
+        }
     }
 
     /// Paints lettering on a plate that keeps it legible over traffic.
     pub fn label(&self, point: Pos2, anchor: Align2, text: impl ToString, ink: Color32) -> Rect {
-        todo!()
+        let galley = self.painter.layout_no_wrap(text.to_string(), FontId::proportional(SMALL), ink);
+        let plate = anchor.anchor_size(point, galley.size() + vec2(8.0, 3.0));
+        self.painter.rect_filled(plate, 3.0, colour(self.palette.paper).gamma_multiply(0.85));
+        self.painter.galley(plate.center() - galley.size() / 2.0, galley, ink);
+        plate
     }
 
     /// Adds a line to this frame's legend.
     pub fn legend(&mut self, symbol: Symbol, text: impl Into<String>) {
-        self.legend.push((symbol, text.into()));
+        let text = text.into();
+        if self.legend.iter().all(|(_, listed)| *listed != text) {
+            self.legend.push((symbol, text));
+        }
     }
 }

@@ -1,0 +1,83 @@
+//! The traffic's layer: its index and its tiles, both made on workers.
+
+use std::sync::{Arc, Weak};
+
+use eframe::egui::{Context, Painter};
+
+use super::tiles::TileLayer;
+use crate::ais::Traffic;
+use crate::chart::{Frame, Tracks, TrafficStyle};
+use crate::jobs::Worker;
+use crate::lanes::Survey;
+
+/// Tells one `Arc` from another, without keeping what it holds alive.
+struct Identity<T>(Weak<T>);
+
+impl<T> Identity<T> {
+    fn of(shared: &Arc<T>) -> Self {
+        Self(Arc::downgrade(shared))
+    }
+}
+
+impl<T> PartialEq for Identity<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.ptr_eq(&other.0)
+    }
+}
+
+#[derive(Default)]
+pub struct TrafficTiles {
+    source: Option<Identity<Traffic>>,
+    indexing: Option<Worker<Tracks>>,
+    pub tracks: Option<Arc<Tracks>>,
+    tiles: TileLayer<(Option<Identity<Survey>>, TrafficStyle)>,
+}
+
+impl TrafficTiles {
+    /// Starts afresh if the traffic is new, and says whether it is.
+    pub fn follow(&mut self, ctx: &Context, traffic: Option<&Arc<Traffic>>) -> bool {
+        let source = traffic.map(Identity::of);
+        let is_new = source != self.source;
+        if is_new {
+            let indexing = traffic.cloned().map(|traffic| {
+                let ctx = ctx.clone();
+                Worker::spawn(move |progress| Tracks::new(&traffic, progress), move || ctx.request_repaint())
+            });
+            *self = Self { source, indexing, ..Self::default() };
+        }
+        if let Some(outcome) = self.indexing.as_ref().and_then(Worker::poll) {
+            self.indexing = None;
+            match outcome {
+                Ok(tracks) => self.tracks = Some(Arc::new(tracks)),
+                Err(error) => self.tiles.failure = Some(error.to_string()),
+            }
+        }
+        is_new
+    }
+
+    pub fn paint(
+        &mut self,
+        painter: &Painter,
+        frame: &Frame,
+        survey: Option<&Arc<Survey>>,
+        style: TrafficStyle,
+        opacity: f32,
+    ) {
+        let Some(tracks) = self.tracks.clone() else { return };
+        let (look, survey) = ((survey.map(Identity::of), style), survey.cloned());
+        let draw = move |tile: &Frame| tracks.draw(tile, survey.as_ref().map(|survey| &survey.labels[..]), style);
+        self.tiles.paint(painter, frame, opacity, look, draw);
+    }
+
+    pub fn hide(&mut self) {
+        self.tiles = TileLayer::default();
+    }
+
+    pub fn is_drawing(&self) -> bool {
+        self.indexing.is_some() || self.tiles.is_drawing()
+    }
+
+    pub fn failure(&self) -> Option<&str> {
+        self.tiles.failure.as_deref()
+    }
+}
