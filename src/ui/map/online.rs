@@ -86,8 +86,8 @@ pub struct OnlineLayer {
     /// Setting up a client reads the system's certificates.
     connecting: Worker<HttpTiles>,
     tiles: Option<HttpTiles>,
-    /// When a tile was last on show, or else when the layer began.
-    heard: f64,
+    /// Since when no tile has been on show.
+    blank_since: Option<f64>,
 }
 
 impl OnlineLayer {
@@ -105,13 +105,13 @@ impl OnlineLayer {
             server,
             connecting: Worker::spawn(connect, move || waker.request_repaint()),
             tiles: None,
-            heard: ctx.time(),
+            blank_since: None,
         }
     }
 
     /// Whether nothing from the server has been on show for a while.
     pub fn is_silent(&self, ctx: &Context) -> bool {
-        ctx.time() - self.heard > PATIENCE
+        self.blank_since.is_some_and(|since| ctx.time() - since > PATIENCE)
     }
 
     /// Walkers' own drawing stops at 180°, so the tiles are laid here.
@@ -140,9 +140,8 @@ impl OnlineLayer {
                 shown = true;
             }
         }
-        if shown {
-            self.heard = ctx.time();
-        } else if !self.is_silent(ctx) {
+        self.blank_since = (!shown).then(|| self.blank_since.unwrap_or(ctx.time()));
+        if !shown && !self.is_silent(ctx) {
             // A failed download wakes nobody, and others may be queued behind it.
             ctx.request_repaint_after(Duration::from_millis(500));
         }

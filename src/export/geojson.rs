@@ -1,0 +1,55 @@
+//! Findings as RFC 7946 GeoJSON. Every feature is a MultiLineString, so that a GIS opens them as one layer.
+
+use serde_json::{Map, Value, json};
+
+use super::Handover;
+use super::entry::{COLUMNS, decimals};
+use crate::geo::{LonLat, wrap_180};
+
+pub fn render(handover: &Handover) -> Vec<u8> {
+    let features = (1..).zip(&handover.entries).map(|(rank, entry)| {
+        let properties: Map<String, Value> =
+            COLUMNS.map(String::from).into_iter().zip(entry.values(rank, handover.detector)).collect();
+        let lines = cut_at_180(entry.stretch.iter().map(|report| report.at));
+        let geometry = json!({ "type": "MultiLineString", "coordinates": lines });
+        format!("\n{}", json!({ "type": "Feature", "properties": properties, "geometry": geometry }))
+    });
+    let features = features.collect::<Vec<_>>().join(",");
+    format!("{{\"type\":\"FeatureCollection\",\"features\":[{features}\n]}}\n").into_bytes()
+}
+
+/// Lines of at least two positions each, none of which crosses the antimeridian.
+fn cut_at_180(track: impl Iterator<Item = LonLat>) -> Vec<Vec<[f64; 2]>> {
+    let (mut lines, mut line) = (Vec::new(), Vec::<[f64; 2]>::new());
+    for at in track {
+        let [lon, lat] = [at.lon, at.lat].map(|degrees| decimals(degrees, 6));
+        if let Some(&[last_lon, last_lat]) = line.last()
+            && (lon - last_lon).abs() > 180.0
+        {
+            let (side, step) = (180_f64.copysign(last_lon), wrap_180(lon - last_lon));
+            let share = if step == 0.0 { 0.0 } else { (side - last_lon) / step };
+            let crossing = decimals(last_lat + share * (lat - last_lat), 6);
+            line.push([side, crossing]);
+            lines.push(std::mem::replace(&mut line, vec![[-side, crossing]]));
+        }
+        line.push([lon, lat]);
+    }
+    if let [only] = line[..] {
+        line.push(only);
+    }
+    lines.push(line);
+    lines
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lines_are_cut_at_180_and_never_have_one_position() {
+        let cut = |track: &[[f64; 2]]| cut_at_180(track.iter().map(|&[lon, lat]| LonLat::new(lon, lat)));
+        assert_eq!(cut(&[[179.0, 0.0], [-177.0, 4.0]]), [[[179.0, 0.0], [180.0, 1.0]], [[-180.0, 1.0], [-177.0, 4.0]]]);
+        assert_eq!(cut(&[[-180.0, 0.0], [180.0, 2.0]])[1], [[180.0, 0.0], [180.0, 2.0]]);
+        assert_eq!(cut(&[[5.0, 6.0]]), [[[5.0, 6.0]; 2]]);
+    }
+}

@@ -1,0 +1,125 @@
+//! Everything that is handed on, gathered from a project.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Entry, geojson, report, table};
+use crate::ais::{Summary, Traffic};
+use crate::detect::{Detector, Learned};
+use crate::error::{Error, Result};
+use crate::jobs::Progress;
+use crate::project::{Listed, Project, Settings, Verdict};
+
+/// A report has a map and curves for this many findings, and a row in its table for all.
+pub const ILLUSTRATED: usize = 200;
+
+/// The forms in which findings are handed on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::EnumIter)]
+pub enum Format {
+    Csv,
+    GeoJson,
+    Html,
+}
+
+impl Format {
+    pub fn extension(self) -> &'static str {
+        ["csv", "geojson", "html"][self as usize]
+    }
+
+    /// The format that a file's name asks for.
+    pub fn of(path: &Path) -> Result<Self> {
+        match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
+            Some("csv") => Ok(Self::Csv),
+            Some("geojson" | "json") => Ok(Self::GeoJson),
+            Some("html" | "htm") => Ok(Self::Html),
+            _ => Err(Error::file(path, "findings can be written as .csv, .geojson or .html")),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Handover {
+    pub detector: Detector,
+    /// In order of rank.
+    pub entries: Vec<Entry>,
+    /// How the entries were chosen from the findings, where they are not all of them.
+    pub selection: Option<String>,
+    pub notices: Vec<String>,
+    pub hours_under_way: f64,
+    /// Of the traffic that was scored.
+    pub summary: Summary,
+    pub settings: Settings,
+    /// Of the traffic that was learned from, where that is other traffic.
+    pub history: Option<Summary>,
+    /// Drawn behind the findings in a report. Any share of the traffic will do.
+    pub backdrop: Option<Arc<Traffic>>,
+    /// Gives a report its lanes and the normal range of its curves.
+    pub learned: Option<Arc<Learned>>,
+}
+
+impl Handover {
+    /// What comes from the project itself, for traffic of which `summary` is the account.
+    pub fn about(project: &Project, summary: &Summary) -> Self {
+        // A setting changed since training did not shape these findings.
+        let learn = project.learned_with().unwrap_or(&project.settings.learn).clone();
+        let history =
+            project.history().map(|history| &history.summary).filter(|history| history.files != summary.files);
+        Self {
+            detector: project.settings.detector,
+            summary: summary.clone(),
+            settings: Settings { learn, ..project.settings.clone() },
+            history: history.cloned(),
+            learned: project.learned().cloned(),
+            ..Self::default()
+        }
+    }
+
+    /// Some of the findings that a project shows, ready to render in a format. Call it on a worker.
+    pub fn of<'a>(
+        project: &Project,
+        listed: impl IntoIterator<Item = Listed<'a>>,
+        format: Format,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let viewed = project.viewed().ok_or_else(|| Error::other("there is no traffic to report on"))?;
+        let (notices, hours_under_way) = match project.scores() {
+            Some(scores) => (scores.notices.clone(), scores.hours_under_way),
+            None => (Vec::new(), viewed.traffic.hours_under_way()),
+        };
+        let mut handover = Self { notices, hours_under_way, ..Self::about(project, &viewed.summary) };
+        handover.entries =
+            listed.into_iter().map(|listed| Entry::of(listed, &viewed.traffic, &project.review)).collect();
+        handover.backdrop = Some(viewed.traffic.clone());
+        if format == Format::Html {
+            let chosen = handover.foremost(|_| true);
+            progress.stage("Forecasting the flagged tracks", chosen.len() as u64);
+            for index in chosen {
+                let entry = &mut handover.entries[index];
+                match project.learned() {
+                    Some(learned) => entry.illustrate(&viewed.traffic, learned, handover.detector),
+                    None => entry.illustrate_with(&viewed.traffic, Vec::new()),
+                }
+                progress.advance(1)?;
+            }
+        }
+        Ok(handover)
+    }
+
+    /// The indices of at most [`ILLUSTRATED`] entries, in order. Confirmed ones are the last to be left out.
+    pub(super) fn foremost(&self, eligible: impl Fn(&Entry) -> bool) -> Vec<usize> {
+        let mut chosen: Vec<usize> = (0..self.entries.len()).filter(|&index| eligible(&self.entries[index])).collect();
+        chosen.sort_by_key(|&index| self.entries[index].verdict != Some(Verdict::Confirmed));
+        chosen.truncate(ILLUSTRATED);
+        chosen.sort_unstable();
+        chosen
+    }
+
+    /// The whole file.
+    pub fn render(&self, format: Format, progress: &Progress) -> Result<Vec<u8>> {
+        match format {
+            Format::Csv => table::render(self),
+            Format::GeoJson => Ok(geojson::render(self)),
+            Format::Html => report::render(self, progress).map(String::into_bytes),
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! A report's maps: land and traffic as a picture, under lines and lettering that print sharply.
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+
+use super::html::{Html, html, path, px};
+use crate::ais::Report;
+use crate::chart::{self, Frame, Palette, Tracks, TrafficStyle};
+use crate::error::Result;
+use crate::export::Entry;
+use crate::export::entry::Illustration;
+use crate::geo::{Area, NAUTICAL_MILE};
+use crate::lanes::LaneGraph;
+
+/// The picture's pixels in one of the page's.
+const ZOOM: f64 = 1.25;
+
+pub struct Maps<'a> {
+    pub tracks: Option<Tracks>,
+    pub lanes: Option<&'a LaneGraph>,
+}
+
+impl Maps<'_> {
+    /// The waters, with each of some findings marked by its rank.
+    pub fn overview(&self, waters: Area, findings: &[(usize, &Entry)]) -> Result<Html> {
+        let corners = [(waters.west, waters.south), (waters.east, waters.north)]
+            .map(|(lon, lat)| crate::geo::LonLat::new(lon, lat));
+        let places = findings.iter().map(|(_, entry)| entry.finding.at).chain(corners).chain([waters.centre()]);
+        let frame = Frame::around(Area::around(places).unwrap_or(waters), [880.0, 480.0], 2.0 * NAUTICAL_MILE);
+        let marks = findings.iter().rev().map(|(rank, entry)| {
+            let [x, y] = frame.project(entry.finding.at).map(px);
+            html!(
+                r##"<a href="#finding-{}"><circle class="mark {}" cx="{}" cy="{}" r="9"/><text class="rank" x="{}" y="{}">{}</text></a>"##,
+                rank, entry.verdict_word().unwrap_or_default(), x, y, x, y, rank
+            )
+        });
+        self.draw(&frame, 0.85, "The findings' places", marks.collect())
+    }
+
+    pub fn of_finding(&self, entry: &Entry, around: &Illustration) -> Result<Html> {
+        let area = Area::around(entry.stretch.iter().map(|report| report.at).chain([entry.finding.at]));
+        let Some(area) = area else { return Ok(Html::default()) };
+        let mut frame = Frame::around(area, [400.0, 344.0], NAUTICAL_MILE);
+        // Room for what the vessel did before and after.
+        frame.scale *= 0.55;
+        let marks = [
+            track(&frame, &around.track, "own"),
+            track(&frame, &entry.stretch, "flagged"),
+            ends(&frame, &entry.stretch),
+        ];
+        self.draw(&frame, 0.5, "The flagged stretch", marks.into_iter().collect())
+    }
+
+    fn draw(&self, frame: &Frame, traffic_opacity: f32, name: &str, marks: Html) -> Result<Html> {
+        let fine = Frame { scale: frame.scale * ZOOM, size: frame.size.map(|side| side * ZOOM), ..*frame };
+        let mut picture = chart::draw_land(&fine, &Palette::DAY, ZOOM);
+        let style = TrafficStyle { palette: &Palette::DAY, density: false, unexplained_only: false, zoom: ZOOM };
+        if let Some(traffic) = self.tracks.as_ref().and_then(|tracks| tracks.draw(&fine, None, style)) {
+            picture.cover(&traffic, traffic_opacity);
+        }
+        let edges = self.lanes.iter().flat_map(|lanes| (0..lanes.edges.len()).map(|edge| lanes.ends(edge)));
+        let lanes = edges.filter_map(|ends| {
+            chart::clip(frame.project_line(ends).collect::<Vec<_>>().try_into().ok()?, frame.size, 0.0)
+        });
+        let ([width, height], (bar, miles)) = (frame.size, chart::scale_bar(frame, 110.0));
+        Ok(html!(
+            concat!(
+                r#"<svg class="map" viewBox="0 0 {0} {1}" role="img" aria-label="{2}">"#,
+                r#"<image width="{0}" height="{1}" href="data:image/png;base64,{3}"/>{4}<path class="lane" d="{5}"/>{6}"#,
+                r#"<path class="bar" d="M{7} {8}v4h-{9}v-4"/><text class="miles" x="{7}" y="{10}">{11}</text></svg>"#
+            ),
+            width,
+            height,
+            name,
+            BASE64_STANDARD.encode(picture.png()?),
+            graticule(frame),
+            path(lanes),
+            marks,
+            width - 10.0,
+            height - 14.0,
+            px(bar),
+            height - 17.0,
+            miles
+        ))
+    }
+}
+
+fn graticule(frame: &Frame) -> Html {
+    let [meridians, parallels] = chart::graticule(frame, 100.0);
+    let meridians =
+        meridians.into_iter().filter(|line| (0.0..frame.size[0] - 60.0).contains(&line.pixel)).filter_map(|line| {
+            Some(html!(
+                r#"<path class="grid" d="M{0} 0V{1}"/><text x="{0}" dx="3" y="11">{2}</text>"#,
+                px(line.pixel),
+                frame.size[1],
+                line.label?
+            ))
+        });
+    let parallels =
+        parallels.into_iter().filter(|line| (28.0..frame.size[1]).contains(&line.pixel)).filter_map(|line| {
+            Some(html!(
+                r#"<path class="grid" d="M0 {0}H{1}"/><text x="3" y="{0}" dy="-3">{2}</text>"#,
+                px(line.pixel),
+                frame.size[0],
+                line.label?
+            ))
+        });
+    meridians.chain(parallels).collect()
+}
+
+fn track(frame: &Frame, reports: &[Report], class: &str) -> Html {
+    let (lines, gaps) = chart::strokes(frame, reports);
+    html!(
+        r#"<path class="casing" d="{0}"/><path class="{1}" d="{0}"/><path class="{1} gap" d="{2}"/>"#,
+        path(lines),
+        class,
+        path(gaps)
+    )
+}
+
+/// A ring where the stretch begins, and a hull where it ends.
+fn ends(frame: &Frame, stretch: &[Report]) -> Html {
+    let (Some(first), Some(last)) = (stretch.first(), stretch.last()) else { return Html::default() };
+    let ([x, y], [end_x, end_y]) = (frame.project(first.at).map(px), frame.project(last.at).map(px));
+    html!(
+        r#"<circle class="begins" cx="{}" cy="{}" r="3.5"/><path class="hull" d="M0-9 4-1V7H-4V-1Z" transform="translate({} {}) rotate({})"/>"#,
+        x,
+        y,
+        end_x,
+        end_y,
+        last.cog.round()
+    )
+}

@@ -1,0 +1,216 @@
+//! One self-contained page that prints well. It has no script, and loads nothing.
+
+mod curves;
+mod html;
+mod maps;
+
+use rayon::prelude::*;
+use serde_json::Value;
+
+use super::entry::Illustration;
+use super::{Entry, Handover};
+use crate::ais::Summary;
+use crate::chart::{self, Tracks};
+use crate::error::Result;
+use crate::jobs::Progress;
+use crate::project::Verdict;
+use crate::samples::Sample;
+use crate::words;
+use html::{Html, html};
+use maps::Maps;
+
+pub fn render(handover: &Handover, progress: &Progress) -> Result<String> {
+    let chosen = handover.foremost(|entry| entry.illustration.is_some());
+    let chosen: Vec<(usize, &Entry)> = chosen.into_iter().map(|index| (index + 1, &handover.entries[index])).collect();
+    progress.stage("Drawing the report", chosen.len() as u64);
+    let backdrop = handover.backdrop.as_deref();
+    let tracks = backdrop.map(|traffic| Tracks::new(traffic, progress)).transpose()?;
+    let maps = Maps { tracks, lanes: handover.learned.as_ref().map(|learned| learned.lanes()) };
+    let overview = backdrop.and_then(chart::waters).map(|waters| maps.overview(waters, &chosen)).transpose()?;
+    let sections = chosen.par_iter().filter_map(|&(rank, entry)| {
+        let around = entry.illustration.as_ref()?;
+        Some(progress.advance(1).and_then(|()| section(handover, &maps, rank, entry, around)))
+    });
+    let sections: Html = sections.collect::<Result<Vec<Html>>>()?.into_iter().collect();
+    let samples = handover.summary.files.iter().filter_map(|file| Sample::named(&file.name));
+    let page = html!(
+        include_str!("page.html"),
+        title(&handover.summary),
+        Html::from_template(include_str!("page.css").into()),
+        samples.map(|sample| html!(r#"<p class="notice">{}.</p>"#, sample.credit())).collect::<Html>(),
+        tallies(handover),
+        facts(handover),
+        handover.notices.iter().map(|notice| html!(r#"<p class="notice">{}</p>"#, notice)).collect::<Html>(),
+        overview.unwrap_or_default(),
+        table(handover, &chosen),
+        sections,
+        files("Traffic scored", &handover.summary),
+        handover.history.as_ref().map(|history| files("Traffic learned from", history)).unwrap_or_default(),
+        settings("", &handover.settings.as_json()),
+        env!("CARGO_PKG_VERSION"),
+    );
+    Ok(page.into_string())
+}
+
+fn title(summary: &Summary) -> String {
+    match &summary.files[..] {
+        [] => "Traffic".into(),
+        [only] => Sample::named(&only.name).map_or(file_name(&only.name), |sample| sample.title()).into(),
+        [first, rest @ ..] => format!("{} and {} more", file_name(&first.name), words::count(rest.len())),
+    }
+}
+
+/// A report leaves the analyst's machine, and the folders there are not its readers' concern.
+fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}
+
+fn tallies(handover: &Handover) -> Html {
+    let with = |verdict| handover.entries.iter().filter(|entry| entry.verdict == verdict).count();
+    let tallies = [
+        ("Findings", handover.entries.len()),
+        ("Confirmed", with(Some(Verdict::Confirmed))),
+        ("Dismissed", with(Some(Verdict::Dismissed))),
+        ("Not yet judged", with(None)),
+    ];
+    tallies.into_iter().map(|(name, count)| html!("<div><b>{}</b>{}</div>", words::count(count), name)).collect()
+}
+
+fn terms<'a>(terms: impl IntoIterator<Item = (&'a str, Option<String>)>) -> Html {
+    terms
+        .into_iter()
+        .filter_map(|(name, value)| Some(html!("<div><dt>{}</dt><dd>{}</dd></div>", name, value?)))
+        .collect()
+}
+
+fn facts(handover: &Handover) -> Html {
+    let (summary, thresholds) = (&handover.summary, &handover.settings.thresholds);
+    let threshold = match thresholds.own.get(&handover.detector) {
+        Some(own) => format!("{own:.3}, the detector's own measure"),
+        None => format!("{:.2} findings in 100 hours of ordinary traffic", thresholds.alarm_rate),
+    };
+    let traffic =
+        [(summary.vessels, "vessel"), (summary.kept, "report"), (handover.hours_under_way.round() as usize, "hour")];
+    terms([
+        (
+            "Period",
+            summary
+                .start
+                .zip(summary.end)
+                .map(|(start, end)| format!("{} to {} UTC", words::time(start), words::time(end))),
+        ),
+        ("Traffic", Some(traffic.map(|(count, noun)| words::counted(count, noun)).join(", ") + " under way")),
+        ("Detector", Some(handover.detector.to_string())),
+        ("Threshold", Some(threshold)),
+        ("Listed", handover.selection.clone()),
+    ])
+}
+
+fn verdict(entry: &Entry) -> Html {
+    let word = entry.verdict_word();
+    html!(r#"<span class="verdict {}">{}</span>"#, word.unwrap_or_default(), word.unwrap_or("not judged"))
+}
+
+fn table(handover: &Handover, illustrated: &[(usize, &Entry)]) -> Html {
+    if handover.entries.is_empty() {
+        return html!("<p>There is nothing to list.</p>");
+    }
+    let rows = (1..).zip(&handover.entries).map(|(rank, entry)| {
+        let (finding, label) = (&entry.finding, entry.vessel.label());
+        let (vessel, more) = match illustrated.binary_search_by_key(&rank, |(rank, _)| *rank) {
+            Ok(_) => (html!(r##"<a href="#finding-{}">{}</a>"##, rank, label), Html::default()),
+            Err(_) => (html!("{}", label), html!("<small>{}</small><small>{}</small>", finding.reason, entry.note)),
+        };
+        html!(
+            "<tr><td>{}</td><td>{}</td><td>{}</td><td>{}{}</td><td>{}</td><td>{}</td><td>{}</td></tr>\n",
+            rank,
+            vessel,
+            finding.mmsi,
+            finding.kind.title(),
+            more,
+            words::time(finding.start),
+            format!("{:.1}", finding.score()),
+            verdict(entry)
+        )
+    });
+    let cut = (illustrated.len() < handover.entries.len())
+        .then(|| html!("<p>Maps and curves follow for {} of these.</p>", illustrated.len()));
+    html!(
+        concat!(
+            r#"<table class="list"><thead><tr><th>Rank</th><th>Vessel</th><th>MMSI</th><th>Kind</th><th>Start (UTC)</th>"#,
+            "<th>Score</th><th>Verdict</th></tr></thead><tbody>{}</tbody></table>{}"
+        ),
+        rows.collect::<Html>(),
+        cut.unwrap_or_default()
+    )
+}
+
+fn section(handover: &Handover, maps: &Maps, rank: usize, entry: &Entry, around: &Illustration) -> Result<Html> {
+    let (finding, vessel) = (&entry.finding, &entry.vessel);
+    let particulars = [
+        Some(vessel.mmsi.to_string()),
+        vessel.ship_type.map(|_| vessel.type_name().into()),
+        vessel.flag().map(Into::into),
+        vessel.length.map(|metres| format!("{metres:.0} m")),
+    ];
+    let signals: Vec<String> =
+        finding.contributions.iter().map(|(kind, score)| format!("{} {score:.1}", kind.title())).collect();
+    let facts = terms([
+        ("Vessel", Some(particulars.into_iter().flatten().collect::<Vec<_>>().join(", "))),
+        (
+            "Time",
+            Some(format!("{} UTC, for {}", words::time(finding.start), words::duration(finding.end - finding.start))),
+        ),
+        ("Position", Some(words::position(finding.at))),
+        ("Score", Some(format!("{:.1}{}", finding.score(), if finding.uncertain { ", uncertain" } else { "" }))),
+        ("Signals", (!signals.is_empty()).then(|| signals.join(", "))),
+        ("Zone", entry.zone.clone()),
+    ]);
+    let normal = handover.learned.as_ref().map(|learned| learned.normal_range(handover.detector));
+    Ok(html!(
+        concat!(
+            r#"<section id="finding-{0}"><h3><span class="number">{0}</span><span class="what">{1} <i>{2}</i></span>{3}</h3>"#,
+            r#"<p class="reason">{4}</p>{5}<dl>{6}</dl><div class="figures">{7}<div class="curves">{8}</div></div></section>"#,
+            "\n"
+        ),
+        rank,
+        vessel.label(),
+        finding.kind.title(),
+        verdict(entry),
+        finding.reason,
+        if entry.note.is_empty() { Html::default() } else { html!(r#"<p class="note">{}</p>"#, entry.note) },
+        facts,
+        maps.of_finding(entry, around)?,
+        curves::of(finding, around, normal.as_ref())
+    ))
+}
+
+fn files(heading: &str, summary: &Summary) -> Html {
+    let rows = summary.files.iter().map(|file| {
+        let fault = file.fault.as_ref().map(|fault| html!("<small>{}</small>", fault)).unwrap_or_default();
+        html!(
+            "<tr><td>{}{}</td><td>{}</td><td><code>{}</code></td></tr>",
+            file_name(&file.name),
+            fault,
+            words::count(file.rows),
+            file.sha256
+        )
+    });
+    html!(
+        "<table><thead><tr><th>{}</th><th>Rows</th><th>SHA-256</th></tr></thead><tbody>{}</tbody></table>",
+        heading,
+        rows.collect::<Html>()
+    )
+}
+
+/// Every setting by its dotted name.
+fn settings(name: &str, value: &Value) -> Html {
+    match value {
+        Value::Object(fields) => fields
+            .iter()
+            .map(|(field, value)| settings(format!("{name}.{field}").trim_start_matches('.'), value))
+            .collect(),
+        Value::Null => Html::default(),
+        value => terms([(name, Some(value.as_str().map_or_else(|| value.to_string(), str::to_owned)))]),
+    }
+}
