@@ -2,6 +2,7 @@
 
 mod demo;
 mod detect;
+mod graph;
 mod input;
 mod learn;
 mod manuals;
@@ -47,6 +48,8 @@ struct Cli {
 enum Command {
     /// Open the window on a built-in sample and run every step; with no display, print the top findings
     Demo(demo::Args),
+    /// Find the sea lanes in traffic, and write them as GeoJSON
+    Graph(graph::Args),
     /// Learn lanes, models and calibration, and save them as a project
     Learn(learn::Args),
     /// List the findings in new traffic
@@ -88,6 +91,7 @@ pub fn run() -> ExitCode {
 fn dispatch(command: Command, terminal: &Terminal) -> Result<()> {
     match command {
         Command::Demo(args) => demo::run(&args, terminal),
+        Command::Graph(args) => graph::run(args, terminal),
         Command::Learn(args) => learn::run(args, terminal),
         Command::Detect(args) => detect::run(args, terminal),
         Command::Settings(args) => tuning::run(args, terminal),

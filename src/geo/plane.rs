@@ -10,6 +10,13 @@ pub const EQUATOR: f64 = TAU * EARTH_RADIUS;
 /// The poles lie at infinity, so the plane stops short of them.
 const LAST_LATITUDE: f64 = 89.5;
 
+impl LonLat {
+    /// To six decimals, about a decimetre, so that it reads well and survives other programs' files.
+    pub fn rounded(self) -> Self {
+        Self::new((self.lon * 1e6).round() / 1e6, (self.lat * 1e6).round() / 1e6)
+    }
+}
+
 /// A point or a vector: x east and y north, in metres at the equator.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct Xy {
@@ -136,6 +143,12 @@ impl Segment {
         let [along, across] = self.locate(point);
         let beyond = (-along).max(along - self.length).max(0.0);
         beyond * beyond + across * across
+    }
+
+    /// Where this line and another, both extended, cross. `None` if they are nearly parallel.
+    pub fn meets(&self, other: &Self) -> Option<Xy> {
+        let sine = self.direction.cross(other.direction);
+        (sine.abs() > 0.02).then(|| self.at((other.start - self.start).cross(other.direction) / sine))
     }
 
     /// The least and greatest x of the part that lies between two values of y, or of the end nearest to them.

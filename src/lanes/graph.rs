@@ -67,6 +67,14 @@ impl Association {
             Self::Paper { max_distance, .. } => max_distance,
         }
     }
+
+    /// How far apart two lanes or nodes may lie and be the same. The paper's reach is far wider than its lanes.
+    pub(super) fn tolerance(self) -> f64 {
+        match self {
+            Self::Aligned { reach } => reach,
+            Self::Paper { leg_tolerance, .. } => (2.0 * leg_tolerance).max(1.0),
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -173,9 +181,18 @@ impl LaneGraph {
         self.edges.get(edge)?.name.as_deref()
     }
 
+    /// A lane's name, or else its number as the outputs give it.
+    pub fn edge_label(&self, edge: usize) -> String {
+        self.edge_name(edge).map_or_else(|| format!("Lane {edge}"), str::to_owned)
+    }
+
+    pub fn node_label(&self, node: usize) -> String {
+        self.nodes.get(node).and_then(|node| node.name.clone()).unwrap_or_else(|| format!("Node {node}"))
+    }
+
     /// The expert's name for a node near a position, or else for a lane near it.
     pub fn place_name(&self, at: LonLat) -> Option<String> {
-        let near = 2.0 * self.association.reach();
+        let near = 2.0 * self.association.tolerance();
         let nearest = |named: &mut dyn Iterator<Item = (f64, &String)>| {
             named.filter(|(metres, _)| *metres <= near).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, name)| name.clone())
         };

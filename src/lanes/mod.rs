@@ -1,12 +1,25 @@
 //! The lane graph: extraction, association of traffic with it, and the expert's edits.
 
 mod associate;
+mod edit;
+mod fit;
+mod geojson;
 mod graph;
+mod history;
+mod keep;
+mod mend;
+mod paper;
 mod settings;
 mod survey;
 
 pub use associate::{Associator, LaneFix};
+pub use edit::{Anchor, Edit};
+pub use geojson::{read_geojson, to_geojson};
 pub use graph::{Association, Edge, LaneGraph, Node};
+pub use history::History;
+pub use keep::keep_edits;
+pub use mend::{Mend, mends};
+pub use paper::waypoints;
 pub use settings::{LaneMethod, LaneSettings, PaperLanes};
 pub use survey::{Flow, LaneStats, OUTLIER, Survey, survey};
 
@@ -15,22 +28,13 @@ use crate::error::Result;
 use crate::jobs::Progress;
 
 /// Learns lanes from traffic. Fails, naming the cause, where there are none to find.
-pub fn extract(_traffic: &Traffic, _settings: &LaneSettings, _progress: &Progress) -> Result<LaneGraph> {
-    todo!()
+pub fn extract(traffic: &Traffic, settings: &LaneSettings, progress: &Progress) -> Result<LaneGraph> {
+    settings.check()?;
+    match settings.method {
+        LaneMethod::Fitted => fit::extract(traffic, settings, progress),
+        LaneMethod::Paper => paper::extract(traffic, &settings.paper, progress),
+    }
 }
 
-/// `fresh` lanes, with what the expert drew, moved, named and deleted in `edited` carried over.
-pub fn keep_edits(_fresh: LaneGraph, _edited: &LaneGraph) -> LaneGraph {
-    todo!()
-}
-
-/// A Point for each node and a LineString for each edge, with each lane's statistics if there is a survey.
-pub fn to_geojson(_graph: &LaneGraph, _survey: Option<&Survey>) -> String {
-    todo!()
-}
-
-/// Reads lanes from a GeoJSON file. Lines that do not say how traffic joins them get the rule that `settings` gives
-/// for this traffic.
-pub fn read_geojson(_path: &std::path::Path, _traffic: &Traffic, _settings: &LaneSettings) -> Result<LaneGraph> {
-    todo!()
-}
+#[cfg(test)]
+pub mod tests;

@@ -1,6 +1,10 @@
 //! What steers extraction.
 
+use std::ops::RangeInclusive;
+
 use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -30,6 +34,29 @@ impl Default for LaneSettings {
 }
 
 impl LaneSettings {
+    /// What any of the distances may be.
+    pub const METRES: RangeInclusive<f64> = 10.0..=100_000.0;
+
+    /// Names the first setting that is out of range.
+    pub fn check(&self) -> Result<()> {
+        let paper = &self.paper;
+        let limits = [
+            ("detail", self.detail, 0.0..=1.0),
+            ("reach", self.reach.unwrap_or(*Self::METRES.start()), Self::METRES),
+            ("paper.max_speed", paper.max_speed, 1.0..=200.0),
+            ("paper.waypoint_tolerance", paper.waypoint_tolerance, Self::METRES),
+            ("paper.cluster_radius", paper.cluster_radius, Self::METRES),
+            ("paper.cluster_points", paper.cluster_points as f64, 1.0..=10_000.0),
+            ("paper.gate", paper.gate, 0.1..=1000.0),
+            ("paper.edge_share", paper.edge_share, 0.0..=1.0),
+            ("paper.max_distance", paper.max_distance, Self::METRES),
+            ("paper.leg_tolerance", paper.leg_tolerance, Self::METRES),
+        ];
+        limits.into_iter().find(|(_, value, range)| !range.contains(value)).map_or(Ok(()), |(name, value, range)| {
+            Err(Error::other(format!("lanes.{name} is {value}, but must be from {} to {}", range.start(), range.end())))
+        })
+    }
+
     pub fn paper() -> Self {
         Self { method: LaneMethod::Paper, ..Self::default() }
     }
@@ -39,6 +66,12 @@ impl LaneSettings {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct PaperLanes {
+    /// Faster reports are left out, in knots.
+    pub max_speed: f64,
+    /// Leaves out reports whose navigational status is known and is not 0, under way using engine.
+    pub under_engine_only: bool,
+    /// Learns from ship types 60 to 89 alone, where there are any.
+    pub merchant_only: bool,
     /// ϵ of the RDP that finds waypoints.
     pub waypoint_tolerance: f64,
     /// ε of DBSCAN.
@@ -58,6 +91,9 @@ pub struct PaperLanes {
 impl Default for PaperLanes {
     fn default() -> Self {
         Self {
+            max_speed: 30.0,
+            under_engine_only: true,
+            merchant_only: true,
             waypoint_tolerance: 1000.0,
             cluster_radius: 1500.0,
             cluster_points: 20,

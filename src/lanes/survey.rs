@@ -7,6 +7,7 @@ use crate::ais::{HEARD_GAP, Traffic, UNDER_WAY, Voyage};
 use crate::error::Result;
 use crate::geo::{Segment, Xy};
 use crate::jobs::Progress;
+use crate::stats::quantile;
 
 /// The label of a report that is on no lane.
 pub const OUTLIER: u16 = u16::MAX;
@@ -108,9 +109,4 @@ fn statistics(glimpses: &[&Glimpse], total: f64) -> LaneStats {
     let [port, starboard] = [0.05, 0.95].map(|share| quantile(&mut offsets, share).unwrap_or(0.0));
     let sailed = glimpses.iter().fold(0.0, |sum, glimpse| sum + glimpse.sailed);
     LaneStats { width: starboard - port, share: (sailed / total) as f32, flows }
-}
-
-fn quantile(values: &mut [f32], share: f64) -> Option<f32> {
-    let rank = (values.len().checked_sub(1)? as f64 * share).round() as usize;
-    Some(*values.select_nth_unstable_by(rank, f32::total_cmp).1)
 }

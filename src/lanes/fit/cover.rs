@@ -1,0 +1,206 @@
+//! How well a set of lanes explains the samples, and what more lanes would add.
+
+use super::sailing::{Sailing, Sample};
+use super::strips::Strips;
+use crate::geo::{EQUATOR, Segment, Xy};
+use crate::lanes::associate::ALIGNED;
+
+/// Water is a lane when this many vessels sail it...
+const VESSELS: usize = 3;
+/// ...or when fewer do so this many times between them, as ferries do.
+const HABIT: f64 = 12.0;
+/// A sample vouches for a lane that fits it this well.
+const FIRMLY: f32 = 0.8;
+/// The most samples kept for one course through one square, a reach wide.
+const CROWD: usize = 4;
+/// A sample's fit falls to nothing this many reaches from a lane.
+const FRINGE: f64 = 1.2;
+/// No lane is longer than this many reaches.
+const LONGEST: f64 = 400.0;
+
+pub struct Cover {
+    samples: Vec<Sample>,
+    strips: Strips,
+    /// The charge, in samples, for a stretch that nobody sails.
+    void: f64,
+    reach: f64,
+    spacing: f64,
+    vessels_needed: usize,
+    /// For each sample, the lanes that it is on and how well each fits.
+    fits: Vec<Vec<(usize, f32)>>,
+    /// For each sample, the best of those fits.
+    best: Vec<f32>,
+}
+
+/// The traffic on one stretch of a lane.
+#[derive(Clone, Copy, Default)]
+struct Stretch {
+    gain: f32,
+    samples: f32,
+    vessels: [u32; VESSELS],
+    vessel_count: usize,
+}
+
+impl Cover {
+    pub fn new(sailing: &Sailing, void: f64) -> Self {
+        let samples = thin(sailing);
+        let mut vessels: Vec<_> = sailing.tracks.iter().filter_map(|track| Some(track.first()?.vessel)).collect();
+        vessels.dedup();
+        Self {
+            strips: Strips::new(&samples, sailing.reach, ALIGNED),
+            void,
+            reach: sailing.reach,
+            spacing: sailing.spacing,
+            // A handful of vessels cannot be expected to share routes.
+            vessels_needed: vessels.len().div_ceil(4).min(VESSELS),
+            fits: vec![Vec::new(); samples.len()],
+            best: vec![0.0; samples.len()],
+            samples,
+        }
+    }
+
+    /// The reach in units of the plane.
+    pub fn reach_at(&self, point: Xy) -> f64 {
+        self.reach / point.scale()
+    }
+
+    /// Calls `visit` with each sample on a lane: its index, how well it fits from 0 to 1, and how far along it is.
+    fn on(&self, lane: &Segment, mut visit: impl FnMut(usize, f32, f64)) {
+        let fringe = FRINGE * self.reach_at(lane.middle());
+        let (lane, runs) = self.strips.along(lane, fringe);
+        let (per_fringe, per_angle) = (1.0 / (fringe * fringe), 1.0 / (ALIGNED * ALIGNED));
+        for run in runs {
+            for entry in run {
+                let [along, across] = lane.locate(entry.at);
+                // Overshoot counts double, so that a lane runs to where its traffic ends.
+                let beyond = 2.0 * ((along - lane.length / 2.0).abs() - lane.length / 2.0).max(0.0);
+                let far = (beyond * beyond + across * across) * per_fringe;
+                let heading = Xy::new(entry.heading[0].into(), entry.heading[1].into());
+                let askew = lane.direction.cross(heading).powi(2) * per_angle;
+                if far < 1.0 && askew < 1.0 {
+                    visit(entry.sample as usize, fit(far as f32, askew as f32), along);
+                }
+            }
+        }
+    }
+
+    /// For each stretch of a lane, the samples that it would newly explain, or a charge if too few vessels sail it.
+    /// `claim` is told of each sample that it fits better than `best`.
+    fn stretches(&self, lane: &Segment, best: &[f32], mut claim: impl FnMut(usize, f32)) -> Vec<f64> {
+        let metres = lane.length * lane.middle().scale();
+        let count = (metres / (1.2 * self.reach).max(self.spacing)).round().max(1.0);
+        let (mut stretches, per_length) = (vec![Stretch::default(); count as usize], count / lane.length);
+        self.on(lane, |index, fit, along| {
+            let stretch = &mut stretches[((along * per_length) as usize).min(count as usize - 1)];
+            if fit > FIRMLY {
+                stretch.meet(self.samples[index]);
+            }
+            if fit > best[index] {
+                stretch.gain += (fit - best[index]) * self.samples[index].weight;
+                claim(index, fit);
+            }
+        });
+        let passage = metres / count / self.spacing;
+        let sailed = |stretch: &Stretch| {
+            stretch.vessel_count >= self.vessels_needed || f64::from(stretch.samples) >= HABIT * passage.max(1.0)
+        };
+        let mut empty = 0;
+        let gain = |stretch: &Stretch| {
+            empty = if stretch.vessel_count == 0 { empty + 1 } else { 0 };
+            match empty {
+                0 if sailed(stretch) => f64::from(stretch.gain),
+                // A short break may be chance, or poor reception.
+                0..=2 => -passage,
+                _ => -passage - self.void,
+            }
+        };
+        stretches.iter().map(gain).collect()
+    }
+
+    fn too_long(&self, lane: &Segment) -> bool {
+        lane.length > (LONGEST * self.reach_at(lane.middle())).min(EQUATOR / 4.0)
+    }
+
+    /// What these lanes would gain together, in samples.
+    pub fn gain(&mut self, lanes: &[Segment]) -> f64 {
+        if lanes.iter().any(|lane| self.too_long(lane)) {
+            return f64::NEG_INFINITY;
+        }
+        let (mut total, mut claims) = (0.0, Vec::new());
+        for lane in lanes {
+            let first = claims.len();
+            total += self.stretches(lane, &self.best, |index, fit| claims.push((index, fit))).iter().sum::<f64>();
+            claims[first..].iter_mut().for_each(|(index, fit)| std::mem::swap(&mut self.best[*index], fit));
+        }
+        claims.into_iter().rev().for_each(|(index, fit)| self.best[index] = fit);
+        total
+    }
+
+    /// The part of the line through a leg that gains most, and that gain, when each reach of length costs `toll`.
+    pub fn best_part(&self, leg: &Segment, toll: f64) -> (f64, Segment) {
+        let reach = self.reach_at(leg.middle());
+        let half = (LONGEST / 5.0 * reach).max(leg.length / 2.0).min(LONGEST / 2.0 * reach).min(EQUATOR / 10.0);
+        let line = Segment::new(leg.middle() - leg.direction * half, leg.middle() + leg.direction * half);
+        let gains = self.stretches(&line, &self.best, |_, _| ());
+        let step = line.length / gains.len() as f64;
+        let (mut best, mut sum, mut first) = ((0.0, *leg), 0.0, 0);
+        for (index, gain) in gains.iter().enumerate() {
+            sum += gain - toll * step / reach;
+            if sum <= 0.0 {
+                (sum, first) = (0.0, index + 1);
+            } else if sum > best.0 {
+                best = (sum, Segment::new(line.at(first as f64 * step), line.at((index + 1) as f64 * step)));
+            }
+        }
+        best
+    }
+
+    pub fn lay(&mut self, id: usize, lane: &Segment) {
+        let mut on = Vec::new();
+        self.on(lane, |index, fit, _| on.push((index, fit)));
+        for (index, fit) in on {
+            self.fits[index].push((id, fit));
+            self.best[index] = self.best[index].max(fit);
+        }
+    }
+
+    pub fn lift(&mut self, id: usize, lane: &Segment) {
+        let mut on = Vec::new();
+        self.on(lane, |index, _, _| on.push(index));
+        for index in on {
+            self.fits[index].retain(|&(lane, _)| lane != id);
+            self.best[index] = self.fits[index].iter().fold(0.0, |best, &(_, fit)| fit.max(best));
+        }
+    }
+}
+
+/// Lets a few samples stand for many where traffic is dense, so that a busy lane costs no more to try than a quiet one.
+fn thin(sailing: &Sailing) -> Vec<Sample> {
+    let place = |sample: &Sample| {
+        let size = sailing.reach / Xy::new(0.0, (sample.at.y / 1e5).round() * 1e5).scale();
+        let course = (sample.heading.x.atan2(sample.heading.y).to_degrees() / 15.0).round();
+        let square = [sample.at.x / size, sample.at.y / size, course].map(|value| value.floor() as i32);
+        (square, sample.at.cross(Xy::heading(15.0 * course as f32)), *sample)
+    };
+    let mut placed: Vec<_> = sailing.tracks.iter().flatten().map(place).collect();
+    // In order across the course, so that the samples kept span the lane's width as the others did.
+    placed.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    let groups = placed.chunk_by(|a, b| a.0 == b.0).flat_map(|square| square.chunks(square.len().div_ceil(CROWD)));
+    groups.map(|group| Sample { weight: group.len() as f32, ..group[group.len() / 2].2 }).collect()
+}
+
+/// How well a sample fits, from its squared distance and angle as shares of the most allowed. The top is nearly flat,
+/// so that a busy lane is not worth drawing twice, but not quite, so that a lane keeps to the middle of its traffic.
+fn fit(far: f32, askew: f32) -> f32 {
+    (2.6 * (1.0 - far)).min(1.0) * (1.8 * (1.0 - askew)).min(1.0) * (1.0 - 0.03 * (far + askew))
+}
+
+impl Stretch {
+    fn meet(&mut self, Sample { vessel, weight, .. }: Sample) {
+        self.samples += weight;
+        if self.vessel_count < VESSELS && !self.vessels[..self.vessel_count].contains(&vessel) {
+            self.vessels[self.vessel_count] = vessel;
+            self.vessel_count += 1;
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! The default extraction: the graph that explains the most sailing for its size.
+//!
+//! Every edge has a price, which the detail setting sets. Straight legs that vessels sailed propose edges, and a local
+//! search then moves, merges, bends and drops them for as long as the sailing explained rises by more than the cost.
+
+mod cover;
+mod moves;
+mod network;
+mod sailing;
+mod strips;
+
+use cover::Cover;
+use network::Network;
+use sailing::Sailing;
+
+use super::{Anchor, Association, LaneGraph, LaneSettings};
+use crate::ais::Traffic;
+use crate::error::{Error, Result};
+use crate::geo::{Segment, Xy};
+use crate::jobs::Progress;
+
+/// Legs proposed for each region in each round.
+const PROPOSALS: f64 = 1200.0;
+/// The share of an edge's price that each stretch of empty water or land under it costs.
+const VOID: f64 = 1.0;
+/// A route with this share of the traffic ought to have a lane.
+const BUSY: f64 = 0.007;
+const ROUNDS: usize = 4;
+const PASSES: usize = 3;
+
+pub fn extract(traffic: &Traffic, settings: &LaneSettings, progress: &Progress) -> Result<LaneGraph> {
+    progress.stage("Finding lanes", (ROUNDS * (PASSES + 1)) as u64);
+    let sailing = Sailing::of(traffic, settings.reach)
+        .ok_or_else(|| Error::other("there are no lanes to find, because no vessel in this traffic is under way"))?;
+    let price = price(&sailing, 0.005 * 0.01f64.powf(settings.detail));
+    let mut network = Network::new(
+        Cover::new(&sailing, VOID * price),
+        price,
+        (15.0 * 16f64.powf(settings.detail)).round() * sailing.regions,
+    );
+    let legs = sailing.legs();
+    for round in 0..ROUNDS {
+        // A different count picks different legs.
+        network.grow(&pick(&legs, PROPOSALS * sailing.regions + 37.0 * round as f64), progress)?;
+        network.forget_failures();
+        progress.advance(1)?;
+        let mut improving = true;
+        for _ in 0..PASSES {
+            improving = improving && network.improve(progress)?;
+            progress.advance(1)?;
+        }
+    }
+    let graph = network.finish();
+    if graph.edges.is_empty() {
+        return Err(Error::other("there is too little traffic to find lanes: no route is sailed far or often enough"));
+    }
+    Ok(LaneGraph { association: Association::Aligned { reach: sailing.reach }, ..graph })
+}
+
+/// About `count` legs, evenly spread in proportion to their claims.
+fn pick(legs: &[(Segment, f64)], count: f64) -> Vec<Segment> {
+    let (stride, mut ahead) = (legs.iter().map(|(_, claim)| claim).sum::<f64>() / count, 0.0);
+    let picked = legs.iter().filter(|(_, claim)| {
+        let due = ahead < *claim;
+        ahead = (ahead - claim).rem_euclid(stride);
+        due
+    });
+    picked.map(|&(leg, _)| leg).collect()
+}
+
+/// The samples that an edge must explain: a share of one region's, and more than chance would give.
+fn price(sailing: &Sailing, share: f64) -> f64 {
+    (share * sailing.sample_count() / sailing.regions).max(2.0 * sailing.reach / sailing.spacing).max(3.0)
+}
+
+/// The busy routes that a graph lacks, each with its share of the traffic, the busiest first.
+pub fn missing(traffic: &Traffic, graph: &LaneGraph, progress: &Progress) -> Result<Vec<(f64, [Anchor; 2])>> {
+    let reach = if let Association::Aligned { reach } = graph.association { Some(reach) } else { None };
+    let Some(sailing) = Sailing::of(traffic, reach) else { return Ok(Vec::new()) };
+    let price = price(&sailing, BUSY);
+    let mut network = Network::new(Cover::new(&sailing, VOID * price), price, f64::INFINITY);
+    for node in &graph.nodes {
+        network.add_point(Xy::of(node.at).beside(sailing.anchor));
+    }
+    for edge in &graph.edges {
+        progress.check()?;
+        network.lay([edge.from, edge.to]);
+    }
+    network.grow(&pick(&sailing.legs(), PROPOSALS), progress)?;
+    let mut routes = Vec::new();
+    for link in network.links().split_off(graph.edges.len()) {
+        let share = network.own_samples(link) / sailing.sample_count();
+        let water = |point| Anchor::Water(network.point(point).lon_lat());
+        routes.push((share, link.map(|end| if end < graph.nodes.len() { Anchor::Node(end) } else { water(end) })));
+    }
+    routes.sort_by(|a, b| b.0.total_cmp(&a.0));
+    Ok(routes)
+}
+
+/// The reach that suits some traffic, if any of it is under way.
+pub fn reach(traffic: &Traffic) -> Option<f64> {
+    Sailing::of(traffic, None).map(|sailing| sailing.reach)
+}

@@ -1,0 +1,221 @@
+//! A graph under construction, changed only by trials that pay for themselves.
+
+use rustc_hash::FxHashSet;
+
+use super::cover::Cover;
+use crate::geo::{Segment, Xy};
+use crate::lanes::LaneGraph;
+
+/// What things cost, in prices of one edge. Loose ends and nodes cost so that lanes join up where they can.
+const LOOSE_END: f64 = 0.3;
+const NODE: f64 = 0.15;
+const REACH_OF_LENGTH: f64 = 0.005;
+/// A change must gain this much, which ends the search.
+const WORTHWHILE: f64 = 0.01;
+
+pub type Link = [usize; 2];
+
+pub struct Network {
+    cover: Cover,
+    /// The samples that an edge must explain.
+    price: f64,
+    /// Edges cost ever more as their number nears this, since each makes the chart harder to read.
+    most_edges: f64,
+    /// Every point ever tried. One that moves becomes a new one, so an index always means the same place.
+    points: Vec<Xy>,
+    /// For each point, how many edges meet there.
+    degrees: Vec<u32>,
+    /// Each edge, with its number in the cover.
+    edges: Vec<(Link, usize)>,
+    laid: usize,
+    failed: FxHashSet<(&'static str, Vec<Link>)>,
+}
+
+/// Edges to put in place of others. The `free` points move to wherever suits.
+pub struct Patch {
+    pub links: Vec<Link>,
+    pub free: Vec<usize>,
+}
+
+impl Network {
+    pub fn new(cover: Cover, price: f64, most_edges: f64) -> Self {
+        Self {
+            cover,
+            price,
+            most_edges,
+            points: vec![],
+            degrees: vec![],
+            edges: vec![],
+            laid: 0,
+            failed: FxHashSet::default(),
+        }
+    }
+
+    pub fn point(&self, index: usize) -> Xy {
+        self.points[index]
+    }
+
+    pub fn add_point(&mut self, at: Xy) -> usize {
+        self.points.push(at);
+        self.degrees.push(0);
+        self.points.len() - 1
+    }
+
+    pub fn degree(&self, point: usize) -> u32 {
+        self.degrees[point]
+    }
+
+    pub fn reach_at(&self, point: Xy) -> f64 {
+        self.cover.reach_at(point)
+    }
+
+    pub fn links(&self) -> Vec<Link> {
+        self.edges.iter().map(|&(link, _)| link).collect()
+    }
+
+    pub fn nodes(&self) -> Vec<usize> {
+        let mut nodes: Vec<_> = self.edges.iter().flat_map(|&(link, _)| link).collect();
+        nodes.sort_unstable();
+        nodes.dedup();
+        nodes
+    }
+
+    pub fn links_at(&self, nodes: &[usize]) -> Vec<Link> {
+        self.edges.iter().map(|&(link, _)| link).filter(|link| link.iter().any(|end| nodes.contains(end))).collect()
+    }
+
+    pub fn has(&self, [a, b]: Link) -> bool {
+        self.edges.iter().any(|&(link, _)| link == [a, b] || link == [b, a])
+    }
+
+    pub fn segment(&self, [from, to]: Link) -> Segment {
+        Segment::new(self.points[from], self.points[to])
+    }
+
+    /// The best lane along the line of a leg, and what it would gain as a multiple of the next edge's cost.
+    pub fn promise(&self, leg: &Segment) -> (f64, Segment) {
+        let (gain, lane) = self.cover.best_part(leg, self.price * REACH_OF_LENGTH);
+        (gain / self.price / self.edge_cost(self.edges.len()), lane)
+    }
+
+    /// What one more edge costs when there are so many.
+    fn edge_cost(&self, count: usize) -> f64 {
+        1.0 / (1.0 - (count as f64 / self.most_edges).powi(30)).max(0.0)
+    }
+
+    /// What adding these edges would gain, less what they cost, in prices of one edge.
+    fn worth(&mut self, links: &[Link]) -> f64 {
+        let segments: Vec<_> = links.iter().map(|&link| self.segment(link)).collect();
+        let reaches = segments.iter().map(|segment| segment.length / self.reach_at(segment.middle()));
+        if reaches.clone().any(|length| length < 1.0) {
+            return f64::NEG_INFINITY;
+        }
+        let mut ends: Vec<_> = links.iter().flatten().copied().collect();
+        ends.sort_unstable();
+        let node_cost = |degree: u32| [0.0, NODE + LOOSE_END, NODE][degree.min(2) as usize];
+        let nodes = ends.chunk_by(|a, b| a == b).map(|same| {
+            let before = self.degrees[same[0]];
+            node_cost(before + same.len() as u32) - node_cost(before)
+        });
+        let edges = (self.edges.len()..).take(links.len()).map(|count| self.edge_cost(count));
+        let cost = edges.sum::<f64>() + nodes.sum::<f64>() + REACH_OF_LENGTH * reaches.sum::<f64>();
+        self.cover.gain(&segments) / self.price - cost
+    }
+
+    /// Replaces the `old` edges with the most promising of some patches, if that is an improvement once its free points
+    /// have settled. A patch that starts more than `slack` behind is not worth settling.
+    pub fn attempt(&mut self, old: &[Link], patches: Vec<Patch>, slack: f64) -> bool {
+        old.iter().for_each(|&link| self.lift(link));
+        let before = self.worth(old);
+        let sound: Vec<_> = patches.into_iter().filter(|patch| !patch.links.iter().any(|&l| self.has(l))).collect();
+        let rated = sound.into_iter().map(|patch| (self.worth(&patch.links), patch));
+        let best = rated.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|(worth, _)| *worth > before - slack);
+        let better = best.filter(|(worth, patch)| self.settle(patch, *worth) > before + WORTHWHILE);
+        better.as_ref().map_or(old, |(_, patch)| &patch.links).iter().for_each(|&link| self.lay(link));
+        better.is_some()
+    }
+
+    /// As [`Self::attempt`], unless this kind of change has failed on these very edges.
+    pub fn attempt_once(&mut self, kind: &'static str, old: &[Link], patches: Vec<Patch>, slack: f64) -> bool {
+        let mut key = (kind, old.to_vec());
+        key.1.sort_unstable();
+        let improved = !self.failed.contains(&key) && self.attempt(old, patches, slack);
+        self.failed.insert(key);
+        improved
+    }
+
+    /// Lets failed changes be tried again, now that their surroundings have changed.
+    pub fn forget_failures(&mut self) {
+        self.failed.clear();
+    }
+
+    /// Pattern search: steps each free point along and across its longest edge, in ever smaller steps.
+    fn settle(&mut self, patch: &Patch, mut worth: f64) -> f64 {
+        for step in [3.0, 1.0, 0.4, 0.15] {
+            for &point in &patch.free {
+                let own = patch.links.iter().filter(|link| link.contains(&point)).map(|&link| self.segment(link));
+                let Some(longest) = own.max_by(|a, b| a.length.total_cmp(&b.length)) else { continue };
+                let along = longest.direction * (step * self.reach_at(self.points[point]));
+                for axis in [Xy::new(along.y, -along.x) * 0.5, along] {
+                    for mut stride in [axis, axis * -1.0] {
+                        let start = worth;
+                        loop {
+                            let from = self.points[point];
+                            self.points[point] = from + stride;
+                            let moved = self.worth(&patch.links);
+                            if moved <= worth {
+                                self.points[point] = from;
+                                break;
+                            }
+                            (worth, stride) = (moved, stride * 1.5);
+                        }
+                        if worth > start {
+                            break;
+                        }
+                    }
+                }
+            }
+        }
+        worth
+    }
+
+    pub fn lay(&mut self, link: Link) {
+        self.laid += 1;
+        self.cover.lay(self.laid, &self.segment(link));
+        self.edges.push((link, self.laid));
+        link.iter().for_each(|&end| self.degrees[end] += 1);
+    }
+
+    fn lift(&mut self, link: Link) {
+        if let Some(place) = self.edges.iter().position(|&(other, _)| other == link) {
+            let (_, id) = self.edges.remove(place);
+            self.cover.lift(id, &self.segment(link));
+            link.iter().for_each(|&end| self.degrees[end] -= 1);
+        }
+    }
+
+    /// The samples that only this edge explains.
+    pub fn own_samples(&mut self, link: Link) -> f64 {
+        self.lift(link);
+        let gain = self.cover.gain(&[self.segment(link)]);
+        self.lay(link);
+        gain
+    }
+
+    /// The graph, with the edges that explain most first.
+    pub fn finish(mut self) -> LaneGraph {
+        let mut links = self.links();
+        links.iter().for_each(|&link| self.lift(link));
+        let mut ranked: Vec<_> = links.drain(..).map(|link| (self.cover.gain(&[self.segment(link)]), link)).collect();
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut nodes = Vec::new();
+        let mut number = |point: usize| {
+            nodes.iter().position(|&node| node == point).unwrap_or_else(|| {
+                nodes.push(point);
+                nodes.len() - 1
+            })
+        };
+        let edges: Vec<_> = ranked.iter().map(|(_, link)| link.map(&mut number)).collect();
+        LaneGraph::new(nodes.iter().map(|&point| self.points[point].lon_lat().rounded()), edges)
+    }
+}

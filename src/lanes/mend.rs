@@ -1,0 +1,119 @@
+//! What looks wrong in a graph, and the edit that would put each thing right.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::{Anchor, Edit, LaneGraph, Survey, fit};
+use crate::ais::Traffic;
+use crate::chart::is_land;
+use crate::error::Result;
+use crate::geo::{LonLat, Segment, Xy};
+use crate::jobs::Progress;
+use crate::words;
+
+/// The most mends of each kind offered at once.
+const MOST: usize = 8;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Mend {
+    /// What is wrong, as a sentence.
+    pub fault: String,
+    /// What the edit does, for its button.
+    pub remedy: &'static str,
+    pub edit: Edit,
+    /// The node or lane at fault, or the lane that is missing.
+    pub place: [LonLat; 2],
+}
+
+pub fn mends(traffic: &Traffic, graph: &LaneGraph, survey: &Survey, progress: &Progress) -> Result<Vec<Mend>> {
+    let delete = |nodes, edges| Edit::Delete { nodes, edges };
+    let lone = graph.adjacency().into_iter().enumerate().filter(|(_, neighbours)| neighbours.is_empty());
+    // A named node with no lanes is a landmark.
+    let lone = lone.filter(|&(node, _)| graph.nodes[node].name.is_none()).map(|(node, _)| Mend {
+        fault: format!("{} has no lanes.", graph.node_label(node)),
+        remedy: "Delete the node",
+        edit: delete(vec![node], vec![]),
+        place: [graph.nodes[node].at; 2],
+    });
+    let sailed = |edge: &usize| survey.lanes[*edge].flows.iter().any(|flow| flow.vessels > 0);
+    let (used, unused): (Vec<_>, Vec<_>) = (0..survey.lanes.len().min(graph.edges.len())).partition(sailed);
+    let unused = unused.into_iter().map(|edge| Mend {
+        fault: format!("Nobody sails {}.", graph.edge_label(edge)),
+        remedy: "Delete the lane",
+        edit: delete(vec![], vec![edge]),
+        place: graph.ends(edge),
+    });
+    let missing = fit::missing(traffic, graph, progress)?.into_iter().filter_map(|(share, [from, to])| {
+        Some(Mend {
+            fault: format!("A route with {:.1}% of the traffic has no lane.", 100.0 * share),
+            remedy: "Add the lane",
+            edit: Edit::Connect(from, to),
+            place: [from.position(graph)?, to.position(graph)?],
+        })
+    });
+    let mut mends: Vec<_> = missing.take(MOST).chain(lone.take(MOST)).chain(unused.take(MOST)).collect();
+    let shore = Shore::new(traffic, graph.association.tolerance());
+    for edge in used {
+        progress.check()?;
+        mends.extend(shore.mend(graph, edge));
+        if mends.len() >= 4 * MOST {
+            break;
+        }
+    }
+    Ok(mends)
+}
+
+/// The built-in coastline, overruled where vessels sail: it lacks canals and narrow rivers.
+struct Shore {
+    /// Metres between the points looked at.
+    step: f64,
+    sailed: FxHashSet<[i32; 3]>,
+}
+
+impl Shore {
+    fn new(traffic: &Traffic, tolerance: f64) -> Self {
+        let mut shore = Self { step: (tolerance / 4.0).max(150.0), sailed: FxHashSet::default() };
+        let every = traffic.report_count() / 1_000_000 + 1;
+        let reports = traffic.voyages.par_iter().flat_map_iter(|voyage| voyage.reports.iter().step_by(every));
+        shore.sailed = reports.filter(|report| is_land(report.at)).map(|report| shore.cube(report.at)).collect();
+        shore
+    }
+
+    fn cube(&self, at: LonLat) -> [i32; 3] {
+        at.cartesian().map(|metres| (metres / (2.0 * self.step)).floor() as i32)
+    }
+
+    /// The longest part of a line that is on land, from and to in units of the plane. A mere touch does not count.
+    fn aground(&self, line: &Segment) -> Option<[f64; 2]> {
+        let count = (line.length * line.middle().scale() / self.step).ceil().clamp(1.0, 2000.0);
+        let look = |index: usize| {
+            let along = line.length * index as f64 / count;
+            let at = line.at(along).lon_lat();
+            (along, is_land(at) && !self.sailed.contains(&self.cube(at)))
+        };
+        let looks: Vec<_> = (0..=count as usize).map(look).collect();
+        let runs = looks.chunk_by(|a, b| a.1 == b.1).filter(|run| run[0].1 && run.len() >= 3);
+        runs.max_by_key(|run| run.len()).map(|run| [run[0].0, run[run.len() - 1].0])
+    }
+
+    fn mend(&self, graph: &LaneGraph, edge: usize) -> Option<Mend> {
+        let line = graph.segment(edge);
+        let [first, last] = self.aground(&line)?;
+        let (scale, ends) = (line.middle().scale(), [graph.edges[edge].from, graph.edges[edge].to]);
+        let (step, starboard) = (self.step / scale, Xy::new(line.direction.y, -line.direction.x));
+        let pull_back = |node, along: f64| ("Move the node to sea", Edit::Move(vec![(node, line.at(along).lon_lat())]));
+        let offsets = (0..24).map(|try_| step * 1.4f64.powi(try_ / 2) * if try_ % 2 == 0 { 1.0 } else { -1.0 });
+        let mut bends = offsets.map(|offset| line.at((first + last) / 2.0) + starboard * offset);
+        let clear =
+            |&bend: &Xy| [line.start, line.end()].iter().all(|&end| self.aground(&Segment::new(end, bend)).is_none());
+        let delete = ("Delete the lane", Edit::Delete { nodes: vec![], edges: vec![edge] });
+        let (remedy, edit) = match (first < step, last > line.length - step) {
+            (true, true) => delete,
+            (true, false) => pull_back(ends[0], last + step),
+            (false, true) => pull_back(ends[1], first - step),
+            _ => bends.find(clear).map_or(delete, |at| ("Lead it round", Edit::Add(Anchor::Edge(edge, at.lon_lat())))),
+        };
+        let fault = format!("{} crosses {} of land.", graph.edge_label(edge), words::distance((last - first) * scale));
+        Some(Mend { fault, remedy, edit, place: graph.ends(edge) })
+    }
+}
