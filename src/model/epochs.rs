@@ -131,12 +131,12 @@ pub fn run<L: Learner>(
             }
             progress.advance(batch.len() as u64)?;
         }
+        let training = trained.mean().ok_or_else(nothing_to_learn)?;
         let mut validated = Tally::default();
         for samples in checks.chunks(LEAST_VALIDATION) {
             validated = validated.plus(learner.validate(samples));
             progress.check()?;
         }
-        let training = trained.mean().ok_or_else(nothing_to_learn)?;
         let loss = validated.mean().unwrap_or(training);
         if !loss.is_finite() {
             return Err(diverged(epoch));

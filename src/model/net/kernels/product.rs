@@ -7,6 +7,19 @@ use pulp::{Simd, WithSimd};
 use super::vector::Vector;
 use super::{View, ViewMut};
 
+/// A loop of at most six turns, written out. One that the compiler chose not to unroll would keep the sums in memory.
+macro_rules! unrolled {
+    ($i:ident < $count:ident, $body:expr) => {
+        unrolled!($i < $count, $body, 0 1 2 3 4 5)
+    };
+    ($i:ident < $count:ident, $body:expr, $($turn:literal)*) => {{$(
+        if const { $turn < $count } {
+            let $i: usize = $turn;
+            $body;
+        }
+    )*}};
+}
+
 /// `out = left × right`, or with `left` read as its transpose.
 pub struct Product<'a, const TRANSPOSED: bool> {
     pub left: View<'a>,
@@ -55,44 +68,33 @@ impl<const TRANSPOSED: bool> Product<'_, TRANSPOSED> {
     }
 
     #[inline(always)]
-    #[expect(clippy::needless_range_loop, reason = "constant ranges unroll into registers")]
     fn tile<S: Simd, const ROWS: usize, const VECTORS: usize>(&mut self, simd: S, row: usize, column: usize) -> usize {
         let (left, right, depth, lanes) = (self.left, self.right, self.depth, S::F32_LANES);
         let zero = Vector::splat(simd, 0.0);
-        let mut sums = [[zero; VECTORS]; ROWS];
-        let mut left_rows: [&[f32]; ROWS] = [&[]; ROWS];
+        let mut sums = [[zero; 6]; 6];
+        let mut left_rows: [&[f32]; 6] = [&[]; 6];
         if !TRANSPOSED {
-            for r in 0..ROWS {
-                left_rows[r] = left.row(row + r, depth);
-            }
+            unrolled!(r < ROWS, left_rows[r] = left.row(row + r, depth));
         }
-        for k in 0..depth {
+        let mut k = 0;
+        while k < depth {
             let line = &right.values[k * right.stride + column..][..VECTORS * lanes];
-            let mut factors = [zero; VECTORS];
-            for v in 0..VECTORS {
-                factors[v] = Vector::load(simd, line, v * lanes);
-            }
+            let mut factors = [zero; 6];
+            unrolled!(v < VECTORS, factors[v] = Vector::load(simd, line, v * lanes));
             let left_column = if TRANSPOSED { &left.values[k * left.stride + row..][..ROWS] } else { &[] };
-            for r in 0..ROWS {
+            unrolled!(r < ROWS, {
                 let weight = zero.all(if TRANSPOSED { left_column[r] } else { left_rows[r][k] });
-                for v in 0..VECTORS {
-                    sums[r][v] = weight.mul_add(factors[v], sums[r][v]);
-                }
-            }
+                unrolled!(v < VECTORS, sums[r][v] = weight.mul_add(factors[v], sums[r][v]));
+            });
+            k += 1;
         }
-        // Written out, because a loop this long is not always unrolled, and then the sums live in memory.
-        macro_rules! store_rows {
-            ($($r:literal)*) => {$(
-                if let Some(sums) = sums.get($r) {
-                    let line = &mut self.out.values[(row + $r) * self.out.stride + column..][..VECTORS * lanes];
-                    for v in 0..VECTORS {
-                        let sum = if self.add { sums[v] + Vector::load(simd, line, v * lanes) } else { sums[v] };
-                        sum.store(line, v * lanes);
-                    }
-                }
-            )*};
-        }
-        store_rows!(0 1 2 3 4 5);
+        unrolled!(r < ROWS, {
+            let line = &mut self.out.values[(row + r) * self.out.stride + column..][..VECTORS * lanes];
+            unrolled!(v < VECTORS, {
+                let sum = if self.add { sums[r][v] + Vector::load(simd, line, v * lanes) } else { sums[r][v] };
+                sum.store(line, v * lanes);
+            });
+        });
         ROWS
     }
 }
