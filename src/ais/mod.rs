@@ -1,13 +1,31 @@
 //! Files in, clean voyages out.
+//!
+//! `formats` turns bytes into rows, `columns` says what their values mean, `gather` counts, filters and sorts them to
+//! their vessels, and `clean` makes voyages of each vessel's reports.
 
+mod clean;
+mod columns;
+mod formats;
+mod gather;
 mod import;
+mod limits;
 mod options;
+mod particulars;
+mod partitions;
 mod resample;
+mod stored;
 mod summary;
+#[cfg(test)]
+mod tests;
 mod traffic;
+mod write;
 
+pub use columns::{check_time_zone, parse_end_time, parse_time};
 pub use import::*;
 pub use options::*;
+pub use particulars::status_name;
+pub use partitions::Partitions;
 pub use resample::{STEP, Step, resample};
 pub use summary::{Dropped, FileSummary, Summary};
 pub use traffic::*;
+pub use write::{write_csv, write_parquet};

@@ -37,9 +37,6 @@ pub struct Filters {
     pub to: Option<f64>,
     /// Empty keeps every type.
     pub ship_types: Vec<ShipTypes>,
-    /// Belongs to one run, so it is not saved.
-    #[serde(skip)]
-    pub part: Option<Part>,
 }
 
 impl Filters {
@@ -169,6 +166,8 @@ pub enum Role {
     ToStarboard,
     /// The kind of station or message, which tells ships from buoys and shore stations.
     Station,
+    /// Says `sog`, `cog` or both where `wakeline convert` derived them, so that they are not taken as reported.
+    Derived,
 }
 
 impl Role {

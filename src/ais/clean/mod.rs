@@ -1,0 +1,34 @@
+//! From one MMSI's reports, as read, to clean voyages. Nothing here looks at another MMSI, so vessels can be cleaned
+//! in any grouping with the same result.
+
+mod derive;
+mod legs;
+mod shared;
+#[cfg(test)]
+mod tests;
+mod wild;
+
+use super::gather::Tally;
+use super::{Dropped, Report, VOYAGE_GAP};
+
+/// The voyages of each ship that used the MMSI. Speed and course come in as NaN where they are unknown.
+pub fn clean(mut reports: Vec<Report>, dropped: &mut Tally) -> Vec<Vec<Vec<Report>>> {
+    reports.sort_by(|a, b| a.time.total_cmp(&b.time));
+    drop_repeats(&mut reports, dropped, |a, b| a.time == b.time && a.at == b.at);
+    let ships = shared::untangle(reports).into_iter().map(|mut reports| {
+        wild::drop_wild(&mut reports, dropped);
+        // Only now, so that a wild fix never displaces a good one of the same second.
+        drop_repeats(&mut reports, dropped, |a, b| a.time == b.time);
+        let mut voyages: Vec<Vec<Report>> =
+            reports.chunk_by(|before, after| after.time - before.time <= VOYAGE_GAP).map(<[_]>::to_vec).collect();
+        voyages.iter_mut().for_each(|voyage| derive::fill_motion(voyage));
+        voyages
+    });
+    ships.collect()
+}
+
+fn drop_repeats(reports: &mut Vec<Report>, dropped: &mut Tally, same: fn(&Report, &Report) -> bool) {
+    let before = reports.len();
+    reports.dedup_by(|later, earlier| same(earlier, later));
+    dropped.add(Dropped::Repeat, before - reports.len());
+}

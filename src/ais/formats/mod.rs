@@ -1,0 +1,50 @@
+//! One reader for each format. Formats are told by their content, never by a file's name.
+
+mod container;
+mod delimited;
+mod json;
+mod nmea;
+mod parquet;
+mod reading;
+mod source;
+mod text;
+mod workbook;
+
+use std::io;
+
+pub use parquet::guarded;
+pub use reading::read_all;
+use reading::Reading;
+pub use source::Source;
+
+use crate::error::{Error, Preview};
+
+/// Why the reading of one file stopped.
+#[derive(Debug)]
+enum Fault {
+    /// This file is at fault, and the others are still read.
+    Damaged(String),
+    Ambiguous(Box<Preview>),
+    /// A search for the order of its dates has found it, and the file can now be read.
+    DatesSettled,
+    /// The whole import stops.
+    Fatal(Error),
+}
+
+type Outcome<T = ()> = Result<T, Fault>;
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        Self::Fatal(error)
+    }
+}
+
+impl From<io::Error> for Fault {
+    fn from(error: io::Error) -> Self {
+        Self::Damaged(match error.kind() {
+            io::ErrorKind::UnexpectedEof => "it is cut short".into(),
+            io::ErrorKind::FileTooLarge => error.to_string(),
+            _ => format!("it is damaged or cannot be read ({error})"),
+        })
+    }
+}

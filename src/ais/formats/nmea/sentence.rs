@@ -1,0 +1,118 @@
+//! NMEA 0183 sentences, and the wrappers that loggers put around them to carry the time.
+
+use chrono::NaiveDate;
+use memchr::memchr;
+
+use super::message::is_armoured;
+use crate::ais::columns::{Cell, TimeReader, unix_time};
+
+/// `!AIVDM,count,index,sequence,channel,payload,fill*hh`
+pub struct Sentence<'a> {
+    pub count: u8,
+    pub index: u8,
+    pub sequence: &'a [u8],
+    pub channel: &'a [u8],
+    pub payload: &'a [u8],
+}
+
+/// What is said about the next sentence, or after the last one.
+#[derive(Default)]
+pub struct Wrapper {
+    pub time: Option<f64>,
+    pub source: Vec<u8>,
+    pub group: Vec<u8>,
+}
+
+pub fn begins_sentence(text: &[u8]) -> bool {
+    matches!(text, [b'!' | b'$', _, _, b'V', b'D', b'M' | b'O', b',', ..])
+}
+
+/// What comes before `*hh` and what follows it, if the checksum holds.
+#[inline]
+fn checked(text: &[u8]) -> Result<(&[u8], &[u8]), &'static str> {
+    let Some((body, [_, high, low, rest @ ..])) = memchr(b'*', text).map(|star| text.split_at(star)) else {
+        return Err("the sentence is cut short");
+    };
+    let stated = char::from(*high).to_digit(16).zip(char::from(*low).to_digit(16)).map(|(high, low)| 16 * high + low);
+    let sum = body.iter().fold(0, |sum, byte| sum ^ byte);
+    if stated == Some(sum.into()) { Ok((body, rest)) } else { Err("the checksum is wrong") }
+}
+
+impl<'a> Sentence<'a> {
+    /// The sentence at the start of `text`, and what follows it.
+    #[inline]
+    pub fn parse(text: &'a [u8]) -> Result<(Self, &'a [u8]), &'static str> {
+        const MALFORMED: &str = "the sentence has the wrong fields";
+        let (body, rest) = checked(&text[1..])?;
+        let [_, _, _, _, _, b',', count @ b'1'..=b'9', b',', index @ b'1'..=b'9', b',', fields @ ..] = body else {
+            return Err(MALFORMED);
+        };
+        let mut fields = fields.splitn(3, |&byte| byte == b',');
+        let (Some(sequence), Some(channel), Some([payload @ .., b',', _] | [payload @ .., b','])) =
+            (fields.next(), fields.next(), fields.next())
+        else {
+            return Err(MALFORMED);
+        };
+        let sentence = Self { count: count - b'0', index: index - b'0', sequence, channel, payload };
+        if index <= count && is_armoured(payload) { Ok((sentence, rest)) } else { Err(MALFORMED) }
+    }
+}
+
+fn epoch(text: &[u8]) -> Option<f64> {
+    let time = unix_time(fast_float2::parse(text.trim_ascii()).ok()?)?;
+    Some(if time.fract() == 0.0 { time } else { (time * 1000.0).round() / 1000.0 })
+}
+
+impl Wrapper {
+    pub fn clear(&mut self) {
+        self.time = None;
+        self.source.clear();
+        self.group.clear();
+    }
+
+    /// Takes in a tag block, given without its backslashes. One with a wrong checksum says nothing.
+    pub fn take_tags(&mut self, block: &[u8]) {
+        let tags = if block.contains(&b'*') { checked(block).map_or(&[][..], |(tags, _)| tags) } else { block };
+        for tag in tags.split(|&byte| byte == b',') {
+            match tag {
+                [b'c', b':', time @ ..] => self.time = epoch(time),
+                [b's', b':', source @ ..] => source.clone_into(&mut self.source),
+                [b'g', b':', group @ ..] | [_, b'G', _, b':', group @ ..] => {
+                    group.rsplit(|&byte| byte == b'-').next().unwrap_or(group).clone_into(&mut self.group);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Takes in `$PGHP,1,2010,6,11,11,46,11,390,...`, given from its `$`.
+    pub fn take_gatehouse(&mut self, text: &[u8]) {
+        let time = || {
+            let fields = checked(&text[1..]).ok()?.0.strip_prefix(b"PGHP,1,")?.split(|&byte| byte == b',');
+            let mut fields = fields.map(|field| str::from_utf8(field).ok()?.parse::<u32>().ok());
+            let mut next = || fields.next().flatten();
+            let date = NaiveDate::from_ymd_opt(next()? as i32, next()?, next()?)?;
+            unix_time(date.and_hms_milli_opt(next()?, next()?, next()?, next()?)?.and_utc().timestamp_millis() as f64)
+        };
+        self.time = time();
+    }
+
+    /// Takes in the text before or after a sentence: Unix times, written times and USCG fields.
+    #[inline]
+    pub fn take_margin(&mut self, text: &[u8], times: &TimeReader) {
+        for field in text.split(|byte| b",;\t|".contains(byte)) {
+            let start = field.iter().position(|byte| !b" \"'[(".contains(byte)).unwrap_or(field.len());
+            let end = field.iter().rposition(|byte| !b" \"'])-:>".contains(byte)).map_or(start, |at| start.max(at + 1));
+            match &field[start..end] {
+                source @ [b'r' | b'b', ..] if self.source.is_empty() => source.clone_into(&mut self.source),
+                field if self.time.is_none() && field.len() >= 10 => {
+                    let written = || times.read(Cell::Text(field), Cell::Empty).map(|(time, _)| time);
+                    // A bare number may be anything, but one that is a date and time is seldom anything else.
+                    let is_written = field.contains(&b':') || field.iter().filter(|it| it.is_ascii_digit()).count() >= 14;
+                    self.time = epoch(field).or_else(|| is_written.then(written)?);
+                }
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,192 @@
+//! Parquet and GeoParquet, a slice of a row group at a time, and only the columns that are needed.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Once;
+
+use polars::prelude::*;
+use rayon::prelude::*;
+
+use super::source::Store;
+use super::{Fault, Outcome, Reading};
+use crate::ais::columns::{Cell, Sample, Value};
+use crate::ais::gather::Batch;
+use crate::ais::limits;
+
+/// Rows decoded at once by one thread.
+const SLICE: usize = 1 << 18;
+
+thread_local! {
+    static GUARDED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+/// Runs a library's decoder, which may panic on a damaged file, and gives the cause of either kind of failure.
+pub fn guarded<T, E: ToString>(decode: impl FnOnce() -> Result<T, E>) -> Result<T, String> {
+    static QUIET: Once = Once::new();
+    QUIET.call_once(|| {
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| if !GUARDED.get() { report(panic) }));
+    });
+    let was_guarded = GUARDED.replace(true);
+    let outcome = catch_unwind(AssertUnwindSafe(decode));
+    GUARDED.set(was_guarded);
+    let first_line = |cause: E| cause.to_string().lines().next().unwrap_or_default().chars().take(200).collect();
+    outcome.map_err(|_| "its parts contradict each other".to_owned())?.map_err(first_line)
+}
+
+fn decoded<T>(decode: impl FnOnce() -> PolarsResult<T>) -> Outcome<T> {
+    guarded(decode).map_err(|cause| Fault::Damaged(format!("the Parquet is cut short or damaged ({cause})")))
+}
+
+/// `weight` is the progress that reading it all should make.
+pub fn read(reading: &mut Reading, store: &Store, name: &str, weight: u64) -> Outcome {
+    let metadata = decoded(|| ParquetReader::new(store.reader()).get_metadata().cloned())?;
+    let slice = |rows: (usize, usize), projection: Option<Vec<usize>>| {
+        let mut reader = ParquetReader::new(store.reader()).read_parallel(ParallelStrategy::None);
+        reader.set_metadata(metadata.clone());
+        reader.with_slice(Some(rows)).with_projection(projection).finish()
+    };
+    let width = decoded(|| slice((0, 0), None))?.width();
+    if width > limits::COLUMNS {
+        return Err(Fault::Damaged(format!("it has more than {} columns, the most that can be read", limits::COLUMNS)));
+    }
+    // One column at a time, so that one of a strange type costs only itself.
+    let (mut sample, mut origins, mut failure) = (Sample::default(), Vec::new(), None);
+    for root in 0..width {
+        let columns = decoded(|| Values::of_frame(&slice((0, Sample::ROWS), Some(vec![root]))?));
+        for (leaf, (name, values)) in columns.map_err(|fault| failure = Some(fault)).into_iter().flatten().enumerate() {
+            let cells = values.cells();
+            sample.rows.resize(sample.rows.len().max(cells.len()), vec![Value::EMPTY; origins.len()]);
+            sample.rows.iter_mut().enumerate().for_each(|(row, values)| values.push(cells.get(row).into()));
+            sample.names.push(name);
+            origins.push((root, leaf));
+        }
+    }
+    // A partitioned folder keeps some columns in its path: `mmsi=219000734/part-0.parquet`.
+    let constants: Vec<(&str, &str)> = name.split(['/', '\\']).rev().skip(1).filter_map(|it| it.split_once('=')).collect();
+    for (key, value) in &constants {
+        sample.names.push((*key).to_owned());
+        sample.rows.iter_mut().for_each(|row| row.push(Value::Text(value.as_bytes().to_vec())));
+    }
+    let layout = reading.layout(&sample, "Parquet").map_err(|fault| failure.take().unwrap_or(fault))?;
+    if failure.is_some() {
+        reading.file.warnings.push("a column that is damaged or of an unknown type was passed over".into());
+    }
+    reading.file.unit = "row";
+
+    let mut needed = vec![false; origins.len() + constants.len()];
+    layout.candidates().filter(|&(.., rank)| rank == 0).for_each(|(column, ..)| needed[column] = true);
+    let (filters, progress) = (&reading.options.filters, reading.progress);
+    let parse = |rows: (usize, usize)| {
+        let columns = origins.iter().zip(&needed).map(|(&(root, leaf), &needed)| match needed {
+            true => decoded(|| Values::of_frame(&slice(rows, Some(vec![root]))?)).map(|it| it.into_iter().nth(leaf)),
+            false => Ok(None),
+        });
+        let columns = columns.collect::<Outcome<Vec<_>>>()?;
+        let stored = columns.iter().map(|column| column.as_ref().map_or(Cells::Same(Cell::Empty), |(_, it)| it.cells()));
+        let cells: Vec<Cells> = stored.chain(constants.iter().map(|(_, it)| Cells::Same(Cell::text(it.as_bytes())))).collect();
+        let mut batch = Batch::new(filters);
+        for row in 0..cells.iter().map(Cells::len).max().unwrap_or(0) {
+            batch.line += 1;
+            layout.take_row(&mut batch, |column| cells[column].get(row));
+        }
+        progress.advance((weight as f64 * rows.1 as f64 / metadata.num_rows.max(1) as f64) as u64)?;
+        match batch.line == rows.1 {
+            true => Ok(batch),
+            false => Err(Fault::Damaged("the Parquet has fewer rows than its index says".into())),
+        }
+    };
+    let groups = metadata.row_groups.iter().scan(0_usize, |end, group| {
+        let start = std::mem::replace(end, end.saturating_add(group.num_rows()));
+        Some(start..*end)
+    });
+    let slices = groups.flat_map(|rows| rows.clone().step_by(SLICE).map(move |at| Ok((at, SLICE.min(rows.end - at)))));
+    let round = rayon::current_num_threads().min(8);
+    reading.pipeline(round, slices, |slices| slices.into_par_iter().map(parse).collect())
+}
+
+/// A decoded column.
+enum Values {
+    /// NaN where missing, and what kind of cell each makes.
+    Numbers(Vec<f64>, fn(f64) -> Cell<'static>),
+    Text(StringChunked),
+    Binary(BinaryChunked),
+}
+
+/// A column's cells, by row.
+enum Cells<'a> {
+    Numbers(&'a [f64], fn(f64) -> Cell<'static>),
+    Listed(Vec<Cell<'a>>),
+    Same(Cell<'a>),
+}
+
+impl Values {
+    /// Each named column, with those inside structures laid flat.
+    fn of_frame(frame: &DataFrame) -> PolarsResult<Vec<(String, Self)>> {
+        let mut flat = Vec::new();
+        frame.columns().iter().try_for_each(|column| Self::flatten(column.as_materialized_series(), &mut flat))?;
+        Ok(flat)
+    }
+
+    fn flatten(series: &Series, flat: &mut Vec<(String, Self)>) -> PolarsResult<()> {
+        let numbers = |series: &Series, scale: f64, shift: f64, kind: fn(f64) -> Cell<'static>| {
+            let floats = series.cast(&DataType::Float64)?;
+            let mut numbers = Vec::with_capacity(series.len());
+            for chunk in floats.f64()?.downcast_iter() {
+                numbers.extend(chunk.iter().map(|number| number.map_or(f64::NAN, |number| number / scale + shift)));
+            }
+            PolarsResult::Ok(Self::Numbers(numbers, kind))
+        };
+        let physical = || series.to_physical_repr();
+        let values = match series.dtype() {
+            DataType::Struct(_) => return series.struct_()?.fields_as_series().iter().try_for_each(|it| Self::flatten(it, flat)),
+            DataType::Datetime(unit, zone) => {
+                let per_second = match unit {
+                    TimeUnit::Nanoseconds => 1e9,
+                    TimeUnit::Microseconds => 1e6,
+                    TimeUnit::Milliseconds => 1e3,
+                };
+                numbers(&physical(), per_second, 0.0, if zone.is_some() { Cell::Instant } else { Cell::Clock })?
+            }
+            // As a spreadsheet has them: days since 1900, and a share of a day.
+            DataType::Date => numbers(&physical(), 1.0, 25_569.0, Cell::Number)?,
+            DataType::Time => numbers(&physical(), 86_400e9, 0.0, Cell::Number)?,
+            DataType::Binary => Self::Binary(series.binary()?.clone()),
+            kind if kind.is_string() || kind.is_categorical() || kind.is_enum() => {
+                Self::Text(series.cast(&DataType::String)?.str()?.clone())
+            }
+            kind if kind.is_primitive_numeric() || kind.is_decimal() => numbers(series, 1.0, 0.0, Cell::Number)?,
+            _ => return Ok(()),
+        };
+        flat.push((series.name().replace(char::is_control, " "), values));
+        Ok(())
+    }
+
+    fn cells(&self) -> Cells<'_> {
+        // Older writers store text as plain bytes. A point in binary begins with 0 or 1, which no text does.
+        let bytes = |bytes| if matches!(bytes, &[0 | 1, ..]) { Cell::Binary(bytes) } else { Cell::text(bytes) };
+        match self {
+            Self::Numbers(numbers, kind) => Cells::Numbers(numbers, *kind),
+            Self::Text(text) => Cells::Listed(text.iter().map(|it| Cell::text(it.unwrap_or("").as_bytes())).collect()),
+            Self::Binary(binary) => Cells::Listed(binary.iter().map(|it| it.map_or(Cell::Empty, bytes)).collect()),
+        }
+    }
+}
+
+impl<'a> Cells<'a> {
+    fn len(&self) -> usize {
+        match self {
+            Self::Numbers(numbers, _) => numbers.len(),
+            Self::Listed(cells) => cells.len(),
+            Self::Same(_) => 0,
+        }
+    }
+
+    #[inline]
+    fn get(&self, row: usize) -> Cell<'a> {
+        match self {
+            Self::Numbers(numbers, kind) => numbers.get(row).filter(|it| !it.is_nan()).map_or(Cell::Empty, |&it| kind(it)),
+            Self::Listed(cells) => cells.get(row).copied().unwrap_or(Cell::Empty),
+            Self::Same(cell) => *cell,
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! What one block of a file holds. Blocks are parsed apart, on any thread, and merged in order.
+
+use rustc_hash::FxHashMap;
+use strum::{EnumCount, IntoEnumIterator};
+
+use crate::ais::columns::DateEvidence;
+use crate::ais::{Dropped, Filters, Report, Summary, Vessel};
+use crate::geo::{Area, LonLat};
+
+/// Rows dropped, by reason.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Tally([usize; Dropped::COUNT]);
+
+impl Tally {
+    pub fn add(&mut self, reason: Dropped, rows: usize) {
+        self.0[reason as usize] += rows;
+    }
+
+    pub fn total(&self) -> usize {
+        self.0.iter().sum()
+    }
+
+    pub fn add_to(&self, summary: &mut Summary) {
+        for (reason, rows) in Dropped::iter().zip(self.0).filter(|&(_, rows)| rows > 0) {
+            *summary.dropped.entry(reason).or_default() += rows;
+        }
+    }
+}
+
+/// How often something was wrong, and where and how it first was.
+#[derive(Debug, Clone, Default)]
+pub struct Examples {
+    pub count: usize,
+    pub first: Option<(usize, String)>,
+}
+
+impl Examples {
+    fn note(&mut self, line: usize, cause: impl FnOnce() -> String) {
+        self.count += 1;
+        self.first.get_or_insert_with(|| (line, cause()));
+    }
+
+    /// Adds those of a block that began after so many lines.
+    pub fn merge(&mut self, later: &Self, lines_before: usize) {
+        self.count += later.count;
+        if self.first.is_none() {
+            self.first = later.first.clone().map(|(line, cause)| (lines_before + line, cause));
+        }
+    }
+}
+
+/// A position as a file gives it, with AIS's marks for unknown values still in it.
+pub struct Fix {
+    pub time: f64,
+    pub at: LonLat,
+    pub sog: Option<f64>,
+    pub cog: Option<f64>,
+    pub heading: Option<f64>,
+    pub status: Option<u8>,
+}
+
+#[derive(Default)]
+pub struct Batch {
+    area: Option<Area>,
+    period: (Option<f64>, Option<f64>),
+    slots: FxHashMap<u64, u32>,
+    /// Each with whether it sent a position.
+    pub(super) senders: Vec<(Vessel, bool)>,
+    /// Each with its sender. Speed and course are NaN where unknown.
+    pub(super) reports: Vec<(u32, Report)>,
+    pub(super) dropped: Tally,
+    pub positions: usize,
+    /// The line or row being read, from 1 at the start of the block.
+    pub line: usize,
+    pub unreadable: Examples,
+    /// Speeds and courses that were no numbers.
+    pub odd_values: Examples,
+    /// Local times in the hour that comes twice when clocks go back.
+    pub repeated_hours: usize,
+    /// Whether some name was not UTF-8.
+    pub legacy_text: bool,
+    pub dates: DateEvidence,
+}
+
+impl Batch {
+    pub fn new(filters: &Filters) -> Self {
+        Self { area: filters.area, period: (filters.from, filters.to), ..Self::default() }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.reports.len() + self.dropped.total()
+    }
+
+    #[inline]
+    pub fn sender(&mut self, mmsi: u64) -> usize {
+        *self.slots.entry(mmsi).or_insert_with(|| {
+            self.senders.push((Vessel { mmsi, ..Vessel::default() }, false));
+            self.senders.len() as u32 - 1
+        }) as usize
+    }
+
+    #[inline]
+    pub fn vessel(&mut self, sender: usize) -> &mut Vessel {
+        &mut self.senders[sender].0
+    }
+
+    #[inline]
+    pub fn drop(&mut self, reason: Dropped) {
+        self.dropped.add(reason, 1);
+    }
+
+    pub fn unreadable(&mut self, cause: impl FnOnce() -> String) {
+        self.drop(Dropped::Unreadable);
+        self.unreadable.note(self.line, cause);
+    }
+
+    pub fn odd_value(&mut self, cause: impl FnOnce() -> String) {
+        self.odd_values.note(self.line, cause);
+    }
+
+    /// Counts a position, and returns its sender if the rest of the row is worth reading.
+    /// `is_ship` is what the row itself says of its sender.
+    #[inline]
+    pub fn admit(&mut self, sender: Option<usize>, at: LonLat, is_ship: Option<bool>) -> Option<usize> {
+        let on_globe = at.lon.abs() <= 180.0 && at.lat.abs() <= 90.0;
+        self.positions += usize::from(on_globe);
+        let mmsi = sender.map_or(0, |sender| {
+            self.senders[sender].1 |= on_globe;
+            self.senders[sender].0.mmsi
+        });
+        let other_station = match mmsi {
+            // Short numbers also serve as invented identities, so here the row's own word counts.
+            2_010_000..=7_759_999 => is_ship != Some(true),
+            111_201_000..=111_775_999 | 992_010_000..=997_759_999 => true,
+            _ => matches!(mmsi / 1_000_000, 970 | 972 | 974) || is_ship == Some(false),
+        };
+        self.drop(if !on_globe || at == LonLat::default() {
+            Dropped::NoFix
+        } else if mmsi == 0 {
+            Dropped::NoMmsi
+        } else if other_station {
+            Dropped::NotAShip
+        } else if self.area.is_some_and(|area| !area.contains(at)) {
+            Dropped::OutsideArea
+        } else {
+            return sender;
+        });
+        None
+    }
+
+    #[inline]
+    pub fn push(&mut self, sender: usize, fix: Fix) {
+        let (from, to) = self.period;
+        if from.is_some_and(|from| fix.time < from) || to.is_some_and(|to| fix.time >= to) {
+            return self.drop(Dropped::OutsideTime);
+        }
+        let known = |value: Option<f64>, end: f32| value.map(|it| it as f32).filter(|it| (0.0..end).contains(it));
+        let (sog, cog) = (known(fix.sog, 102.25).unwrap_or(f32::NAN), known(fix.cog, 360.0).unwrap_or(f32::NAN));
+        let heading = known(fix.heading, 360.0).map(|heading| (heading + 0.5) as u16 % 360);
+        self.reports.push((sender as u32, Report { heading, status: fix.status, ..Report::new(fix.time, fix.at, sog, cog) }));
+    }
+}

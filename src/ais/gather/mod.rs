@@ -1,0 +1,9 @@
+//! Between the formats and the cleaning: rows are counted, filtered and sorted to their vessels.
+
+mod batch;
+mod collector;
+mod spill;
+
+pub use batch::{Batch, Examples, Fix, Tally};
+pub use collector::{Collector, Track};
+pub use spill::Spill;

@@ -1,0 +1,19 @@
+//! Limits of size. Each lies far above real AIS files, and input past one is refused by name.
+
+/// Bytes in a line of text.
+pub const LINE: usize = 1 << 20;
+/// Columns in a table, or values in a JSON record.
+pub const COLUMNS: usize = 4096;
+/// Archives within archives.
+pub const NESTING: usize = 4;
+/// An archive may unpack to this many times its size, beyond [`FREE_EXPANSION`]. AIS text packs 5 to 30 times.
+pub const EXPANSION: u64 = 200;
+pub const FREE_EXPANSION: u64 = 64 << 20;
+/// Unpacked bytes of a workbook, some of which must be held whole.
+pub const WORKBOOK: u64 = 2 << 30;
+/// Reports held in memory at once, at 40 bytes each.
+pub const REPORTS: usize = 200_000_000;
+/// Different MMSIs. The world has under a million in use.
+pub const SENDERS: usize = 2_000_000;
+/// Characters kept of a name or call sign. AIS sends 20.
+pub const NAME: usize = 100;
