@@ -1,5 +1,7 @@
 //! Quantities as a mariner writes them, shared by reasons, reports and both faces.
 
+use std::borrow::Cow;
+
 use chrono::DateTime;
 
 use crate::geo::{LonLat, NAUTICAL_MILE};
@@ -66,6 +68,12 @@ pub fn time(time: f64) -> String {
 /// `2020-12-01T14:05:09Z`, with milliseconds only where there are some.
 pub fn iso_time(time: f64) -> String {
     time_as(time, "%Y-%m-%dT%H:%M:%S%.fZ")
+}
+
+/// Text as a CSV cell that no spreadsheet takes for a formula. The writer still does the quoting.
+pub fn inert(text: &str) -> Cow<'_, str> {
+    let is_formula = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    if is_formula { format!("'{text}").into() } else { text.into() }
 }
 
 #[cfg(test)]

@@ -100,6 +100,10 @@ pub struct Part {
 }
 
 impl Part {
+    pub fn count(self) -> usize {
+        self.of as usize
+    }
+
     pub fn contains(self, mmsi: u64) -> bool {
         // MMSIs end in 0 far more often than not, so they are mixed first.
         (mmsi.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) % u64::from(self.of) + 1 == u64::from(self.number)

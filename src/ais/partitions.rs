@@ -31,7 +31,12 @@ impl Partitions {
         Self::gather(&Source::find(paths, progress)?, options, Some(size), progress)
     }
 
-    pub(super) fn gather(sources: &[Source], options: &ReadOptions, size: Option<usize>, progress: &Progress) -> Result<Self> {
+    pub(super) fn gather(
+        sources: &[Source],
+        options: &ReadOptions,
+        size: Option<usize>,
+        progress: &Progress,
+    ) -> Result<Self> {
         let mut collector = Collector::new(&options.filters, size);
         let failure = formats::read_all(sources, options, &mut collector, progress)?;
         let (tracks, spill, summary) = collector.finish()?;
@@ -97,7 +102,8 @@ impl Partitions {
         if let Some(failure) = self.failure.clone().filter(|_| !is_filtered) {
             return Err(failure);
         }
-        let reasons = summary.dropped.iter().map(|(reason, &rows)| format!("{}: {}", reason.label(), words::count(rows)));
+        let reasons =
+            summary.dropped.iter().map(|(reason, &rows)| format!("{}: {}", reason.label(), words::count(rows)));
         let reasons = reasons.collect::<Vec<_>>().join("; ").to_lowercase().replace("mmsi", "MMSI");
         let cause = format!("no report was kept of {} ({reasons})", words::counted(summary.rows, "row"));
         Err(match &summary.files[..] {
@@ -166,7 +172,9 @@ fn conclude(mut summary: Summary) -> Summary {
     let missing = [("speed", summary.derived_sog), ("course", summary.derived_cog)];
     let missing: Vec<&str> = missing.iter().filter(|(_, derived)| 2 * derived > summary.kept).map(|it| it.0).collect();
     if !missing.is_empty() {
-        summary.warnings.push(format!("Most reports give no {}, so it was derived from positions.", missing.join(" or ")));
+        summary
+            .warnings
+            .push(format!("Most reports give no {}, so it was derived from positions.", missing.join(" or ")));
     }
     summary
 }

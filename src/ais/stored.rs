@@ -26,7 +26,8 @@ impl Traffic {
     pub fn to_parquet(&self) -> Result<Vec<u8>> {
         let voyages = self.voyages.iter().map(|voyage| (voyage.vessel, voyage.reports.len())).collect();
         let index = serde_json::to_string(&Index { vessels: self.vessels.clone(), voyages }).map_err(Error::other)?;
-        let mut rows = self.voyages.iter().flat_map(|it| it.reports.iter().map(|report| (self.vessel_of(it).mmsi, report)));
+        let mut rows =
+            self.voyages.iter().flat_map(|it| it.reports.iter().map(|report| (self.vessel_of(it).mmsi, report)));
         let mut bytes = Vec::new();
         let write = || {
             let metadata = KeyValueMetadata::from_static(vec![(INDEX.into(), index)]);
@@ -64,7 +65,10 @@ fn frame(rows: &[(u64, &Report)]) -> PolarsResult<DataFrame> {
         column::<UInt32Type>("heading", reports().map(|it| it.heading.map_or(511, u32::from))),
         column::<UInt32Type>("nav_status", reports().map(|it| it.status.map_or(15, u32::from))),
         // 1 for a derived speed, plus 2 for a derived course.
-        column::<UInt32Type>("motion_derived", reports().map(|it| u32::from(it.sog_derived) + 2 * u32::from(it.cog_derived))),
+        column::<UInt32Type>(
+            "motion_derived",
+            reports().map(|it| u32::from(it.sog_derived) + 2 * u32::from(it.cog_derived)),
+        ),
     ])
 }
 
@@ -81,7 +85,8 @@ fn restore(bytes: &[u8]) -> Result<Traffic, Box<dyn std::error::Error>> {
                 let reader = ParquetReader::new(Cursor::new(bytes)).read_parallel(ParallelStrategy::None);
                 let mut reader = reader.with_slice(Some((read, CHUNK)));
                 reader.set_metadata(metadata.clone());
-                decoded = Some(decode(&reader.finish()?)?).filter(|it| !it.is_empty()).ok_or("rows are missing")?.into_iter();
+                decoded =
+                    Some(decode(&reader.finish()?)?).filter(|it| !it.is_empty()).ok_or("rows are missing")?.into_iter();
                 read += CHUNK;
             }
             reports.extend(decoded.by_ref().take(length - reports.len()));
@@ -107,7 +112,8 @@ fn decode(frame: &DataFrame) -> PolarsResult<Vec<Report>> {
     let (time, lon) = (column::<Float64Type>(frame, "unix_time")?, column::<Float64Type>(frame, "lon")?);
     let (lat, sog) = (column::<Float64Type>(frame, "lat")?, column::<Float32Type>(frame, "sog")?);
     let (cog, heading) = (column::<Float32Type>(frame, "cog")?, column::<UInt32Type>(frame, "heading")?);
-    let (status, derived) = (column::<UInt32Type>(frame, "nav_status")?, column::<UInt32Type>(frame, "motion_derived")?);
+    let (status, derived) =
+        (column::<UInt32Type>(frame, "nav_status")?, column::<UInt32Type>(frame, "motion_derived")?);
     let report = |row: usize| Report {
         heading: (heading[row] < 360).then_some(heading[row] as u16),
         status: (status[row] < 15).then_some(status[row] as u8),

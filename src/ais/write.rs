@@ -11,8 +11,22 @@ use crate::jobs::Progress;
 use crate::words;
 
 const COLUMNS: [&str; 16] = [
-    "mmsi", "timestamp", "lon", "lat", "sog", "cog", "heading", "nav_status", "name", "call_sign", "imo", "ship_type",
-    "length", "width", "flag", "derived",
+    "mmsi",
+    "timestamp",
+    "lon",
+    "lat",
+    "sog",
+    "cog",
+    "heading",
+    "nav_status",
+    "name",
+    "call_sign",
+    "imo",
+    "ship_type",
+    "length",
+    "width",
+    "flag",
+    "derived",
 ];
 /// Reports written at once.
 const CHUNK: usize = 1 << 18;
@@ -28,7 +42,8 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn motion(&self, report: &Report) -> [Option<f32>; 2] {
-        [(report.sog, report.sog_derived), (report.cog, report.cog_derived)].map(|(it, derived)| (!(derived && self.lone)).then_some(it))
+        [(report.sog, report.sog_derived), (report.cog, report.cog_derived)]
+            .map(|(it, derived)| (!(derived && self.lone)).then_some(it))
     }
 
     fn derived(&self, report: &Report) -> Option<&'static str> {
@@ -43,7 +58,11 @@ impl Run<'_> {
 }
 
 /// Hands over the traffic in chunks of bounded size.
-fn in_chunks(traffic: &Traffic, progress: &Progress, mut write: impl FnMut(&[Run]) -> io::Result<()>) -> io::Result<()> {
+fn in_chunks(
+    traffic: &Traffic,
+    progress: &Progress,
+    mut write: impl FnMut(&[Run]) -> io::Result<()>,
+) -> io::Result<()> {
     progress.stage("Writing", traffic.report_count() as u64);
     let runs = traffic.voyages.iter().flat_map(|voyage: &Voyage| {
         let (vessel, lone) = (traffic.vessel_of(voyage), voyage.reports.len() == 1);
@@ -72,7 +91,9 @@ impl<T: Display> Display for Known<T> {
 
 /// Text as a CSV field that no spreadsheet runs as a formula.
 fn field(text: Option<&str>) -> Known<String> {
-    let quoted = |text: &str| if text.contains([',', '"', ';']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text.to_owned() };
+    let quoted = |text: &str| {
+        if text.contains([',', '"', ';']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text.to_owned() }
+    };
     Known(text.map(|text| quoted(&words::inert(text))))
 }
 

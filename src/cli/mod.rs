@@ -1,9 +1,11 @@
 //! The command line: a thin face on the pipeline. `docs/command-line.md` is its manual.
 
+mod convert;
 mod demo;
 mod detect;
 mod graph;
 mod input;
+mod inspect;
 mod learn;
 mod manuals;
 mod output;
@@ -50,6 +52,10 @@ enum Command {
     Demo(demo::Args),
     /// Find the sea lanes in traffic, and write them as GeoJSON
     Graph(graph::Args),
+    /// Say what was read from AIS files, what was left out, and why
+    Inspect(inspect::Args),
+    /// Write the cleaned reports as CSV or Parquet
+    Convert(convert::Args),
     /// Learn lanes, models and calibration, and save them as a project
     Learn(learn::Args),
     /// List the findings in new traffic
@@ -92,6 +98,8 @@ fn dispatch(command: Command, terminal: &Terminal) -> Result<()> {
     match command {
         Command::Demo(args) => demo::run(&args, terminal),
         Command::Graph(args) => graph::run(args, terminal),
+        Command::Inspect(args) => inspect::run(&args, terminal),
+        Command::Convert(args) => convert::run(&args, terminal),
         Command::Learn(args) => learn::run(args, terminal),
         Command::Detect(args) => detect::run(args, terminal),
         Command::Settings(args) => tuning::run(args, terminal),

@@ -55,7 +55,8 @@ pub fn untangle(reports: Vec<Report>) -> Vec<Vec<Report>> {
         let nearest = free.min_by(|&a, &b| remoteness(a).total_cmp(&remoteness(b)));
         let ship = nearest.unwrap_or(ships.len().min(MOST - 1));
         ships.resize_with(ships.len().max(ship + 1), BTreeMap::new);
-        ships[ship].extend(threads[thread].iter().step_by(16).chain(threads[thread].last()).map(|&at| (at, &reports[at])));
+        ships[ship]
+            .extend(threads[thread].iter().step_by(16).chain(threads[thread].last()).map(|&at| (at, &reports[at])));
         ship_of[thread] = Some(ship);
     }
     let mut tracks = vec![Vec::new(); ships.len()];
@@ -73,7 +74,8 @@ fn string(reports: &[Report]) -> (Vec<Vec<usize>>, Vec<usize>) {
     let thread_of = reports.iter().enumerate().map(|(index, report)| {
         open.retain(|(_, last)| report.time - last.time <= VOYAGE_GAP);
         let reachable = open.iter().enumerate().filter(|(_, (_, last))| !is_leap(last, report));
-        let nearest = reachable.map(|(place, (_, last))| (place, miss(last, report))).min_by(|a, b| a.1.total_cmp(&b.1));
+        let nearest =
+            reachable.map(|(place, (_, last))| (place, miss(last, report))).min_by(|a, b| a.1.total_cmp(&b.1));
         let thread = nearest.map_or(threads.len(), |(place, _)| open.remove(place).0);
         threads.resize_with(threads.len().max(thread + 1), Vec::new);
         threads[thread].push(index);

@@ -64,7 +64,8 @@ fn stray_burst(past: &[Report], rest: &[Report]) -> Option<(usize, Dropped)> {
 
 /// Whether a burst is too short, or too scattered, to be a displaced track.
 fn is_brief(burst: &[Report]) -> bool {
-    let scattered = || burst.len() <= WILD_BURST && burst.windows(2).all(|leg| is_impossible(&leg[0], &leg[1], END_SLACK));
+    let scattered =
+        || burst.len() <= WILD_BURST && burst.windows(2).all(|leg| is_impossible(&leg[0], &leg[1], END_SLACK));
     burst[burst.len() - 1].time - burst[0].time <= BURST_SECONDS || scattered()
 }
 

@@ -139,16 +139,16 @@ pub fn imo(cell: Cell) -> Option<u32> {
 /// The MMSI within a longer name, such as `205285000-2012-10-25` or `vessels-v2/230992610/location`.
 pub fn embedded_mmsi(cell: Cell) -> Option<u64> {
     let Cell::Text(text) = cell else { return None };
-    let number = text.split(|byte| b"-/_: ".contains(byte)).find(|part| {
-        part.len() == 9 && part.iter().all(u8::is_ascii_digit)
-    })?;
+    let number = text
+        .split(|byte| b"-/_: ".contains(byte))
+        .find(|part| part.len() == 9 && part.iter().all(u8::is_ascii_digit))?;
     Cell::Text(number).identifier()
 }
 
 /// A lasting 15-digit number for a vessel that a file names only by some text. FNV-1a.
 pub fn number_for(name: &[u8]) -> u64 {
-    let hash = name.iter().fold(0xCBF2_9CE4_8422_2325_u64, |hash, &byte| {
-        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3)
-    });
+    let hash = name
+        .iter()
+        .fold(0xCBF2_9CE4_8422_2325_u64, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3));
     100_000_000_000_000 + hash % 900_000_000_000_000
 }

@@ -40,8 +40,22 @@ const NAMES: [(Role, &str); 22] = [
 ];
 
 /// Words that may come before a name without changing it.
-const FILLERS: [&str; 14] =
-    ["vessel", "ship", "ais", "source", "position", "pos", "gps", "last", "current", "reported", "utc", "local", "properties", "decimal"];
+const FILLERS: [&str; 14] = [
+    "vessel",
+    "ship",
+    "ais",
+    "source",
+    "position",
+    "pos",
+    "gps",
+    "last",
+    "current",
+    "reported",
+    "utc",
+    "local",
+    "properties",
+    "decimal",
+];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Meaning {
@@ -120,8 +134,22 @@ impl Meaning {
     }
 
     fn qualify_time(&mut self, text: &str, written: &str) -> bool {
-        const PLAIN: [&str; 14] =
-            ["utc", "gmt", "z", "s", "sec", "seconds", "ms", "millis", "milliseconds", "us", "ns", "iso", "iso8601", "posutc"];
+        const PLAIN: [&str; 14] = [
+            "utc",
+            "gmt",
+            "z",
+            "s",
+            "sec",
+            "seconds",
+            "ms",
+            "millis",
+            "milliseconds",
+            "us",
+            "ns",
+            "iso",
+            "iso8601",
+            "posutc",
+        ];
         let upper = written.to_ascii_uppercase();
         let offset = ["UTC+", "UTC-", "GMT+", "GMT-"].iter().find_map(|mark| upper.find(mark));
         if let Some(at) = offset {

@@ -44,7 +44,8 @@ impl Layout {
             Err(value) if value.is_missing() => return batch.drop(Dropped::NotAPosition),
             Err(value) => return batch.unreadable(|| fault("coordinate", value)),
         };
-        let ship = if codes::is_aircraft(cell(Role::ShipType)) { Some(false) } else { codes::is_ship(cell(Role::Station)) };
+        let ship =
+            if codes::is_aircraft(cell(Role::ShipType)) { Some(false) } else { codes::is_ship(cell(Role::Station)) };
         let Some(sender) = batch.admit(sender, at, ship) else { return };
 
         let (time, date) = (cell(Role::Time), cell(Role::Date));
@@ -66,7 +67,8 @@ impl Layout {
         let heading = number(Role::Heading, "heading");
         let (sog, cog) = if self.publisher == Some("NOAA") {
             // NOAA stored these unsigned fields as signed ones.
-            let unsigned = |value: f64, span: f64| if value < 0.0 { ((value + span) * 1e3).round() / 1e3 } else { value };
+            let unsigned =
+                |value: f64, span: f64| if value < 0.0 { ((value + span) * 1e3).round() / 1e3 } else { value };
             (sog.map(|sog| unsigned(sog, 102.4)), cog.map(|cog| unsigned(cog, 409.6)))
         } else {
             (sog, cog)

@@ -59,7 +59,8 @@ impl<'a> Place<'a> {
         if self.within.len() >= limits::NESTING {
             return Err(Fault::Damaged(format!("it has archives more than {} deep", limits::NESTING)));
         }
-        let name = entry.map_or(self.name.clone(), |entry| format!("{}/{entry}", self.name).replace(char::is_control, " "));
+        let name =
+            entry.map_or(self.name.clone(), |entry| format!("{}/{entry}", self.name).replace(char::is_control, " "));
         Ok(Self { name, within: [&[archive], &self.within[..]].concat(), allowance: self.allowance })
     }
 

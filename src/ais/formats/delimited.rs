@@ -165,7 +165,8 @@ impl Dialect {
         let length = end + 2 + padding;
         let closed = text.get(length).is_none_or(|&next| next == self.separator || next == b'\n' || next == b'\r');
         // Stray quotes in two rows would otherwise make one field of all between them.
-        let swallows_a_row = length > line_left && memchr_iter(self.separator, &inside[..end]).count() + 1 >= self.width;
+        let swallows_a_row =
+            length > line_left && memchr_iter(self.separator, &inside[..end]).count() + 1 >= self.width;
         (closed && !swallows_a_row).then_some((&inside[..end], length))
     }
 }

@@ -13,8 +13,8 @@ mod workbook;
 use std::io;
 
 pub use parquet::guarded;
-pub use reading::read_all;
 use reading::Reading;
+pub use reading::read_all;
 pub use source::Source;
 
 use crate::error::{Error, Preview};

@@ -24,7 +24,11 @@ pub fn guarded<T, E: ToString>(decode: impl FnOnce() -> Result<T, E>) -> Result<
     static QUIET: Once = Once::new();
     QUIET.call_once(|| {
         let report = std::panic::take_hook();
-        std::panic::set_hook(Box::new(move |panic| if !GUARDED.get() { report(panic) }));
+        std::panic::set_hook(Box::new(move |panic| {
+            if !GUARDED.get() {
+                report(panic)
+            }
+        }));
     });
     let was_guarded = GUARDED.replace(true);
     let outcome = catch_unwind(AssertUnwindSafe(decode));
@@ -62,7 +66,8 @@ pub fn read(reading: &mut Reading, store: &Store, name: &str, weight: u64) -> Ou
         }
     }
     // A partitioned folder keeps some columns in its path: `mmsi=219000734/part-0.parquet`.
-    let constants: Vec<(&str, &str)> = name.split(['/', '\\']).rev().skip(1).filter_map(|it| it.split_once('=')).collect();
+    let constants: Vec<(&str, &str)> =
+        name.split(['/', '\\']).rev().skip(1).filter_map(|it| it.split_once('=')).collect();
     for (key, value) in &constants {
         sample.names.push((*key).to_owned());
         sample.rows.iter_mut().for_each(|row| row.push(Value::Text(value.as_bytes().to_vec())));
@@ -82,8 +87,10 @@ pub fn read(reading: &mut Reading, store: &Store, name: &str, weight: u64) -> Ou
             false => Ok(None),
         });
         let columns = columns.collect::<Outcome<Vec<_>>>()?;
-        let stored = columns.iter().map(|column| column.as_ref().map_or(Cells::Same(Cell::Empty), |(_, it)| it.cells()));
-        let cells: Vec<Cells> = stored.chain(constants.iter().map(|(_, it)| Cells::Same(Cell::text(it.as_bytes())))).collect();
+        let stored =
+            columns.iter().map(|column| column.as_ref().map_or(Cells::Same(Cell::Empty), |(_, it)| it.cells()));
+        let cells: Vec<Cells> =
+            stored.chain(constants.iter().map(|(_, it)| Cells::Same(Cell::text(it.as_bytes())))).collect();
         let mut batch = Batch::new(filters);
         for row in 0..cells.iter().map(Cells::len).max().unwrap_or(0) {
             batch.line += 1;
@@ -138,7 +145,9 @@ impl Values {
         };
         let physical = || series.to_physical_repr();
         let values = match series.dtype() {
-            DataType::Struct(_) => return series.struct_()?.fields_as_series().iter().try_for_each(|it| Self::flatten(it, flat)),
+            DataType::Struct(_) => {
+                return series.struct_()?.fields_as_series().iter().try_for_each(|it| Self::flatten(it, flat));
+            }
             DataType::Datetime(unit, zone) => {
                 let per_second = match unit {
                     TimeUnit::Nanoseconds => 1e9,
@@ -184,7 +193,9 @@ impl<'a> Cells<'a> {
     #[inline]
     fn get(&self, row: usize) -> Cell<'a> {
         match self {
-            Self::Numbers(numbers, kind) => numbers.get(row).filter(|it| !it.is_nan()).map_or(Cell::Empty, |&it| kind(it)),
+            Self::Numbers(numbers, kind) => {
+                numbers.get(row).filter(|it| !it.is_nan()).map_or(Cell::Empty, |&it| kind(it))
+            }
             Self::Listed(cells) => cells.get(row).copied().unwrap_or(Cell::Empty),
             Self::Same(cell) => *cell,
         }

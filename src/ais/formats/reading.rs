@@ -48,7 +48,12 @@ pub(super) struct FileState {
 }
 
 /// Reads every source into the collector. Returns the likeliest cause, should no report have been found.
-pub fn read_all(sources: &[Source], options: &ReadOptions, collector: &mut Collector, progress: &Progress) -> Result<Option<Error>> {
+pub fn read_all(
+    sources: &[Source],
+    options: &ReadOptions,
+    collector: &mut Collector,
+    progress: &Progress,
+) -> Result<Option<Error>> {
     let (place, file, postponed, orders, second_pass, warnings, failures) = Default::default();
     let mut reading =
         Reading { options, progress, collector, place, file, postponed, orders, second_pass, warnings, failures };
@@ -88,7 +93,8 @@ impl Reading<'_, '_> {
         let opened = source.open().map_err(Fault::Damaged);
         let outcome = opened.and_then(|store| container::read(self, &name, &store, source.size));
         let is_hollow = self.place.1 == 0 && self.account().fault.is_none();
-        let outcome = outcome.and_then(|()| if is_hollow { Err(Fault::Damaged("the archive has no files".into())) } else { Ok(()) });
+        let outcome = outcome
+            .and_then(|()| if is_hollow { Err(Fault::Damaged("the archive has no files".into())) } else { Ok(()) });
         self.record(&name, outcome)
     }
 
@@ -215,7 +221,9 @@ impl Reading<'_, '_> {
         let file = &mut self.file;
         if let Some((evidence, question)) = &mut file.probe {
             evidence.merge(batch.dates);
-            let Some((layout, order)) = evidence.order.map(|order| (question.layout.clone(), order)) else { return Ok(()) };
+            let Some((layout, order)) = evidence.order.map(|order| (question.layout.clone(), order)) else {
+                return Ok(());
+            };
             self.learn_order(layout, order);
             return Err(Fault::DatesSettled);
         }
@@ -273,7 +281,8 @@ impl Reading<'_, '_> {
 
 impl FileState {
     fn into_warnings(mut self) -> Vec<String> {
-        let kinds = [(self.unreadable, "unreadable row", "left out"), (self.odd_values, "odd value", "taken as unknown")];
+        let kinds =
+            [(self.unreadable, "unreadable row", "left out"), (self.odd_values, "odd value", "taken as unknown")];
         for (Examples { count, first }, noun, fate) in kinds {
             self.warnings.extend(first.map(|(line, cause)| {
                 let (verb, which) = if count == 1 { ("was", "at") } else { ("were", "the first at") };

@@ -50,7 +50,8 @@ impl Store<'_> {
 
 /// Names that tools give their own bookkeeping: `.DS_Store`, `_SUCCESS`, `__MACOSX`, Excel's `~$` locks.
 pub fn is_hidden(name: &str) -> bool {
-    let bookkeeping = ["_SUCCESS", "_metadata", "_common_metadata", "_committed", "_started", "_temporary", "__MACOSX", "~$"];
+    let bookkeeping =
+        ["_SUCCESS", "_metadata", "_common_metadata", "_committed", "_started", "_temporary", "__MACOSX", "~$"];
     (name.starts_with('.') && name != "." && name != "..") || bookkeeping.iter().any(|mark| name.starts_with(mark))
 }
 

@@ -38,7 +38,8 @@ pub fn read(reading: &mut Reading, reader: &mut dyn Read) -> Outcome {
     let marked = Encoding::for_bom(&start);
     reader.read_exact(&mut [0; 3][..marked.map_or(0, |(_, length)| length)])?;
     let zeros = |parity: usize| 3 * start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    let wide = [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(high, _)| zeros(high) > start.len() && zeros(1 - high) == 0);
+    let wide =
+        [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(high, _)| zeros(high) > start.len() && zeros(1 - high) == 0);
     let answered = reading.options.answers.encoding.as_ref().and_then(|name| Encoding::for_label(name.as_bytes()));
     match marked.map(|(encoding, _)| encoding).or(wide.map(|(_, encoding)| encoding)).or(answered) {
         Some(encoding) if encoding != UTF_8 => {

@@ -49,7 +49,11 @@ pub fn read_xls(reading: &mut Reading, reader: impl Read + Seek) -> Outcome {
     for name in worksheets(&book) {
         let range = decoded(|| book.worksheet_range(&name))?;
         let first = range.start().map_or(0, |(row, _)| row as usize);
-        sheets.read(reading, &name, (first..).zip(range.rows()).map(|(at, row)| Ok((at, row.iter().map(value).collect()))))?;
+        sheets.read(
+            reading,
+            &name,
+            (first..).zip(range.rows()).map(|(at, row)| Ok((at, row.iter().map(value).collect()))),
+        )?;
     }
     sheets.conclude(reading)
 }
@@ -117,10 +121,16 @@ impl Sheets {
         let roles = |preview: &Preview| preview.columns.iter().filter(|column| column.role.is_some()).count();
         if self.any_read {
             let likely = self.unread.iter().filter(|(_, preview)| roles(preview) > 1);
-            reading.file.warnings.extend(likely.map(|(name, it)| format!("sheet \"{name}\" was left out: {}", it.cause)));
+            reading
+                .file
+                .warnings
+                .extend(likely.map(|(name, it)| format!("sheet \"{name}\" was left out: {}", it.cause)));
             return Ok(());
         }
-        let likeliest = self.unread.into_iter().map(|(_, preview)| preview).max_by_key(|it| (roles(it), it.columns.len()));
-        Err(likeliest.filter(|it| !it.columns.is_empty()).map_or(Fault::Damaged("it is empty".into()), Fault::Ambiguous))
+        let likeliest =
+            self.unread.into_iter().map(|(_, preview)| preview).max_by_key(|it| (roles(it), it.columns.len()));
+        Err(likeliest
+            .filter(|it| !it.columns.is_empty())
+            .map_or(Fault::Damaged("it is empty".into()), Fault::Ambiguous))
     }
 }

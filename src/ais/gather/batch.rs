@@ -157,6 +157,7 @@ impl Batch {
         let known = |value: Option<f64>, end: f32| value.map(|it| it as f32).filter(|it| (0.0..end).contains(it));
         let (sog, cog) = (known(fix.sog, 102.25).unwrap_or(f32::NAN), known(fix.cog, 360.0).unwrap_or(f32::NAN));
         let heading = known(fix.heading, 360.0).map(|heading| (heading + 0.5) as u16 % 360);
-        self.reports.push((sender as u32, Report { heading, status: fix.status, ..Report::new(fix.time, fix.at, sog, cog) }));
+        self.reports
+            .push((sender as u32, Report { heading, status: fix.status, ..Report::new(fix.time, fix.at, sog, cog) }));
     }
 }

@@ -13,7 +13,8 @@ impl Layout {
             Role::Lon | Role::Lat => !self.has(role) && !self.has(Role::Point),
             _ => !self.has(role),
         };
-        let missing: Vec<Role> = [Role::Mmsi, Role::Time, Role::Lon, Role::Lat].into_iter().filter(is_missing).collect();
+        let missing: Vec<Role> =
+            [Role::Mmsi, Role::Time, Role::Lon, Role::Lat].into_iter().filter(is_missing).collect();
         let Some((&last, others)) = missing.split_last() else { return Ok(()) };
         let flags: Vec<String> = missing.iter().map(|role| format!("--column {role}=NAME")).collect();
         let mut flag = format!("name {} with {}", if others.is_empty() { "it" } else { "them" }, flags.join(" "));
@@ -21,9 +22,9 @@ impl Layout {
             flag += ", or give the one vessel's with --assume-mmsi";
         }
         let named = |role| meanings.iter().position(|it| it.is_some_and(|it| it.role == role));
-        let unfit = missing.iter().find_map(|&role| {
-            Some((role, named(role).or(named(Role::Date).filter(|_| role == Role::Time))?))
-        });
+        let unfit = missing
+            .iter()
+            .find_map(|&role| Some((role, named(role).or(named(Role::Date).filter(|_| role == Role::Time))?)));
         let cause = match unfit {
             Some((role, column)) if missing.len() < 3 => {
                 let wanted = if role == Role::Time { "date and time" } else { noun(role) };
@@ -61,7 +62,8 @@ impl Layout {
                 return Err((format!("the unit of {} is not known", sample.title(column)), flag));
             }
             let numbers = sample.values(column).filter_map(Cell::coordinate).map(|it| it / self.divisor(role));
-            let known: Vec<f64> = numbers.filter(|&it| it != 0.0 && (role != Role::Sog || !(102.0..103.0).contains(&it))).collect();
+            let known: Vec<f64> =
+                numbers.filter(|&it| it != 0.0 && (role != Role::Sog || !(102.0..103.0).contains(&it))).collect();
             // NOAA's negative speeds and a few aircraft are no sign of another unit.
             let is_beyond = |&&it: &&f64| if role == Role::Sog { it > most } else { it.abs() > most };
             let beyond: Vec<&f64> = known.iter().filter(is_beyond).collect();
@@ -83,7 +85,9 @@ impl Layout {
         let date = self.column(Role::Date).unwrap_or(time);
         let stamps = |column| sample.values(column).filter_map(Stamp::of);
         let title = sample.title(time);
-        if sample.values(time).next().is_some() && !(stamps(time).any(|it| it.seconds.is_some()) && stamps(date).any(|it| it.date.is_some())) {
+        if sample.values(time).next().is_some()
+            && !(stamps(time).any(|it| it.seconds.is_some()) && stamps(date).any(|it| it.date.is_some()))
+        {
             let cause = format!("{title} holds \"{}\", which is no date and time", sample.example(time));
             return Err((cause, "name the columns with --column date=NAME --column time=NAME".into()));
         }
@@ -93,14 +97,18 @@ impl Layout {
             Zone::parse(zone).ok_or_else(|| (format!("the time zone \"{zone}\" is not known"), zone_flag()))
         });
         self.times.zone = answered.transpose()?.or(meanings[time].and_then(|it| it.zone));
-        if self.times.zone.is_none() && meanings[time].is_some_and(|it| it.unclear) && stamps(time).any(|it| it.offset.is_none()) {
+        if self.times.zone.is_none()
+            && meanings[time].is_some_and(|it| it.unclear)
+            && stamps(time).any(|it| it.offset.is_none())
+        {
             return Err((format!("the times in {title} may not be UTC"), zone_flag()));
         }
 
         let mut evidence = DateEvidence::default();
         sample.values(date).for_each(|cell| evidence.see(cell));
         let published = (self.publisher == Some("Danish")).then_some(DateOrder::DayFirst);
-        self.times.order = answers.date_order.or(evidence.order).or(meanings[date].and_then(|it| it.order)).or(published);
+        self.times.order =
+            answers.date_order.or(evidence.order).or(meanings[date].and_then(|it| it.order)).or(published);
         self.probing = self.times.order.is_none() && stamps(date).any(|it| matches!(it.date, Some(Date::Unordered(_))));
 
         if stamps(time).next().is_some() && stamps(time).all(|it| it.coarse) {

@@ -114,7 +114,8 @@ impl Layout {
                 self.columns[role as usize].push(column);
             }
         }
-        let at_midnight = |column| sample.values(column).filter_map(Stamp::of).all(|it| it.seconds.unwrap_or(0.0) == 0.0);
+        let at_midnight =
+            |column| sample.values(column).filter_map(Stamp::of).all(|it| it.seconds.unwrap_or(0.0) == 0.0);
         if let (Some(&date), Some(&clock)) = (dates.first(), clocks.first())
             && self.column(Role::Time).is_none_or(at_midnight)
             && (!self.has(Role::Time) || !at_midnight(clock))
@@ -138,7 +139,8 @@ impl Layout {
             if name.is_empty() {
                 continue;
             }
-            let missing = || (format!("it has no column \"{name}\""), format!("name another with --column {role}=NAME"));
+            let missing =
+                || (format!("it has no column \"{name}\""), format!("name another with --column {role}=NAME"));
             let column = exact.or_else(loose).or_else(numbered).ok_or_else(missing)?;
             self.columns.iter_mut().for_each(|columns| columns.retain(|&own| own != column));
             self.columns[role as usize] = vec![column];
@@ -154,9 +156,12 @@ impl Layout {
 
     /// An MMSI, a time and a point can each be told by its looks, where only one column has them.
     fn assign_by_values(&mut self, sample: &Sample, answers: &Answers) {
-        let is_time = |cell: Cell| Stamp::of(cell).is_some_and(|it| it.date.is_some() && it.seconds.is_some() && !it.serial);
+        let is_time =
+            |cell: Cell| Stamp::of(cell).is_some_and(|it| it.date.is_some() && it.seconds.is_some() && !it.serial);
         let on_side = |cell: Cell, sides: &[u8]| match cell {
-            Cell::Text(text) => cell.coordinate().is_some() && cell.number().is_none() && text.iter().any(|it| sides.contains(it)),
+            Cell::Text(text) => {
+                cell.coordinate().is_some() && cell.number().is_none() && text.iter().any(|it| sides.contains(it))
+            }
             _ => false,
         };
         let tests: [(Role, &dyn Fn(Cell) -> bool); 5] = [
@@ -184,7 +189,9 @@ impl Layout {
         }
         self.identity = match (self.column(Role::Mmsi), answers.mmsi) {
             (None, Some(mmsi)) => Identity::Assumed(mmsi),
-            (Some(it), _) if sample.mostly(it, |cell| codes::embedded_mmsi(cell).is_some() && cell.number().is_none()) => {
+            (Some(it), _)
+                if sample.mostly(it, |cell| codes::embedded_mmsi(cell).is_some() && cell.number().is_none()) =>
+            {
                 Identity::Embedded
             }
             (Some(it), _) if sample.share(it, |cell| cell.number().is_none()).is_some_and(|share| share > 0.5) => {
@@ -199,7 +206,8 @@ impl Layout {
         // AISHub's own form is as AIS sends it, and differs from its human form in having Unix times.
         let numeric = |role| self.column(role).is_some_and(|it| sample.mostly(it, |cell| cell.number().is_some()));
         let large = |it| sample.mostly(it, |cell| cell.number().is_some_and(|number| number.abs() > 181.0));
-        let as_sent = self.publisher == Some("AISHub") && numeric(Role::Time) && self.column(Role::Lat).is_some_and(large);
+        let as_sent =
+            self.publisher == Some("AISHub") && numeric(Role::Time) && self.column(Role::Lat).is_some_and(large);
         for role in Role::iter() {
             let named = self.column(role).and_then(|it| meanings[it]).filter(|it| it.role == role);
             let sent = match role {

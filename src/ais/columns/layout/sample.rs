@@ -39,10 +39,13 @@ pub fn find_header(mut rows: Vec<Vec<Value>>) -> (Sample, usize) {
     let first_data = top.iter().position(|row| data(row) >= 3).unwrap_or(top.len());
     let widest = top.iter().map(|row| filled(row)).max().unwrap_or(0);
     let scores = top[..first_data].iter().map(|row| (known(row), filled(row))).enumerate().rev();
-    let header = scores.filter(|&(_, (known, filled))| known >= 3 || 2 * filled > widest).max_by_key(|&(_, score)| score);
+    let header =
+        scores.filter(|&(_, (known, filled))| known >= 3 || 2 * filled > widest).max_by_key(|&(_, score)| score);
     let (mut names, mut first): (Vec<String>, _) = match header {
         Some((at, _)) => (rows[at].iter().map(|value| shown(value.cell())).collect(), at + 1),
-        None => (rows.get(first_data).and_then(|row| danish_names(row)).unwrap_or_default(), first_data % top.len().max(1)),
+        None => {
+            (rows.get(first_data).and_then(|row| danish_names(row)).unwrap_or_default(), first_data % top.len().max(1))
+        }
     };
     // A row of units under the names belongs to them.
     let is_units = |row: &&Vec<Value>| first < first_data && first_data < top.len() && data(row) == 0;
@@ -83,7 +86,8 @@ impl Sample {
 
     /// The share of a column's values that pass a test. `None` if it has none.
     pub(super) fn share(&self, column: usize, test: impl Fn(Cell) -> bool) -> Option<f64> {
-        let (passed, all) = self.values(column).fold((0, 0), |(passed, all), it| (passed + u32::from(test(it)), all + 1));
+        let (passed, all) =
+            self.values(column).fold((0, 0), |(passed, all), it| (passed + u32::from(test(it)), all + 1));
         (all > 0).then(|| f64::from(passed) / f64::from(all))
     }
 
@@ -126,4 +130,3 @@ impl Sample {
         aisstream.or_else(|| marks.into_iter().find(|(name, _)| self.has(name)).map(|(_, publisher)| publisher))
     }
 }
-

@@ -20,7 +20,8 @@ use crate::ais::{Role, limits};
 
 /// Lines that carry no data: comments, code fences and the framing of server-sent events.
 fn is_framing(line: &[u8]) -> bool {
-    line.is_empty() || ["//", "#", "```", ":", "event:", "id:", "retry:"].iter().any(|mark| line.starts_with(mark.as_bytes()))
+    line.is_empty()
+        || ["//", "#", "```", ":", "event:", "id:", "retry:"].iter().any(|mark| line.starts_with(mark.as_bytes()))
 }
 
 /// What comes before a line's JSON (`data:`, or an MQTT topic), and the JSON.
@@ -40,7 +41,8 @@ fn opens(text: &[u8]) -> bool {
 }
 
 pub fn is_lines(head: &[u8]) -> bool {
-    let lines: Vec<&[u8]> = text::lines(head).map(<[u8]>::trim_ascii).filter(|line| !is_framing(line)).take(50).collect();
+    let lines: Vec<&[u8]> =
+        text::lines(head).map(<[u8]>::trim_ascii).filter(|line| !is_framing(line)).take(50).collect();
     let is_whole = |line: &[u8]| opens(split_prefix(line).1) && (line.ends_with(b"}") || line.ends_with(b"]"));
     let begins_document = lines.first().is_some_and(|line| line.ends_with(b"[") || line.ends_with(b"{"));
     lines.len() > usize::from(lines.first().is_some_and(|line| opens(line)))
@@ -78,9 +80,9 @@ pub fn read_lines(reading: &mut Reading, head: &[u8], reader: &mut dyn Read) -> 
             batch.borrow_mut().line += 1;
             match walk_line(&mut walker, line) {
                 Ok(legacy) => batch.borrow_mut().legacy_text |= legacy,
-                Err(cause) => batch.borrow_mut().unreadable(|| {
-                    format!("the JSON is broken ({})", cause.to_string().replace("line 1 ", ""))
-                }),
+                Err(cause) => batch
+                    .borrow_mut()
+                    .unreadable(|| format!("the JSON is broken ({})", cause.to_string().replace("line 1 ", ""))),
             }
         }
         Ok(batch.into_inner())

@@ -34,7 +34,8 @@ impl<'a> Message<'a> {
     #[inline]
     fn unsigned(self, start: usize, width: usize) -> u32 {
         let (first, last) = (start / 6, (start + width - 1) / 6);
-        let six_bits = |at| self.0.get(at).map_or(0, |&byte: &u8| byte.wrapping_sub(if byte < 96 { 48 } else { 56 }) & 63);
+        let six_bits =
+            |at| self.0.get(at).map_or(0, |&byte: &u8| byte.wrapping_sub(if byte < 96 { 48 } else { 56 }) & 63);
         let bits = (first..last + 1).fold(0_u64, |bits, at| bits << 6 | u64::from(six_bits(at)));
         (bits >> (6 * (last + 1) - start - width)) as u32 & ((1 << width) - 1)
     }
@@ -45,7 +46,8 @@ impl<'a> Message<'a> {
     }
 
     fn text(self, start: usize, characters: usize) -> Option<String> {
-        let codes = (0..characters).map(|index| self.unsigned(start + 6 * index, 6) as u8).take_while(|&code| code != 0);
+        let codes =
+            (0..characters).map(|index| self.unsigned(start + 6 * index, 6) as u8).take_while(|&code| code != 0);
         let text: String = codes.map(|code| char::from(if code < 32 { code + 64 } else { code })).collect();
         Some(text.trim().to_owned()).filter(|text| !text.is_empty())
     }
@@ -121,12 +123,15 @@ impl<'a> Message<'a> {
             (24, 1) => (None, Some(90), Some(40), (self.mmsi() / 10_000_000 != 98).then_some(132)),
             _ => return,
         };
-        let span = |start, width| Some((self.unsigned(start, width) + self.unsigned(start + width, width)) as f32).filter(|&it| it > 0.0);
+        let span = |start, width| {
+            Some((self.unsigned(start, width) + self.unsigned(start + width, width)) as f32).filter(|&it| it > 0.0)
+        };
         let imo = (self.kind() == 5).then(|| self.unsigned(40, 30)).filter(|imo| (1_000_000..10_000_000).contains(imo));
         vessel.name = vessel.name.take().or_else(|| self.text(name?, 20));
         vessel.call_sign = vessel.call_sign.take().or_else(|| self.text(call_sign?, 7));
         vessel.imo = vessel.imo.or(imo);
-        vessel.ship_type = vessel.ship_type.or(kind.map(|at| self.unsigned(at, 8) as u8).filter(|it| (1..100).contains(it)));
+        vessel.ship_type =
+            vessel.ship_type.or(kind.map(|at| self.unsigned(at, 8) as u8).filter(|it| (1..100).contains(it)));
         vessel.length = vessel.length.or_else(|| span(size?, 9));
         vessel.width = vessel.width.or_else(|| span(size? + 18, 6));
     }

@@ -53,7 +53,8 @@ pub fn read(reading: &mut Reading, head: &[u8], reader: &mut dyn Read) -> Outcom
     // A trial tells whether the log has times of its own.
     let mut trial = Log { times, ..Log::default() };
     trial.parse(&head[..head.len().min(1 << 16)], reading.batch())?;
-    let clock = (!trial.stamped).then_some(Clock { now: answers.log_start, given: answers.log_start.is_some(), doubted: None });
+    let clock =
+        (!trial.stamped).then_some(Clock { now: answers.log_start, given: answers.log_start.is_some(), doubted: None });
     let mut log = Log { times, clock, ..Log::default() };
     reading.file.format = "NMEA".into();
     let filters = &reading.options.filters;
@@ -67,7 +68,8 @@ pub fn read(reading: &mut Reading, head: &[u8], reader: &mut dyn Read) -> Outcom
     match log.clock {
         Some(Clock { now: Some(_), given, .. }) => {
             let origin = if given { "the start that was given" } else { "base stations' reports" };
-            let warning = format!("the log has no times, so they were inferred from {origin} and each message's second");
+            let warning =
+                format!("the log has no times, so they were inferred from {origin} and each message's second");
             reading.file.warnings.push(warning);
         }
         Some(_) if !log.stamped => {

@@ -108,7 +108,8 @@ impl Wrapper {
                 field if self.time.is_none() && field.len() >= 10 => {
                     let written = || times.read(Cell::Text(field), Cell::Empty).map(|(time, _)| time);
                     // A bare number may be anything, but one that is a date and time is seldom anything else.
-                    let is_written = field.contains(&b':') || field.iter().filter(|it| it.is_ascii_digit()).count() >= 14;
+                    let is_written =
+                        field.contains(&b':') || field.iter().filter(|it| it.is_ascii_digit()).count() >= 14;
                     self.time = epoch(field).or_else(|| is_written.then(written)?);
                 }
                 _ => {}
