@@ -70,10 +70,25 @@ pub fn iso_time(time: f64) -> String {
     time_as(time, "%Y-%m-%dT%H:%M:%S%.fZ")
 }
 
-/// Text as a CSV cell that no spreadsheet takes for a formula. The writer still does the quoting.
+/// Text as a CSV cell that no spreadsheet takes for a formula. The `csv` writer still does the quoting.
+///
+/// An apostrophe goes before whatever would begin one: at the start, and wherever a spreadsheet that expects semicolons
+/// or tabs would begin another cell.
 pub fn inert(text: &str) -> Cow<'_, str> {
-    let is_formula = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
-    if is_formula { format!("'{text}").into() } else { text.into() }
+    const SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
+    if !text.contains(SIGNS) {
+        return text.into();
+    }
+    let (mut safe, mut cell_begins) = (String::new(), true);
+    for character in text.chars() {
+        if cell_begins && SIGNS.contains(&character) {
+            safe.push('\'');
+        }
+        safe.push(character);
+        cell_begins = matches!(character, ';' | '\t' | '\r' | '\n')
+            || cell_begins && (character.is_whitespace() || character == '"');
+    }
+    safe.into()
 }
 
 #[cfg(test)]

@@ -170,9 +170,10 @@ impl Values {
         Ok(())
     }
 
-    fn cells(&self) -> Cells<'_> {
+    fn cells<'a>(&'a self) -> Cells<'a> {
         // Older writers store text as plain bytes. A point in binary begins with 0 or 1, which no text does.
-        let bytes = |bytes| if matches!(bytes, &[0 | 1, ..]) { Cell::Binary(bytes) } else { Cell::text(bytes) };
+        let bytes =
+            |bytes: &'a [u8]| if matches!(bytes, [0 | 1, ..]) { Cell::Binary(bytes) } else { Cell::text(bytes) };
         match self {
             Self::Numbers(numbers, kind) => Cells::Numbers(numbers, *kind),
             Self::Text(text) => Cells::Listed(text.iter().map(|it| Cell::text(it.unwrap_or("").as_bytes())).collect()),

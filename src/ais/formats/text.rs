@@ -102,7 +102,7 @@ pub fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
 }
 
 /// A stream as blocks of whole lines.
-pub struct Blocks<R> {
+pub(super) struct Blocks<R> {
     reader: R,
     /// The start of the next block.
     carried: Vec<u8>,
@@ -150,7 +150,7 @@ fn cut(block: &[u8]) -> usize {
     let mut end = last;
     for _ in 0..8 {
         let start = start_of(block[..end].trim_ascii_end().len());
-        if memchr::memchr_iter(b'"', &block[start..end]).count() % 2 == 0 {
+        if memchr::memchr_iter(b'"', &block[start..end]).count().is_multiple_of(2) {
             return if end > 0 { end } else { last };
         }
         end = start;

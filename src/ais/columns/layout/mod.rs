@@ -164,8 +164,8 @@ impl Layout {
             }
             _ => false,
         };
-        let tests: [(Role, &dyn Fn(Cell) -> bool); 5] = [
-            (Role::Mmsi, &is_mmsi),
+        let tests = [
+            (Role::Mmsi, &is_mmsi as &dyn Fn(Cell) -> bool),
             (Role::Time, &is_time),
             (Role::Lon, &|cell| on_side(cell, b"EW")),
             (Role::Lat, &|cell| on_side(cell, b"NS")),

@@ -7,7 +7,7 @@ use std::io::Read;
 
 use memchr::{memchr, memchr3};
 use message::Message;
-use sentence::{Sentence, Wrapper, begins_sentence};
+use sentence::{Sentence, Wrapper, begins_sentence, gatehouse_time};
 
 use super::text::{self, Blocks};
 use super::{Fault, Outcome, Reading};
@@ -167,7 +167,7 @@ impl Log {
                 self.wrapper.clear();
                 understood = true;
             } else if rest.starts_with(b"$PGHP,1,") {
-                self.wrapper.take_gatehouse(rest);
+                self.wrapper.time = gatehouse_time(rest);
                 (rest, understood) = (&rest[1..], true);
             } else {
                 self.wrapper.clear();

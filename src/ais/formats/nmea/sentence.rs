@@ -85,18 +85,6 @@ impl Wrapper {
         }
     }
 
-    /// Takes in `$PGHP,1,2010,6,11,11,46,11,390,...`, given from its `$`.
-    pub fn take_gatehouse(&mut self, text: &[u8]) {
-        let time = || {
-            let fields = checked(&text[1..]).ok()?.0.strip_prefix(b"PGHP,1,")?.split(|&byte| byte == b',');
-            let mut fields = fields.map(|field| str::from_utf8(field).ok()?.parse::<u32>().ok());
-            let mut next = || fields.next().flatten();
-            let date = NaiveDate::from_ymd_opt(next()? as i32, next()?, next()?)?;
-            unix_time(date.and_hms_milli_opt(next()?, next()?, next()?, next()?)?.and_utc().timestamp_millis() as f64)
-        };
-        self.time = time();
-    }
-
     /// Takes in the text before or after a sentence: Unix times, written times and USCG fields.
     #[inline]
     pub fn take_margin(&mut self, text: &[u8], times: &TimeReader) {
@@ -116,4 +104,13 @@ impl Wrapper {
             }
         }
     }
+}
+
+/// The time in `$PGHP,1,2010,6,11,11,46,11,390,...`, given from its `$`.
+pub fn gatehouse_time(text: &[u8]) -> Option<f64> {
+    let fields = checked(&text[1..]).ok()?.0.strip_prefix(b"PGHP,1,")?.split(|&byte| byte == b',');
+    let mut fields = fields.map(|field| str::from_utf8(field).ok()?.parse::<u32>().ok());
+    let mut next = || fields.next().flatten();
+    let date = NaiveDate::from_ymd_opt(next()? as i32, next()?, next()?)?;
+    unix_time(date.and_hms_milli_opt(next()?, next()?, next()?, next()?)?.and_utc().timestamp_millis() as f64)
 }
