@@ -4,6 +4,7 @@ mod convert;
 mod demo;
 mod detect;
 mod graph;
+mod evaluate;
 mod input;
 mod inspect;
 mod learn;
@@ -60,6 +61,8 @@ enum Command {
     Learn(learn::Args),
     /// List the findings in new traffic
     Detect(detect::Args),
+    /// Measure how good the models are in these waters
+    Evaluate(evaluate::Args),
     /// List the settings that --set changes
     Settings(tuning::Args),
     /// Print a completion script for a shell
@@ -102,6 +105,7 @@ fn dispatch(command: Command, terminal: &Terminal) -> Result<()> {
         Command::Convert(args) => convert::run(&args, terminal),
         Command::Learn(args) => learn::run(args, terminal),
         Command::Detect(args) => detect::run(args, terminal),
+        Command::Evaluate(args) => evaluate::run(args, terminal),
         Command::Settings(args) => tuning::run(args, terminal),
         Command::Completions { shell } => manuals::completions(shell, Cli::command(), terminal),
         Command::Manual { folder } => manuals::pages(Cli::command(), &folder),

@@ -44,7 +44,12 @@ pub fn check(path: &Path, force: bool, inputs: &[PathBuf]) -> Result<()> {
     }
     vacant(path, force)?;
     // Opening a pipe would wait for its reader, and closing it would end that reader.
-    if path.exists() && !path.is_file() && !path.is_dir() { Ok(()) } else { Draft::new(path).map(drop) }
+    if is_stream(path) { Ok(()) } else { Draft::new(path).map(drop) }
+}
+
+/// Whether the path is a pipe or a device, such as `/dev/null`.
+pub fn is_stream(path: &Path) -> bool {
+    path.exists() && !path.is_file() && !path.is_dir()
 }
 
 /// Checked again just before writing, since the file may have appeared during the work.

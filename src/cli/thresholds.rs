@@ -40,7 +40,7 @@ pub struct ThresholdArgs {
 impl ThresholdArgs {
     /// Puts the flags in place of what the project saved.
     pub fn apply(&self, settings: &mut Settings) -> Result<()> {
-        let (detector, thresholds) = (self.detector.unwrap_or_default(), &mut settings.thresholds);
+        let (detector, thresholds) = (self.detector.unwrap_or(settings.detector), &mut settings.thresholds);
         settings.detector = detector;
         if !self.class_threshold.is_empty() && !matches!(detector, Detector::Uncertainty | Detector::McDropout) {
             return Err(Error::other(

@@ -35,6 +35,20 @@ pub enum Detector {
     Kalman,
 }
 
+impl Detector {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Combined => "Combined",
+            Self::Uncertainty => "Uncertainty ratio",
+            Self::McDropout => "MC dropout",
+            Self::Similarity => "Route similarity",
+            Self::Turn => "Unusual turns",
+            Self::Gap => "On-off switching",
+            Self::Kalman => "Kalman filter",
+        }
+    }
+}
+
 /// What a finding is about. The first seven are the combined detector's.
 #[derive(
     Debug,
@@ -117,6 +131,28 @@ impl Finding {
     /// Higher is more unusual: 0 is raised once in an hour of ordinary traffic, 2 once in 100 hours.
     pub fn score(&self) -> f64 {
         score_of(self.rate)
+    }
+}
+
+#[cfg(test)]
+impl Finding {
+    /// Ten minutes of a cargo ship's first voyage, for tests to vary.
+    pub fn example() -> Self {
+        Self {
+            kind: Kind::Course,
+            voyage: 0,
+            mmsi: 1,
+            class: ShipClass::Cargo,
+            start: 0.0,
+            end: 600.0,
+            at: LonLat::default(),
+            rate: 0.1,
+            value: 0.0,
+            reason: "Altered course".into(),
+            contributions: Vec::new(),
+            epistemic: None,
+            uncertain: false,
+        }
     }
 }
 

@@ -57,7 +57,13 @@ impl Thresholds {
         }
     }
 
-    pub fn weighted_rate(&self, finding: &Finding) -> f64 {
+    /// The order in which to show two findings, however the work was divided.
+    pub fn order(&self, a: &Finding, b: &Finding) -> std::cmp::Ordering {
+        let by_rate = self.weighted_rate(a).total_cmp(&self.weighted_rate(b));
+        by_rate.then(a.mmsi.cmp(&b.mmsi)).then(a.start.total_cmp(&b.start))
+    }
+
+    fn weighted_rate(&self, finding: &Finding) -> f64 {
         finding.rate / self.kind_weights.get(&finding.kind).unwrap_or(&1.0)
     }
 

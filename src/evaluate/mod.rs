@@ -1,1 +1,15 @@
-//! How good the models are: forecast errors, classifier scores and drills.
+//! How good the models are in these waters: forecast errors, ablations, classifier scores and drills.
+
+mod classifiers;
+mod drills;
+mod forecasts;
+mod helm;
+mod planter;
+mod unseen;
+mod waters;
+
+pub use classifiers::{ClassifierScores, Confusion, classifiers};
+pub use drills::{Drill, RATES, Reading, Tally, drills};
+pub use forecasts::{Errors, Family, Group, PERCENTILES, ablations, forecasts};
+pub use planter::Incident;
+pub use unseen::Unseen;

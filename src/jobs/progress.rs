@@ -14,7 +14,7 @@ pub struct Progress(Arc<Shared>);
 
 #[derive(Default)]
 struct Shared {
-    cancelled: AtomicBool,
+    cancelled: Arc<AtomicBool>,
     done: AtomicU64,
     told: Mutex<Told>,
 }
@@ -49,6 +49,11 @@ pub struct Status {
 impl Progress {
     fn told(&self) -> MutexGuard<'_, Told> {
         self.0.told.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// For one part of a stage: it is cancelled with this, and what it tells is heard by nobody.
+    pub fn quiet(&self) -> Self {
+        Self(Arc::new(Shared { cancelled: self.0.cancelled.clone(), ..Shared::default() }))
     }
 
     /// Begins a stage of `total` units of work, or of unknown size if that is 0.

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
 use crate::ais::{self, Import, ReadOptions, Summary, Traffic};
 use crate::error::{Error, Result};
@@ -56,21 +55,8 @@ impl Dataset {
     }
 
     pub fn new(Import { traffic, summary }: Import, source: Source, options: ReadOptions) -> Self {
-        let mut hash = Sha256::new();
-        for voyage in &traffic.voyages {
-            let vessel = traffic.vessel_of(voyage);
-            hash.update([vessel.mmsi, vessel.ship_type.unwrap_or(0).into()].map(u64::to_le_bytes).as_flattened());
-            // Plain arithmetic over the reports, since hashing each would cost as much as reading it.
-            let mixed = voyage.reports.iter().fold(0_u64, |mixed, report| {
-                let values = [report.time, report.at.lon, report.at.lat, report.sog.into(), report.cog.into()];
-                values
-                    .iter()
-                    .fold(mixed, |mixed, value| (mixed.rotate_left(23) ^ value.to_bits()).wrapping_mul(0x1_0000_01B3))
-            });
-            hash.update(mixed.to_le_bytes());
-        }
         // 48 bits, which every JSON reader keeps exactly.
-        let id = hash.finalize().iter().take(6).fold(0, |id, &byte| id << 8 | u64::from(byte));
+        let id = traffic.fingerprint() >> 16;
         Self { source, options, summary, id, traffic: Arc::new(traffic), parquet: OnceLock::new() }
     }
 

@@ -10,6 +10,9 @@ mod settings;
 mod shown;
 mod stages;
 mod state;
+mod sweep;
+#[cfg(test)]
+mod tests;
 mod zone;
 
 pub use autosave::{Abandoned, Autosave};
@@ -22,4 +25,5 @@ pub use settings::{Preset, Settings};
 pub use shown::{Listed, Shown};
 pub use stages::{Freshness, Outcome, Stage};
 pub use state::{Project, Set};
+pub use sweep::{Sweep, Swept};
 pub use zone::{Zone, ZoneRule};

@@ -114,8 +114,16 @@ impl Review {
         self.judgement(finding).map_or("", |judged| &judged.note)
     }
 
-    pub(super) fn judgements(&self) -> impl Iterator<Item = &Judgement> {
-        self.marks.judgements.values().flatten()
+    /// The events whose latest judgement confirms them.
+    pub(super) fn confirmed(&self) -> impl Iterator<Item = &Judgement> {
+        self.marks.judgements.values().flat_map(|in_order| {
+            let stands = |&(i, judged): &(usize, &Judgement)| {
+                let mut later = in_order[i + 1..].iter();
+                judged.verdict == Some(Verdict::Confirmed)
+                    && later.all(|later| later.stretch.likeness(judged.stretch).is_none())
+            };
+            in_order.iter().enumerate().filter(stands).map(|(_, judged)| judged)
+        })
     }
 
     pub fn flags(&self) -> &[Stretch] {
@@ -154,7 +162,8 @@ impl Review {
     fn amend(&mut self, label: &'static str, finding: &Finding, amend: impl FnOnce(&mut Judgement)) {
         let (stretch, old) = (Stretch::of(finding), self.judgement(finding));
         let mut all = self.marks.judgements.get(&finding.mmsi).cloned().unwrap_or_default();
-        all.retain(|judged| Some(judged) != old);
+        // One inherited from a like event stays, since that event may be listed beside this one.
+        all.retain(|judged| (judged.stretch, judged.kind) != (stretch, finding.kind));
         let mut judged = Judgement {
             stretch,
             verdict: old.and_then(|old| old.verdict),

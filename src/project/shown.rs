@@ -85,8 +85,7 @@ impl Shown {
 
     /// Lists each confirmed event that a slider, a zone or a retraining would otherwise have taken away.
     fn keep_confirmed(&mut self, traffic: &Traffic, thresholds: &Thresholds, review: &Review) {
-        let confirmed =
-            || review.judgements().filter(|j| j.verdict == Some(Verdict::Confirmed) && j.kind != Kind::Manual);
+        let confirmed = || review.confirmed().filter(|judged| judged.kind != Kind::Manual);
         let mut candidates: FxHashMap<u64, Vec<usize>> = confirmed().map(|j| (j.stretch.mmsi, Vec::new())).collect();
         if candidates.is_empty() {
             return;
@@ -147,8 +146,7 @@ impl Shown {
 
     fn rank(&mut self, thresholds: &Thresholds) {
         let mut rows = std::mem::take(&mut self.rows);
-        let rate = |row: &Row| thresholds.weighted_rate(self.finding(row));
-        rows.sort_by(|a, b| rate(a).total_cmp(&rate(b)));
+        rows.sort_by(|a, b| thresholds.order(self.finding(a), self.finding(b)));
         self.rows = rows;
     }
 

@@ -10,6 +10,7 @@ use super::state::{LanesOrigin, ModelsOrigin, Shared};
 use super::{Dataset, Project, Set};
 use crate::detect::{Detector, LearnSettings, Learned, Listening, Scores};
 use crate::error::{Error, Result};
+use crate::evaluate::Unseen;
 use crate::jobs::Progress;
 use crate::lanes::{self, LaneGraph};
 
@@ -133,6 +134,32 @@ impl Project {
             None => {
                 Err(Error::other("this project has no models yet; train them with `wakeline learn` or in the window"))
             }
+        }
+    }
+
+    /// The models, ready to be evaluated on the viewed traffic.
+    pub fn unseen(&self, seed: u64) -> Result<Unseen<'_>> {
+        let (learned, history) = (self.learned_for(Detector::Combined)?, self.needed(Set::History)?);
+        // Without their own history, there is no telling which voyages the models have seen.
+        if self.models.as_ref().is_some_and(|models| models.1.traffic != history.id) {
+            return Err(Error::other("the models come from other traffic; train them again before evaluating"));
+        }
+        Ok(Unseen { learned, history: &history.traffic, traffic: &self.needed(self.viewing)?.traffic, seed })
+    }
+
+    /// What [`Project::unseen`] tests on, in words.
+    pub fn tested_on(&self) -> String {
+        let title = self.viewed().map(|dataset| dataset.title()).unwrap_or_default();
+        match self.viewing {
+            Set::History => format!("the held-out vessels of {title}"),
+            Set::Later => format!("{title}, less any voyage that the models were trained on"),
+        }
+    }
+
+    /// Says so when the models do not reflect the project's latest changes.
+    pub fn warn_if_stale(&self, progress: &Progress) {
+        if let Freshness::Stale(reason) = self.retraining() {
+            progress.warn(format!("{reason} The older models are used; `wakeline learn PROJECT` trains them again."));
         }
     }
 

@@ -147,10 +147,12 @@ impl Project {
 
     /// The chosen detector's scores for the viewed traffic, stale or not.
     pub fn scores(&self) -> Option<&Arc<Scores>> {
-        self.scores_of(self.settings.detector)
+        self.scores.get(&(self.viewing, self.settings.detector)).map(|scored| &scored.0.0)
     }
 
-    pub fn scores_of(&self, detector: Detector) -> Option<&Arc<Scores>> {
-        self.scores.get(&(self.viewing, detector)).map(|scored| &scored.0.0)
+    /// Any detector's scores for the viewed traffic, if the present models made them.
+    pub fn fresh_scores(&self, detector: Detector) -> Option<&Arc<Scores>> {
+        let (scores, round) = self.scores.get(&(self.viewing, detector))?;
+        (*round == self.models.as_ref()?.1.round).then_some(&scores.0)
     }
 }

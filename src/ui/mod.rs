@@ -1,6 +1,7 @@
 //! The window. Views read the project and send messages; only `app` changes it.
 
 mod command;
+mod evaluate;
 mod map;
 mod message;
 mod step;

@@ -1,0 +1,179 @@
+//! The Evaluate step: drills, forecast errors, classifier scores, and detectors and tracks side by side.
+
+mod classifiers;
+mod comparison;
+mod curves;
+mod drills;
+mod figure;
+mod forecasts;
+mod task;
+
+use std::sync::{Arc, Weak};
+
+use eframe::egui::{Context, Ui};
+use strum::IntoEnumIterator;
+
+use super::map::Canvas;
+use super::{Cx, Regions, Step, StepView, widgets};
+use crate::ais::Traffic;
+use crate::detect::{Detector, Learned};
+use figure::{Camera, Figure};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, strum::EnumIter)]
+enum View {
+    #[default]
+    Drills,
+    Forecasts,
+    Classifiers,
+    Comparison,
+    Curves,
+}
+
+impl View {
+    /// Its name, and the stem of the files that it saves.
+    fn names(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Drills => ("Drills", "drills"),
+            Self::Forecasts => ("Forecast errors", "forecast-errors"),
+            Self::Classifiers => ("Classifiers", "classifiers"),
+            Self::Comparison => ("Two detectors on the map", "two-detectors"),
+            Self::Curves => ("Uncertainty curves", "uncertainty-curves"),
+        }
+    }
+}
+
+/// One view's controls and results.
+trait Page {
+    fn controls(&mut self, ui: &mut Ui, cx: &mut Cx);
+
+    /// Takes in finished work. With `open`, also starts whatever is needed to fill the page.
+    fn update(&mut self, open: bool, cx: &mut Cx);
+
+    /// What to plot, or else why there is nothing yet.
+    fn figure(&self, cx: &Cx) -> Result<Figure, String>;
+
+    /// Drops what was measured and keeps the analyst's choices, because the models have changed.
+    fn forget(&mut self);
+}
+
+#[derive(Default)]
+pub struct EvaluateStep {
+    view: View,
+    /// What the results were measured on.
+    basis: (Weak<Learned>, Weak<Traffic>),
+    drills: drills::Drills,
+    forecasts: forecasts::Forecasts,
+    classifiers: classifiers::Classifiers,
+    comparison: comparison::Comparison,
+    curves: curves::Curves,
+    camera: Camera,
+}
+
+impl EvaluateStep {
+    /// What the present thresholds would catch in these waters, for the place beside the alarm rate.
+    pub fn reading(&mut self, ui: &mut Ui, cx: &mut Cx) {
+        self.drills.reading(ui, cx);
+    }
+
+    fn page(&mut self, view: View) -> &mut dyn Page {
+        match view {
+            View::Drills => &mut self.drills,
+            View::Forecasts => &mut self.forecasts,
+            View::Classifiers => &mut self.classifiers,
+            View::Comparison => &mut self.comparison,
+            View::Curves => &mut self.curves,
+        }
+    }
+
+    fn plots(&mut self, ui: &mut Ui, cx: &Cx) {
+        let figure = match cx.project.learned() {
+            Some(_) => self.page(self.view).figure(cx),
+            None => Err("Train the models, and this step measures them.".into()),
+        };
+        match figure {
+            Ok(figure) => self.camera.aim(figure.show(ui)),
+            Err(reason) => _ = ui.centered_and_justified(|ui| ui.weak(reason)),
+        }
+    }
+}
+
+impl StepView for EvaluateStep {
+    fn panel(&mut self, ui: &mut Ui, cx: &mut Cx) {
+        if cx.project.learned().is_none() {
+            return;
+        }
+        for view in View::iter() {
+            ui.radio_value(&mut self.view, view, view.names().0);
+        }
+        ui.separator();
+        self.page(self.view).controls(ui, cx);
+        if let Ok(figure) = self.page(self.view).figure(cx) {
+            let name = self.view.names().1;
+            ui.separator();
+            ui.columns_const(|[left, right]| {
+                if widgets::wide_button(left, "Save picture…").clicked() {
+                    self.camera.shoot(cx.ctx, name);
+                }
+                if widgets::wide_button(right, "Save numbers…").clicked() {
+                    figure.save_csv(name, cx);
+                }
+            });
+        }
+    }
+
+    fn regions(&self, _: &Cx) -> Regions {
+        let on_map = matches!(self.view, View::Comparison | View::Curves);
+        Regions { centre: !on_map, bottom: self.view == View::Curves, side: false }
+    }
+
+    fn centre(&mut self, ui: &mut Ui, cx: &mut Cx) {
+        self.plots(ui, cx);
+    }
+
+    fn bottom(&mut self, ui: &mut Ui, cx: &mut Cx) {
+        self.plots(ui, cx);
+    }
+
+    fn map(&mut self, canvas: &mut Canvas, cx: &mut Cx) {
+        match self.view {
+            View::Comparison if cx.step == Step::Evaluate => self.comparison.paint(canvas, cx),
+            View::Curves if cx.step == Step::Evaluate => self.curves.paint(canvas, cx),
+            _ => {}
+        }
+    }
+
+    fn frame(&mut self, _: &Context, cx: &mut Cx) {
+        let (learned, traffic) = (weak(cx.project.learned()), weak(cx.project.traffic()));
+        if !traffic.ptr_eq(&self.basis.1) {
+            self.curves = Default::default();
+        }
+        if !(learned.ptr_eq(&self.basis.0) && traffic.ptr_eq(&self.basis.1)) {
+            self.basis = (learned, traffic);
+            View::iter().for_each(|view| self.page(view).forget());
+        }
+        let ready = cx.step == Step::Evaluate && cx.running.is_none() && cx.project.learned().is_some();
+        for view in View::iter() {
+            let open = ready && view == self.view;
+            self.page(view).update(open, cx);
+        }
+        self.camera.develop(cx);
+    }
+}
+
+fn weak<T>(shared: Option<&Arc<T>>) -> Weak<T> {
+    shared.map(Arc::downgrade).unwrap_or_default()
+}
+
+fn learned_detectors(cx: &Cx) -> Vec<Detector> {
+    cx.project.learned().map(|learned| learned.detectors().into_iter().collect()).unwrap_or_default()
+}
+
+/// A named drop-down list of the detectors that are learned.
+fn detector_choice(ui: &mut Ui, name: &str, chosen: &mut Detector, among: &[Detector]) -> bool {
+    widgets::hint(ui, name);
+    widgets::choice(ui, name, chosen, among.iter().map(|&detector| (detector, detector.title())))
+}
+
+fn percent(share: Option<f64>) -> String {
+    share.map_or("–".into(), |share| format!("{:.0}%", 100.0 * share))
+}

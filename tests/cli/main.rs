@@ -1,0 +1,9 @@
+//! The program as a user runs it. One test binary, because each would link everything again.
+
+mod detect;
+mod evaluate;
+mod layers;
+mod learn;
+mod project_file;
+mod support;
+mod usage;
