@@ -156,3 +156,12 @@ impl Project {
         (*round == self.models.as_ref()?.1.round).then_some(&scores.0)
     }
 }
+
+#[cfg(test)]
+impl Project {
+    /// Lets a test choose the findings.
+    pub fn set_scores(&mut self, scores: Scores) {
+        let round = self.models.as_ref().map_or(0, |models| models.1.round);
+        self.scores.insert((self.viewing, scores.detector), (Shared::new(scores), round));
+    }
+}

@@ -15,14 +15,19 @@ use crate::geo::Area;
 use crate::jobs::{Progress, Worker};
 use crate::project::Project;
 
-pub type Work = Box<dyn FnOnce(&Progress) -> Result<Message> + Send>;
+pub type Work<T = Message> = Box<dyn FnOnce(&Progress) -> Result<T> + Send>;
 
 pub enum Message {
     Run(Command),
     /// Opens a project, or starts one from AIS files and folders.
     Open(Vec<PathBuf>),
-    /// Reads the files last opened again, with the project's present read options, and runs the later steps.
+    /// Reads AIS files and scores them with the project's models.
+    Score(Vec<PathBuf>),
+    SaveTo(PathBuf),
+    /// Reads the viewed traffic again, with the project's present read options, and runs the later steps.
     Reread,
+    /// Repeats the reading that failed last, with the answers that the project now has.
+    Retry,
     /// Changes the project. Whatever that outdates shows as stale.
     Edit(Box<dyn FnOnce(&mut Project) + Send>),
     /// Runs work on a worker, then applies its message. A failure is shown under the title.
@@ -164,4 +169,13 @@ fn with_path(
     let name = title.to_owned();
     let then = Box::new(move |paths: Vec<PathBuf>| Message::start(&name, move |progress| work(&paths[0], progress)));
     Message::AskPath(PathRequest { title: title.to_owned(), pick, extensions, then })
+}
+
+/// Starts a worker that wakes the window when it ends.
+pub fn spawn<T: Send + 'static>(
+    ctx: &Context,
+    work: impl FnOnce(&Progress) -> Result<T> + Send + 'static,
+) -> Worker<T> {
+    let ctx = ctx.clone();
+    Worker::spawn(work, move || ctx.request_repaint())
 }

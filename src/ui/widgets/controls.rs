@@ -1,9 +1,12 @@
 //! Buttons, sliders and choices. Each has an accessible name.
 
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use eframe::egui::emath::Numeric;
-use eframe::egui::{Align, Button, ComboBox, DragValue, Layout, Response, RichText, Slider, Stroke, Ui, vec2};
+use eframe::egui::{
+    Align, Button, ComboBox, DragValue, Key, Layout, Response, RichText, Slider, SliderClamping, Stroke, Ui, vec2,
+};
 
 use crate::ui::theme::{self, BODY, tokens};
 
@@ -80,7 +83,7 @@ pub fn slider<N: Numeric>(
         ui.spacing_mut().interact_size.y = 16.0;
         let rail = Slider::new(value, range)
             .show_value(false)
-            .clamping(eframe::egui::SliderClamping::Edits)
+            .clamping(SliderClamping::Edits)
             .logarithmic(low > 0.0 && high >= 16.0 * low);
         ui.add(rail).accessible_name(name).changed() || typed
     });
@@ -119,4 +122,24 @@ pub fn tabs<'a, T: PartialEq>(ui: &mut Ui, value: &mut T, options: impl IntoIter
         changed
     });
     shown.inner
+}
+
+/// A tick that says whether `item` is in a set.
+pub fn member<T: Ord>(ui: &mut Ui, set: &mut BTreeSet<T>, item: T, text: &str) -> Response {
+    let mut ticked = set.remove(&item);
+    let response = ui.checkbox(&mut ticked, text);
+    set.extend(ticked.then_some(item));
+    response
+}
+
+/// One line of a list, 22 points high: a name, and a quieter detail on the right.
+pub fn list_row(ui: &mut Ui, selected: bool, name: &str, detail: &str) -> Response {
+    let button = Button::selectable(selected, name).right_text(RichText::new(detail).color(tokens(ui).weak));
+    ui.add_sized([ui.available_width(), 22.0], button.truncate())
+}
+
+/// Whether Enter asks for a dialog's default button. It does not while another control has the focus.
+pub fn entered(ui: &Ui) -> bool {
+    let unfocused = ui.memory(|memory| memory.focused().is_none());
+    unfocused && !ui.is_sizing_pass() && ui.input(|input| input.key_pressed(Key::Enter))
 }

@@ -1,7 +1,9 @@
 //! Titles, facts, notices and frames.
 
+use eframe::egui::text::{LayoutJob, TextWrapping};
 use eframe::egui::{
-    Align, CollapsingHeader, Color32, Context, Frame, Id, Label, Layout, Margin, Modal, Response, RichText, Stroke, Ui,
+    Align, CollapsingHeader, Color32, Context, FontId, Frame, Id, Label, Layout, Margin, Modal, Pos2, Response,
+    RichText, Stroke, Ui,
 };
 
 use crate::ui::theme::{self, GAP, RADIUS, SMALL, tokens};
@@ -88,10 +90,20 @@ pub fn card<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
     shown.inner
 }
 
+/// Paints one line of text from its top left corner, cut short to fit `width`. Returns the width that it took.
+pub fn paint_line(ui: &Ui, corner: Pos2, width: f32, text: &str, font: FontId, ink: Color32) -> f32 {
+    let mut job = LayoutJob::simple_singleline(text.to_owned(), font, ink);
+    job.wrap = TextWrapping::truncate_at_width(width.max(0.0));
+    let galley = ui.painter().layout_job(job);
+    let taken = galley.size().x;
+    ui.painter().galley(corner, galley, ink);
+    taken
+}
+
 /// A modal dialog. Returns whether Escape was pressed to leave it.
 pub fn dialog(ctx: &Context, heading: &str, width: f32, contents: impl FnOnce(&mut Ui)) -> bool {
     let frame = Frame::window(&ctx.global_style()).inner_margin(20);
-    let shown = Modal::new(Id::new(heading)).frame(frame).show(ctx, |ui| {
+    let shown = Modal::new(Id::unique(heading)).frame(frame).show(ctx, |ui| {
         ui.set_width(width.min(ctx.content_rect().width() - 80.0));
         title(ui, heading);
         ui.add_space(GAP);

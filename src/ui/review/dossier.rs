@@ -1,0 +1,187 @@
+//! All that the inspector and the plots say about one voyage, worked out on a worker.
+
+use strum::IntoEnumIterator;
+
+use super::encounters::{Encounter, encounters};
+use crate::ais::{HEARD_GAP, STEP, Traffic, resample};
+use crate::detect::Detector;
+use crate::error::Result;
+use crate::geo::turn;
+use crate::jobs::Progress;
+use crate::lanes::Associator;
+use crate::model::{Feature, Forecast, Outlook, Point};
+use crate::project::Project;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Scale {
+    #[default]
+    Linear,
+    /// The values are logarithms to base 10.
+    Log,
+    /// The values are courses, unwrapped so that the curve is continuous across north.
+    Compass,
+}
+
+/// One plot. Its curves are pairs of time and value, broken wherever the value is NaN.
+#[derive(Default)]
+pub struct Strip {
+    pub name: &'static str,
+    pub unit: &'static str,
+    pub scale: Scale,
+    /// The least height of the plot, in its own values, so that noise is not blown up to fill it.
+    pub least_span: f64,
+    pub curve: Vec<[f64; 2]>,
+    pub forecast: Vec<[f64; 2]>,
+    /// The band that holds nine tenths of ordinary traffic.
+    pub normal: Option<[f64; 2]>,
+}
+
+impl Strip {
+    pub fn say(&self, value: f64) -> String {
+        let value = match self.scale {
+            Scale::Compass => return format!("{:03.0}°", value.round().rem_euclid(360.0)),
+            Scale::Log => 10_f64.powf(value),
+            Scale::Linear => value,
+        };
+        let decimals = match value.abs() {
+            size if size >= 100.0 || value == value.round() => 0,
+            size if size >= 1.0 || self.scale == Scale::Linear => 1,
+            size => (1.0 - size.log10().floor()).min(6.0) as usize,
+        };
+        format!("{value:.decimals$}{}{}", if matches!(self.unit, "°" | "") { "" } else { " " }, self.unit)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Sheet {
+    #[default]
+    Epistemic,
+    Aleatoric,
+    Motion,
+}
+
+pub struct Dossier {
+    /// By [`Sheet`].
+    pub sheets: [Vec<Strip>; 3],
+    pub outlooks: Vec<Outlook>,
+    pub encounters: Vec<Encounter>,
+}
+
+impl Dossier {
+    /// Encounters are sought within `span`.
+    pub fn of(
+        project: &Project,
+        traffic: &Traffic,
+        voyage: usize,
+        span: [f64; 2],
+        progress: &Progress,
+    ) -> Result<Self> {
+        let encounters = encounters(traffic, &traffic.voyages[voyage], span);
+        progress.check()?;
+        let Some(learned) = project.learned() else {
+            let steps = resample(&traffic.voyages[voyage], STEP).into_iter().flatten();
+            let points: Vec<Point> = steps.map(|step| Point { step, lane: None, forecast: None }).collect();
+            let motion = motion(&points, project.lanes().map(|lanes| Associator::new(lanes)));
+            return Ok(Self { sheets: [Vec::new(), Vec::new(), motion], outlooks: Vec::new(), encounters });
+        };
+        let chosen = project.settings.detector;
+        let detector = if learned.detectors().contains(&chosen) { chosen } else { Detector::Combined };
+        let (points, normal) = (learned.points(traffic, voyage, detector), learned.normal_range(detector));
+        progress.check()?;
+        let sheets = [
+            uncertainty(&points, |forecast| forecast.epistemic, normal.epistemic),
+            uncertainty(&points, |forecast| forecast.aleatoric, normal.aleatoric),
+            motion(&points, Some(Associator::new(learned.lanes()))),
+        ];
+        Ok(Self { sheets, outlooks: learned.outlooks(traffic, voyage), encounters })
+    }
+
+    /// The latest forecast made at or just before a time.
+    pub fn outlook_at(&self, time: f64) -> Option<&Outlook> {
+        let latest = self.outlooks.partition_point(|outlook| outlook.from.time <= time).checked_sub(1)?;
+        Some(&self.outlooks[latest]).filter(|outlook| time - outlook.from.time <= 2.0 * STEP)
+    }
+}
+
+/// Broken where the vessel was unheard, since a step there is only interpolated.
+fn curve(points: &[Point], mut value: impl FnMut(usize, &Point) -> Option<f64>) -> Vec<[f64; 2]> {
+    let mut curve: Vec<[f64; 2]> = Vec::with_capacity(points.len());
+    for (i, point) in points.iter().enumerate() {
+        if let Some(&[last, _]) = curve.last().filter(|last| point.step.time - last[0] > HEARD_GAP) {
+            curve.push([last, f64::NAN]);
+        }
+        let value = value(i, point).filter(|value| value.is_finite() && f64::from(point.step.gap) <= HEARD_GAP);
+        curve.push([point.step.time, value.unwrap_or(f64::NAN)]);
+    }
+    curve
+}
+
+fn uncertainty(points: &[Point], pick: fn(&Forecast) -> [f32; 4], normal: [[f32; 3]; 4]) -> Vec<Strip> {
+    let log = |value: f32| f64::from(value).log10();
+    let strip = |feature: Feature| {
+        let (i, [low, _, high]) = (feature as usize, normal[feature as usize]);
+        Strip {
+            name: ["Longitude", "Latitude", "Course", "Speed"][i],
+            unit: feature.unit(),
+            scale: Scale::Log,
+            least_span: 0.5,
+            curve: curve(points, |_, point| Some(log(pick(point.forecast.as_ref()?)[i]))),
+            forecast: Vec::new(),
+            normal: (low > 0.0).then(|| [log(low), log(high)]),
+        }
+    };
+    Feature::iter().map(strip).collect()
+}
+
+fn motion(points: &[Point], lanes: Option<Associator>) -> Vec<Strip> {
+    let unwrapped = points.iter().scan(0.0, |course, point| {
+        *course += turn(*course, point.step.cog.into());
+        Some(*course)
+    });
+    let courses: Vec<f64> = unwrapped.collect();
+    let fix = |at, cog| lanes.as_ref()?.nearest(at, cog);
+    let fixes: Vec<_> = points.iter().map(|point| fix(point.step.at, point.step.cog)).collect();
+    // An offset from one lane does not join up with an offset from the next.
+    let lane = |i: usize| fixes[i].filter(|fix| fixes[i.saturating_sub(1)].is_none_or(|last| last.edge == fix.edge));
+    let forecast_offset = |i, point: &Point| {
+        let expected = fix(point.forecast?.at, point.step.cog)?;
+        (expected.edge == lane(i)?.edge).then_some(expected.offset.into())
+    };
+    vec![
+        Strip {
+            name: "Speed",
+            unit: "kn",
+            least_span: 2.0,
+            curve: curve(points, |_, point| Some(point.step.sog.into())),
+            forecast: curve(points, |_, point| Some(point.forecast?.sog.into())),
+            ..Strip::default()
+        },
+        Strip {
+            name: "Course",
+            scale: Scale::Compass,
+            least_span: 20.0,
+            curve: curve(points, |i, _| Some(courses[i])),
+            forecast: curve(points, |i, point| Some(courses[i] + turn(courses[i], point.forecast?.cog.into()))),
+            ..Strip::default()
+        },
+        Strip {
+            name: "Lane offset",
+            unit: "m",
+            least_span: 200.0,
+            curve: curve(points, |i, _| Some(lane(i)?.offset.into())),
+            forecast: curve(points, forecast_offset),
+            ..Strip::default()
+        },
+    ]
+}
+
+/// How many voyages are in progress, through the whole of the traffic.
+pub fn vessels_heard(traffic: &Traffic) -> Strip {
+    let mut changes: Vec<_> = traffic.voyages.iter().flat_map(|v| [(v.start(), 1.0), (v.end(), -1.0)]).collect();
+    changes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let steps = changes.into_iter().scan(0.0, |count, (time, change)| {
+        *count += change;
+        Some([[time, *count - change], [time, *count]])
+    });
+    Strip { name: "Vessels", least_span: 2.0, curve: steps.flatten().collect(), ..Strip::default() }
+}

@@ -1,0 +1,212 @@
+//! The ranked list, with its search and filters. Only the rows in view are drawn.
+
+use eframe::egui::{
+    Align, Align2, Button, FontId, Id, Key, Layout, Rect, Response, RichText, Role, ScrollArea, Sense, TextEdit, Ui,
+    WidgetInfo, pos2, vec2,
+};
+use strum::IntoEnumIterator;
+
+use super::ReviewStep;
+use super::listing::{Filter, Order};
+use crate::ais::{self, ShipClass, Traffic};
+use crate::detect::Kind;
+use crate::project::{Listed, Verdict};
+use crate::ui::theme::{self, BODY, RADIUS, SMALL, tokens};
+use crate::ui::{Cx, capitalised, widgets};
+use crate::words;
+
+const ROW: f32 = 44.0;
+
+pub fn search_id() -> Id {
+    Id::unique("search")
+}
+
+#[derive(Default)]
+pub struct ListView {
+    filtering: bool,
+    /// The filter's first and last time, as typed.
+    times: [String; 2],
+    /// Brings the chosen row into view on the next frame.
+    pub reveal: bool,
+}
+
+impl ReviewStep {
+    pub(super) fn list(&mut self, ui: &mut Ui, cx: &mut Cx, traffic: &Traffic) {
+        self.list_header(ui);
+        let search = TextEdit::singleline(&mut self.listing.filter.search).id(search_id()).margin(vec2(6.0, 4.0));
+        let search = ui.add(search.hint_text("Find a vessel by name or MMSI").desired_width(f32::INFINITY));
+        let entered = search.accessible_name("Search").lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+        if self.list.filtering {
+            widgets::card(ui, |ui| self.filters(ui));
+        }
+        self.refresh(cx, traffic);
+        if !self.listing.filter.search.trim().is_empty() {
+            self.vessels_found(ui, cx, traffic, entered);
+        }
+        if self.listing.len() == 0 {
+            widgets::hint(ui, self.why_empty(cx));
+        }
+        self.rows(ui, cx, traffic);
+    }
+
+    fn list_header(&mut self, ui: &mut Ui) {
+        ui.horizontal(|ui| {
+            let (listed, all) = (self.listing.len(), words::counted(self.listing.shown.len(), "finding"));
+            let filtered = listed != self.listing.shown.len();
+            widgets::title(ui, if filtered { format!("{} of {all}", words::count(listed)) } else { all });
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                let set = self.listing.filter.count();
+                let text = if set > 0 { format!("Filter · {set}") } else { "Sort, filter".into() };
+                let button = ui.add(Button::new(text).selected(self.list.filtering || set > 0));
+                self.list.filtering ^= button.accessible_name("Sort and filter").clicked();
+            });
+        });
+    }
+
+    fn filters(&mut self, ui: &mut Ui) {
+        let (listing, view) = (&mut self.listing, self.map_area);
+        ui.spacing_mut().item_spacing.y = 4.0;
+        ui.columns_const(|[left, right]| {
+            let filter = &mut listing.filter;
+            widgets::choice(left, "Sort by", &mut listing.order, Order::iter().map(|by| (by, format!("Sort: {by}"))));
+            let kinds = Kind::iter().map(|kind| (Some(kind), kind.title()));
+            widgets::choice(right, "Kind", &mut filter.kind, [(None, "Every kind")].into_iter().chain(kinds));
+            left.checkbox(&mut listing.reversed, "Reversed");
+            let classes = ShipClass::iter().map(|class| (Some(class), capitalised(class)));
+            let classes = [(None, "Every ship type".into())].into_iter().chain(classes);
+            widgets::choice(right, "Ship type", &mut filter.class, classes);
+            let mut in_area = filter.area.is_some();
+            let tip = "Keeps the area that the map shows now, wherever the map goes next";
+            if left.checkbox(&mut in_area, "In this map view").on_hover_text(tip).changed() {
+                filter.area = view.filter(|_| in_area);
+            }
+            let verdicts = [
+                (None, "Every verdict"),
+                (Some(None), "Unjudged"),
+                (Some(Some(Verdict::Confirmed)), "Confirmed"),
+                (Some(Some(Verdict::Dismissed)), "Dismissed"),
+            ];
+            widgets::choice(right, "Verdict", &mut filter.verdict, verdicts);
+            let [from, to] = &mut self.list.times;
+            filter.from = time_field(left, "From", from, ais::parse_time);
+            filter.to = time_field(right, "Until", to, ais::parse_end_time);
+        });
+        if listing.filter.count() > 0 && ui.link("Clear the filters").clicked() {
+            (listing.filter, self.list.times) = (Filter::default(), Default::default());
+        }
+    }
+
+    fn why_empty(&self, cx: &Cx) -> &'static str {
+        match cx.project.scores() {
+            None if cx.running.is_some() => "Findings appear here once the traffic is scored.",
+            None => "This traffic is not scored yet.",
+            Some(_) if self.listing.shown.is_empty() => {
+                "Nothing is flagged at this setting. Move the slider to see more."
+            }
+            Some(_) => "No finding matches.",
+        }
+    }
+
+    fn vessels_found(&mut self, ui: &mut Ui, cx: &mut Cx, traffic: &Traffic, entered: bool) {
+        let found = &self.listing.vessels;
+        let mut chosen = found.first().copied().filter(|_| entered);
+        widgets::hint(ui, format!("{} found", words::counted(found.len(), "vessel")));
+        ui.scope(|ui| {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            let list = ScrollArea::vertical().id_salt("vessels").max_height(88.0).min_scrolled_height(0.0);
+            list.show_rows(ui, 22.0, found.len(), |ui, rows| {
+                for &index in &found[rows] {
+                    let (vessel, shown) = (&traffic.vessels[index], self.subject.as_ref());
+                    let selected = shown.is_some_and(|subject| traffic.voyages[subject.voyage].vessel == index);
+                    let detail = if vessel.name.is_some() { vessel.mmsi.to_string() } else { String::new() };
+                    if widgets::list_row(ui, selected, &vessel.label(), &detail).clicked() {
+                        chosen = Some(index);
+                    }
+                }
+            });
+        });
+        ui.separator();
+        if let Some(voyage) = chosen.and_then(|vessel| super::voyages_of(traffic, vessel).next()) {
+            self.choose_voyage(cx, traffic, voyage, None);
+        }
+    }
+
+    fn rows(&mut self, ui: &mut Ui, cx: &mut Cx, traffic: &Traffic) {
+        ui.spacing_mut().item_spacing.y = 0.0;
+        let (reveal, mut clicked) = (std::mem::take(&mut self.list.reveal), None);
+        let list = ScrollArea::vertical().id_salt("findings").auto_shrink(false).min_scrolled_height(0.0);
+        list.animated(false).show_rows(ui, ROW, self.listing.len(), |ui, rows| {
+            if let Some(row) = self.row.filter(|_| reveal) {
+                let top = ui.max_rect().top() + (row as f32 - rows.start as f32) * ROW;
+                ui.scroll_to_rect(Rect::from_x_y_ranges(ui.max_rect().x_range(), top..=top + ROW), None);
+            }
+            for (row, listed) in rows.filter_map(|row| Some((row, self.listing.get(row)?))) {
+                if finding_row(ui, cx, traffic, listed, self.row == Some(row)).clicked() {
+                    clicked = Some(row);
+                }
+            }
+        });
+        if let Some(row) = clicked {
+            self.choose_row(cx, traffic, row);
+        }
+    }
+}
+
+/// What is typed counts once it reads as a time. Until then it shows in the colour of an error.
+fn time_field(ui: &mut Ui, name: &str, text: &mut String, parse: fn(&str) -> Result<f64, String>) -> Option<f64> {
+    let problem = parse(text).err().filter(|_| !text.trim().is_empty());
+    let field = TextEdit::singleline(text).hint_text(format!("{name} (UTC)")).desired_width(f32::INFINITY);
+    let field = ui.add(field.text_color_opt(problem.is_some().then_some(tokens(ui).alarm))).accessible_name(name);
+    field.on_hover_text(problem.unwrap_or_else(|| "Such as 2024-03-01 or 2024-03-01 14:00".into()));
+    parse(text).ok()
+}
+
+fn finding_row(ui: &mut Ui, cx: &Cx, traffic: &Traffic, listed: Listed, selected: bool) -> Response {
+    let (tokens, finding) = (tokens(ui), listed.finding);
+    let vessel = traffic.vessel_of(&traffic.voyages[finding.voyage]).label();
+    let judged = cx.project.review.judgement(finding);
+    let verdict = judged.and_then(|judged| judged.verdict);
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW), Sense::CLICK);
+    response.widget_info(|| {
+        let verdict = verdict.map_or("unjudged".into(), |verdict| verdict.to_string());
+        let name = format!("Finding {}: {vessel}, {}, {verdict}", listed.rank, finding.kind.title());
+        WidgetInfo::selected(Role::Button, true, selected, name)
+    });
+    let painter = ui.painter();
+    if selected || response.hovered() {
+        let ground = if selected { tokens.accent_wash } else { tokens.control.gamma_multiply(0.6) };
+        painter.rect_filled(rect.shrink2(vec2(0.0, 1.0)), RADIUS, ground);
+    }
+    let small = FontId::proportional(SMALL);
+    let gutter = rect.left() + 19.0;
+    let rank_font = FontId::proportional(if listed.rank < 10_000 { SMALL } else { 9.0 });
+    painter.text(pos2(gutter, rect.top() + 14.0), Align2::CENTER_CENTER, listed.rank, rank_font, tokens.weak);
+    if let Some(verdict) = verdict {
+        let (mark, colour) = if verdict == Verdict::Confirmed { ("✓", tokens.good) } else { ("✗", tokens.weak) };
+        painter.text(pos2(gutter, rect.top() + 31.0), Align2::CENTER_CENTER, mark, theme::bold(BODY), colour);
+    }
+    let dismissed = verdict == Some(Verdict::Dismissed);
+    let ink = |colour| if dismissed { tokens.weak } else { colour };
+    let (left, right) = (rect.left() + 38.0, rect.right() - 10.0);
+    let time = words::time_as(finding.start, "%-d %b %H:%M");
+    let time = painter.text(pos2(right, rect.top() + 7.0), Align2::RIGHT_TOP, time, small.clone(), tokens.weak);
+    let name_at = pos2(left, rect.top() + 6.0);
+    widgets::paint_line(ui, name_at, time.left() - left - 8.0, &vessel, theme::bold(BODY), ink(tokens.strong));
+    let noted = judged.is_some_and(|judged| !judged.note.is_empty());
+    let tags = [
+        (listed.zone.is_some(), "watched", tokens.forecast),
+        (listed.uncertain, "uncertain", tokens.warning),
+        (noted, "note", tokens.accent),
+    ];
+    let (y, mut end) = (rect.top() + 24.0, right);
+    for (_, tag, colour) in tags.into_iter().filter(|tag| tag.0) {
+        end = painter.text(pos2(end, y), Align2::RIGHT_TOP, tag, small.clone(), colour).left() - 6.0;
+    }
+    let taken =
+        widgets::paint_line(ui, pos2(left, y), end - left, finding.kind.title(), small.clone(), ink(tokens.text));
+    if end - left - taken > 40.0 {
+        let rest = format!(" · {}", words::duration(finding.end - finding.start));
+        widgets::paint_line(ui, pos2(left + taken, y), end - left - taken, &rest, small, tokens.weak);
+    }
+    response.on_hover_text(RichText::new(&finding.reason))
+}

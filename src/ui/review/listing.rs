@@ -1,0 +1,174 @@
+//! Which findings are listed, and in what order. A verdict changes neither, so the list holds still under the analyst.
+
+use std::sync::Arc;
+
+use crate::ais::{ShipClass, Traffic, Vessel};
+use crate::detect::{Finding, Kind, Scores, Thresholds};
+use crate::geo::Area;
+use crate::project::{Listed, Project, Review, Shown, Stretch, Verdict, Zone};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, strum::Display, strum::EnumIter)]
+pub enum Order {
+    #[default]
+    Rank,
+    Time,
+    Kind,
+    Vessel,
+    #[strum(to_string = "Ship type")]
+    ShipType,
+    #[strum(to_string = "North to south")]
+    Latitude,
+    #[strum(to_string = "West to east")]
+    Longitude,
+    Verdict,
+}
+
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Filter {
+    /// Part of a vessel's name, MMSI or call sign.
+    pub search: String,
+    pub kind: Option<Kind>,
+    pub class: Option<ShipClass>,
+    /// `Some(None)` keeps the unjudged.
+    pub verdict: Option<Option<Verdict>>,
+    pub from: Option<f64>,
+    pub to: Option<f64>,
+    pub area: Option<Area>,
+}
+
+impl Filter {
+    /// How many conditions are set, besides the search.
+    pub fn count(&self) -> usize {
+        let time = self.from.or(self.to).is_some();
+        let set = [self.kind.is_some(), self.class.is_some(), self.verdict.is_some(), time, self.area.is_some()];
+        set.into_iter().filter(|&set| set).count()
+    }
+
+    fn keeps(&self, finding: &Finding, review: &Review) -> bool {
+        self.kind.is_none_or(|kind| kind == finding.kind)
+            && self.class.is_none_or(|class| class == finding.class)
+            && self.from.is_none_or(|from| finding.end >= from)
+            && self.to.is_none_or(|to| finding.start < to)
+            && self.area.is_none_or(|area| area.contains(finding.at))
+            && self.verdict.is_none_or(|verdict| review.verdict(finding) == verdict)
+    }
+}
+
+/// Everything that decides which findings pass, but for verdicts.
+struct Basis {
+    scores: Option<Arc<Scores>>,
+    thresholds: Thresholds,
+    flags: Vec<Stretch>,
+    zones: Vec<Arc<Zone>>,
+}
+
+impl Basis {
+    fn of(project: &Project) -> Self {
+        let (flags, zones) = (project.review.flags().to_vec(), project.review.zones().to_vec());
+        Self { scores: project.scores().cloned(), thresholds: project.settings.thresholds.clone(), flags, zones }
+    }
+
+    fn matches(&self, project: &Project) -> bool {
+        self.scores.as_ref().map(Arc::as_ptr) == project.scores().map(Arc::as_ptr)
+            && self.thresholds == project.settings.thresholds
+            && self.flags == project.review.flags()
+            && self.zones.iter().map(Arc::as_ptr).eq(project.review.zones().iter().map(Arc::as_ptr))
+    }
+}
+
+#[derive(Default)]
+pub struct Listing {
+    pub filter: Filter,
+    pub order: Order,
+    pub reversed: bool,
+    pub shown: Shown,
+    /// The vessels that the search finds, flagged or not, in rising order of index.
+    pub vessels: Vec<usize>,
+    /// Indices into `shown`.
+    rows: Vec<usize>,
+    basis: Option<Basis>,
+    arranged: Option<(Filter, Order, bool)>,
+}
+
+impl Listing {
+    /// Makes the next [`Self::update`] start afresh.
+    pub fn forget(&mut self) {
+        self.basis = None;
+    }
+
+    /// Returns whether the rows were made anew.
+    pub fn update(&mut self, project: &Project, traffic: &Traffic) -> bool {
+        if !self.basis.as_ref().is_some_and(|basis| basis.matches(project)) {
+            (self.shown, self.basis, self.arranged) = (project.shown(), Some(Basis::of(project)), None);
+        }
+        let wanted = Some((self.filter.clone(), self.order, self.reversed));
+        let changed = self.arranged != wanted;
+        if changed {
+            self.arranged = wanted;
+            self.arrange(traffic, &project.review);
+        }
+        changed
+    }
+
+    fn arrange(&mut self, traffic: &Traffic, review: &Review) {
+        let search = self.filter.search.trim().to_lowercase();
+        let sought = if search.is_empty() { 0 } else { traffic.vessels.len() };
+        self.vessels = (0..sought).filter(|&i| answers_to(&traffic.vessels[i], &search)).collect();
+        let vessel = |finding: &Finding| traffic.voyages[finding.voyage].vessel;
+        let found = |finding: &Finding| search.is_empty() || self.vessels.binary_search(&vessel(finding)).is_ok();
+        let kept =
+            self.shown.iter().filter(|listed| self.filter.keeps(listed.finding, review) && found(listed.finding));
+        let by_name = if self.order == Order::Vessel { places_by_name(&traffic.vessels) } else { Vec::new() };
+        let key = |finding: &Finding| match self.order {
+            Order::Rank => 0.0,
+            Order::Time => finding.start,
+            Order::Kind => f64::from(finding.kind as u8),
+            Order::Vessel => by_name[vessel(finding)] as f64,
+            Order::ShipType => f64::from(finding.class as u8),
+            Order::Latitude => -finding.at.lat,
+            Order::Longitude => finding.at.lon,
+            Order::Verdict => review.verdict(finding).map_or(0.5, |verdict| f64::from(verdict as u8)),
+        };
+        let mut keyed: Vec<(f64, usize)> = kept.map(|listed| (key(listed.finding), listed.rank - 1)).collect();
+        keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
+        self.rows = keyed.into_iter().map(|(_, index)| index).collect();
+        if self.reversed {
+            self.rows.reverse();
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn get(&self, row: usize) -> Option<Listed<'_>> {
+        self.shown.get(*self.rows.get(row)?)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Listed<'_>> {
+        self.rows.iter().filter_map(|&index| self.shown.get(index))
+    }
+
+    /// The row of the finding that overlaps a stretch and is nearest to it in start and end.
+    pub fn row_of(&self, stretch: Stretch) -> Option<usize> {
+        let same =
+            |found: &Finding| found.mmsi == stretch.mmsi && found.start <= stretch.end && found.end >= stretch.start;
+        let apart = |found: &Finding| (found.start - stretch.start).abs() + (found.end - stretch.end).abs();
+        let overlapping = self.iter().enumerate().filter(|(_, listed)| same(listed.finding));
+        overlapping.min_by(|a, b| apart(a.1.finding).total_cmp(&apart(b.1.finding))).map(|(row, _)| row)
+    }
+}
+
+fn answers_to(vessel: &Vessel, search: &str) -> bool {
+    let mut names = vessel.name.iter().chain(&vessel.call_sign);
+    format!("{:09}", vessel.mmsi).contains(search) || names.any(|name| name.to_lowercase().contains(search))
+}
+
+/// Each vessel's place in alphabetical order.
+fn places_by_name(vessels: &[Vessel]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..vessels.len()).collect();
+    order.sort_by_cached_key(|&i| vessels[i].label().to_lowercase());
+    let mut places = vec![0; order.len()];
+    order.into_iter().enumerate().for_each(|(place, i)| places[i] = place);
+    places
+}

@@ -1,0 +1,235 @@
+//! The review desk: the ranked list, the inspector, the plots, playback, zones and exports.
+
+mod clock;
+mod curves;
+mod dossier;
+mod encounters;
+mod hand_on;
+mod inspector;
+mod list;
+mod listing;
+mod overlay;
+mod panel;
+mod selection;
+mod ships;
+mod thresholds;
+mod timeline;
+mod zones;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use eframe::egui::{Context, Frame, Key, Margin, Panel, Ui};
+use serde::{Deserialize, Serialize};
+
+use self::clock::Clock;
+use self::dossier::{Sheet, Strip};
+use self::listing::Listing;
+use self::selection::Subject;
+use super::map::Canvas;
+use super::{Command, Cx, Regions, Step, StepView};
+use crate::ais::Traffic;
+use crate::export::Format;
+use crate::geo::{Area, LonLat};
+use crate::project::{Review, Stretch, Verdict};
+
+/// The key under which [`Choices`] are remembered.
+const CHOICES: &str = "review";
+
+#[derive(Serialize, Deserialize)]
+#[serde(default)]
+struct Choices {
+    forecast: bool,
+    link_zoom: bool,
+}
+
+impl Default for Choices {
+    fn default() -> Self {
+        Self { forecast: false, link_zoom: true }
+    }
+}
+
+/// What a click does, other than choose.
+#[derive(Default)]
+enum Tool {
+    #[default]
+    None,
+    /// With the stretch's first end, once that is given.
+    Flag(Option<f64>),
+    /// With the corners so far.
+    Zone(Vec<LonLat>),
+}
+
+#[derive(Default)]
+pub struct ReviewStep {
+    /// What every index here points into.
+    traffic: Option<Arc<Traffic>>,
+    listing: Listing,
+    list: list::ListView,
+    subject: Option<Subject>,
+    /// The chosen finding's row, if it is listed.
+    row: Option<usize>,
+    /// The row chosen last, from which Next goes on after a look at another track.
+    place: usize,
+    /// A finding to choose, once the edit that lists it is applied.
+    seeking: Option<Stretch>,
+    clock: Clock,
+    /// The time under the pointer, on the plots or the track: as found in this frame, and as shown from the last.
+    pointed: Option<f64>,
+    hovered: Option<f64>,
+    tool: Tool,
+    page: inspector::Page,
+    sheet: Sheet,
+    choices: Choices,
+    vessels_heard: Strip,
+    fleet: ships::Fleet,
+    map_area: Option<Area>,
+    /// The analyst moved the map last, and not a choice made here.
+    map_is_steered: bool,
+    zone_name: Option<(usize, String)>,
+    zone_pages: usize,
+    hand_on: Option<hand_on::HandOn>,
+}
+
+impl ReviewStep {
+    pub fn can(&self, command: Command) -> bool {
+        match command {
+            Command::Confirm | Command::Dismiss | Command::ClearVerdict | Command::Note => self.finding().is_some(),
+            Command::Next | Command::Previous => self.listing.len() > 0,
+            Command::Flag => self.subject.is_some(),
+            _ => true,
+        }
+    }
+
+    pub fn run(&mut self, command: Command, cx: &mut Cx) {
+        let Some(traffic) = self.traffic(cx) else { return };
+        self.refresh(cx, &traffic);
+        match command {
+            Command::Confirm => self.judge(cx, Some(Verdict::Confirmed)),
+            Command::Dismiss => self.judge(cx, Some(Verdict::Dismissed)),
+            Command::ClearVerdict => self.judge(cx, None),
+            Command::Note => cx.ctx.memory_mut(|memory| memory.request_focus(inspector::note_id())),
+            Command::Search => cx.ctx.memory_mut(|memory| memory.request_focus(list::search_id())),
+            Command::Next => self.choose_row(cx, &traffic, self.row.map_or(self.place, |row| row + 1)),
+            Command::Previous => {
+                self.choose_row(cx, &traffic, self.row.map_or(self.place, |row| row.saturating_sub(1)))
+            }
+            Command::Flag => self.tool = if let Tool::Flag(_) = self.tool { Tool::None } else { Tool::Flag(None) },
+            Command::Play => self.clock.toggle(),
+            Command::ExportReport => self.begin_export(cx, Format::Html),
+            Command::ExportCsv => self.begin_export(cx, Format::Csv),
+            Command::ExportGeoJson => self.begin_export(cx, Format::GeoJson),
+            _ => {}
+        }
+    }
+
+    fn judge(&self, cx: &mut Cx, verdict: Option<Verdict>) {
+        if let Some(finding) = self.finding().cloned() {
+            cx.edit(move |project| project.review.judge(&finding, verdict));
+        }
+    }
+
+    /// The viewed traffic. When that has changed, whatever pointed into the old one is dropped.
+    fn traffic(&mut self, cx: &Cx) -> Option<Arc<Traffic>> {
+        let traffic = cx.project.traffic()?;
+        if !self.traffic.as_ref().is_some_and(|known| Arc::ptr_eq(known, traffic)) {
+            let (choices, vessels_heard) = (cx.recall(CHOICES).unwrap_or_default(), dossier::vessels_heard(traffic));
+            *self = Self { traffic: Some(traffic.clone()), choices, vessels_heard, ..Self::default() };
+            self.choose_nothing(traffic);
+        }
+        self.traffic.clone()
+    }
+
+    /// Undoes or redoes, and goes to the finding that this concerns.
+    fn travel(&mut self, cx: &mut Cx, change: fn(&mut Review) -> Option<Stretch>) {
+        self.seeking = change(&mut cx.project.review.clone());
+        cx.edit(move |project| _ = change(&mut project.review));
+    }
+}
+
+impl StepView for ReviewStep {
+    fn frame(&mut self, ctx: &Context, cx: &mut Cx) {
+        let Some(traffic) = self.traffic(cx).filter(|_| cx.step == Step::Review) else { return };
+        self.refresh(cx, &traffic);
+        self.seek(cx, &traffic);
+        self.tend_dossier(cx, &traffic);
+        self.hovered = self.pointed.take();
+        self.clock.tick(ctx.input(|input| input.stable_dt.min(0.25)));
+        if self.clock.playing {
+            ctx.request_repaint_after_secs(1.0 / 60.0);
+        }
+        if cx.pressed(Key::Escape) && matches!(std::mem::take(&mut self.tool), Tool::None) {
+            self.choose_nothing(&traffic);
+        }
+        self.export_dialog(ctx, cx);
+    }
+
+    fn panel(&mut self, ui: &mut Ui, cx: &mut Cx) {
+        self.controls(ui, cx, |_, _| ());
+    }
+
+    fn regions(&self, _: &Cx) -> Regions {
+        Regions { side: true, bottom: true, centre: false }
+    }
+
+    fn side(&mut self, ui: &mut Ui, cx: &mut Cx) {
+        let Some(traffic) = self.traffic(cx) else { return };
+        let height = if self.subject.is_some() { (0.52 * ui.available_height()).min(420.0) } else { 48.0 };
+        let frame = Frame::new().inner_margin(Margin { top: 8, ..Margin::ZERO });
+        Panel::bottom("inspector").frame(frame).exact_size(height).show(ui, |ui| self.inspector(ui, cx, &traffic));
+        self.list(ui, cx, &traffic);
+    }
+
+    fn bottom(&mut self, ui: &mut Ui, cx: &mut Cx) {
+        if let Some(traffic) = self.traffic(cx) {
+            self.timeline(ui, cx, &traffic);
+        }
+    }
+
+    fn map(&mut self, canvas: &mut Canvas, cx: &mut Cx) {
+        let Some(traffic) = self.traffic(cx).filter(|_| cx.step == Step::Review) else { return };
+        if canvas.layers.zones {
+            zones::paint_zones(canvas, cx.project.review.zones());
+        }
+        self.overlay(canvas, cx, &traffic);
+        let awaits_dossier = self.subject.as_ref().is_some_and(|subject| !subject.is_asked());
+        if self.pointed != self.hovered || awaits_dossier {
+            cx.ctx.request_repaint();
+        }
+    }
+
+    fn undo_label(&self, cx: &Cx) -> Option<String> {
+        cx.project.review.undo_label().map(str::to_owned)
+    }
+
+    fn redo_label(&self, cx: &Cx) -> Option<String> {
+        cx.project.review.redo_label().map(str::to_owned)
+    }
+
+    fn undo(&mut self, cx: &mut Cx) {
+        self.travel(cx, Review::undo);
+    }
+
+    fn redo(&mut self, cx: &mut Cx) {
+        self.travel(cx, Review::redo);
+    }
+
+    fn shortcuts(&self) -> &'static [(&'static str, &'static str)] {
+        &[
+            ("↓ and ↑", "Next and previous finding"),
+            ("Esc", "Leave a tool, or choose nothing"),
+            ("Click a track", "Inspect that voyage"),
+            ("Scroll the plots", "Zoom in time"),
+            ("Drag the plots", "Pan in time"),
+            ("Double-click them", "Show the whole voyage"),
+            ("Drag the ruler", "Move the playhead"),
+            ("Backspace", "Take back a zone's last corner"),
+        ]
+    }
+}
+
+/// The indices of a vessel's voyages.
+fn voyages_of(traffic: &Traffic, vessel: usize) -> Range<usize> {
+    let first = traffic.voyages.partition_point(|voyage| voyage.vessel < vessel);
+    first..traffic.voyages.partition_point(|voyage| voyage.vessel <= vessel)
+}

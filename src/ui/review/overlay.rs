@@ -1,0 +1,219 @@
+//! Findings, the chosen track and its forecast on the map, and what the pointer does to them.
+
+use eframe::egui::{Align2, Color32, CursorIcon, Pos2, Shape, Stroke, vec2};
+
+use super::{ReviewStep, Tool};
+use crate::ais::{Report, Traffic, Voyage};
+use crate::detect::Finding;
+use crate::geo::{Area, LonLat};
+use crate::model::{Ellipse, Outlook};
+use crate::project::Verdict;
+use crate::ui::Cx;
+use crate::ui::map::{Canvas, Symbol, colour};
+use crate::ui::theme::{self, tokens};
+use crate::words;
+
+/// The map marks this many of the listed findings that are in view, and draws the stretches of the first few.
+const MOST_MARKS: usize = 300;
+const MOST_STRETCHES: usize = 60;
+/// Points within which the pointer is on something.
+const REACH: f32 = 10.0;
+
+impl ReviewStep {
+    pub(super) fn overlay(&mut self, canvas: &mut Canvas, cx: &mut Cx, traffic: &Traffic) {
+        self.follow_map(canvas, traffic);
+        let marks = if canvas.layers.findings { self.paint_findings(canvas, cx, traffic) } else { Vec::new() };
+        self.paint_subject(canvas, traffic);
+        self.paint_ships(canvas, traffic);
+        if self.draw_zone(canvas, cx) {
+            return;
+        }
+        let pointer = canvas.response.hover_pos().filter(|_| !canvas.response.dragged());
+        let on_track = pointer.and_then(|pointer| self.time_on_track(canvas, traffic, pointer));
+        self.pointed = self.pointed.or(on_track);
+        if let Tool::Flag(_) = self.tool {
+            instruct(canvas, "Click where the stretch begins and ends, on the track or the plots. Esc stops.");
+            if let Some(time) = on_track.filter(|_| canvas.response.clicked()) {
+                self.flag_at(cx, traffic, time);
+            }
+        } else if let Some(pointer) = pointer {
+            self.point(canvas, cx, traffic, pointer, &marks, on_track);
+        }
+    }
+
+    fn point(
+        &mut self,
+        canvas: &mut Canvas,
+        cx: &mut Cx,
+        traffic: &Traffic,
+        pointer: Pos2,
+        marks: &[(usize, Pos2)],
+        on_track: Option<f64>,
+    ) {
+        let (clicked, ink) = (canvas.response.clicked(), colour(canvas.palette.ink));
+        let name = |voyage: usize| traffic.vessel_of(&traffic.voyages[voyage]).label();
+        let say = |text: String| {
+            canvas.label(pointer + vec2(14.0, -6.0), Align2::LEFT_BOTTOM, text, ink);
+            cx.ctx.set_cursor_icon(CursorIcon::PointingHand);
+        };
+        let marked = marks.iter().find(|(_, mark)| mark.distance(pointer) <= REACH);
+        if let Some((row, listed)) = marked.and_then(|&(row, _)| Some((row, self.listing.get(row)?))) {
+            say(format!("{} · {}", name(listed.finding.voyage), listed.finding.kind.title()));
+            if clicked {
+                self.choose_row(cx, traffic, row);
+            }
+        } else if let Some(time) = on_track {
+            if clicked {
+                self.clock.go_to(time);
+            }
+        } else if let Some((voyage, time)) = self.ship_at(canvas, traffic, pointer, REACH).or_else(|| {
+            let pick = canvas.pick(pointer)?;
+            Some((pick.voyage, traffic.voyages.get(pick.voyage)?.reports.get(pick.report)?.time))
+        }) {
+            say(format!("{} · {}", name(voyage), words::time_as(time, "%-d %b %H:%M")));
+            if clicked {
+                self.choose_voyage(cx, traffic, voyage, Some(time));
+            }
+        }
+    }
+
+    /// When the analyst moves the map, the plots show the part of the chosen track that is on it.
+    fn follow_map(&mut self, canvas: &Canvas, traffic: &Traffic) {
+        let (area, response) = (canvas.area(), canvas.response);
+        let wheel = response.ctx.input(|input| input.is_scrolling() || input.zoom_delta() != 1.0);
+        self.map_is_steered |= response.dragged() || response.hovered() && wheel;
+        let moved = self.map_area.replace(area) != Some(area);
+        if let Some(subject) = self.subject.as_ref().filter(|_| moved && self.map_is_steered && self.choices.link_zoom)
+        {
+            let [start, end] = self.clock.view();
+            let anchor = self.clock.time.unwrap_or((start + end) / 2.0);
+            if let Some(span) = passage(&traffic.voyages[subject.voyage], area, anchor) {
+                self.clock.set_view(span);
+            }
+        }
+    }
+
+    /// Returns each marked row with its place, the first of the list first.
+    fn paint_findings(&self, canvas: &mut Canvas, cx: &Cx, traffic: &Traffic) -> Vec<(usize, Pos2)> {
+        let (area, flagged, paper) = (canvas.area(), colour(canvas.palette.flagged), colour(canvas.palette.paper));
+        let in_view = self.listing.iter().enumerate().filter(|(_, listed)| area.contains(listed.finding.at));
+        let in_view: Vec<_> = in_view.filter(|(row, _)| self.row != Some(*row)).take(MOST_MARKS).collect();
+        let fade = if self.subject.is_some() { 0.55 } else { 1.0 };
+        for (_, listed) in in_view.iter().take(MOST_STRETCHES) {
+            canvas.track(&stretch(traffic, listed.finding), Stroke::new(2.0, flagged.gamma_multiply(fade)));
+        }
+        for (_, listed) in in_view.iter().rev() {
+            let point = canvas.project(listed.finding.at);
+            let fill = match cx.project.review.verdict(listed.finding) {
+                None => flagged,
+                Some(Verdict::Confirmed) => tokens(canvas.ui).good,
+                Some(Verdict::Dismissed) => colour(canvas.palette.outlier),
+            };
+            let numbered = listed.rank < 100;
+            canvas.painter.circle(point, if numbered { 8.5 } else { 4.0 }, fill, Stroke::new(1.0, paper));
+            if numbered {
+                canvas.painter.text(point, Align2::CENTER_CENTER, listed.rank, theme::bold(9.5), paper);
+            }
+        }
+        if !in_view.is_empty() {
+            canvas.legend(Symbol::Dot(flagged), "Finding, by rank");
+        }
+        in_view.into_iter().map(|(row, listed)| (row, canvas.project(listed.finding.at))).collect()
+    }
+
+    fn paint_subject(&self, canvas: &mut Canvas, traffic: &Traffic) {
+        let Some(subject) = &self.subject else { return };
+        let (voyage, chosen, [start, end]) =
+            (&traffic.voyages[subject.voyage], colour(canvas.palette.chosen), self.clock.view());
+        // A ferry's week would hide the one crossing that matters, so only the plotted part is drawn in full.
+        canvas.track(&voyage.reports, Stroke::new(1.0, chosen.gamma_multiply(0.3)));
+        canvas.track(&clipped(voyage, [start, end]), Stroke::new(2.0, chosen));
+        canvas.legend(Symbol::Line(Stroke::new(2.0, chosen)), "Chosen track");
+        if let Some(finding) = &subject.finding {
+            let stroke = Stroke::new(3.5, colour(canvas.palette.flagged));
+            canvas.track(&stretch(traffic, finding), stroke);
+            canvas.legend(Symbol::Line(stroke), "Flagged stretch");
+        }
+        if let (Tool::Flag(Some(from)), Some(to)) = (&self.tool, self.hovered) {
+            canvas.track(&clipped(voyage, [from.min(to), from.max(to)]), Stroke::new(4.0, tokens(canvas.ui).accent));
+        }
+        let from = self.hovered.or(self.clock.time).filter(|_| self.choices.forecast);
+        if let Some(outlook) = from.and_then(|time| subject.dossier.as_ref()?.outlook_at(time)) {
+            paint_outlook(canvas, voyage, outlook);
+        }
+        if let Some(step) = self.hovered.and_then(|time| voyage.at(time)) {
+            let (point, ink) = (canvas.project(step.at), colour(canvas.palette.ink));
+            canvas.painter.circle(point, 5.0, colour(canvas.palette.paper), Stroke::new(2.0, chosen));
+            let text = format!("{}  {:.1} kn  {:03.0}°", words::time_as(step.time, "%H:%M"), step.sog, step.cog);
+            canvas.label(point + vec2(10.0, 10.0), Align2::LEFT_TOP, text, ink);
+        }
+    }
+
+    /// The time at which the plotted part of the chosen track passes under the pointer.
+    fn time_on_track(&self, canvas: &Canvas, traffic: &Traffic, pointer: Pos2) -> Option<f64> {
+        const SAMPLES: u32 = 1500;
+        let (voyage, [start, end]) = (&traffic.voyages[self.subject.as_ref()?.voyage], self.clock.view());
+        let times = (0..=SAMPLES).map(|i| start + (end - start) * f64::from(i) / f64::from(SAMPLES));
+        let apart = times.filter_map(|time| Some((canvas.project(voyage.at(time)?.at).distance(pointer), time)));
+        apart.filter(|&(apart, _)| apart <= REACH).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, time)| time)
+    }
+}
+
+/// Says at the top of the map what the present tool expects.
+pub fn instruct(canvas: &Canvas, text: &str) {
+    let top = canvas.rect().center_top() + vec2(0.0, 48.0);
+    canvas.label(top, Align2::CENTER_TOP, text, colour(canvas.palette.marking));
+}
+
+/// The reports of a span, with its two ends interpolated.
+pub fn clipped(voyage: &Voyage, [start, end]: [f64; 2]) -> Vec<Report> {
+    let at = |time| voyage.at(time).map(|step| Report::new(time, step.at, step.sog, step.cog));
+    at(start).into_iter().chain(voyage.between(start, end).iter().copied()).chain(at(end)).collect()
+}
+
+fn stretch(traffic: &Traffic, finding: &Finding) -> Vec<Report> {
+    clipped(&traffic.voyages[finding.voyage], [finding.start, finding.end])
+}
+
+/// The start and end of the passage through an area that is nearest in time to `anchor`.
+fn passage(voyage: &Voyage, area: Area, anchor: f64) -> Option<[f64; 2]> {
+    let runs = voyage.reports.chunk_by(|a, b| area.contains(a.at) == area.contains(b.at));
+    let spans = runs.filter(|run| area.contains(run[0].at)).map(|run| [run[0].time, run[run.len() - 1].time]);
+    let apart = |&[start, end]: &[f64; 2]| (start - anchor).max(anchor - end);
+    spans.min_by(|a, b| apart(a).total_cmp(&apart(b)))
+}
+
+fn paint_outlook(canvas: &mut Canvas, voyage: &Voyage, outlook: &Outlook) {
+    let ink: Color32 = tokens(canvas.ui).forecast;
+    let path = canvas.project_line([outlook.from.at].into_iter().chain(outlook.ahead.iter().map(|ahead| ahead.at)));
+    path.array_windows().for_each(|&leg| canvas.dashes(leg, Stroke::new(1.5, ink)));
+    let mut labelled = path[0];
+    for (ahead, &point) in outlook.ahead.iter().zip(&path[1..]) {
+        let outline = canvas.project_line(outline(ahead));
+        canvas.painter.add(Shape::convex_polygon(
+            outline,
+            ink.gamma_multiply(0.06),
+            Stroke::new(1.0, ink.gamma_multiply(0.7)),
+        ));
+        canvas.painter.circle_filled(point, 2.5, ink);
+        if let Some(actual) = voyage.at(ahead.time) {
+            canvas.painter.circle_stroke(canvas.project(actual.at), 3.5, Stroke::new(1.5, ink));
+        }
+        if point.distance(labelled) > 60.0 {
+            let text = format!("+{:.0} min", (ahead.time - outlook.from.time) / 60.0);
+            canvas.label(point + vec2(6.0, -6.0), Align2::LEFT_BOTTOM, text, ink);
+            labelled = point;
+        }
+    }
+    canvas.legend(Symbol::Dashes(Stroke::new(1.5, ink)), "Forecast, with 90% ranges");
+    canvas.legend(Symbol::Ring(ink), "Where it was by then");
+}
+
+fn outline(ellipse: &Ellipse) -> impl Iterator<Item = LonLat> {
+    let (sin, cos) = ellipse.course.to_radians().sin_cos();
+    (0..48).map(move |i| {
+        let angle = f64::from(i) * std::f64::consts::TAU / 48.0;
+        let (along, across) = (ellipse.along * angle.cos(), ellipse.across * angle.sin());
+        ellipse.centre.moved([along * sin + across * cos, along * cos - across * sin])
+    })
+}

@@ -1,0 +1,170 @@
+//! The one selection that the list, the map and the plots share.
+
+use std::sync::Arc;
+
+use super::dossier::Dossier;
+use super::overlay::clipped;
+use super::{ReviewStep, Tool};
+use crate::ais::Traffic;
+use crate::detect::{Detector, Finding, Kind, Learned};
+use crate::geo::{Area, LonLat};
+use crate::jobs::Worker;
+use crate::project::Stretch;
+use crate::ui::widgets::Tone;
+use crate::ui::{Cx, Message};
+
+/// Seconds shown on each side of a finding, in the plots and on the map.
+const PLOT_MARGIN: f64 = 1800.0;
+const MAP_MARGIN: f64 = 480.0;
+/// Metres shown around whatever the map is fitted to.
+const SURROUND: f64 = 500.0;
+
+pub struct Subject {
+    pub voyage: usize,
+    pub finding: Option<Finding>,
+    /// The times in which other vessels count as near.
+    pub around: [f64; 2],
+    /// The spans of all this voyage's listed findings.
+    pub flagged: Vec<[f64; 2]>,
+    pub dossier: Option<Dossier>,
+    pub worker: Option<Worker<Dossier>>,
+    /// The models and detector that the dossier was asked of.
+    asked: Option<(Option<Arc<Learned>>, Detector)>,
+    /// An index into the dossier's encounters.
+    pub encounter: usize,
+}
+
+impl Subject {
+    pub fn is_asked(&self) -> bool {
+        self.asked.is_some()
+    }
+}
+
+impl ReviewStep {
+    pub(super) fn finding(&self) -> Option<&Finding> {
+        self.subject.as_ref()?.finding.as_ref()
+    }
+
+    pub(super) fn choose_row(&mut self, cx: &mut Cx, traffic: &Traffic, row: usize) {
+        let Some(finding) = self.listing.get(row).map(|listed| listed.finding.clone()) else { return };
+        let (start, end) = (finding.start, finding.end);
+        let widened = |least: f64| [start - least.max(0.3 * (end - start)), end + least.max(0.3 * (end - start))];
+        self.choose(traffic, finding.voyage, Some(finding), widened(PLOT_MARGIN));
+        (self.row, self.place, self.list.reveal) = (Some(row), row, true);
+        self.clock.go_to(start);
+        self.show_on_map(cx, traffic, widened(MAP_MARGIN));
+    }
+
+    /// Chooses the hours around a time, leaving the map where it is, or else shows the whole voyage.
+    pub(super) fn choose_voyage(&mut self, cx: &mut Cx, traffic: &Traffic, index: usize, time: Option<f64>) {
+        let whole = [traffic.voyages[index].start(), traffic.voyages[index].end()];
+        self.choose(
+            traffic,
+            index,
+            None,
+            time.map_or(whole, |time| [time - 2.0 * PLOT_MARGIN, time + 2.0 * PLOT_MARGIN]),
+        );
+        self.clock.go_to(time.unwrap_or(whole[0]));
+        if time.is_none() {
+            self.show_on_map(cx, traffic, whole);
+        }
+    }
+
+    fn choose(&mut self, traffic: &Traffic, voyage: usize, finding: Option<Finding>, view: [f64; 2]) {
+        self.clock.reset([traffic.voyages[voyage].start(), traffic.voyages[voyage].end()]);
+        self.clock.set_view(view);
+        let (around, flagged) = (self.clock.view(), self.flagged(voyage));
+        self.subject =
+            Some(Subject { voyage, finding, around, flagged, dossier: None, worker: None, asked: None, encounter: 0 });
+        (self.row, self.tool, self.map_is_steered) = (None, Tool::None, false);
+    }
+
+    pub(super) fn choose_nothing(&mut self, traffic: &Traffic) {
+        let spans = traffic.voyages.iter().map(|voyage| [voyage.start(), voyage.end()]);
+        self.clock.reset(spans.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or_default());
+        (self.subject, self.row, self.tool) = (None, None, Tool::None);
+    }
+
+    fn flagged(&self, voyage: usize) -> Vec<[f64; 2]> {
+        let own = self.listing.shown.iter().filter(|listed| listed.finding.voyage == voyage);
+        own.map(|listed| [listed.finding.start, listed.finding.end]).collect()
+    }
+
+    /// Brings the list up to date, and finds the selection in it again. One that a slider has dropped stays on show.
+    pub(super) fn refresh(&mut self, cx: &mut Cx, traffic: &Traffic) {
+        if self.listing.update(cx.project, traffic) {
+            let unflagged = |finding: &mut Finding| !cx.project.review.flags().contains(&Stretch::of(finding));
+            if let Some(subject) = &mut self.subject {
+                subject.finding.take_if(|finding| finding.kind == Kind::Manual && unflagged(finding));
+            }
+            self.row = self.finding().and_then(|finding| self.listing.row_of(Stretch::of(finding)));
+            self.place = self.row.unwrap_or(0);
+            let flagged = self.subject.as_ref().map(|subject| self.flagged(subject.voyage));
+            if let Some((subject, flagged)) = self.subject.as_mut().zip(flagged) {
+                let listed = self.row.and_then(|row| self.listing.get(row)).map(|listed| listed.finding.clone());
+                let listed = listed.filter(|finding| finding.voyage == subject.voyage);
+                (subject.finding, subject.flagged) = (listed.or(subject.finding.take()), flagged);
+            }
+        }
+    }
+
+    /// Goes to the finding that the last frame's edit concerned.
+    pub(super) fn seek(&mut self, cx: &mut Cx, traffic: &Traffic) {
+        let Some(stretch) = self.seeking.take() else { return };
+        if self.listing.row_of(stretch).is_none() {
+            self.listing.forget();
+            self.refresh(cx, traffic);
+        }
+        let sought = self.listing.row_of(stretch);
+        if let Some(row) = sought.filter(|&row| self.row != Some(row)) {
+            self.choose_row(cx, traffic, row);
+        }
+    }
+
+    /// Asks for the chosen voyage's dossier whenever the models change, and takes it in.
+    pub(super) fn tend_dossier(&mut self, cx: &mut Cx, traffic: &Arc<Traffic>) {
+        let Some(subject) = &mut self.subject else { return };
+        let (learned, detector) = (cx.project.learned(), cx.project.settings.detector);
+        let asked = subject.asked.as_ref().map(|(learned, detector)| (learned.as_ref().map(Arc::as_ptr), *detector));
+        if asked != Some((learned.map(Arc::as_ptr), detector)) {
+            let (project, traffic, voyage, span) =
+                (cx.project.clone(), traffic.clone(), subject.voyage, subject.around);
+            subject.asked = Some((learned.cloned(), detector));
+            subject.worker = Some(cx.spawn(move |progress| Dossier::of(&project, &traffic, voyage, span, progress)));
+        }
+        if let Some(made) = subject.worker.as_ref().and_then(Worker::poll) {
+            subject.worker = None;
+            match made {
+                Ok(dossier) => subject.dossier = Some(dossier),
+                Err(error) => cx.say(Tone::Error, format!("This voyage's curves could not be made: {error}")),
+            }
+        }
+    }
+
+    pub(super) fn show_on_map(&mut self, cx: &mut Cx, traffic: &Traffic, span: [f64; 2]) {
+        if let Some(subject) = &self.subject {
+            self.fit(cx, clipped(&traffic.voyages[subject.voyage], span).into_iter().map(|report| report.at));
+        }
+    }
+
+    pub(super) fn fit(&mut self, cx: &mut Cx, positions: impl IntoIterator<Item = LonLat>) {
+        let corners = positions.into_iter().flat_map(|at| [at.moved([-SURROUND; 2]), at.moved([SURROUND; 2])]);
+        if let Some(area) = Area::around(corners) {
+            self.map_is_steered = false;
+            cx.send(Message::Fit(area));
+        }
+    }
+
+    /// Takes one end of a stretch that the analyst flags. The second end completes it.
+    pub(super) fn flag_at(&mut self, cx: &mut Cx, traffic: &Traffic, time: f64) {
+        let Some(voyage) = self.subject.as_ref().map(|subject| &traffic.voyages[subject.voyage]) else { return };
+        let time = time.round().clamp(voyage.start(), voyage.end());
+        let Tool::Flag(Some(from)) = self.tool else {
+            self.tool = Tool::Flag(Some(time));
+            return;
+        };
+        let stretch = Stretch { mmsi: traffic.vessel_of(voyage).mmsi, start: from.min(time), end: from.max(time) };
+        cx.edit(move |project| project.review.flag(stretch));
+        (self.tool, self.seeking) = (Tool::None, Some(stretch));
+    }
+}

@@ -1,0 +1,5 @@
+//! The window, driven as a user drives it: by accessible names, keys and the pointer.
+
+mod harness;
+
+pub use harness::{Window, quick_settings, small_traffic, trained_project};
