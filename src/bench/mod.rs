@@ -10,6 +10,7 @@ use crate::error::Error;
 pub fn run(arguments: &[String]) -> ExitCode {
     let outcome = match arguments.split_first().map(|(topic, rest)| (topic.as_str(), rest)) {
         Some(("training", rest)) => training::run(rest),
+        Some(("frames", rest)) => crate::ui::time_frames(rest),
         Some((topic, _)) => Err(Error::other(format!("there is no timing loop called {topic}"))),
         None => {
             println!("The scripts in benches/ run these loops beside their peers: see docs/performance.md.");

@@ -45,7 +45,7 @@ impl Palette {
         flagged: hex(0xd9400b),
         chosen: hex(0x101c28),
         marking: hex(0xb0208c),
-        lanes: [hex(0x1f6fc4), hex(0x0f9a78), hex(0xc9a010), hex(0x4a2c96), hex(0x45b5e6), hex(0x55660f)],
+        lanes: [hex(0x1f6fc4), hex(0x2fa866), hex(0xd9ad0f), hex(0x45208a), hex(0x3fb4ee), hex(0x0b5a52)],
         density: [hex(0xa9d9c4), hex(0x4fb3b8), hex(0x2380b5), hex(0x28429a), hex(0x14114d)],
     };
 
@@ -61,7 +61,7 @@ impl Palette {
         flagged: hex(0xff7038),
         chosen: hex(0xf4f8fb),
         marking: hex(0xe879cf),
-        lanes: [hex(0x3f8fee), hex(0x2fbf98), hex(0xe3c545), hex(0x7657d1), hex(0x96dcff), hex(0x7f9430)],
+        lanes: [hex(0x3f97f0), hex(0x45cf94), hex(0xf0dc6a), hex(0x6f48d8), hex(0xa5e2ff), hex(0x267050)],
         density: [hex(0x2a3a78), hex(0x266f9c), hex(0x25a796), hex(0x8ad264), hex(0xfcf3a0)],
     };
 
@@ -79,5 +79,42 @@ impl Palette {
         let place = share.clamp(0.0, 1.0) * (self.density.len() - 1) as f32;
         let low = (place as usize).min(self.density.len() - 2);
         super::land::mix(self.density[low], self.density[low + 1], place - low as f32)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Normal vision, protanopia and deuteranopia in linear RGB, after Viénot, Brettel and Mollon (1999).
+    const EYES: [[[f32; 3]; 3]; 3] = [
+        [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]],
+        [[0.11238, 0.88762, 0.0], [0.11238, 0.88762, 0.0], [0.00401, -0.00401, 1.0]],
+        [[0.29275, 0.70725, 0.0], [0.29275, 0.70725, 0.0], [-0.02234, 0.02234, 1.0]],
+    ];
+
+    /// CIELAB.
+    fn seen(colour: Rgb, eye: [[f32; 3]; 3]) -> [f32; 3] {
+        let apply = |matrix: [[f32; 3]; 3], to: [f32; 3]| matrix.map(|row| (0..3).map(|i| row[i] * to[i]).sum::<f32>());
+        let linear = colour.map(|part| (f32::from(part) / 255.0).powf(2.2));
+        let over_white = [[0.4339, 0.3762, 0.1899], [0.2126, 0.7152, 0.0722], [0.0177, 0.1095, 0.8728]];
+        let [x, y, z] = apply(over_white, apply(eye, linear)).map(|part| part.max(0.0).cbrt());
+        [116.0 * y - 16.0, 500.0 * (x - y), 200.0 * (y - z)]
+    }
+
+    #[test]
+    fn colours_with_a_meaning_stay_apart_for_colour_blind_readers() {
+        for (palette, eye) in [Palette::DAY, Palette::NIGHT].iter().flat_map(|palette| EYES.map(|eye| (palette, eye))) {
+            let colours = [&palette.lanes[..], &[palette.outlier, palette.flagged, palette.sea]].concat();
+            for (index, &first) in colours.iter().enumerate() {
+                for &second in &colours[..index] {
+                    let (a, b) = (seen(first, eye), seen(second, eye));
+                    let difference = (0..3).map(|i| (a[i] - b[i]).powi(2)).sum::<f32>().sqrt();
+                    assert!(difference > 20.0, "{first:x?} and {second:x?} differ by {difference}");
+                }
+            }
+            let lightness = palette.density.map(|colour| seen(colour, eye)[0]);
+            assert!(lightness.is_sorted() || lightness.iter().rev().is_sorted());
+        }
     }
 }

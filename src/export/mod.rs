@@ -10,7 +10,6 @@ mod table;
 pub use entry::Entry;
 pub use handover::{Format, Handover, ILLUSTRATED};
 pub use points::PointsCsv;
-pub use table::inert;
 
 #[cfg(test)]
 mod tests;

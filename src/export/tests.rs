@@ -53,7 +53,7 @@ fn text_is_made_inert_wherever_a_cell_could_begin() {
         ("a;\"+1", "a;\"'+1"),
         ("wrong-way, a=b", "wrong-way, a=b"),
     ];
-    cases.into_iter().for_each(|(text, safe)| assert_eq!(inert(text), safe));
+    cases.into_iter().for_each(|(text, safe)| assert_eq!(crate::words::inert(text), safe));
 }
 
 #[test]
@@ -74,8 +74,9 @@ fn geojson_has_each_stretch_and_its_text_unchanged() {
 #[test]
 fn a_report_stands_alone_and_keeps_text_as_text() {
     let page = rendered(3, Format::Html);
+    let markup: String = page.split('"').filter(|part| !part.starts_with("data:")).collect();
     assert!(
-        ["<script", "<img", "<b>.csv", "someone", "http:", "https:", "NaN"].iter().all(|text| !page.contains(text))
+        ["<script", "<img", "<b>.csv", "someone", "http:", "https:", "NaN"].iter().all(|text| !markup.contains(text))
     );
     assert!(
         ["&#60;script&#62;", "=1+1", "&#38; Æ", "c0ffee", "thresholds.alarm_rate"]

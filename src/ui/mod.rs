@@ -12,6 +12,7 @@ mod step;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod timing;
 mod train;
 mod widgets;
 mod wording;
@@ -28,6 +29,8 @@ use command::Command;
 use message::{Cx, Message};
 use step::{Regions, Step, StepView};
 use wording::{capitalised, file_stem};
+
+pub use timing::time_frames;
 
 use crate::error::{Error, Result};
 use crate::project::Settings;

@@ -92,6 +92,10 @@ pub struct ReviewStep {
 }
 
 impl ReviewStep {
+    pub fn playhead(&self) -> Option<f64> {
+        self.clock.time
+    }
+
     pub fn can(&self, command: Command) -> bool {
         match command {
             Command::Confirm | Command::Dismiss | Command::ClearVerdict | Command::Note => self.finding().is_some(),
