@@ -176,6 +176,14 @@ impl LaneGraph {
             || self.edges.iter().any(|edge| edge.edited)
     }
 
+    /// The same lanes, with none of them marked as the expert's to keep.
+    pub fn as_extracted(&self) -> Self {
+        let mut graph = Self { removed: Vec::new(), ..self.clone() };
+        graph.nodes.iter_mut().for_each(|node| node.edited = false);
+        graph.edges.iter_mut().for_each(|edge| edge.edited = false);
+        graph
+    }
+
     /// The expert's name for a lane.
     pub fn edge_name(&self, edge: usize) -> Option<&str> {
         self.edges.get(edge)?.name.as_deref()

@@ -3,6 +3,7 @@
 mod app;
 mod command;
 mod evaluate;
+mod lanes;
 mod map;
 mod message;
 mod path_dialog;

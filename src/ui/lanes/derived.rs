@@ -1,0 +1,104 @@
+//! What workers make from the traffic and the lanes: the survey, the mends and the paper's waypoints.
+
+use std::sync::{Arc, Weak};
+
+use crate::ais::Traffic;
+use crate::error::{Error, Result};
+use crate::geo::LonLat;
+use crate::jobs::{Progress, Worker};
+use crate::lanes::{self, LaneGraph, LaneStats, Mend, PaperLanes, Survey};
+use crate::ui::widgets::Tone;
+use crate::ui::{Cx, Step};
+
+/// The map shows no more waypoints than this, evenly picked.
+const MOST_WAYPOINTS: usize = 20_000;
+
+/// A value that is made again whenever its key changes. The old one stays until then.
+struct Slot<K, T> {
+    asked: Option<K>,
+    worker: Option<Worker<T>>,
+    value: Option<T>,
+    current: bool,
+}
+
+impl<K, T> Default for Slot<K, T> {
+    fn default() -> Self {
+        Self { asked: None, worker: None, value: None, current: false }
+    }
+}
+
+impl<K: PartialEq, T: Send + 'static> Slot<K, T> {
+    fn follow(&mut self, key: K, cx: &mut Cx, work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) {
+        if self.asked.as_ref() != Some(&key) {
+            (self.asked, self.worker, self.current) = (Some(key), Some(cx.spawn(work)), false);
+        }
+        let Some(outcome) = self.worker.as_ref().and_then(Worker::poll) else { return };
+        if let Some(error) = outcome.as_ref().err().filter(|&error| *error != Error::Cancelled) {
+            cx.say(Tone::Error, error.to_string());
+        }
+        (self.worker, self.current, self.value) = (None, outcome.is_ok(), outcome.ok());
+    }
+}
+
+#[derive(Default)]
+pub struct Derived {
+    traffic: Weak<Traffic>,
+    survey: Slot<u64, (Arc<LaneGraph>, Arc<Survey>)>,
+    mends: Slot<u64, Vec<Mend>>,
+    waypoints: Slot<PaperLanes, Vec<LonLat>>,
+    /// The share explained before the last change.
+    pub explained_before: Option<f64>,
+}
+
+impl Derived {
+    pub fn follow(&mut self, graph: &Arc<LaneGraph>, [fingerprint, revision]: [u64; 2], waypoints: bool, cx: &mut Cx) {
+        let Some(traffic) = cx.project.traffic() else { return };
+        if self.traffic.as_ptr() != Arc::as_ptr(traffic) {
+            *self = Self { traffic: Arc::downgrade(traffic), ..Self::default() };
+        }
+        if waypoints {
+            let (traffic, settings) = (traffic.clone(), cx.project.settings.lanes.paper);
+            self.waypoints.follow(settings, cx, move |progress| {
+                let all = lanes::waypoints(&traffic, &settings, progress)?.concat();
+                progress.take_warnings();
+                Ok(all.iter().step_by(all.len() / MOST_WAYPOINTS + 1).copied().collect())
+            });
+        }
+        if cx.project.lanes().is_none() {
+            return;
+        }
+        let (before, inputs) = (self.survey().cloned(), (traffic.clone(), graph.clone()));
+        self.survey.follow(fingerprint, cx, move |progress| {
+            lanes::survey(&inputs.0, &inputs.1, progress).map(|survey| (inputs.1, Arc::new(survey)))
+        });
+        let Some(survey) = self.survey().filter(|_| self.survey.current).cloned() else { return };
+        if let Some(before) = before.filter(|before| !Arc::ptr_eq(before, &survey)) {
+            self.explained_before = Some(before.explained);
+        }
+        if cx.step == Step::Lanes {
+            let (traffic, graph) = (traffic.clone(), graph.clone());
+            self.mends.follow(revision, cx, move |progress| lanes::mends(&traffic, &graph, &survey, progress));
+        }
+    }
+
+    pub fn survey(&self) -> Option<&Arc<Survey>> {
+        self.survey.value.as_ref().map(|(_, survey)| survey)
+    }
+
+    /// A lane's statistics. While an edit is being surveyed, lanes keep those they had, so that the map does not blink.
+    pub fn stats(&self, graph: &LaneGraph, edge: usize) -> Option<LaneStats> {
+        let (surveyed, survey) = self.survey.value.as_ref()?;
+        let shift = surveyed.edges.len().abs_diff(graph.edges.len()).min(32);
+        let same = |&old: &usize| shift == 0 || surveyed.ends(old) == graph.ends(edge);
+        (edge.saturating_sub(shift)..surveyed.edges.len().min(edge + shift + 1)).find(same).map(|old| survey.lanes[old])
+    }
+
+    /// The last mends found, and whether their edits fit this revision of the graph.
+    pub fn mends(&self, revision: u64) -> Option<(&[Mend], bool)> {
+        Some((self.mends.value.as_ref()?, self.mends.current && self.mends.asked == Some(revision)))
+    }
+
+    pub fn waypoints(&self) -> &[LonLat] {
+        self.waypoints.value.as_deref().unwrap_or_default()
+    }
+}
