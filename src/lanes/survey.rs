@@ -53,14 +53,21 @@ struct Glimpse {
     sailed: f64,
 }
 
+impl Associator {
+    /// Each report's edge, or [`OUTLIER`].
+    pub fn label(&self, voyage: &Voyage) -> Vec<u16> {
+        let track: Vec<_> = voyage.reports.iter().map(|report| (report.at, report.cog)).collect();
+        self.track(&track).iter().map(|edge| edge.map_or(OUTLIER, |edge| edge as u16)).collect()
+    }
+}
+
 pub fn survey(traffic: &Traffic, graph: &LaneGraph, progress: &Progress) -> Result<Survey> {
     progress.stage("Matching traffic to lanes", traffic.report_count() as u64);
     let associator = Associator::new(graph);
     let segments: Vec<_> = (0..graph.edges.len()).map(|edge| graph.segment(edge)).collect();
     let each = traffic.voyages.par_iter().map(|voyage| {
         progress.advance(voyage.reports.len() as u64)?;
-        let track: Vec<_> = voyage.reports.iter().map(|report| (report.at, report.cog)).collect();
-        let labels: Vec<_> = associator.track(&track).iter().map(|edge| edge.map_or(OUTLIER, |e| e as u16)).collect();
+        let labels = associator.label(voyage);
         let seen = glimpses(voyage, &labels, &segments);
         Ok((labels, seen))
     });

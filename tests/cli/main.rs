@@ -2,6 +2,7 @@
 
 mod detect;
 mod evaluate;
+mod graph;
 mod layers;
 mod learn;
 mod project_file;

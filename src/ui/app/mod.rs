@@ -37,10 +37,9 @@ use super::{Cx, Message, Start, Step, StepView, theme};
 use crate::error::Error;
 use crate::jobs::{Progress, Worker};
 use crate::project::{Project, Settings, Source};
+use crate::ui::lanes::LanesStep;
 
 type TrafficStep = super::pending::Pending;
-
-type LanesStep = super::pending::Pending;
 
 type EvaluateStep = super::pending::Pending;
 

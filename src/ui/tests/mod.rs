@@ -1,5 +1,6 @@
 //! The window, driven as a user drives it: by accessible names, keys and the pointer.
 
 mod harness;
+mod lanes;
 
 pub use harness::{Window, quick_settings, small_traffic, trained_project};
