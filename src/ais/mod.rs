@@ -20,7 +20,7 @@ mod tests;
 mod traffic;
 mod write;
 
-pub use columns::{check_time_zone, parse_end_time, parse_time};
+pub use columns::{parse_end_time, parse_time, parse_time_zone};
 pub use import::*;
 pub use options::*;
 pub use particulars::status_name;

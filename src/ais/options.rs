@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::path::Path;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumCount, EnumIter, EnumString, IntoEnumIterator};
 
 use super::{ShipClass, Vessel};
+use crate::error::Preview;
 use crate::geo::{Area, KNOT};
 
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -16,13 +18,19 @@ pub struct ReadOptions {
     pub filters: Filters,
     /// For every file whose layout has no answers of its own.
     pub answers: Answers,
-    /// Answers by [`crate::error::Preview::layout`].
+    /// Answers by [`Answers::key`].
     pub layouts: BTreeMap<String, Answers>,
 }
 
 impl ReadOptions {
-    pub(super) fn answers_for(&self, layout: &str) -> &Answers {
-        self.layouts.get(layout).unwrap_or(&self.answers)
+    pub(super) fn kept_answers(&self, layout: &str, file: &Path) -> Option<&Answers> {
+        self.layouts.get(&file_key(layout, file)).or(self.layouts.get(layout))
+    }
+
+    pub fn answers_for(&self, layout: &str, file: &Path) -> Answers {
+        let mut answers = self.kept_answers(layout, file).unwrap_or(&self.answers).clone();
+        answers.time_zone = answers.time_zone.or(self.answers.time_zone.clone());
+        answers
     }
 }
 
@@ -139,6 +147,18 @@ pub struct Answers {
     pub mmsi: Option<u64>,
 }
 
+impl Answers {
+    /// Most answers hold for every file of a layout, but an MMSI or a start holds for one file alone.
+    pub fn key(&self, preview: &Preview) -> String {
+        let is_particular = self.mmsi.is_some() || self.log_start.is_some();
+        if is_particular { file_key(&preview.layout, &preview.path) } else { preview.layout.clone() }
+    }
+}
+
+fn file_key(layout: &str, file: &Path) -> String {
+    format!("{layout} {}", file.display())
+}
+
 /// What a column means.
 #[derive(
     Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, Display, EnumIter, EnumString, EnumCount,
@@ -175,6 +195,33 @@ pub enum Role {
 }
 
 impl Role {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Mmsi => "MMSI",
+            Self::Time => "Time",
+            Self::Date => "Date",
+            Self::Lon => "Longitude",
+            Self::Lat => "Latitude",
+            Self::Point => "Point (WKT)",
+            Self::Sog => "Speed",
+            Self::Cog => "Course",
+            Self::Heading => "Heading",
+            Self::Status => "Status",
+            Self::Name => "Name",
+            Self::CallSign => "Call sign",
+            Self::Imo => "IMO number",
+            Self::ShipType => "Ship type",
+            Self::Length => "Length",
+            Self::Width => "Width",
+            Self::ToBow => "To bow",
+            Self::ToStern => "To stern",
+            Self::ToPort => "To port",
+            Self::ToStarboard => "To starboard",
+            Self::Station => "Message type",
+            Self::Derived => "Derived values",
+        }
+    }
+
     /// The units that it may come in, the usual one first.
     pub fn units(self) -> &'static [Unit] {
         use Unit::*;
@@ -216,6 +263,23 @@ pub enum Unit {
 }
 
 impl Unit {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Degrees => "Degrees",
+            Self::Radians => "Radians",
+            Self::AisMinutes => "1/10,000 minute",
+            Self::Microdegrees => "Degrees × 1e6",
+            Self::E7 => "Degrees × 1e7",
+            Self::Knots => "Knots",
+            Self::Tenths => "Tenths",
+            Self::MetresPerSecond => "m/s",
+            Self::KilometresPerHour => "km/h",
+            Self::MilesPerHour => "mph",
+            Self::Metres => "Metres",
+            Self::Feet => "Feet",
+        }
+    }
+
     /// How many of it make a degree, a knot or a metre.
     pub(super) fn divisor(self) -> f64 {
         match self {
@@ -245,8 +309,18 @@ pub enum DateOrder {
     YearFirst,
 }
 
-/// An area that someone typed, or why it is none.
-pub fn checked_area(area: Area) -> Result<Area, String> {
+pub fn parse_encoding(text: &str) -> Result<String, String> {
+    let known = encoding_rs::Encoding::for_label_no_replacement(text.as_bytes());
+    known.map(|_| text.to_owned()).ok_or_else(|| "expected a name such as windows-1251 or shift_jis".into())
+}
+
+/// `11.5,54.2,12.5,54.5`
+pub fn parse_area(text: &str) -> Result<Area, String> {
+    let sides: Result<Vec<f64>, _> = text.split(',').map(|side| side.trim().parse()).collect();
+    let Ok(&[west, south, east, north]) = sides.as_deref() else {
+        return Err("expected west, south, east and north, as in 11.5,54.2,12.5,54.5".into());
+    };
+    let area = Area { west, south, east, north };
     if !(area.west.abs() <= 180.0 && area.east.abs() <= 180.0) {
         Err("west and east must be from -180 to 180".into())
     } else if !(area.south.abs() <= 90.0 && area.north.abs() <= 90.0) {

@@ -8,38 +8,49 @@ use crate::geo::Area;
 #[derive(Debug, Clone, Default, clap::Args)]
 pub struct ReadArgs {
     /// Keep reports in this box of degrees; it crosses 180° if W is greater than E
-    #[arg(long, value_name = "W,S,E,N", value_parser = area, allow_hyphen_values = true, help_heading = "Filters")]
+    #[arg(long, value_name = "W,S,E,N", value_parser = ais::parse_area, allow_hyphen_values = true)]
+    #[arg(help_heading = "Filters")]
     area: Option<Area>,
     /// Keep reports from this time on, as in 2024-03-01 or 2024-03-01T14:00 (UTC)
-    #[arg(long, value_name = "TIME", value_parser = ais::parse_time, help_heading = "Filters")]
+    #[arg(long, value_name = "TIME", value_parser = ais::parse_time)]
+    #[arg(help_heading = "Filters")]
     from: Option<f64>,
     /// Keep reports before this time; a date alone includes that day
-    #[arg(long, value_name = "TIME", value_parser = ais::parse_end_time, help_heading = "Filters")]
+    #[arg(long, value_name = "TIME", value_parser = ais::parse_end_time)]
+    #[arg(help_heading = "Filters")]
     to: Option<f64>,
     /// Keep these classes or AIS types, as in cargo,tanker or 30,60-89
-    #[arg(long, value_name = "TYPES", value_delimiter = ',', help_heading = "Filters")]
+    #[arg(long, value_name = "TYPES", value_delimiter = ',')]
+    #[arg(help_heading = "Filters")]
     ship_types: Vec<ShipTypes>,
 
     /// Say which column is which, by name or number, as in lat=Y or time=3
-    #[arg(long, value_name = "ROLE=COLUMN", value_parser = column, help_heading = "Ambiguous files")]
+    #[arg(long, value_name = "ROLE=COLUMN", value_parser = column)]
+    #[arg(help_heading = "Ambiguous files")]
     column: Vec<(Role, String)>,
     /// Give a column's unit, as in sog=m/s or cog=tenths
-    #[arg(long, value_name = "ROLE=UNIT", value_parser = unit, help_heading = "Ambiguous files")]
+    #[arg(long, value_name = "ROLE=UNIT", value_parser = unit)]
+    #[arg(help_heading = "Ambiguous files")]
     unit: Vec<(Role, Unit)>,
     /// How to read 01/02/2024: day-first, month-first or year-first
-    #[arg(long, value_name = "ORDER", value_parser = choice::<DateOrder>, help_heading = "Ambiguous files")]
+    #[arg(long, value_name = "ORDER", value_parser = choice::<DateOrder>)]
+    #[arg(help_heading = "Ambiguous files")]
     date_order: Option<DateOrder>,
     /// The zone of times that state none, as in Europe/Oslo or +02:00 [default: UTC]
-    #[arg(long, value_name = "ZONE", value_parser = zone, allow_hyphen_values = true, help_heading = "Ambiguous files")]
+    #[arg(long, value_name = "ZONE", value_parser = ais::parse_time_zone, allow_hyphen_values = true)]
+    #[arg(help_heading = "Ambiguous files")]
     time_zone: Option<String>,
     /// The encoding of text that is not Unicode [default: windows-1252]
-    #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = "Ambiguous files")]
+    #[arg(long, value_name = "NAME", value_parser = ais::parse_encoding)]
+    #[arg(help_heading = "Ambiguous files")]
     encoding: Option<String>,
     /// When an NMEA log without times began
-    #[arg(long, value_name = "TIME", value_parser = ais::parse_time, help_heading = "Ambiguous files")]
+    #[arg(long, value_name = "TIME", value_parser = ais::parse_time)]
+    #[arg(help_heading = "Ambiguous files")]
     log_start: Option<f64>,
     /// The vessel of a file that names none
-    #[arg(long, value_name = "MMSI", help_heading = "Ambiguous files")]
+    #[arg(long, value_name = "MMSI")]
+    #[arg(help_heading = "Ambiguous files")]
     assume_mmsi: Option<u64>,
 }
 
@@ -70,14 +81,6 @@ impl ReadArgs {
     }
 }
 
-fn area(text: &str) -> Result<Area, String> {
-    let sides: Result<Vec<f64>, _> = text.split(',').map(|side| side.trim().parse()).collect();
-    let Ok(&[west, south, east, north]) = sides.as_deref() else {
-        return Err("expected four numbers, as in 11.5,54.2,12.5,54.5".into());
-    };
-    ais::checked_area(Area { west, south, east, north })
-}
-
 fn choice<T: FromStr + strum::IntoEnumIterator + ToString>(text: &str) -> Result<T, String> {
     text.trim().to_lowercase().parse().map_err(|_| format!("\"{text}\" is not one of {}", ais::names::<T>()))
 }
@@ -96,13 +99,4 @@ fn unit(text: &str) -> Result<(Role, Unit), String> {
         _ if units.is_empty() => Err(format!("{role} has no unit")),
         _ => Err(format!("{role} comes in {}", units.join(", "))),
     }
-}
-
-fn zone(text: &str) -> Result<String, String> {
-    ais::check_time_zone(text).map(|()| text.to_owned())
-}
-
-fn encoding(text: &str) -> Result<String, String> {
-    let known = encoding_rs::Encoding::for_label_no_replacement(text.as_bytes());
-    known.map(|_| text.to_owned()).ok_or_else(|| "expected a name such as windows-1251 or shift_jis".into())
 }

@@ -14,6 +14,7 @@ mod step;
 mod tests;
 mod theme;
 mod timing;
+mod traffic;
 mod train;
 mod widgets;
 mod wording;

@@ -10,4 +10,4 @@ mod time;
 pub use cell::{Cell, Value, decode, shown};
 pub use headers::meaning;
 pub use layout::{Layout, Sample, find_header};
-pub use time::{DateEvidence, TimeReader, Zone, check_time_zone, parse_end_time, parse_time, unix_time};
+pub use time::{DateEvidence, TimeReader, Zone, parse_end_time, parse_time, parse_time_zone, unix_time};

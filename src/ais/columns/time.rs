@@ -34,8 +34,10 @@ impl Zone {
     }
 }
 
-pub fn check_time_zone(text: &str) -> Result<(), String> {
-    Zone::parse(text).map(drop).ok_or_else(|| "expected a zone such as Europe/Oslo, or an offset such as +02:00".into())
+pub fn parse_time_zone(text: &str) -> Result<String, String> {
+    Zone::parse(text)
+        .map(|_| text.to_owned())
+        .ok_or_else(|| "expected a zone such as Europe/Oslo, or an offset such as +02:00".into())
 }
 
 /// A time as a person types it, in Unix seconds: `2024-03-01`, `2024-03-01 14:00`, `2024-03-01T14:00:00+01:00`.

@@ -1,12 +1,13 @@
 //! One pass over the sources: what every format reports to, and the account of each file.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::{Fault, Outcome, Source, container};
 use crate::ais::columns::{DateEvidence, Layout, Sample};
 use crate::ais::gather::{Batch, Collector, Examples};
-use crate::ais::{DateOrder, FileSummary, ReadOptions};
+use crate::ais::{Answers, DateOrder, FileSummary, ReadOptions};
 use crate::error::{Error, Preview, Result};
 use crate::jobs::Progress;
 use crate::words;
@@ -30,6 +31,7 @@ pub(super) struct Reading<'a, 'c> {
 
 #[derive(Default)]
 pub(super) struct FileState {
+    name: PathBuf,
     pub format: String,
     /// What a place in it is called: `line`, `row`, `record`.
     pub unit: &'static str,
@@ -138,7 +140,7 @@ impl Reading<'_, '_> {
         if self.second_pass && !self.postponed.contains_key(&self.place) {
             return Ok(());
         }
-        self.file = FileState { unit: "line", ..FileState::default() };
+        self.file = FileState { name: name.into(), unit: "line", ..FileState::default() };
         let mut outcome = read(self);
         let mut file = std::mem::take(&mut self.file);
         if let Some((evidence, mut question)) = file.probe.take().filter(|_| !matches!(outcome, Err(Fault::Fatal(_)))) {
@@ -175,9 +177,16 @@ impl Reading<'_, '_> {
         }
     }
 
+    pub fn answers(&mut self, layout: &str) -> Answers {
+        if self.options.kept_answers(layout, &self.file.name).is_some() {
+            self.file.warnings.push("it was read by the answers given for its layout".into());
+        }
+        self.options.answers_for(layout, &self.file.name)
+    }
+
     /// How to read a table that begins with this sample.
     pub fn layout(&mut self, sample: &Sample, format: &str) -> Outcome<Layout> {
-        let mut layout = Layout::infer(sample, self.options.answers_for(&sample.key())).map_err(Fault::Ambiguous)?;
+        let mut layout = Layout::infer(sample, &self.answers(&sample.key())).map_err(Fault::Ambiguous)?;
         self.file.format = layout.publisher.map_or(format.to_owned(), |publisher| format!("{publisher} {format}"));
         self.file.warnings.append(&mut layout.warnings);
         self.file.last_resort = layout.no_positions.take();

@@ -31,6 +31,7 @@ use super::map::MapView;
 use super::message::spawn;
 use super::path_dialog::PathDialog;
 use super::review::ReviewStep;
+use super::traffic::TrafficStep;
 use super::train::TrainStep;
 use super::widgets::Tone;
 use super::{Cx, Message, Start, Step, StepView, theme};
@@ -39,7 +40,7 @@ use crate::jobs::{Progress, Worker};
 use crate::project::{Project, Settings, Source};
 use crate::ui::lanes::LanesStep;
 
-type TrafficStep = super::pending::Pending;
+
 
 type EvaluateStep = super::pending::Pending;
 

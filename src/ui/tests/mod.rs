@@ -2,5 +2,6 @@
 
 mod harness;
 mod lanes;
+mod traffic;
 
 pub use harness::{Window, quick_settings, small_traffic, trained_project};

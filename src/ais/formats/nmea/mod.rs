@@ -33,7 +33,7 @@ pub fn is_log(head: &[u8]) -> bool {
 }
 
 pub fn read(reading: &mut Reading, head: &[u8], reader: &mut dyn Read) -> Outcome {
-    let answers = reading.options.answers_for(LAYOUT);
+    let answers = reading.answers(LAYOUT);
     let question = |cause: &str, flag: &str| {
         Box::new(Preview { cause: cause.into(), flag: flag.into(), layout: LAYOUT.into(), ..Preview::default() })
     };
