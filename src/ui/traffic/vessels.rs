@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Weak};
 
-use eframe::egui::{FontId, ScrollArea, Sense, Stroke, TextEdit, Ui, WidgetInfo, WidgetType, vec2};
+use eframe::egui::{FontId, Role, ScrollArea, Sense, Stroke, TextEdit, Ui, WidgetInfo, vec2};
 
 use crate::ais::{Traffic, Vessel, Voyage};
 use crate::geo::Area;
@@ -107,7 +107,7 @@ impl VesselList {
 fn row(ui: &mut Ui, vessel: &Vessel, chosen: bool) -> bool {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW), Sense::click());
     let (name, particulars, tokens) = (vessel.label(), particulars(vessel), tokens(ui));
-    response.widget_info(|| WidgetInfo::selected(WidgetType::Button, true, chosen, format!("{name}, {particulars}")));
+    response.widget_info(|| WidgetInfo::selected(Role::Button, true, chosen, format!("{name}, {particulars}")));
     if chosen || response.hovered() || response.has_focus() {
         ui.painter().rect_filled(rect, RADIUS, if chosen { tokens.accent_wash } else { tokens.control });
     }
