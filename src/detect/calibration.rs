@@ -44,6 +44,11 @@ impl RateCurve {
         Self { knots, tail }
     }
 
+    /// The same, with the rate beyond the top few falling by a factor of e at least every `rise` in height.
+    pub fn no_flatter_than(self, rise: f64) -> Self {
+        Self { tail: self.tail.min(rise), ..self }
+    }
+
     pub fn rate(&self, height: f64) -> f64 {
         let next = self.knots.partition_point(|knot| knot.0 < height);
         let log_rate = match (next.checked_sub(1).map(|i| self.knots[i]), self.knots.get(next)) {

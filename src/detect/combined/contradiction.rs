@@ -10,10 +10,11 @@ use crate::geo::{KNOT, LonLat};
 use crate::stats::{median, quantile};
 use crate::words;
 
-/// Seconds on either side of a step: the first finds jumps, the second slow drags.
-const SPANS: [f64; 2] = [300.0, 900.0];
+/// Seconds on either side of a step. Across the track, the first finds jumps and the second slow drags. Along it,
+/// reports run late for minutes on end, so only a lasting step counts.
+const SPANS: [&[f64]; 2] = [&[2400.0], &[420.0, 900.0]];
 /// Metres of displacement that a poor fix or an antenna's place on a turning hull can explain.
-const TRIFLE: f64 = 100.0;
+const TRIFLE: f64 = 150.0;
 /// The displaced stretch is followed for this many seconds, to see whether the positions come back.
 const FOLLOWED: f64 = 3600.0;
 
@@ -40,10 +41,13 @@ struct Shift {
 
 pub fn hits(scene: &Scene) -> Vec<Hit> {
     let minutes = minutes(&scene.voyage.reports);
-    let shifts = SPANS.map(|span| (0..minutes.len()).filter_map(|i| shift(&minutes, i, span)).collect::<Vec<_>>());
+
     let per_axis = [Signal::Lengthways, Signal::Sideways].into_iter().enumerate().flat_map(|(axis, signal)| {
         let mut peaks = Vec::new();
-        for shifts in &shifts {
+        for &span in SPANS[axis] {
+            let stride = (span / 600.0).ceil() as usize;
+            let shifts: Vec<Shift> =
+                (0..minutes.len()).step_by(stride).filter_map(|i| shift(&minutes, i, span)).collect();
             let moving = shifts.iter().filter(|shift| minutes[shift.minute].sog >= 1.0);
             // A low quantile, so that a long incident in a short voyage is not taken for the vessel's noise.
             let noise =
@@ -52,13 +56,13 @@ pub fn hits(scene: &Scene) -> Vec<Hit> {
                 let excess = shift.size[axis].abs() - shift.explained[axis];
                 if excess > TRIFLE && excess > 3.0 * noise {
                     let time = minutes[shift.minute].time;
-                    let height = (excess / (noise + 0.5 * TRIFLE)).ln() as f32 + 0.5 * scene.calm(time);
-                    peaks.push((height, time, *shift));
+                    let height = (excess / (noise + TRIFLE)).ln() as f32 + 0.5 * scene.calm(time);
+                    peaks.push((height, time, shift));
                 }
             }
         }
         let minutes = &minutes;
-        events(peaks, SPANS[1], move |height, shift| hit(minutes, shift, signal, axis, height))
+        events(peaks, 1200.0, move |height, shift| hit(minutes, shift, signal, axis, height))
     });
     per_axis.collect()
 }
@@ -78,7 +82,8 @@ fn minutes(reports: &[Report]) -> Vec<Minute> {
         let (seconds, moved, from, to) =
             (next.time - report.time, report.at.offset_to(next.at), velocity(report), velocity(next));
         offset = [0, 1].map(|axis| offset[axis] + moved[axis] - 0.5 * (from[axis] + to[axis]) * seconds);
-        let unseen = (0.3 * seconds / HEARD_GAP).min(2.0) * f64::from(report.sog.max(next.sog).max(2.0)) * KNOT;
+        let unseen =
+            (0.15 * (seconds / HEARD_GAP).powi(2)).min(2.0) * f64::from(report.sog.max(next.sog).max(2.0)) * KNOT;
         allowance += seconds * (0.3 * (to[0] - from[0]).hypot(to[1] - from[1]) + unseen);
     }
     let grouped = totals.chunk_by(|a, b| (a.0.time / 60.0).floor() == (b.0.time / 60.0).floor());
@@ -99,7 +104,7 @@ fn shift(minutes: &[Minute], i: usize, span: f64) -> Option<Shift> {
     let (last, now) = (&minutes[i.checked_sub(1)?], &minutes[i]);
     let before = &minutes[minutes.partition_point(|minute| minute.time <= last.time - span)..i];
     let after = &minutes[i..minutes.partition_point(|minute| minute.time < now.time + span)];
-    if before.len() < 3 || after.len() < 3 {
+    if before.len().min(after.len()) < (span / 240.0).max(3.0) as usize {
         return None;
     }
     let level =
@@ -110,7 +115,7 @@ fn shift(minutes: &[Minute], i: usize, span: f64) -> Option<Shift> {
     // A late report lies back along the track, which is sideways too if the track has bent.
     let lag =
         before.iter().chain(after).map(|minute| in_frame(start, minute.offset, now.cog)[0].abs()).fold(0.0, f64::max);
-    let explained = [unseen + 30.0 * now.sog * KNOT, unseen + 0.3 * lag];
+    let explained = [unseen + 300.0 * now.sog * KNOT, unseen + 0.3 * lag];
     Some(Shift { minute: i, before: start, size, explained })
 }
 

@@ -4,13 +4,15 @@ use super::scene::Scene;
 use super::signal::{Hit, Signal, events};
 use crate::ais::{STEP, Step};
 use crate::geo::wrap_360;
-use crate::model::{ASKED, Company, REACH, Reading};
+use crate::model::{Company, REACH, Reading};
 use crate::words;
 
 /// Steps for which a vessel must keep it up, so that crossing a lane or a bare patch does not count.
 const SUSTAINED: usize = 15;
+/// How many other vessels are counted, at most.
+const CROWD: usize = 40;
 /// An event lasts while its height stays this near its peak.
-const SHOULDER: f32 = 0.4;
+const SHOULDER: f32 = 0.25;
 
 pub fn hits(scene: &Scene) -> Vec<Hit> {
     let mut hits = Vec::new();
@@ -21,30 +23,30 @@ pub fn hits(scene: &Scene) -> Vec<Hit> {
     hits
 }
 
-/// Those who sailed here the other way.
-fn oncoming(scene: &Scene, step: &Step) -> Company {
-    let reversed = Step { cog: (step.cog + 180.0) % 360.0, ..*step };
-    Company::of(&reversed, &scene.history.precedents(scene.vessel.mmsi, &reversed))
+fn reversed(step: &Step) -> Step {
+    Step { cog: (step.cog + 180.0) % 360.0, ..*step }
+}
+
+fn unlikeness(scene: &Scene, step: &Step) -> impl Iterator<Item = f32> {
+    scene.history.precedents(scene.vessel.mmsi, step, CROWD).into_iter().map(|precedent| precedent.unlikeness)
 }
 
 fn against(scene: &Scene, step: &Step, company: &Company) -> Option<f32> {
     if company.support() > 4.0 {
         return None;
     }
-    let oncoming = oncoming(scene, step);
-    let odds = oncoming.support() / (company.support() + 0.5);
-    (oncoming.support() > 1.5 && odds > 1.5).then(|| odds.ln())
+    let oncoming: f32 = unlikeness(scene, &reversed(step)).map(|apart| (-0.5 * apart * apart).exp()).sum();
+    let odds = oncoming / (company.support() + 0.5);
+    (oncoming > 1.5 && odds > 1.5).then(|| odds.ln())
 }
 
 /// Far from anyone, beside water that many use. Where traffic is merely sparse, an empty stretch means little.
 fn alone(scene: &Scene, step: &Step, company: &Company) -> Option<f32> {
-    let distances = &company.unlikeness;
-    let clear = (distances[0] * distances[1] * distances[2]).cbrt();
+    let clear = company.unlikeness[..3].iter().product::<f32>().cbrt();
     if clear < 0.7 || !scene.history.covers(step.at, 3) {
         return None;
     }
-    let next = distances.iter().map(|distance| (-((distance - clear).max(0.0) / 3.0).powi(2)).exp());
-    let crowd: f32 = next.zip(distances).filter(|(_, distance)| **distance < REACH).map(|(weight, _)| weight).sum();
+    let crowd: f32 = unlikeness(scene, step).map(|apart| (-((apart - clear).max(0.0) / 3.0).powi(2)).exp()).sum();
     Some(clear.min(8.0).ln() + 1.0 * (crowd + 2.0).ln())
 }
 
@@ -72,7 +74,7 @@ fn sustained(
             .then(|| (least + 0.7 * scene.calm(steps[middle].time), steps[middle].time, (middle, least)))
     });
     events(peaks.collect(), 60.0 * STEP, |height, (middle, least)| {
-        let held = |i: &usize| heights[*i] >= least - SHOULDER;
+        let held = |i: &usize| heights[*i] >= least - 0.25;
         let first = (0..=middle).rev().take_while(held).last().unwrap_or(middle);
         let last = (middle..steps.len()).take_while(held).last().unwrap_or(middle);
         let (step, lasted) = (&steps[middle], words::duration((last - first) as f64 * STEP));
@@ -91,20 +93,15 @@ fn sustained(
 }
 
 fn against_whom(scene: &Scene, step: &Step) -> (String, bool) {
-    let near = |company: &Company| company.unlikeness.iter().filter(|&&unlikeness| unlikeness < 1.5).count();
-    let (oncoming, same) =
-        (oncoming(scene, step), Company::of(step, &scene.history.precedents(scene.vessel.mmsi, step)));
-    let many = if near(&oncoming) == ASKED {
-        format!("{ASKED} or more vessels")
-    } else {
-        words::counted(near(&oncoming), "vessel")
-    };
-    let course = wrap_360(oncoming.cog.round().into());
-    (format!(" where {many} steered {course:03.0}° and {} went this way", near(&same)), near(&oncoming) < 3)
+    let [oncoming, same] =
+        [reversed(step), *step].map(|step| unlikeness(scene, &step).filter(|&apart| apart < 1.5).count());
+    let many = if oncoming == CROWD { format!("{CROWD} or more vessels") } else { words::counted(oncoming, "vessel") };
+    let few = if same == 0 { "none".into() } else { same.to_string() };
+    (format!(" where {many} went the opposite way and {few} this way"), oncoming < 3)
 }
 
 fn how_far(scene: &Scene, step: &Step) -> (String, bool) {
-    let precedents = scene.history.precedents(scene.vessel.mmsi, step);
+    let precedents = scene.history.precedents(scene.vessel.mmsi, step, 3);
     let nearest = precedents.first().map(|precedent| precedent.passage.at().distance(step.at));
     let context = match nearest {
         Some(metres) => format!(", {} from the nearest like passage by another vessel", words::distance(metres)),

@@ -4,7 +4,7 @@ use super::scene::Scene;
 use super::signal::{Hit, Signal, events};
 use crate::ais::{STEP, Step};
 use crate::geo::{turn, wrap_360};
-use crate::model::{Output, Track, View};
+use crate::model::{Output, Reading, Track, View};
 use crate::words;
 
 /// An event is followed for at most this many steps, and ends after this many without a change.
@@ -33,7 +33,8 @@ pub fn hits(scene: &Scene) -> Vec<Hit> {
                     let Some(outcome) = output.outcome(&reading.track, from) else { continue };
                     let surprise = Surprise { track: &reading.track, from, view, output, outcome };
                     if let Some(size) = surprise.size() {
-                        let height = size.ln() + settled(step, view) + 1.0 * scene.calm(step.time);
+                        let before = settled(step, view) + 1.0 * scene.calm(step.time);
+                        let height = size.ln() + before + surprise.gravity(reading);
                         peaks.push((height, step.time, surprise));
                     }
                 }
@@ -69,6 +70,30 @@ impl Surprise<'_> {
             _ => 6.0,
         };
         (miss > trifle && miss > allowed).then(|| miss / (allowed + trifle))
+    }
+
+    /// The logarithm of a weight for what came of the surprise.
+    fn gravity(&self, reading: &Reading) -> f32 {
+        let (track, from) = (self.track, &self.track.steps[self.from]);
+        let ahead = |minutes: usize| self.from + minutes.min(track.observed_after[self.from] as usize);
+        let span = self.from..=ahead(self.output.minutes());
+        // A compass that flickers while the ship holds her line is no manoeuvre.
+        let real =
+            || if self.acted() { 2.0 * (track.borne_out(span.clone()) / 0.7).clamp(0.01, 1.0).ln() } else { 0.0 };
+        match self.output {
+            // Losing way matters more than gaining it.
+            Output::Speed(_) => {
+                0.5 * ((from.sog + 1.0) / (track.speeds(self.from..=ahead(20))[0] + 1.0)).ln()
+                    - if self.outcome > 0.0 { 0.3 } else { 0.0 }
+            }
+            Output::Turning => real() + 0.3 * (track.excursion(span.clone()) / 500.0).ln_1p(),
+            _ => {
+                // One turn onto a course that others steer there is a choice of route.
+                let joined = reading.views[ahead(20)].as_ref().map_or(0.0, |view| view.company.support());
+                let once = track.wasted_turning(self.from..=ahead(20)) < 0.5 * self.outcome.abs();
+                real() - if once { 0.2 + 0.3 * joined.ln_1p() } else { 0.0 }
+            }
+        }
     }
 
     /// The steps from where the change began to where the vessel was steady again.

@@ -6,6 +6,7 @@ use crate::detect::finding::score_of;
 
 /// Hits nearer than this many seconds belong together.
 const NEAR: f64 = 600.0;
+const SAME_DAY: f64 = 12.0 * 3600.0;
 
 /// A hit on the common scale.
 pub struct Rated<'a> {
@@ -21,14 +22,14 @@ pub struct Event<'a> {
     pub epistemic: Option<f32>,
     /// The best score of each kind, strongest first.
     pub contributions: Vec<(Kind, f32)>,
+    /// Its rank among all events, on about the scale of a score.
+    pub strength: f64,
 }
 
-impl Event<'_> {
-    /// The strongest signal's score, raised by those that bear it out. They are far from independent, so not by much.
-    pub fn strength(&self) -> f64 {
-        let others: f32 = self.contributions[1..].iter().map(|(_, score)| (score - 1.3).clamp(0.0, 1.5)).sum();
-        f64::from(self.contributions[0].1 + 0.3 * others)
-    }
+/// The strongest signal's score, raised by those that bear it out. They are far from independent, so not by much.
+fn corroborated(contributions: &[(Kind, f32)]) -> f64 {
+    let others: f32 = contributions[1..].iter().map(|(_, score)| (score - 1.3).clamp(0.0, 1.5)).sum();
+    f64::from(contributions[0].1 + 0.3 * others)
 }
 
 /// Merges one voyage's hits, strongest first.
@@ -46,6 +47,7 @@ pub fn merge(mut hits: Vec<Rated<'_>>) -> Vec<Event<'_>> {
                 end: hit.end,
                 epistemic,
                 contributions: vec![(kind, score)],
+                strength: 0.0,
             });
             continue;
         };
@@ -58,6 +60,11 @@ pub fn merge(mut hits: Vec<Rated<'_>>) -> Vec<Event<'_>> {
         if event.contributions.iter().all(|(known, _)| *known != kind) {
             event.contributions.push((kind, score));
         }
+    }
+    // A vessel's second finding of the day tells the analyst less than its first.
+    for i in 0..events.len() {
+        let stronger = events[..i].iter().filter(|other| (other.start - events[i].start).abs() < SAME_DAY).count();
+        events[i].strength = corroborated(&events[i].contributions) - 1.5 * (stronger as f64 + 1.0).log10();
     }
     events
 }

@@ -88,10 +88,17 @@ impl Combined {
         habits.add(evidence.by_vessel(traffic));
         evidence.excuse(traffic, &habits, &Listening::of(traffic), forecaster.history().scale());
         let hours = traffic.hours_under_way();
-        let heights = |signal| {
-            evidence.by_vessel(traffic).filter(move |(_, hit)| hit.signal == signal).map(|(_, hit)| hit.height.into())
+        // Only each voyage's highest counts, or one troubled ship would set the scale for all.
+        let curve = |signal| {
+            let highest = evidence.0.iter().filter_map(|hits| {
+                hits.iter()
+                    .filter(|(hit, _)| hit.signal == signal)
+                    .map(|(hit, _)| f64::from(hit.height))
+                    .reduce(f64::max)
+            });
+            (signal, RateCurve::fit(highest, hours).no_flatter_than(0.35))
         };
-        let signals = Signal::iter().map(|signal| (signal, RateCurve::fit(heights(signal), hours))).collect();
+        let signals = Signal::iter().map(curve).collect();
         let mut combined = Self { signals, alarms: RateCurve::default(), habits };
 
         let held_out = traffic
@@ -99,7 +106,7 @@ impl Combined {
             .iter()
             .zip(&evidence.0)
             .filter(|(v, _)| split.role(traffic.vessel_of(v).mmsi) != Role::Training);
-        let strengths = held_out.clone().flat_map(|(_, hits)| combined.events(hits)).map(|event| event.strength());
+        let strengths = held_out.clone().flat_map(|(_, hits)| combined.events(hits)).map(|event| event.strength);
         combined.alarms = RateCurve::fit(strengths, held_out.map(|(voyage, _)| voyage.hours_under_way()).sum());
         combined
     }
@@ -133,7 +140,7 @@ impl Combined {
         for (voyage, hits) in evidence.0.iter().enumerate() {
             let vessel = traffic.vessel_of(&traffic.voyages[voyage]);
             for event in self.events(hits) {
-                let rate = self.alarms.rate(event.strength());
+                let rate = self.alarms.rate(event.strength);
                 if rate > Thresholds::MAX_RATE {
                     continue;
                 }

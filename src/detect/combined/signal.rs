@@ -38,6 +38,8 @@ impl Signal {
         let default = match self {
             // Late reports look just like this.
             Self::Lengthways => 0.25,
+            Self::Silence => 2.5,
+            Self::WrongWay => 0.5,
             _ => 1.0,
         };
         default

@@ -4,6 +4,7 @@ use super::scene::Scene;
 use super::signal::{Hit, Signal};
 use crate::ais::{Report, Step, UNDER_WAY, Voyage};
 use crate::geo::NAUTICAL_MILE;
+use crate::model::ASKED;
 use crate::stats::median;
 use crate::words;
 
@@ -12,7 +13,7 @@ const SHORTEST: f64 = 360.0;
 /// A vessel unheard for longer than this has left, and come back.
 const LONGEST: f64 = 3.0 * 86_400.0;
 /// The vessel's own reception is judged over this many seconds on either side.
-const LISTENED: f64 = 1200.0;
+const LISTENED: [f64; 3] = [300.0, 900.0, 3600.0];
 /// The gap that stands for no reception at all.
 const UNHEARD: f64 = 3600.0;
 
@@ -33,18 +34,19 @@ fn hit(scene: &Scene, last: &Report, next: &Report, resumed: &Voyage) -> Option<
     if last.sog.min(next.sog) < UNDER_WAY && moved < 0.5 * NAUTICAL_MILE {
         return None;
     }
-    let own = [reception(scene.voyage, last.time - LISTENED), reception(resumed, next.time)];
-    if own[0].max(own[1]) > gap.min(UNHEARD).ln() - 1.0 {
+    let own = [reception(scene.voyage, last.time, -1.0), reception(resumed, next.time, 1.0)];
+    let midway = Report { at: last.at.towards(next.at, 0.5), ..*last };
+    let places = [last, &midway].map(|report| place(scene, report));
+    // After an hour, a longer silence says more about where the vessel went than about its transmitter.
+    let length = gap.min(UNHEARD).ln() as f32;
+    if own[0].max(own[1]).max(places[0].0) > length - 0.7 {
         return None;
     }
-    let places = [last, next].map(|report| place(scene, report));
-    let theirs = 0.5 * places[0].0 + (1.0 - 0.5) * places[1].0;
-    let mine = 0.6 * own[0].max(own[1]) as f32 + (1.0 - 0.6) * own[0].min(own[1]) as f32;
-    // After an hour, a longer silence says more about where the vessel went than about its transmitter.
-    let length = 1.0 * gap.min(UNHEARD).ln() as f32;
-    let height = length - 0.5 * mine - 0.5 * theirs + 0.3 * scene.calm(last.time);
+    let (mine, theirs) = (0.5 * (own[0] + own[1]), 0.5 * (places[0].0 + places[1].0));
+    let pace = (last.sog.max(next.sog) / 10.0).clamp(0.2, 1.0).ln();
+    let height = 0.35 * length - 0.7 * mine - 0.35 * theirs + 0.3 * (scene.calm(last.time) + pace);
 
-    let heard = scene.voyage.between(last.time - LISTENED, last.time);
+    let heard = scene.voyage.between(last.time - LISTENED[1], last.time);
     let interval = median(heard.windows(2).map(|leg| leg[1].time - leg[0].time))?;
     let thin = places[0].1 < 1.0;
     let others = if thin {
@@ -61,26 +63,32 @@ fn hit(scene: &Scene, last: &Report, next: &Report, resumed: &Voyage) -> Option<
     Some(Hit { signal: Signal::Silence, start: last.time, end: next.time, at: last.at, height, reason, thin })
 }
 
-/// The mean, over the time from `start`, of the logarithm of the gap that the vessel was then in.
-fn reception(voyage: &Voyage, start: f64) -> f64 {
-    let (end, reports) = (start + LISTENED, &voyage.reports);
-    let first = reports.partition_point(|report| report.time <= start).saturating_sub(1);
-    let legs = reports[first..].windows(2).take_while(|leg| leg[0].time < end);
-    let (heard, sum) = legs.fold((0.0, 0.0), |(heard, sum), leg| {
-        let inside = leg[1].time.min(end) - leg[0].time.max(start);
-        (heard + inside, sum + inside * (leg[1].time - leg[0].time).clamp(10.0, UNHEARD).ln())
-    });
-    (sum + (LISTENED - heard) * UNHEARD.ln()) / LISTENED
+/// The logarithm of the gap that the vessel's own reception, on one `side` of a time, makes unremarkable.
+///
+/// A signal that fades out grows ragged first. One that is switched off stops crisply, however seldom it was logged.
+fn reception(voyage: &Voyage, time: f64, side: f64) -> f32 {
+    let gaps = |seconds: f64| {
+        let (start, end, reports) = (time.min(time + side * seconds), time.max(time + side * seconds), &voyage.reports);
+        let first = reports.partition_point(|report| report.time <= start).saturating_sub(1);
+        let legs = reports[first..].windows(2).take_while(move |leg| leg[0].time < end);
+        let beyond = (start < voyage.start() || end > voyage.end()).then_some(UNHEARD);
+        legs.map(|leg| (leg[1].time - leg[0].time).min(UNHEARD)).chain(beyond)
+    };
+    let level = |gap: f64| gap.hypot(30.0).ln() as f32;
+    let longest = LISTENED.map(|seconds| level(gaps(seconds).fold(0.0, f64::max)));
+    let usual = level(median(gaps(LISTENED[1])).unwrap_or(UNHEARD));
+    let ragged = 0.6 * longest[0] + 0.25 * longest[1] + 0.15 * longest[2];
+    ragged - 0.3 * (usual - level(0.0))
 }
 
 /// The mean logarithm of other vessels' longest gaps from here on, and how many vessels that rests on.
 fn place(scene: &Scene, report: &Report) -> (f32, f32) {
     let step = Step { time: report.time, at: report.at, sog: report.sog, cog: report.cog, gap: 0.0 };
     let (mut total, mut sum) = (0.0, 0.0);
-    for precedent in scene.history.precedents(scene.vessel.mmsi, &step) {
+    for precedent in scene.history.precedents(scene.vessel.mmsi, &step, 2 * ASKED) {
         // Reception changes more slowly from place to place than habits of steering do.
         let weight = 1.0 / (1.0 + (precedent.unlikeness / 4.0).powi(2));
-        (total, sum) = (total + weight, sum + weight * precedent.passage.longest_gap.max(30.0).ln());
+        (total, sum) = (total + weight, sum + weight * precedent.passage.longest_gap.hypot(60.0).ln());
     }
     // Water in which nobody was heard may be water in which nobody can be.
     ((sum + 0.5 * UNHEARD.ln() as f32) / (total + 0.5), total)

@@ -171,10 +171,10 @@ impl History {
     }
 
     /// The most similar passage of each of the nearest *other* vessels that sailed the same way, most similar first.
-    pub fn precedents(&self, mmsi: u64, step: &Step) -> Vec<Precedent<'_>> {
+    pub fn precedents(&self, mmsi: u64, step: &Step, vessels: usize) -> Vec<Precedent<'_>> {
         let found = self.tree.search(&Query {
             key: self.frame.key(step.at, step.sog, step.cog),
-            owners: ASKED,
+            owners: vessels,
             except: self.frame.owner(mmsi),
             radius: REACH,
             course_radius: 4.0 * (SAME_WAY.to_radians() / 2.0).sin(),

@@ -139,7 +139,7 @@ impl Forecaster {
             // The search costs more than the forecast, and its answer holds while the vessel has hardly moved or changed.
             let company = match asked {
                 Some((then, company)) if self.alike(then, step) => company,
-                _ => asked.insert((step, Company::of(step, &self.history.precedents(vessel.mmsi, step)))).1,
+                _ => asked.insert((step, Company::of(step, &self.history.precedents(vessel.mmsi, step, ASKED)))).1,
             };
             anchors.push((i, company));
         }

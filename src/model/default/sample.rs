@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng, rngs::StdRng};
 use rayon::prelude::*;
 
 use super::company::Company;
-use super::history::History;
+use super::history::{ASKED, History};
 use super::inputs::Inputs;
 use super::outcome::Output;
 use super::track::Track;
@@ -64,7 +64,7 @@ impl Sampler<'_> {
                     continue;
                 }
                 let mut window = Window::new(&self.shape);
-                inputs.fill(i, &Company::of(step, &self.history.precedents(vessel.mmsi, step)), &mut window);
+                inputs.fill(i, &Company::of(step, &self.history.precedents(vessel.mmsi, step, ASKED)), &mut window);
                 for (output, target) in Output::all().zip(&mut window.targets) {
                     // The next step is forecast inside gaps too, as there is a row for it.
                     let value = if output.minutes() == 1 {

@@ -81,6 +81,27 @@ impl Track {
         (self.turning(span) - net).max(0.0)
     }
 
+    /// How far, from 0 to 1, the positions bear out the reported departures from the first course.
+    pub fn borne_out(&self, span: RangeInclusive<usize>) -> f32 {
+        let start = Step { sog: 0.0, ..self.steps[*span.start()] };
+        let (mut agreed, mut claimed) = (1.0, 1.0);
+        for pair in self.steps[span].windows(2) {
+            let from = Step { at: pair[0].at, ..start };
+            let aside = |to: LonLat| from.residual(1, to)[1];
+            let reported =
+                0.5 * (aside(pair[0].reckon(1, [0.0; 2])) + aside(Step { at: from.at, ..pair[1] }.reckon(1, [0.0; 2])));
+            (agreed, claimed) = (agreed + reported * aside(pair[1].at), claimed + reported * reported);
+        }
+        (agreed / claimed).clamp(0.0, 1.0)
+    }
+
+    /// The furthest that the track lies from the straight line between its ends, in metres.
+    pub fn excursion(&self, span: RangeInclusive<usize>) -> f32 {
+        let (first, last) = (self.steps[*span.start()], self.steps[*span.end()]);
+        let line = Step { cog: first.at.bearing(last.at) as f32, ..first };
+        self.steps[span].iter().map(|step| line.residual(0, step.at)[1].abs()).fold(0.0, f32::max)
+    }
+
     /// The least and the greatest speed.
     pub fn speeds(&self, span: RangeInclusive<usize>) -> [f32; 2] {
         self.steps[span].iter().fold([f32::INFINITY, 0.0], |[low, high], step| [low.min(step.sog), high.max(step.sog)])
