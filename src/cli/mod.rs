@@ -8,8 +8,8 @@ mod evaluate;
 mod input;
 mod inspect;
 mod learn;
-mod manuals;
 mod output;
+mod packaging;
 mod terminal;
 mod thresholds;
 mod tuning;
@@ -75,6 +75,13 @@ enum Command {
         /// Where to write them, such as ~/.local/share/man/man1
         folder: PathBuf,
     },
+    /// Print the program's icon as a PNG, for packaging
+    #[command(hide = true)]
+    Icon {
+        /// Pixels along each side
+        #[arg(value_parser = clap::value_parser!(u32).range(16..=1024))]
+        side: u32,
+    },
 }
 
 pub fn run() -> ExitCode {
@@ -107,8 +114,9 @@ fn dispatch(command: Command, terminal: &Terminal) -> Result<()> {
         Command::Detect(args) => detect::run(args, terminal),
         Command::Evaluate(args) => evaluate::run(args, terminal),
         Command::Settings(args) => tuning::run(args, terminal),
-        Command::Completions { shell } => manuals::completions(shell, Cli::command(), terminal),
-        Command::Manual { folder } => manuals::pages(Cli::command(), &folder),
+        Command::Completions { shell } => packaging::completions(shell, Cli::command(), terminal),
+        Command::Manual { folder } => packaging::pages(Cli::command(), &folder),
+        Command::Icon { side } => packaging::icon(side, terminal),
     }
 }
 

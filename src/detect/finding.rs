@@ -35,20 +35,6 @@ pub enum Detector {
     Kalman,
 }
 
-impl Detector {
-    pub fn title(self) -> &'static str {
-        match self {
-            Self::Combined => "Combined",
-            Self::Uncertainty => "Uncertainty ratio",
-            Self::McDropout => "MC dropout",
-            Self::Similarity => "Route similarity",
-            Self::Turn => "Unusual turns",
-            Self::Gap => "On-off switching",
-            Self::Kalman => "Kalman filter",
-        }
-    }
-}
-
 /// What a finding is about. The first seven are the combined detector's.
 #[derive(
     Debug,

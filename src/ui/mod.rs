@@ -7,7 +7,6 @@ mod lanes;
 mod map;
 mod message;
 mod path_dialog;
-mod pending;
 mod review;
 mod step;
 #[cfg(test)]

@@ -27,6 +27,7 @@ use self::document::{Document, Leaving};
 use self::keeper::Keeper;
 use self::pipeline::{Pipeline, Reading};
 use self::toasts::Toasts;
+use super::evaluate::EvaluateStep;
 use super::map::MapView;
 use super::message::spawn;
 use super::path_dialog::PathDialog;
@@ -39,10 +40,6 @@ use crate::error::Error;
 use crate::jobs::{Progress, Worker};
 use crate::project::{Project, Settings, Source};
 use crate::ui::lanes::LanesStep;
-
-
-
-type EvaluateStep = super::pending::Pending;
 
 #[derive(Default)]
 pub struct Steps {

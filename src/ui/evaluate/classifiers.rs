@@ -8,6 +8,7 @@ use super::task::Task;
 use crate::detect::Detector;
 use crate::evaluate::{self, ClassifierScores, Confusion};
 use crate::ui::theme::SMALL;
+use crate::ui::wording::detector_title;
 use crate::ui::{Command, Cx, widgets};
 use crate::words;
 
@@ -38,7 +39,7 @@ impl Page for Classifiers {
         widgets::slider(ui, "Uncertainty threshold", tip, &mut self.threshold, 0.0..=1.0, "");
         for scores in all {
             let counts = scores.at(self.threshold);
-            widgets::section(ui, scores.detector.title());
+            widgets::section(ui, detector_title(scores.detector));
             matrix(ui, scores.detector, counts);
             for (name, share) in [("Accuracy", counts.accuracy()), ("False detections", counts.false_detection_rate())]
             {
@@ -62,7 +63,7 @@ impl Page for Classifiers {
                 (1..=100).map(|step| f64::from(step) / 100.0).filter_map(move |u| Some([u, share(&scores.at(u))?]))
             };
             Chart {
-                title: format!("{}: {}", scores.detector.title(), words::counted(scores.samples(), "sample")),
+                title: format!("{}: {}", detector_title(scores.detector), words::counted(scores.samples(), "sample")),
                 x: Axis("Uncertainty threshold", Scale::Linear),
                 y: Axis("Share of samples", Scale::Share),
                 series: vec![

@@ -12,6 +12,7 @@ use crate::detect::{Detector, Finding, Scores, Thresholds};
 use crate::error::{Error, Result};
 use crate::project::{Outcome, write_bytes};
 use crate::ui::map::{Canvas, Symbol};
+use crate::ui::wording::detector_title;
 use crate::ui::{Command, Cx, widgets};
 use crate::words;
 
@@ -99,7 +100,7 @@ impl Comparison {
                 canvas.track(voyage.between(found.start, found.end), stroke);
                 canvas.painter.circle_filled(middle, 1.5 + width / 2.0, stroke.color);
             }
-            canvas.legend(Symbol::Line(stroke), flagged.scores[side].detector.title());
+            canvas.legend(Symbol::Line(stroke), detector_title(flagged.scores[side].detector));
         }
     }
 }
@@ -113,12 +114,12 @@ impl Page for Comparison {
         }
         let mut rate = cx.project.settings.thresholds.alarm_rate;
         let tip = "The same setting as in Review. A detector with a threshold of its own keeps to that";
-        if widgets::slider(ui, "Alarm rate", tip, &mut rate, 0.05..=Thresholds::MAX_RATE, " in 100 h") {
+        if widgets::slider(ui, "Alarm rate", tip, &mut rate, 0.01..=Thresholds::MAX_RATE, " in 100 h") {
             cx.edit(move |project| project.settings.thresholds.alarm_rate = rate);
         }
         let Some(flagged) = self.flagged.clone() else { return };
         for (side, scores) in flagged.scores.iter().enumerate() {
-            widgets::section(ui, scores.detector.title());
+            widgets::section(ui, detector_title(scores.detector));
             widgets::fact(ui, "Stretches flagged", words::count(flagged.passed[side].len()));
             widgets::fact(
                 ui,

@@ -8,6 +8,7 @@ use super::task::Task;
 use super::{Page, detector_choice, learned_detectors, percent};
 use crate::detect::{Detector, Thresholds};
 use crate::evaluate::{self, Drill, Incident, RATES, Reading};
+use crate::ui::wording::detector_title;
 use crate::ui::{Cx, widgets};
 use crate::words;
 
@@ -153,7 +154,11 @@ impl Page for Drills {
         let kinds = Incident::iter()
             .map(|kind| Series::new(kind.title(), Look::Nth(kind as usize), curve(readings, Some(kind))));
         let detectors = self.done.iter().map(|(drill, readings)| {
-            Series::new(drill.detector().title(), Look::Nth(drill.detector() as usize), curve(readings, self.incident))
+            Series::new(
+                detector_title(drill.detector()),
+                Look::Nth(drill.detector() as usize),
+                curve(readings, self.incident),
+            )
         });
         Ok(Figure {
             caption: format!(
@@ -162,7 +167,7 @@ impl Page for Drills {
                 cx.project.tested_on()
             ),
             charts: vec![
-                chart(format!("{}, by incident", self.detector.title()), kinds.collect()),
+                chart(format!("{}, by incident", detector_title(self.detector)), kinds.collect()),
                 chart(
                     format!("{}, by detector", self.incident.map_or("Mean of all kinds", Incident::title)),
                     detectors.collect(),

@@ -17,6 +17,7 @@ use super::map::Canvas;
 use super::{Cx, Regions, Step, StepView, widgets};
 use crate::ais::Traffic;
 use crate::detect::{Detector, Learned};
+use crate::ui::wording::detector_title;
 use figure::{Camera, Figure};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, strum::EnumIter)]
@@ -171,7 +172,7 @@ fn learned_detectors(cx: &Cx) -> Vec<Detector> {
 /// A named drop-down list of the detectors that are learned.
 fn detector_choice(ui: &mut Ui, name: &str, chosen: &mut Detector, among: &[Detector]) -> bool {
     widgets::hint(ui, name);
-    widgets::choice(ui, name, chosen, among.iter().map(|&detector| (detector, detector.title())))
+    widgets::choice(ui, name, chosen, among.iter().map(|&detector| (detector, detector_title(detector))))
 }
 
 fn percent(share: Option<f64>) -> String {

@@ -1,5 +1,6 @@
 //! The window, driven as a user drives it: by accessible names, keys and the pointer.
 
+mod evaluate;
 mod harness;
 mod lanes;
 mod traffic;

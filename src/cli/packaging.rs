@@ -1,4 +1,4 @@
-//! Shell completions and manual pages, made from the arguments' own definitions.
+//! What a package installs beside the binary: shell completions, manual pages and the icon.
 
 use std::path::Path;
 
@@ -10,6 +10,11 @@ pub fn completions(shell: clap_complete::Shell, mut cli: clap::Command, terminal
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut cli, "wakeline", &mut script);
     terminal.stdout(|out| out.write_all(&script).map_err(Error::other))
+}
+
+pub fn icon(side: u32, terminal: &Terminal) -> Result<()> {
+    let png = crate::chart::icon(side).png()?;
+    terminal.stdout(|out| out.write_all(&png).map_err(Error::other))
 }
 
 pub fn pages(cli: clap::Command, folder: &Path) -> Result<()> {
