@@ -8,8 +8,10 @@ use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
-use crate::model::net::{self, Head, Shape, TrainSettings, Window};
+use crate::lanes::LaneGraph;
+use crate::model::net::{self, Shape, TrainSettings, Window};
 use crate::model::paper::{RnnSettings, Variant};
+use crate::model::{ForecasterSettings, default_shape};
 
 const WINDOWS: usize = 4096;
 /// Windows in one call of `predict`, as from a voyage of four hours.
@@ -22,18 +24,9 @@ pub fn run(arguments: &[String]) -> Result<()> {
     };
     let (batch, seconds): (usize, f64) = (batch.parse().map_err(Error::other)?, seconds.parse().map_err(Error::other)?);
     let shape = match network.as_str() {
-        "default" => Shape {
-            steps: 10,
-            inputs: 14,
-            categories: 41,
-            embedding: 4,
-            context: 48,
-            hidden: 48,
-            horizon: 1,
-            outputs: 24,
-            head: Head::Evidential,
-            dropout: 0.0,
-        },
+        "default" => {
+            Shape { categories: 41, ..default_shape(ForecasterSettings::default().hidden, &LaneGraph::default()) }
+        }
         "paper" => RnnSettings::default().shape(Variant::RNN_EDL),
         other => return Err(Error::other(format!("there is no network called {other}"))),
     };

@@ -10,6 +10,7 @@ pub mod parts;
 mod split;
 mod weights;
 
+pub use default::shape as default_shape;
 pub use default::{ASKED, Company, Forecaster, ForecasterSettings, History, Output, REACH, Reading, Track, View};
 pub use forecast::{Ellipse, Feature, Forecast, NormalRange, Outlook, Point};
 pub use parts::Parts;

@@ -16,9 +16,10 @@ use crate::error::{Error, Result};
 use crate::jobs::Progress;
 use crate::lanes::LaneGraph;
 use crate::model::paper::{Classifier, PaperForecaster, Variant};
+use crate::model::parts::{load_json, save_json};
 use crate::model::{NormalRange, Parts, Point, Role, Split};
 
-const PART: &str = "paper.json";
+const PART: &str = "paper";
 /// Calibration of a forecaster reads about this many hours at most, since MC dropout is slow.
 const CALIBRATION_HOURS: f64 = 3000.0;
 
@@ -139,7 +140,7 @@ impl PaperModels {
     }
 
     pub fn save(&self, parts: &mut Parts) -> Result<()> {
-        parts.insert(PART.into(), serde_json::to_vec(&self.record).map_err(Error::other)?);
+        save_json(PART, &self.record, parts)?;
         self.models.iter().try_for_each(|(&detector, model)| match model {
             Model::Forecaster(forecaster) => forecaster.save(&part_name(detector), parts),
             Model::Classifier(classifier) => classifier.save(&part_name(detector), parts),
@@ -148,9 +149,8 @@ impl PaperModels {
     }
 
     pub fn load(parts: &Parts) -> Result<Self> {
-        let damaged = |cause: &dyn std::fmt::Display| Error::other(format!("{PART} cannot be read: {cause}"));
-        let bytes = parts.get(PART).ok_or_else(|| damaged(&"it is missing"))?;
-        let record: Record = serde_json::from_slice(bytes).map_err(|cause| damaged(&cause))?;
+        let damaged = |cause: &dyn std::fmt::Display| Error::other(format!("{PART}.json cannot be read: {cause}"));
+        let record: Record = load_json(PART, parts)?;
         record.settings.check().map_err(|cause| damaged(&cause))?;
         let load = |&detector: &Detector| {
             let name = part_name(detector);

@@ -191,7 +191,7 @@ impl Windows for Anchors<'_> {
     }
 }
 
-fn shape(hidden: usize, lanes: &LaneGraph) -> Shape {
+pub fn shape(hidden: usize, lanes: &LaneGraph) -> Shape {
     Shape {
         steps: STEPS,
         inputs: INPUTS,

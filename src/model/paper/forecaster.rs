@@ -12,6 +12,7 @@ use crate::geo::{Area, DEGREE, LonLat, wrap_180, wrap_360};
 use crate::jobs::Progress;
 use crate::lanes::{Associator, LaneGraph};
 use crate::model::net::{self, Head, Moments, Network, Nig, Shape, TrainSettings, Window, Windows};
+use crate::model::parts::{load_json, save_json};
 use crate::model::{Ellipse, Forecast, Outlook, Parts, Point, Role, Split, weights};
 
 /// lon, lat, cog and sog. The edge is a fifth input.
@@ -291,13 +292,12 @@ impl PaperForecaster {
 
     /// Writes the parts `{name}.safetensors` and `{name}.json`.
     pub fn save(&self, name: &str, parts: &mut Parts) -> Result<()> {
-        parts.insert(format!("{name}.json"), serde_json::to_vec(&self.reader.frame).map_err(Error::other)?);
+        save_json(name, &self.reader.frame, parts)?;
         self.network.save(name, parts)
     }
 
     pub fn load(name: &str, lanes: &LaneGraph, parts: &Parts) -> Result<Self> {
-        let frame = serde_json::from_slice(parts.get(&format!("{name}.json")).map_or(&[], Vec::as_slice));
-        let frame: Frame = frame.map_err(|cause| Error::other(format!("{name}.json cannot be read: {cause}")))?;
+        let frame: Frame = load_json(name, parts)?;
         let network = Network::load(name, parts)?;
         let Shape { inputs, outputs, .. } = *network.shape();
         if inputs > FEATURES + 1 || outputs != FEATURES || frame.passes > MOST_PASSES {
