@@ -3,8 +3,8 @@
 mod convert;
 mod demo;
 mod detect;
-mod graph;
 mod evaluate;
+mod graph;
 mod input;
 mod inspect;
 mod learn;

@@ -6,6 +6,8 @@ mod finding;
 mod learned;
 mod listening;
 pub mod paper;
+#[cfg(test)]
+mod tests;
 mod thresholds;
 
 pub use calibration::RateCurve;

@@ -74,7 +74,8 @@ impl Window {
     fn frame(&mut self, events: Vec<Event>) -> Option<accesskit::TreeUpdate> {
         let (began, ran) = (Instant::now(), thread_time());
         let screen_rect = Some(Rect::from_min_size(Pos2::ZERO, vec2(1920.0, 1080.0)));
-        let input = RawInput { screen_rect, time: Some(self.opened.elapsed().as_secs_f64()), events, ..RawInput::default() };
+        let input =
+            RawInput { screen_rect, time: Some(self.opened.elapsed().as_secs_f64()), events, ..RawInput::default() };
         let mut output = self.ctx.run_ui(input, |ui| {
             let frame = &mut eframe::Frame::_new_kittest();
             self.app.logic(&ui.ctx().clone(), frame);
@@ -109,7 +110,12 @@ impl Window {
 
     /// Drags along a path, and fails unless that changed what `effect` reads.
     fn drag<T: PartialEq>(&mut self, path: impl Fn(f32) -> Pos2, effect: impl Fn(&App) -> T) -> Result<Frames> {
-        let button = |pos, pressed| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers: Modifiers::NONE };
+        let button = |pos, pressed| Event::PointerButton {
+            pos,
+            button: PointerButton::Primary,
+            pressed,
+            modifiers: Modifiers::NONE,
+        };
         self.frame(vec![Event::PointerMoved(path(0.0))]);
         self.frame(vec![button(path(0.0), true)]);
         let frames = self.timed(|turn| vec![Event::PointerMoved(path(turn))], effect, vec![button(path(1.0), false)]);
@@ -117,7 +123,12 @@ impl Window {
         frames
     }
 
-    fn timed<T: PartialEq>(&mut self, events: impl Fn(f32) -> Vec<Event>, effect: impl Fn(&App) -> T, last: Vec<Event>) -> Result<Frames> {
+    fn timed<T: PartialEq>(
+        &mut self,
+        events: impl Fn(f32) -> Vec<Event>,
+        effect: impl Fn(&App) -> T,
+        last: Vec<Event>,
+    ) -> Result<Frames> {
         let before = effect(&self.app);
         self.frames = Frames::default();
         for frame in 1..=FRAMES {
@@ -132,11 +143,13 @@ impl Window {
         let missing = |what: &str| Error::other(format!("the window shows no {what}"));
         // Four swings, ending a little past where they began.
         let swing = |share: f32| (share * 25.5).sin();
-        let circling = |from: Pos2, reach: f32| move |share: f32| from + reach * vec2(swing(share), swing(share / 2.0) / 2.0);
+        let circling =
+            |from: Pos2, reach: f32| move |share: f32| from + reach * vec2(swing(share), swing(share / 2.0) / 2.0);
 
         self.run(Command::ShowLanes);
         let node = self.app.project.lanes().and_then(|lanes| self.app.map.screen_position(lanes.nodes.first()?.at));
-        let dragging = self.drag(circling(node.ok_or_else(|| missing("node"))?, 80.0), |app| app.project.lanes().cloned())?;
+        let dragging =
+            self.drag(circling(node.ok_or_else(|| missing("node"))?, 80.0), |app| app.project.lanes().cloned())?;
 
         self.run(Command::ShowReview);
         let rail = self.slider("Alarm rate").ok_or_else(|| missing("slider"))?;

@@ -5,8 +5,9 @@
 
 use super::scene::Scene;
 use super::signal::{Hit, Signal, events};
+use super::weight;
 use crate::ais::{HEARD_GAP, Report};
-use crate::geo::{KNOT, LonLat};
+use crate::geo::{KNOT, LonLat, turn};
 use crate::stats::{median, quantile};
 use crate::words;
 
@@ -15,6 +16,8 @@ use crate::words;
 const SPANS: [&[f64]; 2] = [&[2400.0], &[420.0, 900.0]];
 /// Metres of displacement that a poor fix or an antenna's place on a turning hull can explain.
 const TRIFLE: f64 = 150.0;
+/// Reports can arrive this many seconds late.
+const LATEST: f64 = 1200.0;
 /// The displaced stretch is followed for this many seconds, to see whether the positions come back.
 const FOLLOWED: f64 = 3600.0;
 
@@ -56,7 +59,8 @@ pub fn hits(scene: &Scene) -> Vec<Hit> {
                 let excess = shift.size[axis].abs() - shift.explained[axis];
                 if excess > TRIFLE && excess > 3.0 * noise {
                     let time = minutes[shift.minute].time;
-                    let height = (excess / (noise + TRIFLE)).ln() as f32 + 0.5 * scene.calm(time);
+                    let height = (excess / (noise + TRIFLE)).ln() as f32
+                        + weight::CALM_CONTRADICTION * scene.calm_otherwise(time);
                     peaks.push((height, time, shift));
                 }
             }
@@ -115,7 +119,12 @@ fn shift(minutes: &[Minute], i: usize, span: f64) -> Option<Shift> {
     // A late report lies back along the track, which is sideways too if the track has bent.
     let lag =
         before.iter().chain(after).map(|minute| in_frame(start, minute.offset, now.cog)[0].abs()).fold(0.0, f64::max);
-    let explained = [unseen + 300.0 * now.sog * KNOT, unseen + 0.3 * lag];
+    let recent = minutes[..i].iter().rev().take_while(|minute| minute.time > now.time - LATEST).chain(after);
+    let bend = recent.map(|minute| turn(now.cog, minute.cog).abs()).fold(0.0, f64::max);
+    let explained = [
+        unseen + 300.0 * now.sog * KNOT,
+        unseen + (bend.min(90.0).to_radians().sin() + 0.03) * (lag + 60.0 * now.sog * KNOT),
+    ];
     Some(Shift { minute: i, before: start, size, explained })
 }
 

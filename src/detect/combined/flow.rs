@@ -2,6 +2,7 @@
 
 use super::scene::Scene;
 use super::signal::{Hit, Signal, events};
+use super::weight;
 use crate::ais::{STEP, Step};
 use crate::geo::wrap_360;
 use crate::model::{Company, REACH, Reading};
@@ -36,7 +37,7 @@ fn against(scene: &Scene, step: &Step, company: &Company) -> Option<f32> {
         return None;
     }
     let oncoming: f32 = unlikeness(scene, &reversed(step)).map(|apart| (-0.5 * apart * apart).exp()).sum();
-    let odds = oncoming / (company.support() + 0.5);
+    let odds = oncoming / (company.support() + 1.0);
     (oncoming > 1.5 && odds > 1.5).then(|| odds.ln())
 }
 
@@ -46,8 +47,8 @@ fn alone(scene: &Scene, step: &Step, company: &Company) -> Option<f32> {
     if clear < 0.7 || !scene.history.covers(step.at, 3) {
         return None;
     }
-    let crowd: f32 = unlikeness(scene, step).map(|apart| (-((apart - clear).max(0.0) / 3.0).powi(2)).exp()).sum();
-    Some(clear.min(8.0).ln() + 1.0 * (crowd + 2.0).ln())
+    let crowd: f32 = unlikeness(scene, step).map(|apart| (-((apart - clear).max(0.0) / 1.5).powi(2)).exp()).sum();
+    Some(clear.ln() + weight::CROWD_BESIDE * (crowd + 2.0).ln())
 }
 
 fn sustained(
@@ -64,17 +65,17 @@ fn sustained(
             Some((company, height)) if *company == view.company => height,
             _ => known.insert((&view.company, measure(scene, step, &view.company))).1,
         };
-        let pace = 1.0 * (step.sog / 10.0).min(1.0).ln();
+        let pace = (step.sog / 10.0).min(1.0).ln();
         heights[i] = height.map_or(f32::NEG_INFINITY, |height| height + pace);
     }
     let peaks = heights.windows(SUSTAINED + 1).enumerate().filter_map(|(first, window)| {
         let least = window.iter().copied().fold(f32::INFINITY, f32::min);
         let middle = first + SUSTAINED / 2;
         (least.is_finite() && track.turning(first..=first + SUSTAINED) < 30.0)
-            .then(|| (least + 0.7 * scene.calm(steps[middle].time), steps[middle].time, (middle, least)))
+            .then(|| (least + weight::CALM_FLOW * scene.calm(steps[middle].time), steps[middle].time, (middle, least)))
     });
     events(peaks.collect(), 60.0 * STEP, |height, (middle, least)| {
-        let held = |i: &usize| heights[*i] >= least - 0.25;
+        let held = |i: &usize| heights[*i] >= least - SHOULDER;
         let first = (0..=middle).rev().take_while(held).last().unwrap_or(middle);
         let last = (middle..steps.len()).take_while(held).last().unwrap_or(middle);
         let (step, lasted) = (&steps[middle], words::duration((last - first) as f64 * STEP));
@@ -102,9 +103,17 @@ fn against_whom(scene: &Scene, step: &Step) -> (String, bool) {
 
 fn how_far(scene: &Scene, step: &Step) -> (String, bool) {
     let precedents = scene.history.precedents(scene.vessel.mmsi, step, 3);
-    let nearest = precedents.first().map(|precedent| precedent.passage.at().distance(step.at));
+    let nearest = precedents.first().map(|precedent| (precedent.passage.at().distance(step.at), precedent));
     let context = match nearest {
-        Some(metres) => format!(", {} from the nearest like passage by another vessel", words::distance(metres)),
+        // It is the course or the speed that is unlike, more than the place.
+        Some((metres, like)) if (metres as f32) < 0.7 * like.unlikeness * scene.history.scale() => {
+            format!(
+                ", where the most similar passage by another vessel was {:03.0}° at {:.0} kn",
+                wrap_360(like.passage.cog.round().into()),
+                like.passage.sog
+            )
+        }
+        Some((metres, _)) => format!(", {} from the nearest like passage by another vessel", words::distance(metres)),
         None => format!(", with no like passage within {}", words::distance((REACH * scene.history.scale()).into())),
     };
     (context, precedents.len() < 3)

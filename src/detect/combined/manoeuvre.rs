@@ -2,6 +2,7 @@
 
 use super::scene::Scene;
 use super::signal::{Hit, Signal, events};
+use super::weight;
 use crate::ais::{STEP, Step};
 use crate::geo::{turn, wrap_360};
 use crate::model::{Output, Reading, Track, View};
@@ -33,7 +34,7 @@ pub fn hits(scene: &Scene) -> Vec<Hit> {
                     let Some(outcome) = output.outcome(&reading.track, from) else { continue };
                     let surprise = Surprise { track: &reading.track, from, view, output, outcome };
                     if let Some(size) = surprise.size() {
-                        let before = settled(step, view) + 1.0 * scene.calm(step.time);
+                        let before = settled(step, view) + scene.calm_otherwise(step.time);
                         let height = size.ln() + before + surprise.gravity(reading);
                         peaks.push((height, step.time, surprise));
                     }
@@ -48,10 +49,13 @@ pub fn hits(scene: &Scene) -> Vec<Hit> {
 /// The logarithm of how sure one could be, beforehand, that this vessel would simply carry on.
 fn settled(step: &Step, view: &View) -> f32 {
     let restless = view.interval(Output::Turning)[1].max(0.0) / 60.0;
-    let unsure = view.epistemic(Output::Course(2)) / 5.0 + view.epistemic(Output::Speed(2)) / (0.05 * step.sog);
+
     let others = view.company.usual(Output::Turning) / 60.0 + view.company.usual(Output::Speed(2)) / (0.15 * step.sog);
-    0.25 * view.company.support().ln_1p() - 0.5 * restless.ln_1p() - 0.0 * unsure.ln_1p() - 0.5 * others.ln_1p()
-        + 1.0 * (step.sog / 8.0).min(1.0).ln()
+    weight::SUPPORT * view.company.support().ln_1p()
+        - weight::RESTLESS * restless.ln_1p()
+        - weight::DOUBT * view.doubt.ln_1p()
+        - weight::LOCAL_CUSTOM * others.ln_1p()
+        + (step.sog / 8.0).min(1.0).ln()
 }
 
 impl Surprise<'_> {
@@ -83,15 +87,15 @@ impl Surprise<'_> {
         match self.output {
             // Losing way matters more than gaining it.
             Output::Speed(_) => {
-                0.5 * ((from.sog + 1.0) / (track.speeds(self.from..=ahead(20))[0] + 1.0)).ln()
+                weight::WAY_LOST * ((from.sog + 1.0) / (track.speeds(self.from..=ahead(20))[0] + 1.0)).ln()
                     - if self.outcome > 0.0 { 0.3 } else { 0.0 }
             }
-            Output::Turning => real() + 0.3 * (track.excursion(span.clone()) / 500.0).ln_1p(),
+            Output::Turning => real() + weight::EXCURSION * (track.excursion(span.clone()) / 500.0).ln_1p(),
             _ => {
                 // One turn onto a course that others steer there is a choice of route.
                 let joined = reading.views[ahead(20)].as_ref().map_or(0.0, |view| view.company.support());
                 let once = track.wasted_turning(self.from..=ahead(20)) < 0.5 * self.outcome.abs();
-                real() - if once { 0.2 + 0.3 * joined.ln_1p() } else { 0.0 }
+                real() - if once { 0.2 + weight::ROUTE_JOINED * joined.ln_1p() } else { 0.0 }
             }
         }
     }
@@ -114,7 +118,7 @@ impl Surprise<'_> {
             let lying_slow = track.steps[i].sog < 0.5 * track.steps[from].sog;
             if lying_slow || (value(i) - value(i - 2)).abs() >= 0.7 * notable {
                 last = i;
-            } else if i - last > SETTLING {
+            } else if i - last > SETTLING && (i > horizon || self.output != Output::Turning) {
                 break;
             }
         }

@@ -64,7 +64,7 @@ pub fn merge(mut hits: Vec<Rated<'_>>) -> Vec<Event<'_>> {
     // A vessel's second finding of the day tells the analyst less than its first.
     for i in 0..events.len() {
         let stronger = events[..i].iter().filter(|other| (other.start - events[i].start).abs() < SAME_DAY).count();
-        events[i].strength = corroborated(&events[i].contributions) - 1.5 * (stronger as f64 + 1.0).log10();
+        events[i].strength = corroborated(&events[i].contributions) - 2.0 * (stronger as f64 + 1.0).log10();
     }
     events
 }

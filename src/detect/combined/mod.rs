@@ -8,6 +8,7 @@ mod merge;
 mod scene;
 mod signal;
 mod silence;
+mod weight;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -28,8 +29,10 @@ use crate::model::{Forecaster, Role, Split};
 
 /// Hits commoner than this, in 100 hours, play no part.
 const COMMONEST_HIT: f64 = 20.0;
+/// Twice as large counts as at least seven times as rare. The few real incidents in a short history would say less.
+const FLATTEST_TAIL: f64 = 0.35;
 
-/// What the signals said of each voyage, before calibration.
+/// What the signals said of each voyage before calibration, each hit with its peak epistemic uncertainty in metres.
 #[derive(Clone)]
 pub struct Evidence(Vec<Vec<(Hit, Option<f32>)>>);
 
@@ -39,18 +42,26 @@ impl Evidence {
             let next = traffic.voyages.get(i + 1).filter(|next| next.vessel == voyage.vessel);
             let scene = Scene::new(forecaster, traffic.vessel_of(voyage), voyage, next);
             progress.advance(voyage.reports.len() as u64)?;
-            Ok(Self::of_scene(&scene))
+            let signals = [manoeuvre::hits, contradiction::hits, silence::hits, flow::hits];
+            let with_epistemic = |hit: Hit| {
+                let metres = scene.peak_epistemic(hit.start, hit.end);
+                (hit, metres)
+            };
+            Ok(signals.into_iter().flat_map(|signal| signal(&scene)).map(with_epistemic).collect())
         });
         voyages.collect::<Result<_>>().map(Self)
     }
 
-    pub fn of_scene(scene: &Scene) -> Vec<(Hit, Option<f32>)> {
-        let hits = [manoeuvre::hits, contradiction::hits, silence::hits, flow::hits]
-            .into_iter()
-            .flat_map(|signal| signal(scene));
-        hits.map(|hit| (scene.peak_epistemic(hit.start, hit.end), hit))
-            .map(|(epistemic, hit)| (hit, epistemic))
-            .collect()
+    /// Only the highest of each voyage's day counts, or one troubled ship would set a signal's scale for all.
+    fn daily_highest(&self, signal: Signal) -> impl Iterator<Item = f64> {
+        self.0.iter().flat_map(move |hits| {
+            let mut days = BTreeMap::<i64, f64>::new();
+            for (hit, _) in hits.iter().filter(|(hit, _)| hit.signal == signal) {
+                let highest = days.entry((hit.start / 86_400.0).floor() as i64).or_insert(f64::NEG_INFINITY);
+                *highest = highest.max(hit.height.into());
+            }
+            days.into_values()
+        })
     }
 
     fn by_vessel<'a>(&'a self, traffic: &'a Traffic) -> impl Iterator<Item = (u64, &'a Hit)> {
@@ -63,8 +74,9 @@ impl Evidence {
         let mut notices = BTreeSet::new();
         for (voyage, hits) in traffic.voyages.iter().zip(&mut self.0) {
             hits.retain_mut(|(hit, _)| {
+                // Twice is not yet a habit.
                 let repeats = habits.repeats(traffic.vessel_of(voyage).mmsi, hit, 3.0 * f64::from(scale));
-                hit.height -= 1.0 * (repeats as f32).ln_1p();
+                hit.height -= (repeats.max(1) as f32).ln();
                 let outage =
                     (hit.signal == Signal::Silence).then(|| listening.outage(hit.at, hit.start, hit.end)).flatten();
                 outage.map(|notice| notices.insert(notice)).is_none()
@@ -88,16 +100,8 @@ impl Combined {
         habits.add(evidence.by_vessel(traffic));
         evidence.excuse(traffic, &habits, &Listening::of(traffic), forecaster.history().scale());
         let hours = traffic.hours_under_way();
-        // Only each voyage's highest counts, or one troubled ship would set the scale for all.
-        let curve = |signal| {
-            let highest = evidence.0.iter().filter_map(|hits| {
-                hits.iter()
-                    .filter(|(hit, _)| hit.signal == signal)
-                    .map(|(hit, _)| f64::from(hit.height))
-                    .reduce(f64::max)
-            });
-            (signal, RateCurve::fit(highest, hours).no_flatter_than(0.35))
-        };
+        let curve =
+            |signal| (signal, RateCurve::fit(evidence.daily_highest(signal), hours).no_flatter_than(FLATTEST_TAIL));
         let signals = Signal::iter().map(curve).collect();
         let mut combined = Self { signals, alarms: RateCurve::default(), habits };
 

@@ -39,14 +39,22 @@ impl<'a> Scene<'a> {
 
     /// The logarithm of a weight that falls from 1 as the vessel spends more of its day manoeuvring.
     ///
-    /// This is what quiets a trawler or a whale watcher, whatever type it reports. The event itself is left out.
-    pub fn calm(&self, event: f64) -> f32 {
+    /// This is what quiets a trawler or a whale watcher, whatever type it reports.
+    pub fn calm(&self, time: f64) -> f32 {
+        self.calm_without(time, [0.0; 2])
+    }
+
+    /// The same, leaving out the manoeuvre that begins at this time.
+    pub fn calm_otherwise(&self, time: f64) -> f32 {
+        self.calm_without(time, EVENT_SPAN)
+    }
+
+    fn calm_without(&self, event: f64, [before, after]: [f64; 2]) -> f32 {
         let up_to = |time: f64| {
             let count = self.blocks.partition_point(|block| block.0 < time);
             [count as f32, count.checked_sub(1).map_or(0, |last| self.blocks[last].1) as f32]
         };
-        let [a, b, c, d] =
-            [-TEMPER_SPAN, -EVENT_SPAN[0], EVENT_SPAN[1], TEMPER_SPAN].map(|offset| up_to(event + offset));
+        let [a, b, c, d] = [-TEMPER_SPAN, -before, after, TEMPER_SPAN].map(|offset| up_to(event + offset));
         let [all, restless] = [0, 1].map(|part| b[part] - a[part] + d[part] - c[part]);
         -((restless + 0.2) / (all + 2.0) / 0.1).ln_1p()
     }

@@ -35,14 +35,16 @@ impl Signal {
 
     /// Its share of the alarms, against the others'.
     pub fn share(self) -> f64 {
-        let default = match self {
+        match self {
             // Late reports look just like this.
             Self::Lengthways => 0.25,
+            // Turning and off-lane see many of the same events.
+            Self::Course | Self::WrongWay => 0.5,
+            Self::Speed | Self::Turning | Self::Sideways => 1.0,
+            // These have no other signal to bear them out, and innocent ones are common.
+            Self::OffLane => 1.5,
             Self::Silence => 2.5,
-            Self::WrongWay => 0.5,
-            _ => 1.0,
-        };
-        default
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::scene::Scene;
 use super::signal::{Hit, Signal};
+use super::weight;
 use crate::ais::{Report, Step, UNDER_WAY, Voyage};
 use crate::geo::NAUTICAL_MILE;
 use crate::model::ASKED;
@@ -37,14 +38,16 @@ fn hit(scene: &Scene, last: &Report, next: &Report, resumed: &Voyage) -> Option<
     let own = [reception(scene.voyage, last.time, -1.0), reception(resumed, next.time, 1.0)];
     let midway = Report { at: last.at.towards(next.at, 0.5), ..*last };
     let places = [last, &midway].map(|report| place(scene, report));
-    // After an hour, a longer silence says more about where the vessel went than about its transmitter.
-    let length = gap.min(UNHEARD).ln() as f32;
-    if own[0].max(own[1]).max(places[0].0) > length - 0.7 {
+
+    if own[0].max(own[1]).max(places[0].0) > (0.5 * gap.min(UNHEARD)).ln() as f32 {
         return None;
     }
     let (mine, theirs) = (0.5 * (own[0] + own[1]), 0.5 * (places[0].0 + places[1].0));
     let pace = (last.sog.max(next.sog) / 10.0).clamp(0.2, 1.0).ln();
-    let height = 0.35 * length - 0.7 * mine - 0.35 * theirs + 0.3 * (scene.calm(last.time) + pace);
+    // Short gaps are routine. Well past a quarter of an hour, a vessel is dark however long it lasts.
+    let length = -(900.0 / gap as f32).powi(2).ln_1p();
+    let height = weight::SILENCE_LENGTH * length - weight::OWN_RECEPTION * mine - weight::LOCAL_RECEPTION * theirs
+        + weight::CALM_SILENCE * (scene.calm(last.time) + pace);
 
     let heard = scene.voyage.between(last.time - LISTENED[1], last.time);
     let interval = median(heard.windows(2).map(|leg| leg[1].time - leg[0].time))?;

@@ -20,7 +20,7 @@ pub use track::Track;
 use self::inputs::{CONTEXT, INPUTS, Inputs, STEPS};
 use self::outcome::OUTPUTS;
 use self::sample::Sampler;
-use super::net::{self, Head, Network, Shape, TrainSettings, Window, Windows};
+use super::net::{self, Head, Network, Nig, Shape, TrainSettings, Window, Windows};
 use super::parts::{load_json, save_json};
 use super::{Parts, Role, Split};
 use crate::ais::{Step, Traffic, Vessel, Voyage};
@@ -35,7 +35,7 @@ const VALIDATION_WINDOWS: usize = 30_000;
 const LEAST_HOURS: f64 = 10.0;
 const LEAST_VESSELS: usize = 3;
 /// A small history is not gone through more often than this.
-const MOST_PASSES: usize = 30;
+const MOST_PASSES: usize = 8;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -46,18 +46,35 @@ pub struct ForecasterSettings {
     pub windows_per_epoch: usize,
     /// Off, the forecaster is told nothing of the lanes: an ablation.
     pub use_lanes: bool,
+    /// Off, the epistemic uncertainty before an event does not weigh on its score: an ablation.
+    pub use_epistemic: bool,
+    /// Off, every forecast of a quantity has the same interval: an ablation.
+    pub use_intervals: bool,
 }
 
 impl Default for ForecasterSettings {
     fn default() -> Self {
-        Self { hidden: 48, max_epochs: 20, windows_per_epoch: 100_000, use_lanes: true }
+        Self {
+            hidden: 48,
+            max_epochs: 20,
+            windows_per_epoch: 100_000,
+            use_lanes: true,
+            use_epistemic: true,
+            use_intervals: true,
+        }
+    }
+}
+
+impl ForecasterSettings {
+    fn spread(&self, belief: &Nig) -> f32 {
+        if self.use_intervals { reading::spread(belief) } else { 1.0 }
     }
 }
 
 #[derive(Serialize, Deserialize)]
 struct Fitted {
     lanes: LaneGraph,
-    use_lanes: bool,
+    settings: ForecasterSettings,
     /// What each output's 90% interval must be widened by to hold 90% of the held-out vessels' outcomes.
     stretch: [f32; OUTPUTS],
 }
@@ -93,7 +110,7 @@ impl Forecaster {
         let warm = previous.filter(|old| old.network.shape().hidden == settings.hidden).map(|old| old.moved_to(lanes));
         let schedule = TrainSettings {
             learning_rate: 0.006,
-            lambda: 0.01,
+
             max_epochs: if warm.is_some() { settings.max_epochs.div_ceil(4) } else { settings.max_epochs },
             windows_per_epoch: settings
                 .windows_per_epoch
@@ -104,8 +121,11 @@ impl Forecaster {
             ..TrainSettings::default()
         };
         let network = net::train("forecaster", shape, &schedule, &training, &validation, warm.as_ref(), progress)?;
-        let fitted =
-            Fitted { lanes: lanes.clone(), use_lanes: settings.use_lanes, stretch: stretch(&network, &validation) };
+        let fitted = Fitted {
+            lanes: lanes.clone(),
+            settings: settings.clone(),
+            stretch: stretch(&network, &validation, settings),
+        };
         Ok(Self { network, history, associator, fitted })
     }
 
@@ -132,7 +152,7 @@ impl Forecaster {
     }
 
     fn read_track(&self, vessel: &Vessel, track: Track, wanted: fn(&Step) -> bool) -> Reading {
-        let inputs = Inputs::new(&track, vessel.class(), self.fitted.use_lanes.then_some(&self.associator));
+        let inputs = Inputs::new(&track, vessel.class(), self.fitted.settings.use_lanes.then_some(&self.associator));
         let mut anchors: Vec<(usize, Company)> = Vec::new();
         let mut asked: Option<(&Step, Company)> = None;
         for (i, step) in track.steps.iter().enumerate().filter(|(_, step)| wanted(step)) {
@@ -144,11 +164,13 @@ impl Forecaster {
             anchors.push((i, company));
         }
         let anchors = Anchors { inputs: &inputs, anchors };
-        let beliefs = self.network.predict(&anchors);
+        let (beliefs, settings) = (self.network.predict(&anchors), &self.fitted.settings);
         let mut views: Vec<Option<View>> = track.steps.iter().map(|_| None).collect();
         for (&(i, company), &beliefs) in anchors.anchors.iter().zip(beliefs.as_chunks::<OUTPUTS>().0) {
-            let spreads = std::array::from_fn(|output| reading::spread(&beliefs[output]) * self.fitted.stretch[output]);
-            views[i] = Some(View { company, beliefs, spreads });
+            let spreads = std::array::from_fn(|output| settings.spread(&beliefs[output]) * self.fitted.stretch[output]);
+            let view = View { company, doubt: 0.0, beliefs, spreads };
+            let doubt = if settings.use_epistemic { view.measure_doubt(&track.steps[i]) } else { 0.0 };
+            views[i] = Some(View { doubt, ..view });
         }
         let lanes = (0..track.steps.len()).map(|i| inputs.lane(i)).collect();
         Reading { track, lanes, views }
@@ -221,12 +243,12 @@ fn check_enough(traffic: &Traffic) -> Result<()> {
 }
 
 /// Split-conformal calibration of the 90% intervals.
-fn stretch(network: &Network, validation: &Vec<Window>) -> [f32; OUTPUTS] {
+fn stretch(network: &Network, validation: &Vec<Window>, settings: &ForecasterSettings) -> [f32; OUTPUTS] {
     let beliefs = network.predict(validation);
     std::array::from_fn(|output| {
         let pairs =
             validation.iter().zip(beliefs.as_chunks::<OUTPUTS>().0).map(|(w, b)| (w.targets[output], b[output]));
-        let misses = pairs.map(|(target, belief)| (target - belief.gamma).abs() / reading::spread(&belief));
+        let misses = pairs.map(|(target, belief)| (target - belief.gamma).abs() / settings.spread(&belief));
         quantile(&mut misses.filter(|miss| miss.is_finite()).collect::<Vec<_>>(), 0.9).unwrap_or(1.0)
     })
 }

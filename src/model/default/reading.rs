@@ -18,6 +18,8 @@ pub struct Reading {
 /// The future as seen from one step.
 pub struct View {
     pub company: Company,
+    /// The epistemic uncertainty of the next quarter hour's course and speed, in units of 5° and of 5% of the speed.
+    pub doubt: f32,
     pub(super) beliefs: [Nig; OUTPUTS],
     /// Half the width of each 90% interval, on the network's scale.
     pub(super) spreads: [f32; OUTPUTS],
@@ -30,6 +32,10 @@ pub(super) fn spread(belief: &Nig) -> f32 {
 }
 
 impl View {
+    pub(super) fn measure_doubt(&self, from: &Step) -> f32 {
+        self.epistemic(Output::Course(2)) / 5.0 + self.epistemic(Output::Speed(2)) / (0.05 * from.sog.max(1.0))
+    }
+
     pub fn expected(&self, output: Output) -> f32 {
         output.unsquash(self.beliefs[output.index()].gamma)
     }

@@ -1,0 +1,135 @@
+//! The default detector, end to end, on simulated traffic that it was not trained on.
+
+use std::sync::LazyLock;
+
+use super::*;
+use crate::ais::{Traffic, Voyage};
+use crate::geo::LonLat;
+use crate::jobs::Progress;
+use crate::lanes::LaneGraph;
+use crate::model::{Feature, ForecasterSettings};
+use crate::samples::{Baltic, Incident, Showcase, Simulation};
+use crate::stats::median;
+
+fn learn(voyages: usize, max_epochs: usize) -> Learned {
+    let history = Baltic { seed: 1, voyages, incidents: false }.simulate().traffic;
+    let forecaster =
+        ForecasterSettings { hidden: 32, max_epochs, windows_per_epoch: 30_000, ..ForecasterSettings::default() };
+    let settings = LearnSettings { forecaster, ..LearnSettings::default() };
+    let lanes = LaneGraph::new(Baltic::NODES, Baltic::EDGES);
+    Learned::learn(&history, &lanes, &settings, None, &Progress::default()).unwrap()
+}
+
+static LEARNED: LazyLock<Learned> = LazyLock::new(|| learn(500, 10));
+static LATER: LazyLock<Simulation> = LazyLock::new(|| Baltic { seed: 2, voyages: 300, incidents: true }.simulate());
+
+fn score(learned: &Learned, traffic: &Traffic) -> Scores {
+    learned.score(traffic, Detector::Combined, &Listening::of(traffic), &Progress::default()).unwrap()
+}
+
+fn shown(traffic: &Traffic, alarm_rate: f64) -> Vec<Finding> {
+    let scores = score(&LEARNED, traffic);
+    Thresholds { alarm_rate, ..Thresholds::default() }
+        .select(&scores)
+        .iter()
+        .map(|&i| scores.findings[i].clone())
+        .collect()
+}
+
+fn voyage_of(mmsi: u64) -> usize {
+    LATER.traffic.voyages.iter().position(|voyage| LATER.traffic.vessel_of(voyage).mmsi == mmsi).unwrap()
+}
+
+#[test]
+fn every_incident_is_found_as_its_own_kind() {
+    let findings = shown(&LATER.traffic, 2.0);
+    for planted in &LATER.planted {
+        let kinds: &[Kind] = match planted.incident {
+            Incident::Detour | Incident::Zigzag | Incident::Loop => &[Kind::Course, Kind::Turning],
+            Incident::UTurn => &[Kind::Course, Kind::Turning, Kind::WrongWay],
+            Incident::Drift => &[Kind::Speed],
+            Incident::Jump | Incident::DrawnLeft | Incident::DrawnRight => &[Kind::Contradiction],
+            Incident::Silence => &[Kind::Silence],
+            Incident::WrongWay => &[Kind::WrongWay],
+            Incident::OffLane => &[Kind::OffLane],
+        };
+        let found =
+            findings.iter().filter(|f| f.mmsi == planted.mmsi && f.start <= planted.end && f.end >= planted.start);
+        let found: Vec<_> = found.collect();
+        assert!(found.iter().any(|finding| kinds.contains(&finding.kind)), "{planted:?}: {found:?}");
+        assert!(
+            found.iter().all(|finding| finding.start > planted.start - 1200.0),
+            "{planted:?} begins early: {found:?}"
+        );
+    }
+}
+
+#[test]
+fn the_showcase_ferries_differ_in_findings_and_in_uncertainty() {
+    let (findings, Showcase { normal, left, right }) = (shown(&LATER.traffic, 1.0), Showcase::FERRIES);
+    assert_eq!(
+        [normal, left, right].map(|mmsi| findings.iter().any(|finding| finding.mmsi == mmsi)),
+        [false, true, true]
+    );
+    let drawn = LATER.planted.iter().find(|planted| planted.mmsi == left).unwrap();
+    let offset = drawn.start - LATER.traffic.voyages[voyage_of(left)].start();
+    let [normal, left, right] = [normal, left, right].map(|mmsi| {
+        let points = LEARNED.points(&LATER.traffic, voyage_of(mmsi), Detector::Combined);
+        let during = points.iter().skip((offset / 60.0) as usize).take(30).filter_map(|point| point.forecast);
+        median(during.map(|forecast| forecast.epistemic[Feature::Lon as usize])).unwrap()
+    });
+    assert!(left.min(right) > 3.0 * normal, "{normal} {left} {right}");
+}
+
+#[test]
+fn ordinary_traffic_raises_about_the_alarms_asked_for() {
+    let traffic = Baltic { seed: 3, voyages: 600, incidents: false }.simulate().traffic;
+    let ratio = shown(&traffic, 4.0).len() as f64 / (0.04 * traffic.hours_under_way());
+    assert!((0.5..2.0).contains(&ratio), "{ratio}");
+}
+
+#[test]
+fn a_forecast_ignores_everything_after_it() {
+    let (index, mut traffic) = (voyage_of(Showcase::FERRIES.left), LATER.traffic.clone());
+    let whole = LEARNED.points(&traffic, index, Detector::Combined);
+    // Keeps the report just after step 29, which that step is interpolated from, and moves all the later ones.
+    let reports = &mut traffic.voyages[index].reports;
+    let kept = reports.partition_point(|report| report.time < whole[29].step.time) + 1;
+    reports[kept..].iter_mut().for_each(|report| (report.at.lat, report.sog) = (report.at.lat + 0.1, 3.0));
+    let changed = LEARNED.points(&traffic, index, Detector::Combined);
+    assert!((1..=30).all(|i| whole[i].forecast.is_some() && whole[i].forecast == changed[i].forecast));
+    assert_ne!(whole[35].forecast, changed[35].forecast);
+}
+
+#[test]
+fn an_outage_is_one_notice_and_no_finding() {
+    let mut traffic = Baltic { seed: 4, voyages: 100, incidents: false }.simulate().traffic;
+    let start = traffic.voyages.iter().map(Voyage::start).max_by_key(|&time| {
+        traffic.voyages.iter().filter(|voyage| voyage.start() < time - 1500.0 && voyage.end() > time + 3000.0).count()
+    });
+    let outage = start.unwrap()..start.unwrap() + 1500.0;
+    traffic.voyages.iter_mut().for_each(|voyage| voyage.reports.retain(|report| !outage.contains(&report.time)));
+    traffic.voyages.retain(|voyage| !voyage.reports.is_empty());
+    let scores = score(&LEARNED, &traffic);
+    assert_eq!(scores.notices.len(), 1, "{:?}", scores.notices);
+    assert!(!scores.findings.iter().any(|f| f.kind == Kind::Silence && f.start < outage.start && f.end >= outage.end));
+}
+
+#[test]
+fn the_same_seed_and_a_saved_copy_give_the_same_findings() {
+    let (first, second) = (learn(60, 1), learn(60, 1));
+    assert!(first.save().unwrap() == second.save().unwrap());
+    let reopened = Learned::load(&first.save().unwrap()).unwrap();
+    let history = Baltic { seed: 1, voyages: 60, incidents: false }.simulate().traffic;
+    assert!(!score(&first, &history).findings.is_empty());
+    assert_eq!(score(&first, &history), score(&reopened, &history));
+}
+
+#[test]
+fn other_waters_are_refused_by_name() {
+    let mut traffic = Baltic::TINY.simulate().traffic;
+    let reports = traffic.voyages.iter_mut().flat_map(|voyage| &mut voyage.reports);
+    reports.for_each(|report| report.at = LonLat::new(report.at.lon - 40.0, report.at.lat));
+    let refusal = LEARNED.check_waters(&traffic, Detector::Combined, &Progress::default()).unwrap_err();
+    assert!(refusal.to_string().contains("outside the learned area around 54°"), "{refusal}");
+}
