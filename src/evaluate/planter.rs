@@ -14,7 +14,7 @@ use crate::geo::{KNOT, NAUTICAL_MILE, turn, wrap_360};
 /// Steps of steady steaming that must come before an incident, and that would have followed.
 const STEADY: [usize; 2] = [20, 25];
 /// Seconds of the real voyage that are kept to either side of an incident.
-pub const CONTEXT: f64 = 12.0 * 3600.0;
+pub const CONTEXT: f64 = 6.0 * 3600.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, strum::Display, strum::EnumIter, strum::EnumCount)]
 #[serde(rename_all = "kebab-case")]

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{BufReader, Read, Write};
+use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -79,7 +79,7 @@ impl Project {
         let models = self.learned().map(|learned| learned.save()).transpose()?.unwrap_or_default();
         let manifest = self.manifest(&models);
         write_file(path, |draft| {
-            let mut packer = Packer { zip: ZipWriter::new(draft), progress };
+            let mut packer = Packer { zip: ZipWriter::new(Muffled { draft, at: 0, end: 0 }), progress };
             packer.checked_json(MANIFEST, &manifest)?;
             packer.checked_json("review.json", &self.review)?;
             if let Some(graph) = self.lanes() {
@@ -155,7 +155,7 @@ impl Project {
 }
 
 struct Packer<'a> {
-    zip: ZipWriter<&'a mut Draft>,
+    zip: ZipWriter<Muffled<'a>>,
     progress: &'a Progress,
 }
 
@@ -181,6 +181,38 @@ impl Packer<'_> {
         bytes
             .chunks(1 << 22)
             .try_for_each(|chunk| self.progress.check().and(self.zip.write_all(chunk).map_err(Error::other)))
+    }
+}
+
+/// Keeps the disk's errors from the zip writer, which would print them as it is dropped. The draft still reports them.
+struct Muffled<'a> {
+    draft: &'a mut Draft,
+    at: u64,
+    end: u64,
+}
+
+impl Write for Muffled<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let _ = self.draft.write_all(bytes);
+        self.at += bytes.len() as u64;
+        self.end = self.end.max(self.at);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Seek for Muffled<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.at = match to {
+            SeekFrom::Start(place) => place,
+            SeekFrom::End(by) => self.end.saturating_add_signed(by),
+            SeekFrom::Current(by) => self.at.saturating_add_signed(by),
+        };
+        let _ = self.draft.seek(SeekFrom::Start(self.at));
+        Ok(self.at)
     }
 }
 

@@ -20,8 +20,11 @@ fn a_ship_that_stops_in_its_lane_tops_the_list_in_every_format() {
 fn the_flags_choose_among_the_same_scores() {
     let desk = Desk::with_project();
     let found = |flags: &str| rows(&desk.run(&format!("detect strait.wakeline today.csv {flags}")).ok());
-    let (few, many) = (found("--alarm-rate 0.1"), found("--alarm-rate 50"));
-    assert!(!few.is_empty() && few.len() < many.len() && many.starts_with(&few));
+    let many = found("--alarm-rate 50");
+    // A score of s is raised 10^(2 - s) times in 100 hours, so this rate falls just short of the last finding.
+    let last: f64 = many.last().unwrap()["score"].parse().unwrap();
+    let few = found(&format!("--alarm-rate {}", 0.9 * 10_f64.powf(2.0 - last)));
+    assert!(!few.is_empty() && few.len() < many.len() && many.starts_with(&few), "{few:?} {many:?}");
     let kind = &many[0]["kind"];
     assert!(found(&format!("--alarm-rate 50 --kind-weight {kind}=0")).iter().all(|row| row["kind"] != *kind));
     // Tankers have the odd MMSIs.
