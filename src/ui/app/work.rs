@@ -16,7 +16,6 @@ pub const ALL_STAGES: &[Stage] = &[Stage::Lanes, Stage::Learn, Stage::Score];
 
 impl App {
     /// Whether any worker runs.
-    #[cfg(test)]
     pub fn is_busy(&self) -> bool {
         let own = self.pipeline.is_busy() || self.document.progress().is_some() || self.keeper.is_busy();
         let asking = self.path_dialog.as_ref().is_some_and(|dialog| dialog.is_busy());
