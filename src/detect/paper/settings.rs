@@ -26,7 +26,7 @@ pub struct PaperSettings {
     pub turn_angle: f64,
     /// Seconds between reports above which AIS counts as switched off.
     pub gap_seconds: f64,
-    /// Its seed is replaced by that of the whole training, and its λ is unused.
+    /// Its seed is replaced by that of the whole training, and its λ weighs the KL term.
     pub classifier_training: TrainSettings,
 }
 

@@ -21,7 +21,7 @@ use crate::model::{Parts, Role, Split, weights};
 const MOST_OF_A_CLASS: usize = 50_000;
 /// Training adds this many stretched samples.
 const STRETCHED: usize = 60_000;
-/// The KL term reaches its full weight in this epoch.
+/// The KL term grows to its weight over this many epochs.
 const ANNEALING_EPOCHS: f32 = 10.0;
 /// Samples classified together: few enough for their hidden layers to stay in the cache.
 const TOGETHER: usize = 512;
@@ -168,6 +168,7 @@ impl Labelled {
 struct Lessons {
     network: Perceptron,
     adam: ModuleOptimizer,
+    kl_weight: f32,
     training: Labelled,
     validation: Labelled,
 }
@@ -180,7 +181,7 @@ impl Learner for Lessons {
     type Model = Perceptron;
 
     fn learn(&mut self, batch: &[usize], learning_rate: f64, epoch: usize, _seed: u64) -> Tally {
-        let kl_weight = ((epoch - 1) as f32 / ANNEALING_EPOCHS).min(1.0);
+        let kl_weight = self.kl_weight * ((epoch - 1) as f32 / ANNEALING_EPOCHS).min(1.0);
         let loss = self.training.loss(&self.network, batch, kl_weight, &Device::flex().autodiff());
         let gradients = GradientsParams::from_grads(loss.backward(), &self.network);
         self.network = self.adam.step(learning_rate, self.network.clone(), gradients);
@@ -212,6 +213,8 @@ impl Classifier {
             max_epochs: 20,
             windows_per_epoch: 40_000,
             patience: 20,
+            // At full weight the KL term leaves no evidence within a degree or two of the limit.
+            lambda: 0.1,
             ..TrainSettings::default()
         }
     }
@@ -240,7 +243,13 @@ impl Classifier {
         });
         let sizes = [training.labels.len(), validation.labels.len()];
         let network = Perceptron::random(question.layers(), &mut rng, &Device::flex().autodiff());
-        let mut lessons = Lessons { network, adam: AdamConfig::new().with_epsilon(1e-8).init(), training, validation };
+        let mut lessons = Lessons {
+            network,
+            adam: AdamConfig::new().with_epsilon(1e-8).init(),
+            kl_weight: settings.lambda,
+            training,
+            validation,
+        };
         Ok(Self {
             question,
             preparation,

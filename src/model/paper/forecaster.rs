@@ -41,7 +41,7 @@ impl Default for RnnSettings {
             cosine_decay: false,
             batch: 32,
             max_epochs: 200,
-            windows_per_epoch: 16_000,
+            windows_per_epoch: 6400,
             patience: 10,
             ..TrainSettings::default()
         };
