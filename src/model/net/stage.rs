@@ -1,8 +1,10 @@
 //! One layer's forward and backward pass over a few windows, in buffers that are used again and again.
 
+use std::ops::Range;
+
 use pulp::Arch;
 
-use super::kernels::{CellBackward, CellForward, Matrix, Product, TAPE, padded};
+use super::kernels::{CellBackward, CellForward, GATES, Matrix, Product, TAPE, padded};
 use super::layers::{Layout, Packed};
 
 /// Row `step * windows + window` of each matrix belongs to that step of that window.
@@ -81,21 +83,27 @@ impl Stage {
     }
 
     pub fn forward_dense(&mut self, layer: &Packed, windows: usize) {
-        self.weigh(layer, 0, 0, self.steps * windows, self.layout.rows());
+        self.weigh(layer, [0, 0], self.steps * windows, self.layout.rows(), 0..self.layout.padded_columns());
     }
 
     pub fn forward_lstm(&mut self, layer: &Packed, windows: usize) {
+        let width = padded(self.layout.width);
         for step in 0..self.steps {
             let (row, first) = (step * windows, step == 0);
             let sums_row = if self.training { row } else { 0 };
-            // The first state is zero, so its rows are skipped.
-            self.weigh(layer, row, sums_row, windows, if first { self.layout.state() } else { self.layout.rows() });
+            if first {
+                // There is no state yet to weigh, and no cell to forget.
+                self.weigh(layer, [row, sums_row], windows, self.layout.state(), 0..width);
+                self.weigh(layer, [row, sums_row], windows, self.layout.state(), 2 * width..GATES * width);
+            } else {
+                self.weigh(layer, [row, sums_row], windows, self.layout.rows(), 0..GATES * width);
+            }
             self.arch.dispatch(CellForward {
                 gates: self.sums.at_mut(sums_row, 0),
                 cell: self.cell.at_mut(0, 0),
                 hidden: self.inputs.at_mut(row + windows, self.layout.state()),
                 rows: windows,
-                width: padded(self.layout.width),
+                width,
                 first,
                 record: self.training,
             });
@@ -127,9 +135,9 @@ impl Stage {
         self.weight_gradient(1, layout.state()..layout.rows(), windows, gradient);
     }
 
-    fn weigh(&mut self, layer: &Packed, row: usize, sums_row: usize, rows: usize, depth: usize) {
-        let (left, right, out) = (self.inputs.at(row, 0), layer.weights.at(0, 0), self.sums.at_mut(sums_row, 0));
-        let columns = self.layout.padded_columns();
+    fn weigh(&mut self, layer: &Packed, [row, sums_row]: [usize; 2], rows: usize, depth: usize, columns: Range<usize>) {
+        let (left, right) = (self.inputs.at(row, 0), layer.weights.at(0, columns.start));
+        let (out, columns) = (self.sums.at_mut(sums_row, columns.start), columns.len());
         self.arch.dispatch(Product::<false> { left, right, out, rows, depth, columns, add: false });
     }
 
@@ -141,7 +149,7 @@ impl Stage {
     }
 
     /// One product for all windows and all steps from `first_step` on.
-    fn weight_gradient(&self, first_step: usize, rows: std::ops::Range<usize>, windows: usize, gradient: &mut Matrix) {
+    fn weight_gradient(&self, first_step: usize, rows: Range<usize>, windows: usize, gradient: &mut Matrix) {
         self.arch.dispatch(Product::<true> {
             left: self.inputs.at(first_step * windows, rows.start),
             right: self.sums.at(first_step * windows, 0),
