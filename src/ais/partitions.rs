@@ -168,6 +168,11 @@ fn outline(area: Area) -> [LonLat; 5] {
 }
 
 fn conclude(mut summary: Summary) -> Summary {
+    let no_fix = summary.dropped.get(&Dropped::NoFix).copied().unwrap_or(0);
+    if 4 * no_fix > summary.rows && no_fix > 10 {
+        let share = 100 * no_fix / summary.rows;
+        summary.warnings.push(format!("{share}% of the rows have no fix; check that all positions are in degrees."));
+    }
     // A few unknown values are ordinary, and the summary counts them anyway.
     let missing = [("speed", summary.derived_sog), ("course", summary.derived_cog)];
     let missing: Vec<&str> = missing.iter().filter(|(_, derived)| 2 * derived > summary.kept).map(|it| it.0).collect();

@@ -82,7 +82,7 @@ impl Dropped {
     fn words(self) -> (&'static str, &'static str) {
         match self {
             Self::Unreadable => ("Unreadable", "damaged rows, bad checksums and messages with a part missing"),
-            Self::NotAPosition => ("No position", "other messages, such as a vessel's name and size"),
+            Self::NotAPosition => ("No position", "rows without one, such as those with a vessel's name and size"),
             Self::NoFix => ("No fix", "positions marked unavailable, off the globe or at exactly 0°, 0°"),
             Self::NoMmsi => ("No MMSI", "positions from no known sender"),
             Self::NoTime => ("No time", "positions with no date and time"),

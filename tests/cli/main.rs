@@ -6,5 +6,6 @@ mod graph;
 mod layers;
 mod learn;
 mod project_file;
+mod reading;
 mod support;
 mod usage;

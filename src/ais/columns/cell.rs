@@ -106,6 +106,10 @@ impl<'a> Cell<'a> {
         {
             return Some(text.iter().fold(0, |number, digit| number * 10 + u64::from(digit - b'0')));
         }
+        // No identifier has a fraction, so here a lone mark sets off thousands.
+        if let Self::Text(&[thousands @ b'1'..=b'9', b',' | b'.', a, b, c]) = self {
+            return str::from_utf8(&[thousands, a, b, c]).ok()?.parse().ok();
+        }
         let number = self.number().filter(|number| number.fract() == 0.0 && (0.0..9e15).contains(number))? as u64;
         (!self.is_rounded(number as f64)).then_some(number)
     }
@@ -159,7 +163,9 @@ impl<'a> Cell<'a> {
 
 /// UTF-8 where it is that, and else the Windows code page of western Europe and the Americas.
 pub fn decode(text: &[u8]) -> Cow<'_, str> {
-    str::from_utf8(text).map_or_else(|_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(text).0, Cow::Borrowed)
+    let legacy = |bytes| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let mended = || text.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect();
+    str::from_utf8(text).map_or_else(|_| Cow::Owned(mended()), Cow::Borrowed)
 }
 
 /// A cell as messages and previews show it.

@@ -84,7 +84,8 @@ impl Layout {
             return cell(Role::Point).point().ok_or(cell(Role::Point));
         }
         let degrees = |role| cell(role).coordinate().map(|it| it / self.divisor(role)).ok_or_else(|| cell(role));
-        Ok(LonLat::new(degrees(Role::Lon)?, degrees(Role::Lat)?))
+        let (lon, lat) = (degrees(Role::Lon)?, degrees(Role::Lat)?);
+        Ok(LonLat::new(if self.eastward && lon > 180.0 { lon - 360.0 } else { lon }, lat))
     }
 
     #[inline]

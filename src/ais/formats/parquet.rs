@@ -44,19 +44,19 @@ fn decoded<T>(decode: impl FnOnce() -> PolarsResult<T>) -> Outcome<T> {
 /// `weight` is the progress that reading it all should make.
 pub fn read(reading: &mut Reading, store: &Store, name: &str, weight: u64) -> Outcome {
     let metadata = decoded(|| ParquetReader::new(store.reader()).get_metadata().cloned())?;
-    let slice = |rows: (usize, usize), projection: Option<Vec<usize>>| {
+    let slice = |metadata: &Arc<FileMetadata>, rows: (usize, usize), projection: Option<Vec<usize>>| {
         let mut reader = ParquetReader::new(store.reader()).read_parallel(ParallelStrategy::None);
         reader.set_metadata(metadata.clone());
         reader.with_slice(Some(rows)).with_projection(projection).finish()
     };
-    let width = decoded(|| slice((0, 0), None))?.width();
+    let width = decoded(|| slice(&metadata, (0, 0), None))?.width();
     if width > limits::COLUMNS {
         return Err(Fault::Damaged(format!("it has more than {} columns, the most that can be read", limits::COLUMNS)));
     }
     // One column at a time, so that one of a strange type costs only itself.
     let (mut sample, mut origins, mut failure) = (Sample::default(), Vec::new(), None);
     for root in 0..width {
-        let columns = decoded(|| Values::of_frame(&slice((0, Sample::ROWS), Some(vec![root]))?));
+        let columns = decoded(|| Values::of_frame(&slice(&metadata, (0, Sample::ROWS), Some(vec![root]))?));
         for (leaf, (name, values)) in columns.map_err(|fault| failure = Some(fault)).into_iter().flatten().enumerate() {
             let cells = values.cells();
             sample.rows.resize(sample.rows.len().max(cells.len()), vec![Value::EMPTY; origins.len()]);
@@ -81,9 +81,11 @@ pub fn read(reading: &mut Reading, store: &Store, name: &str, weight: u64) -> Ou
     let mut needed = vec![false; origins.len() + constants.len()];
     layout.candidates().filter(|&(.., rank)| rank == 0).for_each(|(column, ..)| needed[column] = true);
     let (filters, progress) = (&reading.options.filters, reading.progress);
-    let parse = |rows: (usize, usize)| {
+    let parse = |(group, rows): (Arc<FileMetadata>, (usize, usize))| {
         let columns = origins.iter().zip(&needed).map(|(&(root, leaf), &needed)| match needed {
-            true => decoded(|| Values::of_frame(&slice(rows, Some(vec![root]))?)).map(|it| it.into_iter().nth(leaf)),
+            true => {
+                decoded(|| Values::of_frame(&slice(&group, rows, Some(vec![root]))?)).map(|it| it.into_iter().nth(leaf))
+            }
             false => Ok(None),
         });
         let columns = columns.collect::<Outcome<Vec<_>>>()?;
@@ -102,11 +104,13 @@ pub fn read(reading: &mut Reading, store: &Store, name: &str, weight: u64) -> Ou
             false => Err(Fault::Damaged("the Parquet has fewer rows than its index says".into())),
         }
     };
-    let groups = metadata.row_groups.iter().scan(0_usize, |end, group| {
-        let start = std::mem::replace(end, end.saturating_add(group.num_rows()));
-        Some(start..*end)
+    // Polars visits every group before the one asked for, so each is shown to it as a file of its own.
+    let bare = FileMetadata { row_groups: Vec::new(), ..(*metadata).clone() };
+    let slices = metadata.row_groups.iter().flat_map(|group| {
+        let num_rows = group.num_rows();
+        let alone = Arc::new(FileMetadata { row_groups: vec![group.clone()], num_rows, ..bare.clone() });
+        (0..num_rows).step_by(SLICE).map(move |start| Ok((alone.clone(), (start, SLICE.min(num_rows - start)))))
     });
-    let slices = groups.flat_map(|rows| rows.clone().step_by(SLICE).map(move |at| Ok((at, SLICE.min(rows.end - at)))));
     let round = rayon::current_num_threads().min(8);
     reading.pipeline(round, slices, |slices| slices.into_par_iter().map(parse).collect())
 }

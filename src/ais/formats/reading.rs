@@ -186,6 +186,9 @@ impl Reading<'_, '_> {
 
     /// How to read a table that begins with this sample.
     pub fn layout(&mut self, sample: &Sample, format: &str) -> Outcome<Layout> {
+        if sample.rows.is_empty() {
+            return Err(Fault::Damaged("it has no rows of data".into()));
+        }
         let mut layout = Layout::infer(sample, &self.answers(&sample.key())).map_err(Fault::Ambiguous)?;
         self.file.format = layout.publisher.map_or(format.to_owned(), |publisher| format!("{publisher} {format}"));
         self.file.warnings.append(&mut layout.warnings);

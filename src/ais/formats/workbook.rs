@@ -22,10 +22,15 @@ pub fn read_xlsx(reading: &mut Reading, reader: impl Read + Seek) -> Outcome {
     let mut sheets = Sheets::default();
     for name in worksheets(&book) {
         let mut cells = decoded(|| book.worksheet_cells_reader(&name))?;
-        let mut pending = None;
+        let (mut pending, mut ended) = (None, false);
         let mut next_row = || {
             let mut row: Option<Row> = None;
-            while let Some(cell) = pending.take().map_or_else(|| decoded(|| cells.next_cell()), |it| Ok(Some(it)))? {
+            while !ended {
+                let Some(cell) = pending.take().map_or_else(|| decoded(|| cells.next_cell()), |it| Ok(Some(it)))?
+                else {
+                    ended = true;
+                    break;
+                };
                 let (number, column) = (cell.get_position().0 as usize, cell.get_position().1 as usize);
                 let (current, values) = row.get_or_insert((number, Vec::new()));
                 if *current != number {
@@ -92,6 +97,9 @@ impl Sheets {
         const BATCH: usize = 20_000;
         let head = rows.by_ref().take(Sample::ROWS).collect::<Outcome<Vec<Row>>>()?;
         let (sample, first_row) = find_header(head.iter().map(|(_, values)| values.clone()).collect());
+        if sample.rows.is_empty() {
+            return Ok(());
+        }
         let layout = match reading.layout(&sample, "Excel") {
             Err(Fault::Ambiguous(preview)) => {
                 self.unread.push((name.to_owned(), preview));
@@ -131,6 +139,6 @@ impl Sheets {
             self.unread.into_iter().map(|(_, preview)| preview).max_by_key(|it| (roles(it), it.columns.len()));
         Err(likeliest
             .filter(|it| !it.columns.is_empty())
-            .map_or(Fault::Damaged("it is empty".into()), Fault::Ambiguous))
+            .map_or(Fault::Damaged("it has no rows of data".into()), Fault::Ambiguous))
     }
 }

@@ -28,7 +28,10 @@ impl Layout {
         let cause = match unfit {
             Some((role, column)) if missing.len() < 3 => {
                 let wanted = if role == Role::Time { "date and time" } else { noun(role) };
-                format!("{} holds \"{}\", which is no {wanted}", sample.title(column), sample.example(column))
+                match sample.example(column).as_str() {
+                    "" => format!("{} is empty", sample.title(column)),
+                    example => format!("{} holds \"{example}\", which is no {wanted}", sample.title(column)),
+                }
             }
             _ => {
                 let others: Vec<&str> = others.iter().map(|&role| noun(role)).collect();
@@ -75,6 +78,16 @@ impl Layout {
                     _ => "its decimal points were lost, or it has another unit",
                 };
                 return Err((format!("{title} holds {}, which is no {noun}: {why}", beyond[0]), flag));
+            }
+        }
+        if let Some(column) = self.column(Role::Lon).filter(|_| self.divisor(Role::Lon) == 1.0) {
+            let share = |range: std::ops::Range<f64>| {
+                sample.share(column, |it| it.number().is_some_and(|it| range.contains(&it)))
+            };
+            // 181 is AIS's mark for no fix.
+            if share(181.001..360.0) > Some(0.1) && share(-180.0..0.0) == Some(0.0) {
+                self.eastward = true;
+                self.warnings.push("longitudes were read as running from 0 to 360".into());
             }
         }
         self.choose_times(sample, meanings, answers)

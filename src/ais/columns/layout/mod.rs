@@ -32,6 +32,8 @@ pub struct Layout {
     pub(super) columns: [Vec<usize>; Role::COUNT],
     pub(super) units: [Option<Unit>; Role::COUNT],
     pub(super) identity: Identity,
+    /// Longitudes run from 0 to 360.
+    pub(super) eastward: bool,
     pub times: TimeReader,
     /// Set while the order of the dates is unknown: rows are then only searched for a date that settles it.
     pub probing: bool,
@@ -104,7 +106,9 @@ impl Layout {
                 Role::Point => sample.mostly(column, |it| it.point().is_some()).then_some(role),
                 Role::ShipType if vague("type") => {
                     let is_type = |it: Cell| codes::ship_type(it).is_some_and(|code| code > 27);
-                    Some(if sample.values(column).any(is_type) { role } else { Role::Station })
+                    let is_message = |it: Cell| it.number().is_none() || codes::is_ship(it) == Some(true);
+                    let station = sample.mostly(column, is_message).then_some(Role::Station);
+                    if sample.values(column).any(is_type) { Some(role) } else { station }
                 }
                 // Message types end at 27, and a serial number is none.
                 Role::Station => sample.values(column).all(|it| it.number().is_none_or(|n| n <= 27.0)).then_some(role),
@@ -122,9 +126,13 @@ impl Layout {
         {
             (self.columns[Role::Date as usize], self.columns[Role::Time as usize]) = (vec![date], vec![clock]);
         }
-        // Where rows are few, only a message type's name tells it from a serial number.
+        // In a short file a serial number stays under 28 too, but it rises by one from row to row.
         if let Some(station) = self.column(Role::Station)
-            && sample.values(station).zip(1..).all(|(it, n)| it.number().is_some_and(|it| it == f64::from(n)))
+            && sample
+                .values(station)
+                .zip(sample.values(station).skip(1))
+                .all(|(a, b)| a.number().is_some_and(|a| b.number() == Some(a + 1.0)))
+            && sample.rows.len() > 1
         {
             self.columns[Role::Station as usize].clear();
         }

@@ -36,7 +36,8 @@ pub fn find_header(mut rows: Vec<Vec<Value>>) -> (Sample, usize) {
     let known = |row: &[Value]| row.iter().filter(|value| meaning(&shown(value.cell())).is_some()).count();
 
     let top = &rows[..rows.len().min(PREAMBLE)];
-    let first_data = top.iter().position(|row| data(row) >= 3).unwrap_or(top.len());
+    let named = top.iter().position(|row| data(row) < 3 && known(row) >= 3).unwrap_or(0);
+    let first_data = (named..top.len()).find(|&row| data(&top[row]) >= 3).unwrap_or(top.len());
     let widest = top.iter().map(|row| filled(row)).max().unwrap_or(0);
     let scores = top[..first_data].iter().map(|row| (known(row), filled(row))).enumerate().rev();
     let header =
