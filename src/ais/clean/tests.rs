@@ -7,6 +7,8 @@ use super::*;
 use crate::ais::Summary;
 use crate::geo::{KNOT, LonLat};
 
+type Voyages = Vec<Vec<Report>>;
+
 /// A ship that steams east at 12 knots across 180°, at 70° north, and reports every so many seconds.
 fn steaming(reports: u32, every: f64) -> Vec<Report> {
     let report = |time: f64| Report::new(time, LonLat::new(179.95, 70.0).moved([12.0 * KNOT * time, 0.0]), 12.0, 90.0);
@@ -18,7 +20,7 @@ fn displace(reports: &mut [Report], metres: [f64; 2]) {
 }
 
 /// Each ship's voyages, and what was dropped.
-fn cleaned(reports: &[Report]) -> (Vec<Vec<Vec<Report>>>, Vec<(Dropped, usize)>) {
+fn cleaned(reports: &[Report]) -> (Vec<Voyages>, Vec<(Dropped, usize)>) {
     let (mut dropped, mut summary) = (Tally::default(), Summary::default());
     let ships = clean(reports.to_vec(), &mut dropped);
     dropped.add_to(&mut summary);
@@ -68,7 +70,9 @@ fn late_reports_among_punctual_ones_are_dirt_and_no_second_ship() {
     let is_late = |index: usize| (100..200).contains(&index) && !index.is_multiple_of(5);
     let punctual: Vec<Report> = (0..300).filter(|&index| !is_late(index)).map(|index| track[index]).collect();
     (0..300).filter(|&index| is_late(index)).for_each(|index| displace(&mut track[index..=index], [-6000.0, 0.0]));
-    assert_eq!(cleaned(&track), (vec![vec![punctual]], vec![(Dropped::Late, 80)]));
+    let (ships, dropped) = cleaned(&track);
+    assert_eq!(dropped, [(Dropped::Late, 80)]);
+    assert!(ships == [[punctual]]);
 }
 
 #[test]

@@ -42,13 +42,15 @@ fn stray_burst(past: &[Report], rest: &[Report]) -> Option<(usize, Dropped)> {
     let bursts = (1..=longest.min(rest.len())).map(|length| rest.split_at(length));
     let (burst, future) = bursts.take_while(|(burst, _)| is_brief(burst)).find(|(burst, future)| {
         let last = &burst[burst.len() - 1];
+        let is_cut_off = |from| burst.iter().all(|report| is_impossible(from, report, END_SLACK));
         match (past.last(), future.first()) {
             (Some(before), Some(after)) => {
+                let off_track = miss(before, first).min(miss(last, after));
                 (is_impossible(before, first, SLACK) || is_impossible(last, after, SLACK))
-                    && miss(before, after) < 0.5 * miss(before, first).min(miss(last, after))
+                    && off_track > (SLACK / 2.0).max(2.0 * miss(before, after))
             }
-            (Some(before), None) => is_impossible(before, first, END_SLACK) && is_sound(past.iter().rev(), burst),
-            (None, Some(after)) => is_impossible(last, after, END_SLACK) && is_sound(future.iter(), burst),
+            (Some(before), None) => is_cut_off(before) && is_sound(past.iter().rev(), burst),
+            (None, Some(after)) => is_cut_off(after) && is_sound(future.iter(), burst),
             (None, None) => false,
         }
     })?;

@@ -160,7 +160,9 @@ impl Meaning {
             self.order = Some(if text.starts_with('d') { DateOrder::DayFirst } else { DateOrder::MonthFirst });
         } else if matches!(text, "local" | "lt" | "localtime") {
             (self.unclear, self.rank) = (true, self.rank + 100);
-        } else if let Some(zone) = Zone::parse(written).or(Zone::parse(text).filter(|_| text.len() <= 4)) {
+        } else if let Some(zone) = Zone::parse(if written.contains('/') { written } else { text })
+            .filter(|_| written.contains('/') || text.len() <= 4)
+        {
             (self.zone, self.rank) = (Some(zone), self.rank + 50);
         } else {
             return false;
