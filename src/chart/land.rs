@@ -22,9 +22,13 @@ pub fn draw_land(frame: &Frame, palette: &Palette, zoom: f64) -> Picture {
         }
     }
     let (Some(path), Some(mut mask)) = (outline.finish(), Mask::new(size[0] as u32, size[1] as u32)) else {
-        return Picture::from_fn(frame.pixels(), |_, _| (palette.sea, 1.0));
+        return Picture::plain(frame.pixels(), palette.sea);
     };
     mask.fill_path(&path, FillRule::EvenOdd, true, Transform::identity());
+    if shore.sums.iter().all(|&[ink]| ink == 0.0) {
+        let plain = if mask.data()[size[1] / 2 * size[0] + size[0] / 2] > 127 { palette.land } else { palette.sea };
+        return Picture::plain(frame.pixels(), plain);
+    }
     let land: Vec<f32> = mask.data().iter().map(|&cover| f32::from(cover) / 255.0).collect();
     let mut near_land = land.clone();
     blur(&mut near_land, size, radius);

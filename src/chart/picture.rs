@@ -13,6 +13,10 @@ pub struct Picture {
 }
 
 impl Picture {
+    pub(super) fn plain(size: [usize; 2], [red, green, blue]: Rgb) -> Self {
+        Self { size, rgba: [red, green, blue, 255].repeat(size[0] * size[1]) }
+    }
+
     /// From each pixel's colour and opacity.
     pub(super) fn from_fn(size: [usize; 2], pixel: impl Fn(usize, usize) -> (Rgb, f32)) -> Self {
         let mut rgba = Vec::with_capacity(4 * size[0] * size[1]);

@@ -70,8 +70,16 @@ impl Curve {
         self.runs.iter_mut().for_each(|run| run.retain(|[time, _]| (start..=end).contains(time)));
         let values = || self.runs.iter().flatten().map(|point| point[1]).chain(self.holds);
         let (least, most) = (values().fold(f64::MAX, f64::min), values().fold(f64::MIN, f64::max));
-        let unit = 10_f64.powf((most - least).max(1e-6).log10().floor()) / if self.is_course { 1.0 } else { 2.0 };
+        let unit = match most - least {
+            span if !self.is_course => 10_f64.powf(span.max(1e-6).log10().floor()) / 2.0,
+            ..60.0 => 10.0,
+            ..180.0 => 30.0,
+            _ => 90.0,
+        };
         let (low, high) = ((least / unit).floor() * unit, ((most / unit).floor() + 1.0) * unit);
+        if self.is_course && high - low >= 360.0 {
+            self.title = format!("Course (°), on an axis of {}°", high - low);
+        }
         let x = |time: f64| px(LEFT + (RIGHT - LEFT) * ((time - start) / (end - start).max(1.0)).clamp(0.0, 1.0));
         let y = |value: f64| px(BOTTOM - (BOTTOM - TOP) * (value - low) / (high - low));
         let figure = |value: f64| match self.is_course {

@@ -58,6 +58,8 @@ impl Maps<'_> {
         if let Some(traffic) = self.tracks.as_ref().and_then(|tracks| tracks.draw(&fine, None, style)) {
             picture.cover(&traffic, traffic_opacity);
         }
+        // The eye cannot tell the lowest bits, and they make up much of a PNG.
+        picture.rgba.iter_mut().for_each(|part| *part |= 3);
         let edges = self.lanes.iter().flat_map(|lanes| (0..lanes.edges.len()).map(|edge| lanes.ends(edge)));
         let lanes = edges.filter_map(|ends| {
             chart::clip(frame.project_line(ends).collect::<Vec<_>>().try_into().ok()?, frame.size, 0.0)

@@ -11,12 +11,14 @@ const WORLD: f64 = 256.0;
 const CLOSEST: f64 = 18.0;
 /// Fitting an area never shows fewer metres than this.
 const LEAST_FIT: f64 = 1500.0;
+/// Points of scrolling that double the scale: about three notches of a wheel.
+const SCROLL_A_LEVEL: f64 = 110.0;
 
 pub struct Camera {
     /// Not wrapped at 180°.
     centre: Xy,
     zoom: f64,
-    /// To be fitted once the map's size is known.
+    /// Kept in view as panels open and close, until the analyst touches the map.
     wanted: Option<Area>,
     /// The primary button's drag pans, since no overlay took it.
     panning: bool,
@@ -38,7 +40,7 @@ impl Camera {
     }
 
     pub fn zoom_by(&mut self, levels: f64) {
-        self.zoom += levels;
+        (self.zoom, self.wanted) = (self.zoom + levels, None);
     }
 
     fn scale(&self) -> f64 {
@@ -49,7 +51,7 @@ impl Camera {
     pub fn steer(&mut self, ui: &mut Ui) -> (Response, Frame) {
         let size = ui.available_size().max(Vec2::splat(1.0));
         let size = [size.x, size.y].map(f64::from);
-        if let Some(area) = self.wanted.take() {
+        if let Some(area) = self.wanted {
             let frame = Frame::around(area, size, LEAST_FIT);
             (self.centre, self.zoom) = (frame.centre.beside(self.centre), (frame.scale * EQUATOR / WORLD).log2());
         }
@@ -58,6 +60,10 @@ impl Camera {
         self.zoom = self.zoom.clamp(farthest, CLOSEST);
 
         let response = self.gestures(ui, farthest);
+        self.wheel(&response, farthest);
+        if response.changed() || response.is_pointer_button_down_on() {
+            self.wanted = None;
+        }
         let room = (EQUATOR - size[1] / self.scale()).max(0.0) / 2.0;
         self.centre.y = self.centre.y.clamp(-room, room);
         (response, Frame { centre: self.centre, scale: self.scale(), size })
@@ -71,7 +77,7 @@ impl Camera {
         // The zoom is within walkers' range.
         let _ = memory.set_zoom(self.zoom);
         let primary = if self.panning { DragPanButtons::PRIMARY } else { DragPanButtons::empty() };
-        let map = Map::new(None, &mut memory, before).zoom_with_ctrl(false).zoom_speed(2.5);
+        let map = Map::new(None, &mut memory, before).panning(false);
         let response = ui.add(map.drag_pan_buttons(primary | DragPanButtons::MIDDLE | DragPanButtons::SECONDARY));
 
         let zoom = memory.zoom().clamp(farthest, CLOSEST);
@@ -81,6 +87,19 @@ impl Camera {
         }
         self.zoom = zoom;
         response
+    }
+
+    /// Zooms about the pointer. Walkers' own wheel goes further the slower the frames come.
+    fn wheel(&mut self, response: &Response, farthest: f64) {
+        let Some(pointer) = response.hover_pos() else { return };
+        let scrolled = response.ctx.input(|input| input.smooth_scroll_delta.y);
+        if scrolled != 0.0 {
+            let (before, aside) = (self.scale(), pointer - response.rect.center());
+            self.zoom_by(f64::from(scrolled) / SCROLL_A_LEVEL);
+            self.zoom = self.zoom.clamp(farthest, CLOSEST);
+            self.centre =
+                self.centre + Xy::new(aside.x.into(), (-aside.y).into()) * (1.0 / before - 1.0 / self.scale());
+        }
     }
 
     /// Called after the overlays, which have the first claim on a drag.

@@ -17,8 +17,8 @@ enum Swatch {
     Density,
 }
 
-/// `densest` is the end of the density scale, if there is traffic.
-pub fn show(canvas: &mut Canvas, densest: Option<f64>, has_lanes: bool) {
+/// `densest` is the end of the density scale, if there is traffic. Returns the legend's top.
+pub fn show(canvas: &mut Canvas, densest: Option<f64>, has_lanes: bool) -> Option<f32> {
     let (palette, ink) = (canvas.palette, colour(canvas.palette.ink));
     let line = |rgb| Swatch::Symbol(Symbol::Line(Stroke::new(1.5, colour(rgb))));
     let unexplained_only = has_lanes && canvas.layers.unexplained_only;
@@ -38,17 +38,11 @@ pub fn show(canvas: &mut Canvas, densest: Option<f64>, has_lanes: bool) {
 
     let font = FontId::proportional(SMALL);
     let widths = rows.iter().map(|(_, text)| canvas.painter.layout_no_wrap(text.clone(), font.clone(), ink).size().x);
-    let Some(widest) = widths.reduce(f32::max) else { return };
+    let widest = widths.reduce(f32::max)?;
     let size = vec2(SWATCH + 8.0 + widest, ROW * rows.len() as f32) + 2.0 * PADDING;
     let plate = Align2::LEFT_BOTTOM.anchor_size(canvas.rect().left_bottom() + vec2(INSET, -INSET), size);
     let edge = Stroke::new(1.0, ink.gamma_multiply(0.15));
-    canvas.painter.rect(
-        plate,
-        RADIUS,
-        colour(palette.paper).gamma_multiply(0.92),
-        edge,
-        eframe::egui::StrokeKind::Inside,
-    );
+    canvas.painter.rect(plate, RADIUS, colour(palette.paper), edge, eframe::egui::StrokeKind::Inside);
     for (index, (swatch, text)) in rows.into_iter().enumerate() {
         let rect = Rect::from_min_size(plate.min + PADDING + vec2(0.0, ROW * index as f32), vec2(SWATCH, ROW));
         match swatch {
@@ -63,6 +57,7 @@ pub fn show(canvas: &mut Canvas, densest: Option<f64>, has_lanes: bool) {
         let beside = Rect::from_min_size(rect.right_top() + vec2(8.0, 0.0), vec2(width, ROW));
         canvas.ui.place(beside, Label::new(RichText::new(text).font(font.clone()).color(ink)).extend());
     }
+    Some(plate.top())
 }
 
 /// To two figures.

@@ -40,7 +40,8 @@ impl Graticule {
         }
     }
 
-    pub fn paint_border(&self, canvas: &Canvas) {
+    /// Latitudes are written down to `floor`.
+    pub fn paint_border(&self, canvas: &Canvas, floor: f32) {
         let (rect, painter) = (canvas.rect(), &canvas.painter);
         let (ink, paper) = (colour(canvas.palette.ink), colour(canvas.palette.paper));
         let dark = paper.lerp_to_gamma(ink, 0.45);
@@ -59,7 +60,7 @@ impl Graticule {
         painter.rect_stroke(rect.shrink(BORDER - 1.0), 0.0, Stroke::new(1.0, dark), StrokeKind::Inside);
         for (axis, place, label) in self.labelled(rect) {
             // Clear of the corners, where the two sets of figures and the buttons meet.
-            if place > rect.min[axis] + 36.0 && place < rect.max[axis] - [110.0, 20.0][axis] {
+            if place > rect.min[axis] + 36.0 && place < [rect.right() - 110.0, floor][axis] {
                 let (point, anchor) = if axis == 0 {
                     (pos2(place + 4.0, rect.top() + BORDER + 2.0), Align2::LEFT_TOP)
                 } else {

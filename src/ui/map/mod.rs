@@ -118,10 +118,10 @@ impl MapView {
         } else {
             self.measure = Ruler::default();
         }
-        graticule.iter().for_each(|graticule| graticule.paint_border(&canvas));
-        if canvas.layers.legend {
-            legend::show(&mut canvas, tracks.map(|tracks| tracks.densest(&frame)), scene.survey.is_some());
-        }
+        let densest = tracks.map(|tracks| tracks.densest(&frame));
+        let legend_top = canvas.layers.legend.then(|| legend::show(&mut canvas, densest, scene.survey.is_some()));
+        let floor = legend_top.flatten().unwrap_or(rect.bottom() - INSET);
+        graticule.iter().for_each(|graticule| graticule.paint_border(&canvas, floor));
         paint_credits(&mut canvas, &self.online, scene);
         self.pointer = response.hover_pos().map(|point| canvas.unproject(point));
         self.camera.settle_drag(&response, canvas.drag_taken);

@@ -110,6 +110,19 @@ fn the_map_follows_a_drag_unless_an_overlay_takes_it() {
 }
 
 #[test]
+fn a_fit_outlasts_a_change_of_size_until_the_map_is_touched() {
+    let mut map = baltic();
+    map.set_size(vec2(400.0, 560.0));
+    map.run_steps(3);
+    let fitted = map.state().view.area().unwrap();
+    assert!(Baltic::NODES.iter().all(|&node| fitted.contains(node)));
+    drag(&mut map, pos2(200.0, 200.0), pos2(220.0, 200.0));
+    map.set_size(vec2(640.0, 560.0));
+    map.run_steps(3);
+    assert!(map.state().view.area().unwrap().width() > 1.5 * fitted.width());
+}
+
+#[test]
 fn the_wheel_zooms_about_the_pointer() {
     let mut map = baltic();
     let (point, width) = (screen(&map, Baltic::NODES[0]), map.state().view.area().unwrap().width());
