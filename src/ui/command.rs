@@ -80,7 +80,7 @@ impl Command {
             Self::Update => ("Bring up to date", "Run every step that is missing or stale"),
             Self::ExtractLanes => ("Extract the lanes again", "Learn the lanes afresh from the traffic"),
             Self::Train => ("Train again", "Train the models on the present traffic and lanes, then score"),
-            Self::Score => ("Score", "Find what the chosen detector flags in this traffic"),
+            Self::Score => ("Score this traffic", "Find what the chosen detector flags in this traffic"),
             Self::ShowTraffic => ("Traffic", "What was read, and what was left out"),
             Self::ShowLanes => ("Lanes", "See and correct the sea lanes"),
             Self::ShowTrain => ("Train", "Teach the models what is normal here"),

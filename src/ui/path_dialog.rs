@@ -67,6 +67,7 @@ impl PathDialog {
         dialog
     }
 
+    #[cfg(test)]
     pub fn is_busy(&self) -> bool {
         self.looking.is_some()
     }

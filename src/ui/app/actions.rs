@@ -9,7 +9,7 @@ use super::document::Leaving;
 use super::work::ALL_STAGES;
 use super::{App, Dialog};
 use crate::chart::Picture;
-use crate::project::{EXTENSION, Source, Stage, write_bytes};
+use crate::project::{EXTENSION, Freshness, Source, Stage, write_bytes};
 use crate::samples::Sample;
 use crate::ui::message::{PathRequest, Pick};
 use crate::ui::{Command, Message, Step, file_stem};
@@ -23,7 +23,8 @@ impl App {
             Close | ExtractLanes | FitTraffic | Search => has_traffic,
             ShowLanes | ShowTrain | ShowReview | ShowEvaluate => has_traffic,
             ExportPicture => has_traffic && !self.view(ctx, |steps, _, cx| steps.get(cx.step).regions(cx).centre),
-            ScoreFiles | Score => self.project.learned().is_some(),
+            ScoreFiles => self.project.learned().is_some(),
+            Score => self.project.learned().is_some() && self.project.freshness(Stage::Score) != Freshness::Fresh,
             Update => self.project.next_stage().is_some(),
             Train => self.project.lanes().is_some(),
             Undo | Redo => self.undo_label(ctx, command).is_some(),

@@ -64,6 +64,12 @@ impl Keeper {
         (keeper, abandoned)
     }
 
+    #[cfg(test)]
+    pub fn holds(&self, project: &Project) -> bool {
+        self.spared.as_ref() == Some(project)
+    }
+
+    #[cfg(test)]
     pub fn is_busy(&self) -> bool {
         self.sparing.is_some() || self.storing.is_some()
     }

@@ -65,7 +65,7 @@ impl App {
         ui.menu_button("Edit", |ui| {
             self.items(ui, &[&[Undo, Redo], &[Search, Next, Previous], &[Confirm, Dismiss, ClearVerdict, Note, Flag]]);
         });
-        ui.menu_button("Run", |ui| self.items(ui, &[&[Update], &[ExtractLanes, Train]]));
+        ui.menu_button("Run", |ui| self.items(ui, &[&[Update], &[ExtractLanes, Train, Score]]));
         ui.menu_button("View", |ui| {
             self.items(ui, &[&SHOW, &[FitTraffic, Play]]);
             let layers = eframe::egui::menu::SubMenuButton::new("Map layers");

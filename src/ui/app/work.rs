@@ -19,7 +19,16 @@ impl App {
     pub fn is_busy(&self) -> bool {
         let own = self.pipeline.is_busy() || self.document.progress().is_some() || self.keeper.is_busy();
         let asking = self.path_dialog.as_ref().is_some_and(|dialog| dialog.is_busy());
-        own || asking || !self.jobs.is_empty() || !self.watched.is_empty() || !self.outbox.is_empty()
+        own || asking
+            || self.map.is_drawing()
+            || !self.jobs.is_empty()
+            || !self.watched.is_empty()
+            || !self.outbox.is_empty()
+    }
+
+    #[cfg(test)]
+    pub fn is_spared(&self) -> bool {
+        self.keeper.holds(&self.project)
     }
 
     pub(super) fn read(&mut self, ctx: &Context, mut reading: Reading) {

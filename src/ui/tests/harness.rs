@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
-use eframe::egui::{Event, Key, Modifiers, PointerButton, Pos2, Role};
+use eframe::egui::{
+    Color32, ColorImage, Event, Key, Modifiers, PointerButton, Pos2, Role, ViewportCommand, ViewportId,
+};
 use egui_kittest::kittest::{NodeT, Queryable, by};
 use egui_kittest::{Harness, Node};
 use tempfile::TempDir;
@@ -210,6 +212,20 @@ impl Window {
     pub fn answer_path(&mut self, path: impl AsRef<Path>) {
         self.type_into("Path", &path.as_ref().to_string_lossy());
         self.press(Key::Enter);
+    }
+
+    /// Stands in for the graphics driver once the window asks for a screenshot.
+    pub fn answer_screenshot(&mut self) {
+        for _ in 0..10_000 {
+            self.step();
+            for command in self.output().viewport_output[&ViewportId::ROOT].commands.clone() {
+                if let ViewportCommand::Screenshot(callback) = command {
+                    callback.complete(Arc::new(ColorImage::filled([1280, 720], Color32::BLUE)));
+                    return self.settle();
+                }
+            }
+        }
+        panic!("no screenshot was asked for");
     }
 
     /// Every name and text on show.
