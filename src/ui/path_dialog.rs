@@ -67,7 +67,6 @@ impl PathDialog {
         dialog
     }
 
-    #[cfg(test)]
     pub fn is_busy(&self) -> bool {
         self.looking.is_some()
     }

@@ -69,7 +69,6 @@ impl Keeper {
         self.spared.as_ref() == Some(project)
     }
 
-    #[cfg(test)]
     pub fn is_busy(&self) -> bool {
         self.sparing.is_some() || self.storing.is_some()
     }

@@ -1,6 +1,6 @@
 //! The inspector, the plots, playback, flags and zones.
 
-use eframe::egui::{Event, Key, Modifiers, MouseWheelUnit, Pos2, Shape, TouchPhase, vec2};
+use eframe::egui::{Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, Pos2, Shape, TouchPhase, vec2};
 
 use super::{Window, desk};
 use crate::detect::Kind;
@@ -18,7 +18,13 @@ impl Window {
     fn scroll_at(&mut self, point: Pos2, points: f32) {
         self.hover_at(point);
         let (unit, modifiers) = (MouseWheelUnit::Point, Modifiers::NONE);
-        self.event(Event::MouseWheel { unit, delta: vec2(0.0, points), phase: TouchPhase::Move, modifiers, source: Default::default() });
+        self.event(Event::MouseWheel {
+            unit,
+            delta: vec2(0.0, points),
+            phase: TouchPhase::Move,
+            modifiers,
+            source: MouseWheelSource::Trackpad,
+        });
         self.run_steps(30);
     }
 
