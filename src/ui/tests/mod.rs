@@ -4,7 +4,6 @@ mod desk;
 mod evaluate;
 mod handing_on;
 mod harness;
-mod harness;
 mod inspecting;
 mod judging;
 mod keeping;
