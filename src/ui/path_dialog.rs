@@ -3,7 +3,8 @@
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use eframe::egui::{Button, Context, Key, ScrollArea, TextEdit, Ui, vec2};
+use eframe::egui::text::CCursorRange;
+use eframe::egui::{Context, Key, ScrollArea, TextEdit, Ui, vec2};
 
 use super::message::{Message, PathRequest, Pick, spawn};
 use super::widgets::{self, Tone};
@@ -122,7 +123,11 @@ impl PathDialog {
         if field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
             self.submit(ui.ctx());
         } else if !ui.is_sizing_pass() && std::mem::take(&mut self.wants_focus) {
+            // Typing then replaces the suggestion, whether with a name or with a whole path.
             field.request_focus();
+            let mut state = TextEdit::load_state(ui.ctx(), field.id).unwrap_or_default();
+            state.cursor.set_char_range(Some(CCursorRange::select_all_str(&self.typed)));
+            state.store(ui.ctx(), field.id);
         }
         widgets::card(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;

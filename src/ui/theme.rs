@@ -168,6 +168,8 @@ fn recolour(visuals: &mut Visuals, tokens: &Tokens) {
         widget.corner_radius = CornerRadius::same(RADIUS);
         widget.expansion = 0.0;
     }
+    widgets.inactive.bg_stroke.color = tokens.weak.gamma_multiply(0.35);
+    widgets.hovered.bg_stroke.color = tokens.weak.gamma_multiply(0.6);
     widgets.active.bg_stroke.color = tokens.accent;
 }
 

@@ -19,9 +19,13 @@ pub enum Leaving {
     Read(Source),
     Open(PathBuf),
     Recover(Abandoned),
+    /// Takes in a successor that has been read.
+    Arrive(Arrival),
     Close,
     Quit,
 }
+
+type Arrival = Box<dyn FnOnce(&mut App) + Send>;
 
 /// A project file, and the right to write it.
 #[derive(Clone)]
@@ -50,6 +54,8 @@ pub struct Document {
     pub file: Option<Held>,
     /// The project as its file has it.
     saved: Option<Project>,
+    /// The project as it was when the analyst agreed to leave it.
+    left: Option<Project>,
     /// With the heading for its failure.
     working: Option<(Worker<Done>, &'static str)>,
 }
@@ -106,6 +112,7 @@ impl App {
 
     /// The open project stays until its successor has been read, so a failure loses nothing.
     pub(super) fn leave_now(&mut self, ctx: &Context, leaving: Leaving) {
+        self.document.left = Some(self.project.clone());
         let present = self.document.file.clone();
         let mut open = |work: Work<Done>| {
             self.document.working = Some((spawn(ctx, work), "The project could not be opened"));
@@ -126,11 +133,22 @@ impl App {
                     if self.project.traffic().is_none() { &self.project.settings } else { &self.first_settings };
                 self.read(ctx, Reading { source, into: None, settings: settings.clone() });
             }
+            Leaving::Arrive(take) => take(self),
             Leaving::Close => self.begin(Project::new(self.first_settings.clone())),
             Leaving::Quit => {
                 self.quitting = true;
                 ctx.send_viewport_cmd(ViewportCommand::Close);
             }
+        }
+    }
+
+    /// Asks again if the analyst went on working while the successor was read.
+    pub(super) fn arrive(&mut self, ctx: &Context, take: impl FnOnce(&mut Self) + Send + 'static) {
+        let worked = |left: Project| left.review != self.project.review || left.lanes() != self.project.lanes();
+        if self.document.left.take().is_some_and(worked) {
+            self.leave(ctx, Leaving::Arrive(Box::new(take)));
+        } else {
+            take(self);
         }
     }
 
@@ -184,20 +202,7 @@ impl App {
         self.document.working = None;
         match done {
             Ok(Done::Opened { project, file, recovered }) => {
-                self.begin(project.clone());
-                match recovered {
-                    Some(copy) => self.keeper.adopt(copy, &project),
-                    None => self.document.saved = Some(project),
-                }
-                match file {
-                    Ok(file) => self.hold(file),
-                    Err(error) => self.fail("Opened as a copy", &error),
-                }
-                // The command line's projects have models and no scores.
-                if self.project.scores().is_none() && self.project.learned_for(self.project.settings.detector).is_ok() {
-                    self.pipeline.plan(&[Stage::Score]);
-                    self.step = Step::Review;
-                }
+                self.arrive(ctx, |app| app.take_project(project, file, recovered))
             }
             Ok(Done::Saved { project, file, then }) => {
                 self.toasts.add(ctx, Tone::Good, format!("Saved {}", file.path.display()));
@@ -207,6 +212,23 @@ impl App {
                 then.into_iter().for_each(|leaving| self.leave(ctx, leaving));
             }
             Err(error) => self.fail(heading, &error),
+        }
+    }
+
+    fn take_project(&mut self, project: Project, file: Result<Option<Held>>, recovered: Option<Abandoned>) {
+        self.begin(project.clone());
+        match recovered {
+            Some(copy) => self.keeper.adopt(copy, &project),
+            None => self.document.saved = Some(project),
+        }
+        match file {
+            Ok(file) => self.hold(file),
+            Err(error) => self.fail("Opened as a copy", &error),
+        }
+        // The command line's projects have models and no scores.
+        if self.project.scores().is_none() && self.project.learned_for(self.project.settings.detector).is_ok() {
+            self.pipeline.plan(&[Stage::Score]);
+            self.step = Step::Review;
         }
     }
 

@@ -13,6 +13,7 @@ const PULSE: f32 = 0.2;
 impl App {
     pub(super) fn status_bar(&mut self, ui: &mut Ui) {
         ui.style_mut().override_text_style = Some(TextStyle::Small);
+        ui.visuals_mut().extreme_bg_color = tokens(ui).control_hovered;
         ui.spacing_mut().interact_size.y = 18.0;
         ui.spacing_mut().button_padding.y = 1.0;
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {

@@ -1,8 +1,9 @@
 //! The menus, and the five steps with the state of each.
 
+use eframe::egui::menu::{MenuConfig, SubMenuButton};
 use eframe::egui::{
-    Align, Align2, Button, FontId, Layout, MenuBar, Rect, Role, Sense, Spinner, Stroke, Ui, UiBuilder, Vec2,
-    WidgetInfo, vec2,
+    Align, Align2, Button, FontId, Layout, MenuBar, PopupCloseBehavior, Pos2, Rect, Role, Sense, Spinner, Stroke, Ui,
+    UiBuilder, Vec2, WidgetInfo, vec2,
 };
 use strum::IntoEnumIterator;
 
@@ -34,7 +35,9 @@ impl App {
             self.tab(ui, step, Rect::from_min_size(tabs.min + vec2(f32::from(step as u8) * TAB.x, 0.0), TAB));
         }
         ui.scope_builder(UiBuilder::new().max_rect(strip).layout(Layout::right_to_left(Align::Center)), |ui| {
-            if widgets::icon_button(ui, "◐", Command::SwitchTheme.label()).clicked() {
+            let switch = widgets::icon_button(ui, "", Command::SwitchTheme.label());
+            paint_half_moon(ui, switch.rect.center());
+            if switch.clicked() {
                 self.send(Message::Run(Command::SwitchTheme));
             }
             if self.is_unsaved() && ui.button("Save").on_hover_text("There is unsaved work").clicked() {
@@ -68,9 +71,9 @@ impl App {
         ui.menu_button("Run", |ui| self.items(ui, &[&[Update], &[ExtractLanes, Train, Score]]));
         ui.menu_button("View", |ui| {
             self.items(ui, &[&SHOW, &[FitTraffic, Play]]);
-            let layers = eframe::egui::menu::SubMenuButton::new("Map layers");
-            let stay_open = eframe::egui::PopupCloseBehavior::CloseOnClickOutside;
-            let config = eframe::egui::menu::MenuConfig::new().close_behavior(stay_open);
+            let layers = SubMenuButton::new("Map layers");
+            let stay_open = PopupCloseBehavior::CloseOnClickOutside;
+            let config = MenuConfig::new().close_behavior(stay_open);
             layers.config(config).ui(ui, |ui| self.map.layers.switches(ui));
             ui.separator();
             self.items(ui, &[&[SwitchTheme, ResetLayout]]);
@@ -151,4 +154,10 @@ impl App {
             self.send(Message::Run(command));
         }
     }
+}
+
+fn paint_half_moon(ui: &Ui, centre: Pos2) {
+    let ink = tokens(ui).text;
+    ui.painter().circle_stroke(centre, 6.0, Stroke::new(1.3, ink));
+    ui.painter_at(Rect::everything_left_of(centre.x)).circle_filled(centre, 6.0, ink);
 }

@@ -39,8 +39,8 @@ impl App {
                 ui.weak("CSV, Parquet, Excel, JSON or NMEA, in folders or archives.");
                 ui.weak("Wakeline learns the lanes, trains, and ranks what is unusual.");
                 ui.add_space(8.0);
-                ui.set_max_width(220.0);
-                if widgets::main_button(ui, Command::OpenFiles.label()).clicked() {
+                ui.spacing_mut().button_padding = vec2(40.0, 8.0);
+                if widgets::default_button(ui, Command::OpenFiles.label()).clicked() {
                     self.send(Message::Run(Command::OpenFiles));
                 }
                 if ui.link(Command::OpenFolder.label()).clicked() {

@@ -84,6 +84,9 @@ impl App {
         let tone = if matches!(&made, Ok(Made::Traffic(_, read)) if sound(read)) { Tone::Info } else { Tone::Warning };
         warnings.into_iter().for_each(|text| self.toasts.add(ctx, tone, text));
         match made {
+            Ok(Made::Traffic(reading, dataset)) if reading.into.is_none() => {
+                self.arrive(ctx, |app| app.take_traffic(*reading, *dataset));
+            }
             Ok(Made::Traffic(reading, dataset)) => self.take_traffic(*reading, *dataset),
             Ok(Made::Stage(outcome)) => {
                 self.project.apply(*outcome);

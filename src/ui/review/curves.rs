@@ -1,6 +1,6 @@
 //! One plot of the stack under the timeline.
 
-use eframe::egui::{Align2, FontId, Rect, Role, Sense, Stroke, Ui, UiBuilder, Vec2, WidgetInfo, vec2};
+use eframe::egui::{Align2, FontId, Rect, Role, Sense, Stroke, StrokeKind, Ui, UiBuilder, Vec2, WidgetInfo, pos2};
 use egui_plot::{Axis, Line, LineStyle, Plot, PlotBounds, Span};
 
 use super::dossier::Strip;
@@ -19,7 +19,7 @@ pub fn plot(ui: &mut Ui, strip: &Strip, left: f32, rect: Rect, view: [f64; 2], t
     let half = 0.58 * (high - low).max(strip.least_span);
     let [bottom, top] = if low.is_nan() { [0.0, 1.0] } else { [(low + high) / 2.0 - half, (low + high) / 2.0 + half] };
 
-    ui.painter().rect_filled(rect, 3, tokens.well);
+    ui.painter().rect(rect, 3, tokens.well, Stroke::new(1.0, tokens.line), StrokeKind::Inside);
     let plot = Plot::new(strip.name).min_size(Vec2::ZERO).width(rect.width()).height(rect.height());
     let plot = plot.show_axes(false).show_grid(false).show_background(false).show_x(false).show_y(false);
     // The timeline takes the pointer for all the plots at once.
@@ -29,14 +29,14 @@ pub fn plot(ui: &mut Ui, strip: &Strip, left: f32, rect: Rect, view: [f64; 2], t
         plot.set_plot_bounds(PlotBounds::from_min_max([view[0], bottom], [view[1], top]));
         if let Some([low, high]) = strip.normal {
             plot.span(
-                Span::new("", low..=high).axis(Axis::Y).fill(tokens.weak.gamma_multiply(0.17)).border(Stroke::NONE),
+                Span::new("", low..=high).axis(Axis::Y).fill(tokens.good.gamma_multiply(0.11)).border(Stroke::NONE),
             );
         }
         let lines =
             [(forecast, tokens.forecast, LineStyle::dashed_dense()), (curve, tokens.series[0], LineStyle::Solid)];
         for (points, colour, style) in lines {
             for run in points.split(|point| point[1].is_nan()).filter(|run| !run.is_empty()) {
-                plot.line(Line::new("", run.to_vec()).color(colour).width(1.6).style(style));
+                plot.line(Line::new("", run.to_vec()).color(colour).width(1.6).style(style).allow_band(false));
             }
         }
     });
@@ -44,8 +44,12 @@ pub fn plot(ui: &mut Ui, strip: &Strip, left: f32, rect: Rect, view: [f64; 2], t
 
     let (painter, tiny) = (ui.painter(), FontId::proportional(9.5));
     if !low.is_nan() && rect.height() > 30.0 {
-        painter.text(rect.left_top() + vec2(-4.0, 1.0), Align2::RIGHT_TOP, strip.say(high), tiny.clone(), tokens.weak);
-        painter.text(rect.left_bottom() - vec2(4.0, 1.0), Align2::RIGHT_BOTTOM, strip.say(low), tiny, tokens.weak);
+        let y = |value| shown.transform.position_from_point_y(value).clamp(rect.top() + 7.0, rect.bottom() - 7.0);
+        let apart = y(low) - y(high) > 11.0;
+        for value in [high].into_iter().chain(apart.then_some(low)) {
+            let beside = pos2(rect.left() - 4.0, y(value));
+            painter.text(beside, Align2::RIGHT_CENTER, strip.say(value), tiny.clone(), tokens.weak);
+        }
     }
     let middle = [left, rect.center().y].into();
     painter.text(middle, Align2::LEFT_BOTTOM, strip.name, theme::bold(SMALL), tokens.text);

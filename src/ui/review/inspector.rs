@@ -89,7 +89,7 @@ impl ReviewStep {
             ui.add(Label::new(&finding.reason).selectable(true));
         }
         let (start, lasted) = (words::time(finding.start), words::duration(finding.end - finding.start));
-        widgets::hint(ui, format!("{start} UTC, for {lasted}, at {}", words::position(finding.at)));
+        widgets::hint(ui, format!("{start} · {lasted} · {}", words::position(finding.at)));
         if let Some(zone) = listed.and_then(|listed| listed.zone) {
             widgets::notice(ui, Tone::Info, format!("In the watched zone {zone}."));
         }
@@ -168,6 +168,7 @@ impl ReviewStep {
 }
 
 fn contribution(ui: &mut Ui, kind: Kind, score: f32, strongest: f32, leads: bool) {
+    ui.visuals_mut().extreme_bg_color = tokens(ui).control;
     let colour = if leads { tokens(ui).alarm } else { tokens(ui).weak };
     let row = ui.scope(|ui| {
         ui.spacing_mut().interact_size.y = 14.0;

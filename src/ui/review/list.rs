@@ -53,6 +53,7 @@ impl ReviewStep {
         ui.horizontal(|ui| {
             let (listed, all) = (self.listing.len(), words::counted(self.listing.shown.len(), "finding"));
             let filtered = listed != self.listing.shown.len();
+            let all = if self.listing.shown.is_empty() { "No findings".into() } else { all };
             widgets::title(ui, if filtered { format!("{} of {all}", words::count(listed)) } else { all });
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 let set = self.listing.filter.count();

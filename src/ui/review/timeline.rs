@@ -13,7 +13,7 @@ use crate::ui::{Command, Cx, widgets};
 use crate::words;
 
 /// Points left of the plots, for their names and scales.
-const GUTTER: f32 = 116.0;
+const GUTTER: f32 = 120.0;
 const RULER: f32 = 22.0;
 /// More findings than this would only paint over one another.
 const MOST_MARKS: usize = 1000;
@@ -85,11 +85,15 @@ impl ReviewStep {
             ui.spacing_mut().item_spacing.x = 2.0;
             let sheets = [
                 (Sheet::Motion, "Motion", "Speed, course and offset to starboard of the lane. The forecast is dashed."),
-                (Sheet::Aleatoric, "Aleatoric", "The noise that the model expects here. Grey is the normal range."),
+                (
+                    Sheet::Aleatoric,
+                    "Aleatoric",
+                    "The noise that the model expects here. The green band is the normal range.",
+                ),
                 (
                     Sheet::Epistemic,
                     "Epistemic",
-                    "How little the model knows of this situation. Grey is the normal range.",
+                    "How little the model knows of this situation. The green band is the normal range.",
                 ),
             ];
             for (sheet, name, tip) in sheets {
@@ -106,7 +110,7 @@ impl ReviewStep {
         let height = stack.height() / strips.len() as f32;
         for (i, strip) in strips.iter().enumerate() {
             let top = stack.top() + i as f32 * height;
-            let rect = Rect::from_x_y_ranges(stack.x_range(), top + 3.0..=top + height.max(4.0));
+            let rect = Rect::from_x_y_ranges(stack.x_range(), top + 4.0..=top + height.max(5.0));
             curves::plot(ui, strip, left, rect, self.clock.view(), self.hovered.or(self.clock.time));
         }
         let excuse = match &self.subject {

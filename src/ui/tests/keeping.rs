@@ -144,3 +144,13 @@ fn a_diverging_training_run_keeps_the_last_models_and_findings() {
     assert!(std::sync::Arc::ptr_eq(&before, window.project().learned().unwrap()));
     assert!(window.sees("6 findings") && window.sees("Stale."));
 }
+
+#[test]
+fn work_done_while_another_project_opens_is_asked_about() {
+    let (mut window, finding, path) = at_work();
+    window.command(Command::Save);
+    window.send(Message::All(vec![Message::Open(vec![path]), Message::Run(Command::Dismiss)]));
+    window.expect("Save your work?");
+    window.click("Cancel");
+    assert_eq!(window.verdict(&finding), Some(Verdict::Dismissed));
+}

@@ -116,5 +116,6 @@ pub fn dialog(ctx: &Context, heading: &str, width: f32, contents: impl FnOnce(&m
 pub fn dialog_buttons<R>(ui: &mut Ui, buttons: impl FnOnce(&mut Ui) -> R) -> R {
     ui.add_space(2.0 * GAP);
     ui.spacing_mut().button_padding = [12.0, 5.0].into();
+    ui.spacing_mut().interact_size.y = 28.0;
     ui.horizontal(|ui| ui.with_layout(Layout::right_to_left(Align::Center), buttons).inner).inner
 }
