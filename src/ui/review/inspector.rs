@@ -125,10 +125,11 @@ impl ReviewStep {
         let Some(dossier) = &subject.dossier else { return };
         let [from, to] = subject.around.map(|time| words::time_as(time, "%H:%M"));
         let (count, near) = (words::counted(dossier.encounters.len(), "vessel"), words::distance(NEAR));
-        widgets::hint(
-            ui,
-            format!("{count} within {near} from {from} to {to}. Choose one to see its closest approach."),
-        );
+        let summary = match dossier.encounters.len() {
+            0 => format!("No other vessel was heard within {near} from {from} to {to}."),
+            _ => format!("{count} within {near} from {from} to {to}. Choose one to see its closest approach."),
+        };
+        widgets::hint(ui, summary);
         ui.spacing_mut().item_spacing.y = 0.0;
         let mut chosen = None;
         for (i, met) in dossier.encounters.iter().enumerate().take(50) {

@@ -1,0 +1,27 @@
+#!/usr/bin/env bash
+# Remakes the pictures in docs/images by driving the real window on the built-in samples.
+set -euo pipefail
+binary=${1:?usage: scripts/screenshots.sh BINARY}
+here=$(dirname "$0")
+source "$here/xvfb.sh"
+
+# A palette of 256 colours makes each picture a third of the size.
+save() { import -silent -window root png:- | convert - -strip +dither -colors 256 "PNG8:$here/../docs/images/$1.png"; }
+
+start_display 1280 720
+
+start_window "$binary" demo new-york
+settle
+press j c j
+save review
+stop_window
+
+start_window "$binary" demo baltic
+settle
+press j
+click 19 382 # Show the forecast
+click 898 472 # Motion
+save forecast
+press ctrl+2 ctrl+t Home
+save lanes
+stop_window
