@@ -22,6 +22,8 @@ use crate::model::{NormalRange, Parts, Point, Role, Split};
 const PART: &str = "paper";
 /// Calibration of a forecaster reads about this many hours at most, since MC dropout is slow.
 const CALIBRATION_HOURS: f64 = 3000.0;
+/// Fewer vessels may lack whole kinds of ship, which skews the alarm rate more than having trained on them does.
+const CALIBRATION_VESSELS: usize = 30;
 
 /// Cheap to clone.
 #[derive(Debug, Clone, Default)]
@@ -228,8 +230,8 @@ impl Record {
 
     fn calibrate(&mut self, detector: Detector, model: &Model, traffic: &Traffic, progress: &Progress) -> Result<()> {
         let curve = if let Model::Forecaster(forecaster) = model {
-            let voyages = self.calibration_voyages(traffic, progress);
-            progress.stage(format!("Forecasting held-out vessels for {detector}"), voyages.len() as u64);
+            let voyages = self.calibration_voyages(detector, traffic, progress);
+            progress.stage(format!("Forecasting ordinary traffic for {detector}"), voyages.len() as u64);
             let forecast =
                 |&voyage: &usize| progress.advance(1).map(|()| (voyage, forecaster.points(&traffic.voyages[voyage])));
             let points: BTreeMap<usize, Vec<Point>> = voyages.par_iter().map(forecast).collect::<Result<_>>()?;
@@ -246,16 +248,18 @@ impl Record {
         Ok(())
     }
 
-    fn calibration_voyages(&self, traffic: &Traffic, progress: &Progress) -> Vec<usize> {
+    fn calibration_voyages(&self, detector: Detector, traffic: &Traffic, progress: &Progress) -> Vec<usize> {
         let mut voyages = self.voyages(traffic, &[Role::Validation]);
-        let hours = |voyages: &[usize]| voyages.iter().map(|&i| traffic.voyages[i].hours_under_way()).sum::<f64>();
-        if hours(&voyages) == 0.0 {
-            progress.warn(
-                "No vessel under way is left for validation, so Eq. 13's alarm rate comes from the training vessels.",
-            );
-            voyages = self.voyages(traffic, &[Role::Training]);
+        let moving = voyages.iter().map(|&i| &traffic.voyages[i]).filter(|voyage| voyage.hours_under_way() > 0.0);
+        if moving.map(|voyage| voyage.vessel).collect::<BTreeSet<_>>().len() < CALIBRATION_VESSELS {
+            progress.warn(format!(
+                "Fewer than {CALIBRATION_VESSELS} vessels are left for validation, so the alarm rate of {detector} comes \
+                 from the training vessels too."
+            ));
+            voyages = self.voyages(traffic, &[Role::Training, Role::Validation]);
         }
-        let every = (hours(&voyages) / CALIBRATION_HOURS) as usize + 1;
+        let hours: f64 = voyages.iter().map(|&i| traffic.voyages[i].hours_under_way()).sum();
+        let every = (hours / CALIBRATION_HOURS) as usize + 1;
         voyages.into_iter().step_by(every).collect()
     }
 
