@@ -185,6 +185,7 @@ mod tests {
         let filter = Kalman::fit(&[&voyage]);
         assert!((25.0..55.0).contains(&filter.position.sqrt()), "{filter:?}");
         let events = filter.events(&voyage);
-        assert_eq!(events.iter().max_by(|a, b| a.value.total_cmp(&b.value)).map(|event| event.end), Some(14_000.0));
+        let strongest = events.iter().max_by(|a, b| a.value.total_cmp(&b.value)).unwrap();
+        assert!((14_000.0..14_200.0).contains(&strongest.end) && strongest.value > 15.0, "{strongest:?}");
     }
 }

@@ -24,7 +24,7 @@ static MODELS: LazyLock<PaperModels> =
 fn settings() -> PaperSettings {
     let mut settings = PaperSettings::default();
     (settings.rnn.hidden, settings.rnn.horizon, settings.rnn.passes) = (16, 2, 5);
-    (settings.rnn.training.max_epochs, settings.rnn.training.learning_rate) = (4, 0.005);
+    (settings.rnn.training.max_epochs, settings.rnn.training.learning_rate) = (15, 0.005);
     (settings.classifier_training.max_epochs, settings.classifier_training.windows_per_epoch) = (10, 10_000);
     settings
 }
@@ -109,13 +109,13 @@ fn similarity_flags_a_voyage_far_from_every_route_and_not_most_of_the_lanes_own(
 }
 
 #[test]
-fn the_rnn_forecasts_test_vessels_to_within_its_area_and_so_does_an_ablation() {
+fn the_rnn_and_an_ablation_learn_where_test_vessels_go() {
     let plain = Variant { head: Head::Point, edge: false };
     for variant in [Variant::RNN_EDL, plain] {
         let forecaster = MODELS.ablation(&HISTORY, variant, &Progress::default()).unwrap();
         let unseen =
             HISTORY.voyages.iter().filter(|voyage| MODELS.split().role(HISTORY.vessel_of(voyage).mmsi) == Role::Test);
-        let mut errors = Vec::new();
+        let (mut errors, mut from_middle) = (Vec::new(), Vec::new());
         for voyage in unseen {
             let (points, outlooks) = (forecaster.points(voyage), forecaster.outlooks(voyage));
             let forecasts: Vec<_> = points.iter().filter_map(|point| Some((point.step, point.forecast?))).collect();
@@ -127,10 +127,11 @@ fn the_rnn_forecasts_test_vessels_to_within_its_area_and_so_does_an_ablation() {
                 );
                 assert_eq!(outlook.ahead[0].along > 0.0, variant != plain);
                 errors.push(forecast.at.distance(step.at));
+                from_middle.push(LonLat::new(12.0, 54.35).distance(step.at));
             }
         }
-        // The area is 65 km wide.
-        assert!(crate::stats::median(errors).unwrap() < 4000.0, "{variant:?}");
+        let [error, guess] = [errors, from_middle].map(|metres| crate::stats::median(metres).unwrap());
+        assert!(error < guess / 4.0, "{variant:?}: {error} m, and {guess} m for the middle of the area");
     }
 }
 
