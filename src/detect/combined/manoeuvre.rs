@@ -181,12 +181,12 @@ impl Surprise<'_> {
     fn turning_reason(&self, first: usize, last: usize) -> String {
         let last_counted =
             last.max(self.from + self.output.minutes().min(self.track.observed_after[self.from] as usize));
-        let (track, steps) = (self.track, &self.track.steps);
+        let track = self.track;
         format!(
             "Turned through {:.0}° in {} for a net change of {:.0}°, where under {:.0}° of extra turning was expected",
             track.turning(first..=last_counted),
             words::duration((last_counted - first) as f64 * STEP),
-            turn(steps[first].cog.into(), steps[last_counted].cog.into()).abs(),
+            turn(track.steered[first].into(), track.steered[last_counted].into()).abs(),
             (self.view.interval(self.output)[1].max(1.0) / 5.0).ceil() * 5.0,
         )
     }

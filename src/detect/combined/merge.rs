@@ -6,6 +6,8 @@ use crate::detect::finding::score_of;
 
 /// Hits nearer than this many seconds belong together.
 const NEAR: f64 = 600.0;
+/// A score that ordinary traffic reaches once in 100 hours.
+const TELLING: f32 = 2.0;
 const SAME_DAY: f64 = 12.0 * 3600.0;
 
 /// A hit on the common scale.
@@ -53,9 +55,13 @@ pub fn merge(mut hits: Vec<Rated<'_>>) -> Vec<Event<'_>> {
         };
         // A faint hit is noted, but does not stretch the event.
         let lasting = hit.end - hit.start > 3600.0;
-        if !lasting && score >= (event.contributions[0].1 - 0.5).min(2.0) {
+        if !lasting && score >= (event.contributions[0].1 - 0.5).min(TELLING) {
             (event.start, event.end) = (event.start.min(hit.start), event.end.max(hit.end));
             event.epistemic = event.epistemic.into_iter().chain(epistemic).reduce(f32::max);
+        }
+        // False positions are bound to lie off the lanes, so the contradiction is the better account.
+        if kind == Kind::Contradiction && score >= TELLING && event.lead.signal.kind() == Kind::OffLane {
+            event.lead = hit;
         }
         if event.contributions.iter().all(|(known, _)| *known != kind) {
             event.contributions.push((kind, score));

@@ -1,6 +1,7 @@
 //! The bounded sample of windows that the forecaster learns from.
 
 use rand::{RngExt, SeedableRng, rngs::StdRng};
+use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
 use super::company::Company;
@@ -8,11 +9,14 @@ use super::history::{ASKED, History};
 use super::inputs::Inputs;
 use super::outcome::Output;
 use super::track::Track;
-use crate::ais::{Traffic, Voyage};
+use crate::ais::{Step, Traffic, Vessel, Voyage};
 use crate::error::Result;
 use crate::jobs::Progress;
 use crate::lanes::Associator;
 use crate::model::net::{Shape, Window};
+
+/// The share of training windows that also get a disturbed copy.
+const DISTURBED: f64 = 0.04;
 
 pub struct Sampler<'a> {
     pub traffic: &'a Traffic,
@@ -32,13 +36,13 @@ impl Sampler<'_> {
         let chance = most as f64 / minutes.max(1.0);
         let drawn = voyages.par_iter().enumerate().map(|(i, voyage)| {
             let mut rng = StdRng::seed_from_u64(self.seed ^ (i as u64) << 20);
-            let windows = self.draw_from(voyage, |weight| rng.random::<f64>() < chance * weight, favour);
+            let windows = self.draw_from(voyage, chance, favour, &mut rng);
             progress.advance(1).map(|()| windows)
         });
         Ok(drawn.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 
-    fn draw_from(&self, voyage: &Voyage, mut chosen: impl FnMut(f64) -> bool, favour: bool) -> Vec<Window> {
+    fn draw_from(&self, voyage: &Voyage, chance: f64, favour: bool, rng: &mut StdRng) -> Vec<Window> {
         let vessel = self.traffic.vessel_of(voyage);
         let mut windows = Vec::new();
         for track in Track::all_of(voyage) {
@@ -60,11 +64,12 @@ impl Sampler<'_> {
                     (true, false) => 1.0,
                     (false, _) => 0.1,
                 };
-                if skipped || !chosen(weight) {
+                if skipped || !rng.random_bool((chance * weight).min(1.0)) {
                     continue;
                 }
                 let mut window = Window::new(&self.shape);
-                inputs.fill(i, &Company::of(step, &self.history.precedents(vessel.mmsi, step, ASKED)), &mut window);
+                let company = Company::of(step, &self.history.precedents(vessel.mmsi, step, ASKED));
+                inputs.fill(i, &company, &mut window);
                 for (output, target) in Output::all().zip(&mut window.targets) {
                     // The next step is forecast inside gaps too, as there is a row for it.
                     let value = if output.minutes() == 1 {
@@ -75,8 +80,31 @@ impl Sampler<'_> {
                     *target = value.map_or(f32::NAN, |value| output.squash(value));
                 }
                 windows.push(window);
+                if favour && rng.random_bool(DISTURBED) {
+                    windows.push(self.disturbed(&track.steps[i.saturating_sub(30)..=i + 1], vessel, &company, rng));
+                }
             }
         }
         windows
+    }
+
+    /// A window whose positions have begun to wander at random, with the last step as its target.
+    ///
+    /// A network is confidently wrong about motion unlike any it was shown. These teach it doubt there.
+    fn disturbed(&self, steps: &[Step], vessel: &Vessel, company: &Company, rng: &mut StdRng) -> Window {
+        let (mut steps, metres) = (steps.to_vec(), 20.0 * 25.0_f64.powf(rng.random()));
+        let (mut drift, mut offset) = ([0.0; 2], [0.0; 2]);
+        let onset = rng.random_range(0..steps.len().saturating_sub(2).max(1));
+        for step in &mut steps[onset..] {
+            drift = drift.map(|last| 0.5 * last + metres * rng.sample::<f64, _>(StandardNormal));
+            offset = [offset[0] + drift[0], offset[1] + drift[1]];
+            step.at = step.at.moved(offset);
+        }
+        let (at, track, mut window) = (steps.len() - 2, Track::new(steps), Window::new(&self.shape));
+        Inputs::new(&track, vessel.class(), self.associator).fill(at, company, &mut window);
+        for output in [Output::Along(0), Output::Across(0)] {
+            window.targets[output.index()] = output.squash(output.measure(&track, at, at + 1));
+        }
+        window
     }
 }
