@@ -44,11 +44,11 @@ fn against(scene: &Scene, step: &Step, company: &Company) -> Option<f32> {
 /// Far from anyone, beside water that many use. Where traffic is merely sparse, an empty stretch means little.
 fn alone(scene: &Scene, step: &Step, company: &Company) -> Option<f32> {
     let clear = company.unlikeness[..3].iter().product::<f32>().cbrt();
-    if clear < 0.7 || !scene.history.covers(step.at, 3) {
+    if clear < 1.0 || !scene.history.covers(step.at, 3) {
         return None;
     }
     let crowd: f32 = unlikeness(scene, step).map(|apart| (-((apart - clear).max(0.0) / 1.5).powi(2)).exp()).sum();
-    Some(clear.ln() + weight::CROWD_BESIDE * (crowd + 2.0).ln())
+    Some(weight::CLEAR_WATER * clear.ln() + weight::CROWD_BESIDE * (crowd + 2.0).ln())
 }
 
 fn sustained(

@@ -29,6 +29,7 @@ use crate::model::{Forecaster, Role, Split};
 
 /// Hits commoner than this, in 100 hours, play no part.
 const COMMONEST_HIT: f64 = 20.0;
+const FEWEST_HITS: usize = 16;
 /// Twice as large counts as at least seven times as rare. The few real incidents in a short history would say less.
 const FLATTEST_TAIL: f64 = 0.35;
 
@@ -100,8 +101,12 @@ impl Combined {
         habits.add(evidence.by_vessel(traffic));
         evidence.excuse(traffic, &habits, &Listening::of(traffic), forecaster.history().scale());
         let hours = traffic.hours_under_way();
-        let curve =
-            |signal| (signal, RateCurve::fit(evidence.daily_highest(signal), hours).no_flatter_than(FLATTEST_TAIL));
+        let curve = |signal: Signal| {
+            let mut heights: Vec<f64> = evidence.daily_highest(signal).collect();
+            // A signal that hardly ever fires has seen only real incidents, which must not pass for the ordinary.
+            heights.resize(heights.len().max(FEWEST_HITS), signal.slightest());
+            (signal, RateCurve::fit(heights, hours).no_flatter_than(FLATTEST_TAIL))
+        };
         let signals = Signal::iter().map(curve).collect();
         let mut combined = Self { signals, alarms: RateCurve::default(), habits };
 

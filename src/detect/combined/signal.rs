@@ -33,6 +33,15 @@ impl Signal {
         }
     }
 
+    /// The height of an event that is only just worth a remark.
+    pub fn slightest(self) -> f64 {
+        match self {
+            // Six minutes' silence under perfect reception.
+            Self::Silence => -5.3,
+            _ => 0.0,
+        }
+    }
+
     /// Its share of the alarms, against the others'.
     pub fn share(self) -> f64 {
         match self {

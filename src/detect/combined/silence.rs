@@ -32,7 +32,7 @@ fn hit(scene: &Scene, last: &Report, next: &Report, resumed: &Voyage) -> Option<
     }
     // Switching off at a berth is nobody's business.
     let moved = last.at.distance(next.at);
-    if last.sog.min(next.sog) < UNDER_WAY && moved < 0.5 * NAUTICAL_MILE {
+    if last.sog.min(next.sog) < 3.0 * UNDER_WAY && moved < 0.5 * NAUTICAL_MILE {
         return None;
     }
     let own = [reception(scene.voyage, last.time, -1.0), reception(resumed, next.time, 1.0)];

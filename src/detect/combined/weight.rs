@@ -19,6 +19,8 @@ pub const SILENCE_LENGTH: f32 = 0.7;
 pub const OWN_RECEPTION: f32 = 0.7;
 pub const LOCAL_RECEPTION: f32 = 0.35;
 
+/// How far the vessel is from any like passage.
+pub const CLEAR_WATER: f32 = 1.0;
 /// How many vessels use the water beside the empty stretch.
 pub const CROWD_BESIDE: f32 = 2.0;
 
