@@ -1,7 +1,7 @@
 //! What a vessel can and cannot have done between two reports.
 
 use crate::ais::{Report, UNDER_WAY};
-use crate::geo::{KNOT, turn};
+use crate::geo::{DEGREE, KNOT, turn};
 
 /// Knots allowed to a vessel that reports no speed: the fastest ferries make about 50.
 const FASTEST: f64 = 60.0;
@@ -22,7 +22,9 @@ pub fn is_impossible(a: &Report, b: &Report, slack: f64) -> bool {
     let reported = f64::from(a.sog.max(b.sog));
     // Given a few minutes, a vessel may have done anything between its reports.
     let knots = if reported.is_nan() { FASTEST } else { 1.5 * reported + (5.0 + seconds / 20.0).min(FASTEST) };
-    distance(a, b) > slack + knots * KNOT * seconds
+    let reach = slack + knots * KNOT * seconds;
+    // This bound needs no cosine, and settles nearly every leg.
+    ((a.at.lon - b.at.lon).abs() + (a.at.lat - b.at.lat).abs()) * DEGREE > reach && distance(a, b) > reach
 }
 
 /// Metres a second, east and north.

@@ -14,7 +14,8 @@ const SERIAL_1970: f64 = 25_569.0;
 
 /// Unix seconds from a count of seconds, milliseconds, microseconds or nanoseconds.
 pub fn unix_time(count: f64) -> Option<f64> {
-    [1.0, 1e3, 1e6, 1e9].into_iter().map(|per_second| count / per_second).find(|time| PLAUSIBLE.contains(time))
+    let fits = |per_second: &f64| (PLAUSIBLE.start * per_second..PLAUSIBLE.end * per_second).contains(&count);
+    [1.0, 1e3, 1e6, 1e9].into_iter().find(fits).map(|per_second| count / per_second)
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

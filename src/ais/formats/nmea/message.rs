@@ -31,7 +31,7 @@ impl<'a> Message<'a> {
     }
 
     /// Up to 30 bits. Those past the end read as 0.
-    #[inline]
+    #[inline(always)]
     fn unsigned(self, start: usize, width: usize) -> u32 {
         let (first, last) = (start / 6, (start + width - 1) / 6);
         let six_bits =
@@ -40,7 +40,7 @@ impl<'a> Message<'a> {
         (bits >> (6 * (last + 1) - start - width)) as u32 & ((1 << width) - 1)
     }
 
-    #[inline]
+    #[inline(always)]
     fn signed(self, start: usize, width: usize) -> f64 {
         f64::from((self.unsigned(start, width) << (32 - width)) as i32 >> (32 - width))
     }
@@ -65,28 +65,32 @@ impl<'a> Message<'a> {
     /// A ship's position, with its time still to be set.
     #[inline]
     pub fn fix(self) -> Option<Fix> {
-        let field = |start, width| f64::from(self.unsigned(start, width));
-        let status = |start| Some(self.unsigned(start, 4) as u8).filter(|&status| status < 15);
-        let precise = |sog: usize, status| Fix {
-            time: 0.0,
-            at: LonLat::new(self.signed(sog + 11, 28) / 600_000.0, self.signed(sog + 39, 27) / 600_000.0),
-            sog: Some(field(sog, 10) / 10.0),
-            cog: Some(field(sog + 66, 12) / 10.0),
-            heading: Some(field(sog + 78, 9)),
-            status,
-        };
+        let status = |code: u32| (code < 15).then_some(code as u8);
         match self.kind() {
-            1..=3 => Some(precise(50, status(38))),
-            18 | 19 => Some(precise(46, None)),
+            1..=3 => Some(self.precise_fix::<50>(status(self.unsigned(38, 4)))),
+            18 | 19 => Some(self.precise_fix::<46>(None)),
             27 => Some(Fix {
                 time: 0.0,
                 at: LonLat::new(self.signed(44, 18) / 600.0, self.signed(62, 17) / 600.0),
-                sog: Some(field(79, 6)).filter(|&knots| knots < 63.0),
-                cog: Some(field(85, 9)),
+                sog: Some(f64::from(self.unsigned(79, 6))).filter(|&knots| knots < 63.0),
+                cog: Some(self.unsigned(85, 9).into()),
                 heading: None,
-                status: status(40),
+                status: status(self.unsigned(40, 4)),
             }),
             _ => None,
+        }
+    }
+
+    /// Classes A and B have the same fields from the speed on. With its place a constant, each is a few shifts.
+    #[inline]
+    fn precise_fix<const SOG: usize>(self, status: Option<u8>) -> Fix {
+        Fix {
+            time: 0.0,
+            at: LonLat::new(self.signed(SOG + 11, 28) / 600_000.0, self.signed(SOG + 39, 27) / 600_000.0),
+            sog: Some(f64::from(self.unsigned(SOG, 10)) / 10.0),
+            cog: Some(f64::from(self.unsigned(SOG + 66, 12)) / 10.0),
+            heading: Some(self.unsigned(SOG + 78, 9).into()),
+            status,
         }
     }
 

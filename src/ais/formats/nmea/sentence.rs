@@ -33,9 +33,17 @@ fn checked(text: &[u8]) -> Result<(&[u8], &[u8]), &'static str> {
     let Some((body, [_, high, low, rest @ ..])) = memchr(b'*', text).map(|star| text.split_at(star)) else {
         return Err("the sentence is cut short");
     };
-    let stated = char::from(*high).to_digit(16).zip(char::from(*low).to_digit(16)).map(|(high, low)| 16 * high + low);
-    let sum = body.iter().fold(0, |sum, byte| sum ^ byte);
-    if stated == Some(sum.into()) { Ok((body, rest)) } else { Err("the checksum is wrong") }
+    if sums_to(body, [*high, *low]) { Ok((body, rest)) } else { Err("the checksum is wrong") }
+}
+
+/// Whether the bytes' exclusive or is these two hexadecimal digits.
+#[inline]
+fn sums_to(text: &[u8], stated: [u8; 2]) -> bool {
+    let (words, tail) = text.as_chunks::<8>();
+    let folded = words.iter().fold(0, |sum, word| sum ^ u64::from_le_bytes(*word));
+    let sum = folded.to_le_bytes().iter().chain(tail).fold(0, |sum, byte| sum ^ byte);
+    let digit = |value: u8| b"0123456789ABCDEF"[usize::from(value & 15)];
+    stated.map(|digit| digit.to_ascii_uppercase()) == [digit(sum >> 4), digit(sum)]
 }
 
 impl<'a> Sentence<'a> {
@@ -59,8 +67,10 @@ impl<'a> Sentence<'a> {
 }
 
 fn epoch(text: &[u8]) -> Option<f64> {
-    let time = unix_time(fast_float2::parse(text.trim_ascii()).ok()?)?;
-    Some(if time.fract() == 0.0 { time } else { (time * 1000.0).round() / 1000.0 })
+    if text.len() == 10 && text.iter().all(u8::is_ascii_digit) {
+        return unix_time(Cell::Text(text).identifier()? as f64);
+    }
+    unix_time(fast_float2::parse(text.trim_ascii()).ok()?).map(|time| (time * 1000.0).round() / 1000.0)
 }
 
 impl Wrapper {
@@ -72,7 +82,11 @@ impl Wrapper {
 
     /// Takes in a tag block, given without its backslashes. One with a wrong checksum says nothing.
     pub fn take_tags(&mut self, block: &[u8]) {
-        let tags = if block.contains(&b'*') { checked(block).map_or(&[][..], |(tags, _)| tags) } else { block };
+        let tags = match block {
+            [tags @ .., b'*', high, low] if sums_to(tags, [*high, *low]) => tags,
+            [.., b'*', _, _] => return,
+            unchecked => unchecked,
+        };
         for tag in tags.split(|&byte| byte == b',') {
             match tag {
                 [b'c', b':', time @ ..] => self.time = epoch(time),
