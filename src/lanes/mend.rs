@@ -1,6 +1,7 @@
 //! What looks wrong in a graph, and the edit that would put each thing right.
 
-use rayon::prelude::*;
+use std::cell::OnceCell;
+
 use rustc_hash::FxHashSet;
 
 use super::{Anchor, Edit, LaneGraph, Survey, fit};
@@ -52,7 +53,7 @@ pub fn mends(traffic: &Traffic, graph: &LaneGraph, survey: &Survey, progress: &P
         })
     });
     let mut mends: Vec<_> = missing.take(MOST).chain(lone.take(MOST)).chain(unused.take(MOST)).collect();
-    let shore = Shore::new(traffic, graph.association.tolerance());
+    let shore = Shore { traffic, step: (graph.association.tolerance() / 4.0).max(150.0), sailed: OnceCell::new() };
     for edge in used {
         progress.check()?;
         mends.extend(shore.mend(graph, edge));
@@ -64,19 +65,20 @@ pub fn mends(traffic: &Traffic, graph: &LaneGraph, survey: &Survey, progress: &P
 }
 
 /// The built-in coastline, overruled where vessels sail: it lacks canals and narrow rivers.
-struct Shore {
+struct Shore<'a> {
+    traffic: &'a Traffic,
     /// Metres between the points looked at.
     step: f64,
-    sailed: FxHashSet<[i32; 3]>,
+    sailed: OnceCell<FxHashSet<[i32; 3]>>,
 }
 
-impl Shore {
-    fn new(traffic: &Traffic, tolerance: f64) -> Self {
-        let mut shore = Self { step: (tolerance / 4.0).max(150.0), sailed: FxHashSet::default() };
-        let every = traffic.report_count() / 1_000_000 + 1;
-        let reports = traffic.voyages.par_iter().flat_map_iter(|voyage| voyage.reports.iter().step_by(every));
-        shore.sailed = reports.filter(|report| is_land(report.at)).map(|report| shore.cube(report.at)).collect();
-        shore
+impl Shore<'_> {
+    fn is_sailed(&self, at: LonLat) -> bool {
+        let cubes = self.sailed.get_or_init(|| {
+            let reports = self.traffic.voyages.iter().flat_map(|voyage| &voyage.reports);
+            reports.step_by(self.traffic.report_count() / 500_000 + 1).map(|report| self.cube(report.at)).collect()
+        });
+        cubes.contains(&self.cube(at))
     }
 
     fn cube(&self, at: LonLat) -> [i32; 3] {
@@ -89,7 +91,7 @@ impl Shore {
         let look = |index: usize| {
             let along = line.length * index as f64 / count;
             let at = line.at(along).lon_lat();
-            (along, is_land(at) && !self.sailed.contains(&self.cube(at)))
+            (along, is_land(at) && !self.is_sailed(at))
         };
         let looks: Vec<_> = (0..=count as usize).map(look).collect();
         let runs = looks.chunk_by(|a, b| a.1 == b.1).filter(|run| run[0].1 && run.len() >= 3);

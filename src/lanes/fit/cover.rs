@@ -11,6 +11,8 @@ const VESSELS: usize = 3;
 const HABIT: f64 = 12.0;
 /// A sample vouches for a lane that fits it this well.
 const FIRMLY: f32 = 0.8;
+/// A sample that fits one lane this well needs no other.
+const EXPLAINED: f32 = 0.85;
 /// The most samples kept for one course through one square, a reach wide.
 const CROWD: usize = 4;
 /// A sample's fit falls to nothing this many reaches from a lane.
@@ -95,7 +97,8 @@ impl Cover {
             if fit > FIRMLY {
                 stretch.meet(self.samples[index]);
             }
-            if fit > best[index] {
+            // Fitting a sample a little better than another lane does is no reason for a second lane.
+            if fit > best[index] && best[index] < EXPLAINED {
                 stretch.gain += (fit - best[index]) * self.samples[index].weight;
                 claim(index, fit);
             }

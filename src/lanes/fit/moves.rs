@@ -9,6 +9,8 @@ use crate::jobs::Progress;
 
 /// Nodes within this many reaches of each other may merge.
 const NEIGHBOURLY: f64 = 10.0;
+/// The share of their traffic that lanes give up in order to meet.
+const WELD: f64 = 0.02;
 /// A leg that explains less than this share of an edge's price is not worth settling.
 const PROMISING: f64 = 0.5;
 
@@ -74,6 +76,25 @@ impl Network {
         Ok(improved)
     }
 
+    /// Joins nodes that all but touch, even at a small loss. The price of a
+    /// node is nothing to a busy lane, which would rather stay a few metres apart.
+    pub fn weld(&mut self, progress: &Progress) -> Result<()> {
+        self.forget_failures();
+        self.sacrifice = WELD;
+        for _ in 0..2 {
+            for node in self.nodes() {
+                progress.check()?;
+                let at = self.point(node);
+                let touching =
+                    |&other: &usize| other != node && (self.point(other) - at).length() < 2.0 * self.reach_at(at);
+                let others: Vec<_> = self.nodes_near(at).into_iter().filter(touching).collect();
+                _ = self.degree(node) > 0 && others.into_iter().any(|other| self.merge_with(node, other));
+            }
+        }
+        self.sacrifice = 0.0;
+        Ok(())
+    }
+
     /// The `old` edges with all of `nodes` gathered into one free point.
     fn gathered(&mut self, old: &[Link], nodes: &[usize], at: Xy) -> Patch {
         let point = self.add_point(at);
@@ -96,16 +117,17 @@ impl Network {
         let mut others = self.nodes_near(self.point(node));
         others.truncate(5);
         others.extend(self.links_at(&[node]).iter().flatten());
-        others.into_iter().filter(|&other| other != node).any(|other| {
-            let (pair, [a, b]) = ([node, other], [self.point(node), self.point(other)]);
-            let old = self.links_at(&pair);
-            let own =
-                |end: usize| old.iter().find(|link| link.contains(&end) && !link.iter().all(|e| pair.contains(e)));
-            let meeting = own(node).zip(own(other)).and_then(|(&a, &b)| self.segment(a).meets(&self.segment(b)));
-            let starts = [a, b, (a + b) * 0.5].into_iter().chain(meeting);
-            let patches = starts.map(|at| self.gathered(&old, &pair, at)).collect();
-            self.attempt_once("merge", &old, patches, 1.5)
-        })
+        others.into_iter().any(|other| other != node && self.merge_with(node, other))
+    }
+
+    fn merge_with(&mut self, node: usize, other: usize) -> bool {
+        let (pair, [a, b]) = ([node, other], [self.point(node), self.point(other)]);
+        let old = self.links_at(&pair);
+        let own = |end: usize| old.iter().find(|link| link.contains(&end) && !link.iter().all(|e| pair.contains(e)));
+        let meeting = own(node).zip(own(other)).and_then(|(&a, &b)| self.segment(a).meets(&self.segment(b)));
+        let starts = [a, b, (a + b) * 0.5].into_iter().chain(meeting);
+        let patches = starts.map(|at| self.gathered(&old, &pair, at)).collect();
+        self.attempt_once("merge", &old, patches, 1.5)
     }
 
     /// Joins a loose end to the side of the nearest edge.

@@ -28,6 +28,8 @@ pub struct Network {
     /// Each edge, with its number in the cover.
     edges: Vec<(Link, usize)>,
     laid: usize,
+    /// The share of their worth that edges may lose by a change.
+    pub sacrifice: f64,
     failed: FxHashSet<(&'static str, Vec<Link>)>,
 }
 
@@ -47,6 +49,7 @@ impl Network {
             degrees: vec![],
             edges: vec![],
             laid: 0,
+            sacrifice: 0.0,
             failed: FxHashSet::default(),
         }
     }
@@ -100,7 +103,7 @@ impl Network {
 
     /// What one more edge costs when there are so many.
     fn edge_cost(&self, count: usize) -> f64 {
-        1.0 / (1.0 - (count as f64 / self.most_edges).powi(30)).max(0.0)
+        1.0 / (1.0 - (count as f64 / self.most_edges).powi(80)).max(0.0)
     }
 
     /// What adding these edges would gain, less what they cost, in prices of one edge.
@@ -127,6 +130,7 @@ impl Network {
     pub fn attempt(&mut self, old: &[Link], patches: Vec<Patch>, slack: f64) -> bool {
         old.iter().for_each(|&link| self.lift(link));
         let before = self.worth(old);
+        let before = if before > 0.0 { before * (1.0 - self.sacrifice) } else { before };
         let sound: Vec<_> = patches.into_iter().filter(|patch| !patch.links.iter().any(|&l| self.has(l))).collect();
         let rated = sound.into_iter().map(|patch| (self.worth(&patch.links), patch));
         let best = rated.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|(worth, _)| *worth > before - slack);

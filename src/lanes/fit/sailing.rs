@@ -96,7 +96,8 @@ impl Pace {
         let legs: Vec<_> = legs.step_by(every).map(|(leg, knots)| (leg[1].time - leg[0].time, knots)).collect();
         let interval = weighted_median(legs.iter().map(|&(seconds, _)| (seconds, seconds.min(60.0))).collect())?;
         let heard = interval.max(60.0);
-        let knots = weighted_median(legs.iter().map(|&(seconds, knots)| (knots, seconds.min(heard))).collect())?;
+        let knots =
+            weighted_median(legs.iter().map(|&(seconds, knots)| (knots, knots * seconds.min(heard))).collect())?;
         Some(Self { knots, heard })
     }
 

@@ -70,7 +70,7 @@ fn a_separation_scheme_is_two_lanes_and_anchorages_and_fishing_are_none() {
 fn detail_trades_fit_against_edges() {
     let mut traffic = Traffic::default();
     for route in 0..24 {
-        sail(&mut traffic, &[km(0.0, 4.0 * f64::from(route)), km(50.0, 4.0 * f64::from(route))], 4, 20.0, 100.0);
+        sail(&mut traffic, &[km(0.0, 3.0 * f64::from(route)), km(50.0, 3.0 * f64::from(route))], 4, 20.0, 100.0);
     }
     let [coarse, fine] =
         [0.0, 0.5].map(|detail| extracted(&traffic, LaneSettings { detail, ..<_>::default() }).unwrap());

@@ -1,6 +1,8 @@
 //! What workers make from the traffic and the lanes: the survey, the mends and the paper's waypoints.
 
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, LazyLock, Weak};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::ais::Traffic;
 use crate::error::{Error, Result};
@@ -12,6 +14,15 @@ use crate::ui::{Cx, Step};
 
 /// The map shows no more waypoints than this, evenly picked.
 const MOST_WAYPOINTS: usize = 20_000;
+
+/// Runs work on threads of its own, since training and scoring fill the shared ones and an edit must not wait for them.
+fn promptly<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    static POOL: LazyLock<Option<ThreadPool>> = LazyLock::new(|| ThreadPoolBuilder::new().build().ok());
+    match &*POOL {
+        Some(pool) => pool.install(work),
+        None => work(),
+    }
+}
 
 /// A value that is made again whenever its key changes. The old one stays until then.
 struct Slot<K, T> {
@@ -30,7 +41,8 @@ impl<K, T> Default for Slot<K, T> {
 impl<K: PartialEq, T: Send + 'static> Slot<K, T> {
     fn follow(&mut self, key: K, cx: &mut Cx, work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) {
         if self.asked.as_ref() != Some(&key) {
-            (self.asked, self.worker, self.current) = (Some(key), Some(cx.spawn(work)), false);
+            (self.asked, self.worker, self.current) =
+                (Some(key), Some(cx.spawn(|progress| promptly(|| work(progress)))), false);
         }
         let Some(outcome) = self.worker.as_ref().and_then(Worker::poll) else { return };
         if let Some(error) = outcome.as_ref().err().filter(|&error| *error != Error::Cancelled) {
