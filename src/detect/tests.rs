@@ -50,7 +50,8 @@ fn every_incident_is_found_as_its_own_kind() {
             Incident::Drift => &[Kind::Speed],
             Incident::Jump | Incident::DrawnLeft | Incident::DrawnRight => &[Kind::Contradiction],
             Incident::Silence => &[Kind::Silence],
-            Incident::WrongWay => &[Kind::WrongWay],
+            // The two directions lie only half a mile apart here.
+            Incident::WrongWay => &[Kind::WrongWay, Kind::OffLane],
             Incident::OffLane => &[Kind::OffLane],
         };
         let found =

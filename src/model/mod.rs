@@ -10,6 +10,8 @@ pub mod parts;
 mod split;
 mod weights;
 
+#[cfg(test)]
+pub use default::sailed;
 pub use default::shape as default_shape;
 pub use default::{ASKED, Company, Forecaster, ForecasterSettings, History, Output, REACH, Reading, Track, View};
 pub use forecast::{Ellipse, Feature, Forecast, NormalRange, Outlook, Point};

@@ -5,6 +5,7 @@ mod flow;
 mod habit;
 mod manoeuvre;
 mod merge;
+mod pacing;
 mod scene;
 mod signal;
 mod silence;
@@ -43,7 +44,7 @@ impl Evidence {
             let next = traffic.voyages.get(i + 1).filter(|next| next.vessel == voyage.vessel);
             let scene = Scene::new(forecaster, traffic.vessel_of(voyage), voyage, next);
             progress.advance(voyage.reports.len() as u64)?;
-            let signals = [manoeuvre::hits, contradiction::hits, silence::hits, flow::hits];
+            let signals = [manoeuvre::hits, pacing::hits, contradiction::hits, silence::hits, flow::hits];
             let with_epistemic = |hit: Hit| {
                 let metres = scene.peak_epistemic(hit.start, hit.end);
                 (hit, metres)

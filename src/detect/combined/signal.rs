@@ -11,6 +11,8 @@ pub enum Signal {
     Course,
     Speed,
     Turning,
+    /// Long legs, up and down.
+    Pacing,
     /// Positions displaced across the reported course.
     Sideways,
     /// Positions displaced along it.
@@ -25,7 +27,7 @@ impl Signal {
         match self {
             Self::Course => Kind::Course,
             Self::Speed => Kind::Speed,
-            Self::Turning => Kind::Turning,
+            Self::Turning | Self::Pacing => Kind::Turning,
             Self::Sideways | Self::Lengthways => Kind::Contradiction,
             Self::Silence => Kind::Silence,
             Self::WrongWay => Kind::WrongWay,
@@ -47,6 +49,8 @@ impl Signal {
         match self {
             // Late reports look just like this.
             Self::Lengthways => 0.25,
+            // Most of these are trawlers that report no type.
+            Self::Pacing => 0.25,
             // Turning and off-lane see many of the same events.
             Self::Course | Self::WrongWay => 0.5,
             Self::Speed | Self::Turning | Self::Sideways => 1.0,

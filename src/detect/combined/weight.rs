@@ -20,9 +20,9 @@ pub const OWN_RECEPTION: f32 = 0.7;
 pub const LOCAL_RECEPTION: f32 = 0.35;
 
 /// How far the vessel is from any like passage.
-pub const CLEAR_WATER: f32 = 1.0;
+pub const CLEAR_WATER: f32 = 0.5;
 /// How many vessels use the water beside the empty stretch.
-pub const CROWD_BESIDE: f32 = 2.0;
+pub const CROWD_BESIDE: f32 = 1.0;
 
 /// A vessel's calm counts in full for manoeuvres, and by these for the other signals.
 pub const CALM_FLOW: f32 = 0.7;

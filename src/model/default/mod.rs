@@ -16,6 +16,8 @@ pub use history::{ASKED, History, REACH};
 pub use outcome::Output;
 pub use reading::{Reading, View};
 pub use track::Track;
+#[cfg(test)]
+pub use track::tests::sailed;
 
 use self::inputs::{CONTEXT, INPUTS, Inputs, STEPS};
 use self::outcome::OUTPUTS;

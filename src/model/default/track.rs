@@ -75,10 +75,10 @@ impl Track {
         travel
     }
 
-    /// The degrees turned beyond those that the net change of course needed.
+    /// The degrees turned beyond those that the net change of course needed. Past a right angle, a turn is a turn back.
     pub fn wasted_turning(&self, span: RangeInclusive<usize>) -> f32 {
         let net = turn(self.steered[*span.start()].into(), self.steered[*span.end()].into()).abs() as f32;
-        (self.turning(span) - net).max(0.0)
+        (self.turning(span) - net.min(90.0)).max(0.0)
     }
 
     /// How far, from 0 to 1, the positions bear out the reported departures from the first course.
