@@ -76,7 +76,8 @@ def pytorch(shape: dict[str, Any], batch: int, threads: int, seconds: float) -> 
         categories = torch.randint(max(shape["categories"], 1), steps)
         return torch.randn(*steps, shape["inputs"]), categories, torch.randn(shape["horizon"], count, shape["context"])
 
-    lesson, targets, test = windows(batch), torch.randn(shape["horizon"], batch, shape["outputs"]), windows(SCORING_BATCH)
+    lesson, test = windows(batch), windows(SCORING_BATCH)
+    targets = torch.randn(shape["horizon"], batch, shape["outputs"])
 
     def train() -> None:
         adam.zero_grad()
@@ -127,10 +128,11 @@ def main() -> None:
         for work in ["training", "scoring"] if batch == SCORING_BATCH else ["training"]:
             ours = [max(pair[0][work] for pair in pairs) for pairs in runs.values()]
             theirs = [max(pair[1][work] for pair in pairs) for pairs in runs.values()]
-            cells = [f"{a:,.0f} | {b:,.0f} | {verdict(a / b, work)}" for a, b in zip(ours, theirs)]
+            cells = [f"{a:,.0f} | {b:,.0f} | {verdict(a / b, work)}" for a, b in zip(ours, theirs, strict=True)]
             label = f"{work.capitalize()}, {network} network, batch {batch}"
             print(f"| {label} | {' | '.join(cells)} | {verdict(ours[1] / ours[0], 'cores')} |", flush=True)
-    print(f"\nWakeline used {result['instructions']}. PyTorch {torch.__version__} used {torch.backends.cpu.get_cpu_capability()}.")
+    capability = torch.backends.cpu.get_cpu_capability()
+    print(f"\nWakeline used {result['instructions']}. PyTorch {torch.__version__} used {capability}.")
 
 
 if __name__ == "__main__":

@@ -1,10 +1,10 @@
 //! The project file keeps its promises: old files open, and no accident leaves a broken one.
 
 use std::fs;
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use crate::support::{Desk, STOPS, TINY, rows, strait, today};
+use crate::support::{Desk, Ran, STOPS, TINY, rows, strait, today};
 
 const VERSION_1: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-1.wakeline");
 
@@ -57,12 +57,35 @@ fn a_write_that_fails_half_way_keeps_the_last_good_file() {
     let desk = Desk::with_project();
     let good = fs::read(desk.path("strait.wakeline")).unwrap();
     let script = r#"trap "" XFSZ; ulimit -f 40; exec "$0" learn strait.wakeline -o strait.wakeline --force"#;
-    let mut shell = std::process::Command::new("sh");
+    let mut shell = Command::new("sh");
     let ran = shell.args(["-c", script, env!("CARGO_BIN_EXE_wakeline")]).current_dir(desk.folder()).output().unwrap();
     assert_eq!(ran.stderr.iter().filter(|&&byte| byte == b'\n').count(), 1, "{ran:?}");
-    crate::support::Ran::from(ran).fails(&["strait.wakeline: cannot be written"]);
+    Ran::from(ran).fails(&["strait.wakeline: cannot be written"]);
     assert!(fs::read(desk.path("strait.wakeline")).unwrap() == good);
     assert_eq!(desk.names(), ["strait.wakeline", "today.csv"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_project_in_a_read_only_folder_can_be_used_but_not_replaced() {
+    use std::os::unix::fs::PermissionsExt;
+    use std::os::unix::process::CommandExt;
+    let desk = Desk::with_project();
+    // Root may write anywhere, so it runs as nobody, from a copy that nobody can reach.
+    assert!(Command::new("cp").arg(env!("CARGO_BIN_EXE_wakeline")).arg(desk.folder()).status().unwrap().success());
+    fs::set_permissions(desk.folder(), PermissionsExt::from_mode(0o555)).unwrap();
+    let is_root = fs::write(desk.path("probe"), "").is_ok();
+    let [learn, detect] =
+        ["learn strait.wakeline -o strait.wakeline --force", "detect strait.wakeline today.csv"].map(|line| {
+            let mut command = Command::new(desk.path("wakeline"));
+            if is_root {
+                command.uid(65534);
+            }
+            Ran::from(command.args(line.split(' ')).current_dir(desk.folder()).output().unwrap())
+        });
+    fs::set_permissions(desk.folder(), PermissionsExt::from_mode(0o700)).unwrap();
+    learn.fails(&["strait.wakeline", "read-only"]);
+    detect.ok();
 }
 
 #[test]
