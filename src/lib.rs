@@ -4,7 +4,6 @@
 //!
 //! Conventions: longitude before latitude, in WGS 84 degrees; courses in degrees clockwise from true north; speeds in
 //! knots; distances in metres; times in Unix seconds, UTC.
-#![allow(dead_code, unused_imports)]
 
 mod ais;
 #[doc(hidden)]

@@ -9,7 +9,7 @@ mod unseen;
 mod waters;
 
 pub use classifiers::{ClassifierScores, Confusion, classifiers};
-pub use drills::{Drill, RATES, Reading, Tally, drills};
+pub use drills::{Drill, RATES, Reading, drills};
 pub use forecasts::{Errors, Family, Group, PERCENTILES, ablations, forecasts};
 pub use planter::Incident;
 pub use unseen::Unseen;

@@ -3,5 +3,5 @@
 mod progress;
 mod worker;
 
-pub use progress::{Loss, Progress, Status};
+pub use progress::{Loss, Progress};
 pub use worker::Worker;

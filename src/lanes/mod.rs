@@ -21,7 +21,7 @@ pub use keep::keep_edits;
 pub use mend::{Mend, mends};
 pub use paper::waypoints;
 pub use settings::{LaneMethod, LaneSettings, PaperLanes};
-pub use survey::{Flow, LaneStats, OUTLIER, Survey, survey};
+pub use survey::{LaneStats, OUTLIER, Survey, survey};
 
 use crate::ais::Traffic;
 use crate::error::Result;

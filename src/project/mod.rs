@@ -20,7 +20,7 @@ pub use dataset::{Dataset, Source};
 pub use files::{Draft, write_bytes, write_file};
 pub use format::EXTENSION;
 pub use lock::{Lock, resolved};
-pub use review::{Judgement, Review, Stretch, Verdict};
+pub use review::{Review, Stretch, Verdict};
 pub use settings::{Preset, Settings};
 pub use shown::{Listed, Shown};
 pub use stages::{Freshness, Outcome, Stage};

@@ -176,11 +176,6 @@ impl Shown {
     pub fn detector(&self) -> Detector {
         self.scores.detector
     }
-
-    /// The notices and the hours under way, and every finding before any threshold.
-    pub fn scores(&self) -> &Scores {
-        &self.scores
-    }
 }
 
 fn marks(chosen: impl IntoIterator<Item = usize>, count: usize) -> Vec<bool> {

@@ -2,7 +2,9 @@
 
 mod baltic;
 
-pub use baltic::{Baltic, Incident, Planted, Showcase, Simulation};
+pub use baltic::{Baltic, Showcase};
+#[cfg(test)]
+pub use baltic::{Incident, Simulation};
 
 use serde::{Deserialize, Serialize};
 
@@ -32,13 +34,6 @@ impl Sample {
         match self {
             Self::Baltic => "Western Baltic (simulated)",
             Self::NewYork => "New York Harbor",
-        }
-    }
-
-    pub fn description(self) -> &'static str {
-        match self {
-            Self::Baltic => "Simulated traffic between Rostock and Gedser, with planted incidents",
-            Self::NewYork => "Real traffic from the first week of December 2020",
         }
     }
 

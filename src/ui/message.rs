@@ -107,11 +107,6 @@ impl Cx<'_> {
         self.keys_free && self.ctx.input(|input| input.modifiers.is_none() && input.key_pressed(key))
     }
 
-    /// Runs work with progress and Cancel in the status bar, then applies the message it returns.
-    pub fn start(&mut self, title: &str, work: impl FnOnce(&Progress) -> Result<Message> + Send + 'static) {
-        self.send(Message::start(title, work));
-    }
-
     /// Runs work whose outcome the view keeps and polls for itself. The status bar shows it once it names a stage.
     pub fn spawn<T: Send + 'static>(
         &mut self,

@@ -25,11 +25,6 @@ impl Nig {
         self.aleatoric() / self.nu
     }
 
-    /// The natural logarithm of the chance of a value at least as far from γ as `y`, on either side.
-    pub fn log_tail(&self, y: f32) -> f64 {
-        StudentT::new(self.alpha.into()).log_tail(f64::from(y - self.gamma) / f64::from(self.scale()))
-    }
-
     /// The value that this share of outcomes falls below.
     pub fn quantile(&self, share: f64) -> f32 {
         let tail = 2.0 * share.min(1.0 - share);
@@ -128,9 +123,9 @@ mod tests {
             (60.0, 1e4, -432.067_233),
         ];
         for (degrees, t, wanted) in cases {
-            assert!((with_freedom(degrees).log_tail(1.0 - 2.0 * t) / wanted - 1.0).abs() < 1e-5, "{degrees} {t}");
+            assert!((StudentT::new(degrees / 2.0).log_tail(t) / wanted - 1.0).abs() < 1e-5, "{degrees} {t}");
         }
-        assert_eq!(with_freedom(5.0).log_tail(1.0), 0.0);
+        assert_eq!(StudentT::new(2.5).log_tail(0.0), 0.0);
     }
 
     #[test]

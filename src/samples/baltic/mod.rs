@@ -45,6 +45,7 @@ impl Baltic {
         LonLat::new(11.5058, 54.2298),
         LonLat::new(11.9483, 54.4996),
     ];
+    #[cfg(test)]
     pub const EDGES: [[usize; 2]; 7] = [[1, 2], [0, 1], [0, 3], [0, 4], [1, 4], [4, 6], [0, 5]];
 
     pub fn simulate(self) -> Simulation {
@@ -55,14 +56,15 @@ impl Baltic {
             Voyage { vessel: passage.vessel, reports: radio::hear(passage, &motion, &mut dice) }
         };
         let voyages: Vec<Voyage> = passages.par_iter().map(sail).collect();
-        let planted = passages.iter().zip(&voyages).filter_map(|(passage, voyage)| {
-            let incident = passage.incident?;
-            let [start, end] =
-                incident.span().map_or([voyage.start(), voyage.end()], |span| span.map(|t| passage.departure + t));
-            Some(Planted { incident, mmsi: vessels[passage.vessel].mmsi, start, end })
-        });
-        let planted = planted.collect();
-        Simulation { traffic: Traffic { vessels, voyages }, planted }
+        Simulation {
+            #[cfg(test)]
+            planted: passages
+                .iter()
+                .zip(&voyages)
+                .filter_map(|(passage, voyage)| Planted::of(passage, voyage, &vessels))
+                .collect(),
+            traffic: Traffic { vessels, voyages },
+        }
     }
 }
 
@@ -100,12 +102,24 @@ impl Incident {
     }
 }
 
+/// The truth that tests hold the detectors to.
+#[cfg(test)]
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Planted {
     pub incident: Incident,
     pub mmsi: u64,
     pub start: f64,
     pub end: f64,
+}
+
+#[cfg(test)]
+impl Planted {
+    fn of(passage: &schedule::Passage, voyage: &Voyage, vessels: &[crate::ais::Vessel]) -> Option<Self> {
+        let incident = passage.incident?;
+        let [start, end] =
+            incident.span().map_or([voyage.start(), voyage.end()], |span| span.map(|t| passage.departure + t));
+        Some(Self { incident, mmsi: vessels[passage.vessel].mmsi, start, end })
+    }
 }
 
 /// The MMSIs of the showcase's three ferries, which make one crossing each from Rostock.
@@ -122,6 +136,7 @@ impl Showcase {
 
 pub struct Simulation {
     pub traffic: Traffic,
+    #[cfg(test)]
     pub planted: Vec<Planted>,
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use eframe::egui::{Context, Key, Label, ScrollArea, Ui};
+use eframe::egui::{Context, Label, ScrollArea, Ui};
 
 use super::document::Leaving;
 use super::{App, help};

@@ -2,8 +2,8 @@
 
 use eframe::egui::menu::{MenuConfig, SubMenuButton};
 use eframe::egui::{
-    Align, Align2, Button, FontId, Layout, MenuBar, PopupCloseBehavior, Pos2, Rect, Role, Sense, Spinner, Stroke, Ui,
-    UiBuilder, Vec2, WidgetInfo, vec2,
+    Align, Align2, Button, FontId, Layout, MenuBar, PopupCloseBehavior, Pos2, Rect, Role, Sense, Stroke, Ui, UiBuilder,
+    Vec2, WidgetInfo, vec2,
 };
 use strum::IntoEnumIterator;
 

@@ -1,8 +1,8 @@
 //! The empty window, which says what to do.
 
 use eframe::egui::{
-    Align2, ColorImage, FontId, Id, Image, Rect, Response, RichText, Role, ScrollArea, Sense, Stroke, StrokeKind,
-    TextureHandle, TextureOptions, Ui, UiBuilder, WidgetInfo, vec2,
+    ColorImage, FontId, Id, Image, Response, RichText, Role, ScrollArea, Sense, Stroke, StrokeKind, TextureHandle,
+    TextureOptions, Ui, UiBuilder, WidgetInfo, vec2,
 };
 
 use super::App;

@@ -35,6 +35,7 @@ impl Camera {
         self.wanted = Some(area);
     }
 
+    #[cfg(test)]
     pub fn centre_on(&mut self, at: LonLat) {
         (self.centre, self.wanted) = (Xy::of(at).beside(self.centre), None);
     }

@@ -81,11 +81,6 @@ impl Canvas<'_> {
         self.frame.metres_per_pixel() as f32
     }
 
-    /// The position under the pointer, while it hovers over the map or drags on it.
-    pub fn pointer(&self) -> Option<LonLat> {
-        self.response.hover_pos().or(self.response.interact_pointer_pos()).map(|point| self.unproject(point))
-    }
-
     /// Keeps the primary button from panning. Call it on every frame of a drag that is yours, from `drag_started` on.
     pub fn take_drag(&mut self) {
         self.drag_taken = true;

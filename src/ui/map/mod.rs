@@ -12,7 +12,6 @@ mod snapshot;
 mod tiles;
 mod traffic;
 
-pub use crate::chart::Pick;
 pub use canvas::{Canvas, Symbol, colour, palette};
 pub use layers::{Layers, TrafficLayer};
 
@@ -204,10 +203,6 @@ impl MapView {
 
     pub fn fit_traffic(&mut self) {
         self.fitting = Fitting::Yes;
-    }
-
-    pub fn centre_on(&mut self, at: LonLat) {
-        self.camera.centre_on(at);
     }
 
     /// Each level doubles the scale.

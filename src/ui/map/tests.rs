@@ -249,7 +249,7 @@ fn over_180(address: &str, cache: &tempfile::TempDir, base: Base) -> Map {
     let layers =
         Layers { base, custom_address: address.into(), custom_credit: "© Test tiles".into(), ..Layers::default() };
     let mut view = MapView { layers, tile_cache: Some(cache.path().into()), ..MapView::default() };
-    view.centre_on(LonLat::new(180.0, 0.0));
+    view.camera.centre_on(LonLat::new(180.0, 0.0));
     view.zoom_by(7.4);
     open(Bench { view, ..Bench::default() })
 }

@@ -7,7 +7,9 @@ mod product;
 mod vector;
 
 pub use cell::{CellBackward, CellForward, GATES, TAPE};
-pub use loss::{Activate, FLOORS, Loss};
+#[cfg(test)]
+pub use loss::FLOORS;
+pub use loss::{Activate, Loss};
 pub use matrix::{Matrix, View, ViewMut, padded};
 pub use product::Product;
 
