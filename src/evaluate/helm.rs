@@ -45,6 +45,7 @@ struct State {
     aside: f64,
     heading: f64,
     speed: f64,
+    set: [f64; 2],
 }
 
 /// The voyage's reports with `orders` carried out from `start`, and the time at which the ship is back on its track.
@@ -53,7 +54,7 @@ struct State {
 pub fn sail(voyage: &Voyage, start: f64, orders: &[Order], handling: Handling) -> Option<(Vec<Report>, f64)> {
     let course = f64::from(voyage.at(start)?.cog).to_radians();
     let starboard = [course.cos(), -course.sin()];
-    let mut state = State { abreast: start, aside: 0.0, heading: 0.0, speed: 1.0 };
+    let mut state = State { abreast: start, aside: 0.0, heading: 0.0, speed: 1.0, set: [0.0; 2] };
     let mut reports = voyage.between(voyage.start(), start).to_vec();
     let (mut orders, mut held, mut time) = (orders, 0.0, start);
     let mut heard = cadence(voyage, start).peekable();
@@ -99,8 +100,9 @@ impl State {
         let most = handling.turn_rate * TICK;
         self.heading = order.heading.clamp(self.heading - most, self.heading + most);
         self.speed += (order.speed - self.speed) * TICK / handling.inertia;
+        self.set = [0, 1].map(|axis| self.set[axis] + (order.set[axis] - self.set[axis]) * TICK / handling.inertia);
         let (sin, cos) = self.heading.to_radians().sin_cos();
-        [self.speed * cos + order.set[0] / way, self.speed * way * sin + order.set[1]]
+        [self.speed * cos + self.set[0] / way, self.speed * way * sin + self.set[1]]
     }
 }
 

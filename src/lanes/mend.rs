@@ -1,12 +1,9 @@
 //! What looks wrong in a graph, and the edit that would put each thing right.
 
-use std::cell::OnceCell;
-
-use rustc_hash::FxHashSet;
-
+use super::shore::Shore;
 use super::{Anchor, Edit, LaneGraph, Survey, fit};
 use crate::ais::Traffic;
-use crate::chart::is_land;
+
 use crate::error::Result;
 use crate::geo::{LonLat, Segment, Xy};
 use crate::jobs::Progress;
@@ -53,7 +50,7 @@ pub fn mends(traffic: &Traffic, graph: &LaneGraph, survey: &Survey, progress: &P
         })
     });
     let mut mends: Vec<_> = missing.take(MOST).chain(lone.take(MOST)).chain(unused.take(MOST)).collect();
-    let shore = Shore { traffic, step: (graph.association.tolerance() / 4.0).max(150.0), sailed: OnceCell::new() };
+    let shore = Shore::new(traffic, graph.association.tolerance());
     for edge in used {
         progress.check()?;
         mends.extend(shore.mend(graph, edge));
@@ -64,34 +61,14 @@ pub fn mends(traffic: &Traffic, graph: &LaneGraph, survey: &Survey, progress: &P
     Ok(mends)
 }
 
-/// The built-in coastline, overruled where vessels sail: it lacks canals and narrow rivers.
-struct Shore<'a> {
-    traffic: &'a Traffic,
-    /// Metres between the points looked at.
-    step: f64,
-    sailed: OnceCell<FxHashSet<[i32; 3]>>,
-}
-
 impl Shore<'_> {
-    fn is_sailed(&self, at: LonLat) -> bool {
-        let cubes = self.sailed.get_or_init(|| {
-            let reports = self.traffic.voyages.iter().flat_map(|voyage| &voyage.reports);
-            reports.step_by(self.traffic.report_count() / 500_000 + 1).map(|report| self.cube(report.at)).collect()
-        });
-        cubes.contains(&self.cube(at))
-    }
-
-    fn cube(&self, at: LonLat) -> [i32; 3] {
-        at.cartesian().map(|metres| (metres / (2.0 * self.step)).floor() as i32)
-    }
-
     /// The longest part of a line that is on land, from and to in units of the plane. A mere touch does not count.
     fn aground(&self, line: &Segment) -> Option<[f64; 2]> {
         let count = (line.length * line.middle().scale() / self.step).ceil().clamp(1.0, 2000.0);
         let look = |index: usize| {
             let along = line.length * index as f64 / count;
             let at = line.at(along).lon_lat();
-            (along, is_land(at) && !self.is_sailed(at))
+            (along, self.is_aground(at))
         };
         let looks: Vec<_> = (0..=count as usize).map(look).collect();
         let runs = looks.chunk_by(|a, b| a.1 == b.1).filter(|run| run[0].1 && run.len() >= 3);

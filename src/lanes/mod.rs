@@ -10,6 +10,7 @@ mod keep;
 mod mend;
 mod paper;
 mod settings;
+mod shore;
 mod survey;
 
 pub use associate::{Associator, LaneFix};

@@ -48,7 +48,7 @@ impl TrainSettings {
             ("the batch size", self.batch as f64, 1.0, 2048.0),
             ("the number of epochs", self.max_epochs as f64, 1.0, 100_000.0),
             ("the number of windows in an epoch", self.windows_per_epoch as f64, 1.0, f64::INFINITY),
-            ("λ", self.lambda.into(), 0.0, 100.0),
+            ("the evidence penalty λ", self.lambda.into(), 0.0, 100.0),
         ];
         match limits.into_iter().find(|&(_, value, least, most)| !(least..=most).contains(&value)) {
             Some((name, value, least, f64::INFINITY)) => {

@@ -57,6 +57,6 @@ fn a_flag_with_a_wrong_value_says_what_it_takes() {
         ("--time-zone Mars", "Europe/Oslo"),
     ];
     for (flag, cause) in wrong {
-        Desk::new().run(&format!("inspect a.csv {flag}")).is_wrong_usage(cause);
+        Desk::new().run(&format!("inspect a.csv {flag}")).misused(cause);
     }
 }

@@ -105,7 +105,7 @@ impl Ran {
     }
 
     #[track_caller]
-    pub fn is_wrong_usage(self, cause: &str) {
+    pub fn misused(self, cause: &str) {
         assert!(self.status == Some(2) && self.stderr.contains(cause), "wanted {cause:?}: {self:?}");
     }
 }

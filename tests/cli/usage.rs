@@ -14,13 +14,13 @@ fn wrong_usage_has_status_2_and_says_what_is_right() {
         ("--preset paper learn a.csv -o a.wakeline", "the command goes first"),
         ("learn a.csv -o a.wakeline --with sonar", "mc-dropout"),
         ("learn a.csv -o a.wakeline --set gate=3", "lanes.paper.gate"),
-        ("learn a.csv -o a.wakeline --area 1,2,3", "four numbers"),
+        ("learn a.csv -o a.wakeline --area 1,2,3", "west, south, east and north"),
         ("detect a.wakeline a.csv --alarm-rate nan", "from 0 to 50"),
         ("detect a.wakeline a.csv --alarm-rate 1 --threshold 0.4", "cannot be used with"),
         ("detect a.wakeline a.csv --kind-weight sonar=2", "silence"),
         ("detect a.wakeline a.csv --part 3/2", "K/N"),
     ] {
-        desk.run(arguments).is_wrong_usage(cause);
+        desk.run(arguments).misused(cause);
     }
 }
 

@@ -1,9 +1,13 @@
 //! How well a set of lanes explains the samples, and what more lanes would add.
 
+use super::land::Land;
 use super::sailing::{Sailing, Sample};
 use super::strips::Strips;
+use super::taste::Taste;
+use crate::ais::Traffic;
 use crate::geo::{EQUATOR, Segment, Xy};
 use crate::lanes::associate::ALIGNED;
+use crate::lanes::shore::Shore;
 
 /// Water is a lane when this many vessels sail it...
 const VESSELS: usize = 3;
@@ -11,10 +15,11 @@ const VESSELS: usize = 3;
 const HABIT: f64 = 12.0;
 /// A sample vouches for a lane that fits it this well.
 const FIRMLY: f32 = 0.8;
-/// A sample that fits one lane this well needs no other.
-const EXPLAINED: f32 = 0.85;
+/// The costs, in prices of one edge, of a stretch of empty water and of a step over land.
+const VOID: f64 = 3.0;
+const AGROUND: f64 = 5.0;
 /// The most samples kept for one course through one square, a reach wide.
-const CROWD: usize = 4;
+const CROWD: usize = 8;
 /// A sample's fit falls to nothing this many reaches from a lane.
 const FRINGE: f64 = 1.2;
 /// No lane is longer than this many reaches.
@@ -23,8 +28,10 @@ const LONGEST: f64 = 400.0;
 pub struct Cover {
     samples: Vec<Sample>,
     strips: Strips,
-    /// The charge, in samples, for a stretch that nobody sails.
-    void: f64,
+    land: Land,
+    /// The samples that an edge must explain.
+    pub price: f64,
+    pub taste: Taste,
     reach: f64,
     spacing: f64,
     vessels_needed: usize,
@@ -44,13 +51,15 @@ struct Stretch {
 }
 
 impl Cover {
-    pub fn new(sailing: &Sailing, void: f64) -> Self {
-        let samples = thin(sailing);
+    pub fn new(traffic: &Traffic, sailing: &Sailing, price: f64) -> Self {
+        let (samples, land) = (thin(sailing), Land::near(sailing, &Shore::new(traffic, sailing.reach)));
         let mut vessels: Vec<_> = sailing.tracks.iter().filter_map(|track| Some(track.first()?.vessel)).collect();
         vessels.dedup();
         Self {
             strips: Strips::new(&samples, sailing.reach, ALIGNED),
-            void,
+            taste: Taste::of(land.inshore),
+            land,
+            price,
             reach: sailing.reach,
             spacing: sailing.spacing,
             // A handful of vessels cannot be expected to share routes.
@@ -80,7 +89,7 @@ impl Cover {
                 let heading = Xy::new(entry.heading[0].into(), entry.heading[1].into());
                 let askew = lane.direction.cross(heading).powi(2) * per_angle;
                 if far < 1.0 && askew < 1.0 {
-                    visit(entry.sample as usize, fit(far as f32, askew as f32), along);
+                    visit(entry.sample as usize, fit(far as f32, askew as f32, self.taste.centring), along);
                 }
             }
         }
@@ -92,15 +101,18 @@ impl Cover {
         let metres = lane.length * lane.middle().scale();
         let count = (metres / (1.2 * self.reach).max(self.spacing)).round().max(1.0);
         let (mut stretches, per_length) = (vec![Stretch::default(); count as usize], count / lane.length);
+        let place = |along: f64| ((along * per_length) as usize).min(count as usize - 1);
         self.on(lane, |index, fit, along| {
-            let stretch = &mut stretches[((along * per_length) as usize).min(count as usize - 1)];
+            let stretch = &mut stretches[place(along)];
             if fit > FIRMLY {
                 stretch.meet(self.samples[index]);
             }
             // Fitting a sample a little better than another lane does is no reason for a second lane.
-            if fit > best[index] && best[index] < EXPLAINED {
+            if fit > best[index] && best[index] < self.taste.explained {
                 stretch.gain += (fit - best[index]) * self.samples[index].weight;
                 claim(index, fit);
+            } else if fit > FIRMLY {
+                stretch.gain -= self.taste.overlap * self.samples[index].weight;
             }
         });
         let passage = metres / count / self.spacing;
@@ -114,10 +126,14 @@ impl Cover {
                 0 if sailed(stretch) => f64::from(stretch.gain),
                 // A short break may be chance, or poor reception.
                 0..=2 => -passage,
-                _ => -passage - self.void,
+                _ => -passage - VOID * self.price,
             }
         };
-        stretches.iter().map(gain).collect()
+        let mut gains: Vec<f64> = stretches.iter().map(gain).collect();
+        for along in self.land.along(lane) {
+            gains[place(along)] -= AGROUND * self.price;
+        }
+        gains
     }
 
     fn too_long(&self, lane: &Segment) -> bool {
@@ -185,6 +201,7 @@ fn thin(sailing: &Sailing) -> Vec<Sample> {
         let square = [sample.at.x / size, sample.at.y / size, course].map(|value| value.floor() as i32);
         (square, sample.at.cross(Xy::heading(15.0 * course as f32)), *sample)
     };
+
     let mut placed: Vec<_> = sailing.tracks.iter().flatten().map(place).collect();
     // In order across the course, so that the samples kept span the lane's width as the others did.
     placed.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
@@ -192,10 +209,9 @@ fn thin(sailing: &Sailing) -> Vec<Sample> {
     groups.map(|group| Sample { weight: group.len() as f32, ..group[group.len() / 2].2 }).collect()
 }
 
-/// How well a sample fits, from its squared distance and angle as shares of the most allowed. The top is nearly flat,
-/// so that a busy lane is not worth drawing twice, but not quite, so that a lane keeps to the middle of its traffic.
-fn fit(far: f32, askew: f32) -> f32 {
-    (2.6 * (1.0 - far)).min(1.0) * (1.8 * (1.0 - askew)).min(1.0) * (1.0 - 0.03 * (far + askew))
+/// How well a sample fits, from its squared distance and angle as shares of the most allowed.
+fn fit(far: f32, askew: f32, centring: f32) -> f32 {
+    (2.6 * (1.0 - far)).min(1.0) * (1.8 * (1.0 - askew)).min(1.0) * (1.0 - centring * (far + askew))
 }
 
 impl Stretch {

@@ -4,10 +4,12 @@
 //! search then moves, merges, bends and drops them for as long as the sailing explained rises by more than the cost.
 
 mod cover;
+mod land;
 mod moves;
 mod network;
 mod sailing;
 mod strips;
+mod taste;
 
 use cover::Cover;
 use network::Network;
@@ -16,13 +18,11 @@ use sailing::Sailing;
 use super::{Anchor, Association, LaneGraph, LaneSettings};
 use crate::ais::Traffic;
 use crate::error::{Error, Result};
-use crate::geo::{Segment, Xy};
+use crate::geo::{LonLat, Segment, Xy};
 use crate::jobs::Progress;
 
 /// Legs proposed for each region in each round.
 const PROPOSALS: f64 = 1200.0;
-/// The share of an edge's price that each stretch of empty water or land under it costs.
-const VOID: f64 = 1.0;
 /// A route with this share of the traffic ought to have a lane.
 const BUSY: f64 = 0.007;
 const ROUNDS: usize = 4;
@@ -33,15 +33,14 @@ pub fn extract(traffic: &Traffic, settings: &LaneSettings, progress: &Progress) 
     let sailing = Sailing::of(traffic, settings.reach)
         .ok_or_else(|| Error::other("there are no lanes to find, because no vessel in this traffic is under way"))?;
     let price = price(&sailing, 0.005 * 0.01f64.powf(settings.detail));
-    let mut network = Network::new(
-        Cover::new(&sailing, VOID * price),
-        price,
-        (15.0 * 16f64.powf(settings.detail)).round() * sailing.regions,
-    );
-    let legs = sailing.legs();
+    let most_edges = ((15.0 * 16f64.powf(settings.detail)).round() * sailing.regions) as usize;
+    let (mut network, legs) = (Network::new(Cover::new(traffic, &sailing, price), most_edges), sailing.legs());
     for round in 0..ROUNDS {
+        // Growing past the limit and pruning back lets a better lane displace an early choice.
+        network.most_edges = most_edges + most_edges / 2;
         // A different count picks different legs.
         network.grow(&pick(&legs, PROPOSALS * sailing.regions + 37.0 * round as f64), progress)?;
+        network.prune(most_edges, progress)?;
         network.forget_failures();
         progress.advance(1)?;
         let mut improving = true;
@@ -69,9 +68,9 @@ fn pick(legs: &[(Segment, f64)], count: f64) -> Vec<Segment> {
     picked.map(|&(leg, _)| leg).collect()
 }
 
-/// The samples that an edge must explain: a share of one region's, and more than chance would give.
+/// The samples that an edge must explain: a share of one region's, and as much as three vessels give in three reaches.
 fn price(sailing: &Sailing, share: f64) -> f64 {
-    (share * sailing.sample_count() / sailing.regions).max(2.0 * sailing.reach / sailing.spacing).max(3.0)
+    (share * sailing.sample_count() / sailing.regions).max(9.0 * sailing.reach / sailing.spacing).max(3.0)
 }
 
 /// The busy routes that a graph lacks, each with its share of the traffic, the busiest first.
@@ -79,7 +78,7 @@ pub fn missing(traffic: &Traffic, graph: &LaneGraph, progress: &Progress) -> Res
     let reach = if let Association::Aligned { reach } = graph.association { Some(reach) } else { None };
     let Some(sailing) = Sailing::of(traffic, reach) else { return Ok(Vec::new()) };
     let price = price(&sailing, BUSY);
-    let mut network = Network::new(Cover::new(&sailing, VOID * price), price, f64::INFINITY);
+    let mut network = Network::new(Cover::new(traffic, &sailing, price), usize::MAX);
     for node in &graph.nodes {
         network.add_point(Xy::of(node.at).beside(sailing.anchor));
     }
@@ -91,11 +90,17 @@ pub fn missing(traffic: &Traffic, graph: &LaneGraph, progress: &Progress) -> Res
     let mut routes = Vec::new();
     for link in network.links().split_off(graph.edges.len()) {
         let share = network.own_samples(link) / sailing.sample_count();
-        let water = |point| Anchor::Water(network.point(point).lon_lat());
-        routes.push((share, link.map(|end| if end < graph.nodes.len() { Anchor::Node(end) } else { water(end) })));
+        routes.push((share, link.map(|end| anchor(graph, network.point(end).lon_lat(), 2.0 * sailing.reach))));
     }
     routes.sort_by(|a, b| b.0.total_cmp(&a.0));
     Ok(routes)
+}
+
+/// The nearest node within so many metres, or else the water itself.
+fn anchor(graph: &LaneGraph, at: LonLat, metres: f64) -> Anchor {
+    let apart = graph.nodes.iter().map(|node| node.at.distance(at)).enumerate();
+    let nearest = apart.filter(|&(_, apart)| apart < metres).min_by(|a, b| a.1.total_cmp(&b.1));
+    nearest.map_or(Anchor::Water(at), |(node, _)| Anchor::Node(node))
 }
 
 /// The reach that suits some traffic, if any of it is under way.

@@ -3,13 +3,13 @@
 use rustc_hash::FxHashSet;
 
 use super::cover::Cover;
+use crate::error::Result;
 use crate::geo::{Segment, Xy};
+use crate::jobs::Progress;
 use crate::lanes::LaneGraph;
 
-/// What things cost, in prices of one edge. Loose ends and nodes cost so that lanes join up where they can.
-const LOOSE_END: f64 = 0.3;
+/// What a node costs, in prices of one edge, so that lanes join up where they can.
 const NODE: f64 = 0.15;
-const REACH_OF_LENGTH: f64 = 0.005;
 /// A change must gain this much, which ends the search.
 const WORTHWHILE: f64 = 0.01;
 
@@ -17,10 +17,8 @@ pub type Link = [usize; 2];
 
 pub struct Network {
     cover: Cover,
-    /// The samples that an edge must explain.
-    price: f64,
-    /// Edges cost ever more as their number nears this, since each makes the chart harder to read.
-    most_edges: f64,
+    /// Each edge makes the chart harder to read, so there is a limit.
+    pub most_edges: usize,
     /// Every point ever tried. One that moves becomes a new one, so an index always means the same place.
     points: Vec<Xy>,
     /// For each point, how many edges meet there.
@@ -40,10 +38,9 @@ pub struct Patch {
 }
 
 impl Network {
-    pub fn new(cover: Cover, price: f64, most_edges: f64) -> Self {
+    pub fn new(cover: Cover, most_edges: usize) -> Self {
         Self {
             cover,
-            price,
             most_edges,
             points: vec![],
             degrees: vec![],
@@ -95,34 +92,29 @@ impl Network {
         Segment::new(self.points[from], self.points[to])
     }
 
-    /// The best lane along the line of a leg, and what it would gain as a multiple of the next edge's cost.
+    /// The best lane along the line of a leg, and what it would gain in prices of one edge.
     pub fn promise(&self, leg: &Segment) -> (f64, Segment) {
-        let (gain, lane) = self.cover.best_part(leg, self.price * REACH_OF_LENGTH);
-        (gain / self.price / self.edge_cost(self.edges.len()), lane)
-    }
-
-    /// What one more edge costs when there are so many.
-    fn edge_cost(&self, count: usize) -> f64 {
-        1.0 / (1.0 - (count as f64 / self.most_edges).powi(80)).max(0.0)
+        let (gain, lane) = self.cover.best_part(leg, self.cover.price * self.cover.taste.length);
+        (if self.edges.len() < self.most_edges { gain / self.cover.price } else { 0.0 }, lane)
     }
 
     /// What adding these edges would gain, less what they cost, in prices of one edge.
     fn worth(&mut self, links: &[Link]) -> f64 {
         let segments: Vec<_> = links.iter().map(|&link| self.segment(link)).collect();
         let reaches = segments.iter().map(|segment| segment.length / self.reach_at(segment.middle()));
-        if reaches.clone().any(|length| length < 1.0) {
+        if self.edges.len() + links.len() > self.most_edges || reaches.clone().any(|length| length < 1.0) {
             return f64::NEG_INFINITY;
         }
         let mut ends: Vec<_> = links.iter().flatten().copied().collect();
         ends.sort_unstable();
-        let node_cost = |degree: u32| [0.0, NODE + LOOSE_END, NODE][degree.min(2) as usize];
+        let node_cost = |degree: u32| [0.0, NODE + self.cover.taste.loose_end, NODE][degree.min(2) as usize];
         let nodes = ends.chunk_by(|a, b| a == b).map(|same| {
             let before = self.degrees[same[0]];
             node_cost(before + same.len() as u32) - node_cost(before)
         });
-        let edges = (self.edges.len()..).take(links.len()).map(|count| self.edge_cost(count));
-        let cost = edges.sum::<f64>() + nodes.sum::<f64>() + REACH_OF_LENGTH * reaches.sum::<f64>();
-        self.cover.gain(&segments) / self.price - cost
+
+        let cost = links.len() as f64 + nodes.sum::<f64>() + self.cover.taste.length * reaches.sum::<f64>();
+        self.cover.gain(&segments) / self.cover.price - cost
     }
 
     /// Replaces the `old` edges with the most promising of some patches, if that is an improvement once its free points
@@ -204,6 +196,25 @@ impl Network {
         let gain = self.cover.gain(&[self.segment(link)]);
         self.lay(link);
         gain
+    }
+
+    /// Drops the edge that is least missed, until only so many are left, and allows no more.
+    pub fn prune(&mut self, most: usize, progress: &Progress) -> Result<()> {
+        let mut own: Vec<_> = self.links().into_iter().map(|link| (self.own_samples(link), link)).collect();
+        // An edge's own traffic only rises as others go, so only the weakest needs a fresh look.
+        while own.len() > most {
+            progress.check()?;
+            own.sort_by(|a, b| b.0.total_cmp(&a.0));
+            let Some((_, link)) = own.pop() else { break };
+            let samples = self.own_samples(link);
+            if own.last().is_some_and(|(next, _)| *next < samples) {
+                own.push((samples, link));
+            } else {
+                self.lift(link);
+            }
+        }
+        self.most_edges = most;
+        Ok(())
     }
 
     /// The graph, with the edges that explain most first.

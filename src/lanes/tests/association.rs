@@ -1,4 +1,5 @@
 use super::*;
+use crate::lanes::survey::Flow;
 
 #[test]
 fn a_fix_is_told_from_the_vessels_own_bridge() {

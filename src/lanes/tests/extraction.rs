@@ -1,5 +1,5 @@
 use super::*;
-use crate::samples::Baltic;
+use crate::samples::{Baltic, Sample};
 
 /// The share of one graph's length that lies along another's edges, within so many metres.
 fn share_along(graph: &LaneGraph, other: &LaneGraph, reach: f64) -> f64 {
@@ -17,11 +17,14 @@ fn share_along(graph: &LaneGraph, other: &LaneGraph, reach: f64) -> f64 {
 #[test]
 fn both_methods_recover_the_lanes_of_the_simulated_baltic() {
     let (traffic, truth) = (Baltic::SAMPLE.simulate().traffic, LaneGraph::new(Baltic::NODES, Baltic::EDGES));
+    // Yachts and fishing boats have routes of their own, which the default method rightly finds too.
+    let mut merchants = traffic.clone();
+    merchants.voyages.retain(|voyage| matches!(traffic.vessel_of(voyage).ship_type, Some(60..90)));
     for settings in [LaneSettings::default(), LaneSettings::paper()] {
-        let graph = extracted(&traffic, settings).unwrap();
-        let (found, real) = (share_along(&truth, &graph, 1000.0), share_along(&graph, &truth, 1000.0));
+        let [all, graph] = [&traffic, &merchants].map(|traffic| extracted(traffic, settings).unwrap());
+        let (found, real) = (share_along(&truth, &all, 1000.0), share_along(&graph, &truth, 1000.0));
         assert!(
-            found > 0.95 && real > 0.9,
+            found > 0.95 && real > 0.95 && graph.edges.len() == truth.edges.len(),
             "{:?}: {found} found, {real} real, {} edges",
             settings.method,
             graph.edges.len()
@@ -64,6 +67,20 @@ fn a_separation_scheme_is_two_lanes_and_anchorages_and_fishing_are_none() {
     let mut flows: Vec<_> = surveyed(&traffic, &graph).lanes.iter().map(|lane| lane.flows.map(|f| f.vessels)).collect();
     flows.iter_mut().for_each(|flow| flow.sort_unstable());
     assert_eq!(flows, [[0, 15]; 2]);
+}
+
+#[test]
+fn a_harbours_lanes_keep_off_the_land_and_join_up() {
+    let (sample, progress) = (Sample::NewYork, Progress::default());
+    let traffic =
+        crate::ais::read_bytes(sample.file_name(), &sample.bytes(), &Default::default(), &progress).unwrap().traffic;
+    let graph = extracted(&traffic, LaneSettings::default()).unwrap();
+    let survey = surveyed(&traffic, &graph);
+    let faults: Vec<_> =
+        mends(&traffic, &graph, &survey, &progress).unwrap().into_iter().map(|mend| mend.fault).collect();
+    assert!(faults.iter().all(|fault| !fault.contains("of land")), "{faults:?}");
+    let loose_ends = graph.adjacency().iter().filter(|neighbours| neighbours.len() == 1).count();
+    assert!(survey.explained > 0.7 && 3 * loose_ends < graph.nodes.len(), "{} and {loose_ends}", survey.explained);
 }
 
 #[test]

@@ -130,6 +130,7 @@ impl App {
     fn centre(&mut self, ui: &mut Ui) {
         self.view(&ui.ctx().clone(), |steps, map, cx| {
             if steps.get(cx.step).regions(cx).centre {
+                map.forget_pointer();
                 let frame = Frame::new().fill(tokens(ui).panel).inner_margin(PADDING);
                 CentralPanel::no_frame().frame(frame).show(ui, |ui| steps.get(cx.step).centre(ui, cx));
                 return;

@@ -93,7 +93,7 @@ impl Scale {
 
     fn grid(self, input: GridInput) -> Vec<GridMark> {
         let (low, high) = input.bounds;
-        match self {
+        let mut marks: Vec<_> = match self {
             Self::Log if (1.0..30.0).contains(&(high - low)) => (low.floor() as i32..=high.ceil() as i32)
                 .flat_map(|decade| {
                     [(1.0, 1.0), (2.0, 0.3), (5.0, 0.3)]
@@ -114,7 +114,10 @@ impl Scale {
                 let first = (low / step).ceil();
                 (0..8).map(|i| GridMark { value: (first + f64::from(i)) * step, step_size: 2.0 * step }).collect()
             }
-        }
+        };
+        // The plot would label a mark beyond its bounds too, over its neighbours.
+        marks.retain(|mark| (low..=high).contains(&mark.value));
+        marks
     }
 }
 
@@ -181,6 +184,7 @@ impl Chart {
             .x_axis_label(RichText::new(x_name).size(SMALL))
             .y_axis_label(RichText::new(y_name).size(SMALL))
             .y_axis_min_width(34.0)
+            .show_crosshair(false)
             .grid_color(weak.gamma_multiply(0.35))
             .x_grid_spacer(move |input| x.grid(input))
             .y_grid_spacer(move |input| y.grid(input))
@@ -290,6 +294,16 @@ mod tests {
             Scale::Linear.text(-0.0),
         ];
         assert_eq!(ticks, ["0.2", "1000", "75%", "0"]);
+    }
+
+    #[test]
+    fn no_scale_has_marks_beyond_its_bounds() {
+        for scale in [Scale::Linear, Scale::Log, Scale::Share] {
+            for (low, high) in [(0.1, 0.9), (-1.2, 1.7), (0.0, 31.0)] {
+                let marks = scale.grid(GridInput { bounds: (low, high), base_step_size: 0.1 });
+                assert!(marks.len() > 1 && marks.iter().all(|mark| (low..=high).contains(&mark.value)));
+            }
+        }
     }
 
     #[test]

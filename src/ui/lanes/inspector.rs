@@ -1,6 +1,6 @@
 //! The side panel: the tools, what is selected, and what to mend.
 
-use eframe::egui::{Align, Button, Key, Layout, Response, RichText, ScrollArea, TextEdit, Ui};
+use eframe::egui::{Align, Button, Key, Layout, RichText, ScrollArea, Ui};
 use strum::IntoEnumIterator;
 
 use super::LanesStep;
@@ -105,13 +105,13 @@ impl LanesStep {
         let counts: Vec<_> = counts.iter().filter(|(n, _)| *n > 0).map(|&(n, noun)| words::counted(n, noun)).collect();
         let heading = node.map(|node| format!("Node {node}")).or(edge.map(|edge| format!("Lane {edge}")));
         ui.label(RichText::new(heading.unwrap_or(counts.join(" and "))).font(theme::bold(theme::BODY)));
-        let name = field(ui, "Name", &mut self.fields.name, "Findings here use it");
+        let name = widgets::field(ui, "Name", &mut self.fields.name, "Findings here use it", 190.0);
         if std::mem::take(&mut self.fields.focus_name) {
             name.request_focus();
         }
         let mut left = name.lost_focus();
         for (axis, text) in AXES.iter().zip(&mut self.fields.position).filter(|_| node.is_some()) {
-            left |= field(ui, &axis.to_string(), text, "").lost_focus();
+            left |= widgets::field(ui, &axis.to_string(), text, "", 190.0).lost_focus();
         }
         if left && ui.input(|input| input.key_pressed(Key::Escape)) {
             self.fields.filled = None;
@@ -172,10 +172,6 @@ impl LanesStep {
             });
         });
     }
-}
-
-fn field(ui: &mut Ui, name: &str, text: &mut String, hint: &str) -> Response {
-    widgets::row(ui, name, "", |ui| ui.add(TextEdit::singleline(text).hint_text(hint).desired_width(190.0)))
 }
 
 /// The name that all of a selection has, or else none.

@@ -222,6 +222,10 @@ impl MapView {
         Some(rect.min + vec2(x as f32, y as f32))
     }
 
+    pub fn forget_pointer(&mut self) {
+        self.pointer = None;
+    }
+
     /// The position under the pointer on the last frame, for the status bar.
     pub fn pointer(&self) -> Option<LonLat> {
         self.pointer

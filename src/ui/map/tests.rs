@@ -11,6 +11,7 @@ use egui_kittest::kittest::Queryable;
 
 use super::layers::Base;
 use super::*;
+use crate::chart::Pick;
 use crate::samples::Baltic;
 
 #[derive(Default)]

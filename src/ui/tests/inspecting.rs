@@ -3,8 +3,11 @@
 use eframe::egui::{Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, Pos2, Shape, TouchPhase, vec2};
 
 use super::{Window, desk};
+use crate::ais::Import;
 use crate::detect::Kind;
 use crate::project::ZoneRule;
+use crate::project::{Dataset, Project, Set, Source};
+use crate::samples::Baltic;
 use crate::ui::Command;
 use crate::words;
 
@@ -127,8 +130,10 @@ fn a_click_on_the_map_picks_a_finding_or_any_track() {
 
 #[test]
 fn a_vessels_other_voyages_are_a_click_away() {
-    let (mut window, _) = desk::open();
-    let traffic = window.project().traffic().unwrap().clone();
+    let (traffic, mut project) = (Baltic::SAMPLE.simulate().traffic, Project::default());
+    let import = Import { traffic: traffic.clone(), ..Import::default() };
+    project.set_dataset(Set::History, Dataset::new(import, Source::Files(vec![]), Default::default()));
+    let mut window = desk::reviewing(project);
     let [first, second] = traffic.voyages.array_windows().find(|[a, b]| a.vessel == b.vessel).unwrap();
     window.type_into("Search", &traffic.vessel_of(first).mmsi.to_string());
     window.press(Key::Enter);
@@ -154,7 +159,15 @@ fn the_timeline_plays_and_the_closest_approach_is_shown() {
 
     let nearest =
         |window: &Window| window.texts().into_iter().find(|text| text.contains("m at ") || text.contains("NM at "));
-    let row = (0..6).find_map(|_| nearest(&window).or_else(|| Some(window.next()).and(None))).unwrap();
+    let row = (0..6)
+        .find_map(|_| {
+            let row = nearest(&window);
+            if row.is_none() {
+                window.next();
+            }
+            row
+        })
+        .unwrap();
     window.click(&row);
     window.run_steps(20);
     assert!(row.ends_with(&window.clock()[11..]) && window.paints("Closest: "));

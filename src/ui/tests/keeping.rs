@@ -129,17 +129,17 @@ fn a_damaged_project_or_a_failed_worker_leaves_the_open_project_as_it_was() {
 }
 
 #[test]
-fn a_diverging_training_run_keeps_the_last_models_and_findings() {
+fn a_failed_training_run_keeps_the_last_models_and_findings() {
     let (mut window, _) = desk::open();
     let before = window.project().learned().unwrap().clone();
     window.send(Message::edit(|project| {
         project.settings.learn.paper_forecaster = true;
         let rnn = &mut project.settings.learn.paper.rnn;
-        (rnn.hidden, rnn.training.max_epochs, rnn.training.lambda) = (8, 1, f32::MAX);
+        (rnn.hidden, rnn.training.max_epochs, rnn.training.lambda) = (8, 1, 1000.0);
     }));
     window.click("Bring up to date");
     window.expect("Training failed");
-    window.expect("diverged");
+    window.expect("The evidence penalty λ must be");
     window.click("OK");
     assert!(std::sync::Arc::ptr_eq(&before, window.project().learned().unwrap()));
     assert!(window.sees("6 findings") && window.sees("Stale."));

@@ -7,6 +7,7 @@ use eframe::egui::{DroppedFile, Key, Modifiers, vec2};
 
 use super::{Window, desk};
 use crate::detect::Detector;
+use crate::model::ForecasterSettings;
 use crate::project::{Set, Verdict};
 use crate::samples::Baltic;
 use crate::ui::{Command, Step};
@@ -142,7 +143,7 @@ fn new_files_are_scored_without_training_unless_they_lie_in_other_waters() {
 #[test]
 fn tracks_show_before_training_ends_and_cancel_leaves_a_way_on() {
     let mut window = Window::empty();
-    window.state_mut().project.settings.learn.forecaster.max_epochs = 500;
+    window.state_mut().project.settings.learn.forecaster = ForecasterSettings { hidden: 512, ..Default::default() };
     window.control("Western Baltic (simulated)").click();
     while window.state().step != Step::Train {
         window.step();
@@ -150,7 +151,7 @@ fn tracks_show_before_training_ends_and_cancel_leaves_a_way_on() {
     }
     window.step();
     assert!(window.project().traffic().is_some() && window.sees("Map"));
-    window.control("Cancel the work").click();
+    window.control("Cancel").click();
     window.settle();
     assert!(window.project().learned().is_none() && window.sees("Bring up to date") && !window.sees("failed"));
 }

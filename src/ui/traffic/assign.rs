@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use eframe::egui::{Context, Label, RichText, ScrollArea, TextEdit, Ui};
+use eframe::egui::{Context, Label, RichText, ScrollArea, Ui};
 use strum::IntoEnumIterator;
 
 use crate::ais::{self, Answers, DateOrder, ReadOptions, Role, Unit};
@@ -139,7 +139,7 @@ impl Assignment {
 
     fn other_questions(&mut self, ui: &mut Ui) {
         let field = |ui: &mut Ui, name: &str, example: &str, text: &mut String| {
-            widgets::row(ui, name, "", |ui| ui.add(TextEdit::singleline(text).hint_text(example).desired_width(230.0)));
+            widgets::field(ui, name, text, example, 230.0);
         };
         if self.asks_log_start() {
             return field(ui, "The log began", "2024-03-01 14:00 (UTC)", &mut self.log_start);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use eframe::egui::{Align2, CursorIcon, Key, Rect, Stroke, StrokeKind, TextEdit, Ui, pos2};
+use eframe::egui::{Align2, Button, CursorIcon, Key, Rect, Stroke, StrokeKind, Ui, pos2};
 use strum::IntoEnumIterator;
 
 use crate::ais::{self, ReadOptions, ShipClass, ShipTypes};
@@ -52,11 +52,7 @@ impl<T: Clone + PartialEq> Typed<T> {
         if self.value != *value {
             (self.text, self.value) = (value.as_ref().map(write).unwrap_or_default(), value.clone());
         }
-        let field = widgets::row(ui, name, "", |ui| {
-            ui.add(
-                TextEdit::singleline(&mut self.text).hint_text(example).desired_width(ui.available_width().min(170.0)),
-            )
-        });
+        let field = widgets::field(ui, name, &mut self.text, example, 170.0);
         let typed = Some(self.text.trim()).filter(|text| !text.is_empty()).map(read).transpose();
         match &typed {
             Ok(typed) if field.changed() => (self.value, *value) = (typed.clone(), typed.clone()),
@@ -80,7 +76,7 @@ impl FilterForm {
         let mut valid =
             self.area.show(ui, ["Area", "west, south, east, north"], &mut options.filters.area, write, ais::parse_area);
         ui.horizontal(|ui| {
-            ui.toggle_value(&mut self.drawing, "Draw on the map");
+            self.drawing ^= ui.add(Button::new("Draw on the map").selected(self.drawing)).clicked();
             if options.filters.area.is_some() && ui.button("Clear the area").clicked() {
                 options.filters.area = None;
             }

@@ -5,7 +5,8 @@ use std::ops::RangeInclusive;
 
 use eframe::egui::emath::Numeric;
 use eframe::egui::{
-    Align, Button, ComboBox, DragValue, Key, Layout, Response, RichText, Slider, SliderClamping, Stroke, Ui, vec2,
+    Align, Button, ComboBox, DragValue, Key, Layout, Response, RichText, Slider, SliderClamping, Stroke, TextEdit, Ui,
+    vec2,
 };
 
 use crate::ui::theme::{self, BODY, tokens};
@@ -60,7 +61,15 @@ pub fn number<N: Numeric>(
 ) -> bool {
     let speed = (value.to_f64().abs() / 100.0).max(if N::INTEGRAL { 0.1 } else { 1e-4 });
     let field = DragValue::new(value).range(range).clamp_existing_to_range(false).speed(speed).suffix(unit);
-    row(ui, name, tip, |ui| ui.add(field).changed())
+    row(ui, name, tip, |ui| ui.add(field).accessible_name(name).changed())
+}
+
+/// A named line of text. Without a name of its own, a screen reader would call it by its example.
+pub fn field(ui: &mut Ui, name: &str, text: &mut String, example: &str, width: f32) -> Response {
+    row(ui, name, "", |ui| {
+        let field = TextEdit::singleline(text).hint_text(example).desired_width(ui.available_width().min(width));
+        ui.add(field).accessible_name(name)
+    })
 }
 
 /// A slider as wide as the panel, under its name and value. It is logarithmic where the range spans 1 to 16 or more.

@@ -1,0 +1,37 @@
+//! What makes one graph better than another, which differs between the open sea and a harbour.
+
+/// Costs are in prices of one edge.
+#[derive(Debug, Clone, Copy)]
+pub struct Taste {
+    /// The cost of a lane's end that meets no other.
+    pub loose_end: f64,
+    /// The cost of each reach of length.
+    pub length: f64,
+    /// The share of a sample that a lane forfeits for running over what another explains.
+    pub overlap: f32,
+    /// How much less a sample at the side of a lane fits than one in the middle.
+    pub centring: f32,
+    /// A sample that fits one lane this well needs no other.
+    pub explained: f32,
+}
+
+/// Traffic fans out and spreads, so lanes lie side by side, and may run far and end anywhere.
+const OPEN: Taste = Taste { loose_end: 0.3, length: 0.005, overlap: 0.1, centring: 0.03, explained: 0.85 };
+/// Traffic follows fairways, so lanes keep to their middles and join up.
+const CONFINED: Taste = Taste { loose_end: 4.0, length: 0.12, overlap: 0.2, centring: 0.35, explained: 0.55 };
+
+impl Taste {
+    /// For waters where this share of the sailing is close to land.
+    pub fn of(inshore: f64) -> Self {
+        let confinement = ((inshore - 0.2) / 0.3).clamp(0.0, 1.0);
+        let wide = |open: f64, confined: f64| open * (confined / open).powf(confinement);
+        let narrow = |open: f32, confined: f32| wide(open.into(), confined.into()) as f32;
+        Self {
+            loose_end: wide(OPEN.loose_end, CONFINED.loose_end),
+            length: wide(OPEN.length, CONFINED.length),
+            overlap: narrow(OPEN.overlap, CONFINED.overlap),
+            centring: narrow(OPEN.centring, CONFINED.centring),
+            explained: narrow(OPEN.explained, CONFINED.explained),
+        }
+    }
+}
