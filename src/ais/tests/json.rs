@@ -27,6 +27,7 @@ fn every_service_gives_the_same_reports() {
     let texts = [
         records(flat, "\n"),
         records(&flat.replace("null", "NaN"), "\r\n"),
+        records(&flat.replace("null", "-Infinity"), "\n"),
         records(&format!("event: ais\ndata: {flat}"), "\n\n"),
         format!("[\n{}\n]", records(flat, ",\n")),
         records(feature, "\n"),

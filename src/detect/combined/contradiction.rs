@@ -18,6 +18,8 @@ const SPANS: [&[f64]; 2] = [&[2400.0], &[420.0, 900.0]];
 const TRIFLE: f64 = 150.0;
 /// Reports can arrive this many seconds late.
 const LATEST: f64 = 1200.0;
+/// Metres along the track between two reports, beyond the distance run, that count as a leap.
+const LEAP: f64 = 500.0;
 /// The displaced stretch is followed for this many seconds, to see whether the positions come back.
 const FOLLOWED: f64 = 3600.0;
 
@@ -31,6 +33,8 @@ struct Minute {
     offset: [f64; 2],
     /// A running total of the metres that unseen manoeuvres between reports could explain.
     allowance: f64,
+    /// A running count of leaps along the track.
+    leaps: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -76,25 +80,36 @@ fn minutes(reports: &[Report]) -> Vec<Minute> {
         let ((sin, cos), speed) = (f64::from(report.cog).to_radians().sin_cos(), f64::from(report.sog) * KNOT);
         [speed * sin, speed * cos]
     };
-    let (mut offset, mut allowance) = ([0.0; 2], 0.0);
+    let (mut offset, mut allowance, mut leaps) = ([0.0; 2], 0.0, 0);
     let mut totals = Vec::with_capacity(reports.len());
     // Speed and course derived from the positions cannot contradict them.
     let mut stated = reports.iter().filter(|report| !report.sog_derived && !report.cog_derived).peekable();
     while let Some(report) = stated.next() {
-        totals.push((report, offset, allowance));
+        totals.push((report, offset, allowance, leaps));
         let Some(next) = stated.peek() else { break };
         let (seconds, moved, from, to) =
             (next.time - report.time, report.at.offset_to(next.at), velocity(report), velocity(next));
+        let before = offset;
         offset = [0, 1].map(|axis| offset[axis] + moved[axis] - 0.5 * (from[axis] + to[axis]) * seconds);
+        let [along, across] = in_frame(before, offset, next.cog.into()).map(f64::abs);
+        leaps += u32::from(along > LEAP.max(across));
         let unseen =
             (0.15 * (seconds / HEARD_GAP).powi(2)).min(2.0) * f64::from(report.sog.max(next.sog).max(2.0)) * KNOT;
         allowance += seconds * (0.3 * (to[0] - from[0]).hypot(to[1] - from[1]) + unseen);
     }
     let grouped = totals.chunk_by(|a, b| (a.0.time / 60.0).floor() == (b.0.time / 60.0).floor());
     let summed = grouped.map(|group| {
-        let (report, _, allowance) = group[group.len() / 2];
+        let (report, _, allowance, leaps) = group[group.len() / 2];
         let offset = [0, 1].map(|axis| median(group.iter().map(|total| total.1[axis])).unwrap_or(0.0));
-        Minute { time: report.time, at: report.at, sog: report.sog.into(), cog: report.cog.into(), offset, allowance }
+        Minute {
+            time: report.time,
+            at: report.at,
+            sog: report.sog.into(),
+            cog: report.cog.into(),
+            offset,
+            allowance,
+            leaps,
+        }
     });
     summed.collect()
 }
@@ -109,6 +124,11 @@ fn shift(minutes: &[Minute], i: usize, span: f64) -> Option<Shift> {
     let before = &minutes[minutes.partition_point(|minute| minute.time <= last.time - span)..i];
     let after = &minutes[i..minutes.partition_point(|minute| minute.time < now.time + span)];
     if before.len().min(after.len()) < (span / 240.0).max(3.0) as usize {
+        return None;
+    }
+    // A false position leaps out and back. More leaps than that are a late receiver taking turns with a punctual one.
+    let [earlier, later] = [-LATEST, LATEST].map(|lag| minutes.partition_point(|minute| minute.time < now.time + lag));
+    if minutes[later - 1].leaps - minutes[earlier].leaps > 2 {
         return None;
     }
     let level =
@@ -159,5 +179,29 @@ fn hit(minutes: &[Minute], shift: Shift, signal: Signal, axis: usize, height: f3
         height,
         reason,
         thin: false,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether a step is seen half way through two hours of steaming north, with positions moved by the minute.
+    fn sees_step(moved: impl Fn(u32) -> [f64; 2]) -> bool {
+        let report = |minute: u32| {
+            let time = 60.0 * f64::from(minute);
+            Report::new(time, LonLat::new(3.0, 55.0).moved([0.0, 12.0 * KNOT * time]).moved(moved(minute)), 12.0, 0.0)
+        };
+        let shift = shift(&minutes(&(0..120).map(report).collect::<Vec<_>>()), 60, 2400.0);
+        shift.is_some_and(|shift| (0..2).any(|axis| shift.size[axis].abs() > shift.explained[axis] + TRIFLE))
+    }
+
+    #[test]
+    fn a_late_receiver_taking_turns_is_no_contradiction_but_a_flickering_spoof_is() {
+        let by = |offset: [f64; 2], flickers: bool| {
+            move |minute| if minute >= 60 && !(flickers && minute % 5 == 3) { offset } else { [0.0; 2] }
+        };
+        assert!(sees_step(by([0.0, -4000.0], false)) && sees_step(by([4000.0, 0.0], true)));
+        assert!(!sees_step(by([0.0, -4000.0], true)));
     }
 }

@@ -4,7 +4,8 @@ use super::scene::Scene;
 use super::signal::{Hit, Signal};
 use super::weight;
 use crate::ais::{Report, Step, UNDER_WAY, Voyage};
-use crate::geo::NAUTICAL_MILE;
+use crate::chart::is_land;
+use crate::geo::{KNOT, NAUTICAL_MILE};
 use crate::model::ASKED;
 use crate::stats::median;
 use crate::words;
@@ -30,9 +31,8 @@ fn hit(scene: &Scene, last: &Report, next: &Report, resumed: &Voyage) -> Option<
     if !(SHORTEST..=LONGEST).contains(&gap) {
         return None;
     }
-    // Switching off at a berth is nobody's business.
     let moved = last.at.distance(next.at);
-    if last.sog.min(next.sog) < 3.0 * UNDER_WAY && moved < 0.5 * NAUTICAL_MILE {
+    if lay_at_a_berth(last, next, moved) {
         return None;
     }
     let own = [reception(scene.voyage, last.time, -1.0), reception(resumed, next.time, 1.0)];
@@ -66,6 +66,16 @@ fn hit(scene: &Scene, last: &Report, next: &Report, resumed: &Voyage) -> Option<
     Some(Hit { signal: Signal::Silence, start: last.time, end: next.time, at: last.at, height, reason, thin })
 }
 
+/// Switching off at a berth is nobody's business. At sea, going dark and getting nowhere is.
+fn lay_at_a_berth(last: &Report, next: &Report, moved: f64) -> bool {
+    let stayed = last.sog.min(next.sog) < 3.0 * UNDER_WAY && moved < 0.5 * NAUTICAL_MILE;
+    let inshore = |report: &Report| {
+        let around = (0..8).map(|point| (45.0 * f64::from(point)).to_radians().sin_cos());
+        around.map(|(sin, cos)| report.at.moved([sin, cos].map(|part| 0.5 * NAUTICAL_MILE * part))).any(is_land)
+    };
+    stayed || (moved < KNOT * (next.time - last.time) && inshore(last) && inshore(next))
+}
+
 /// The logarithm of the gap that the vessel's own reception, on one `side` of a time, makes unremarkable.
 ///
 /// A signal that fades out grows ragged first. One that is switched off stops crisply, however seldom it was logged.
@@ -95,4 +105,21 @@ fn place(scene: &Scene, report: &Report) -> (f32, f32) {
     }
     // Water in which nobody was heard may be water in which nobody can be.
     ((sum + 0.5 * UNHEARD.ln() as f32) / (total + 0.5), total)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geo::LonLat;
+
+    #[test]
+    fn a_night_unheard_is_a_berth_inshore_and_not_at_sea() {
+        let berthed = |at: LonLat, hours: f64| {
+            let [last, next] = [(0.0, at), (3600.0 * hours, at.moved([0.0, 1500.0]))];
+            let [last, next] = [last, next].map(|(time, at)| Report::new(time, at, 9.0, 0.0));
+            lay_at_a_berth(&last, &next, 1500.0)
+        };
+        let (hudson, atlantic) = (LonLat::new(-74.02, 40.73), LonLat::new(-73.0, 40.0));
+        assert_eq!([berthed(hudson, 10.0), berthed(hudson, 0.15), berthed(atlantic, 10.0)], [true, false, false]);
+    }
 }

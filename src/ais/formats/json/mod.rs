@@ -103,9 +103,13 @@ fn walk_line(walker: &mut Walker<impl FnMut(&Record) -> bool>, line: &[u8]) -> s
     }
     let mut json = decode(json);
     let legacy = matches!(json, Cow::Owned(_));
-    // Python writes NaN, which JSON does not have.
-    if json.contains("NaN") {
-        json = json.replace(": NaN", ":null").replace(":NaN", ":null").into();
+    // Python writes these, which JSON does not have.
+    for word in ["NaN", "-Infinity", "Infinity"] {
+        if json.contains(word) {
+            for (space, end) in [("", ","), (" ", ","), ("", "}"), (" ", "}")] {
+                json = json.replace(&format!(":{space}{word}{end}"), &format!(":null{end}")).into();
+            }
+        }
     }
     walker.walk(SliceRead::new(json.as_bytes())).map(|()| legacy)
 }
