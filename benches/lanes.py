@@ -34,7 +34,8 @@ def runs(mmsi: Array, seconds: Array, gap: float) -> list[slice]:
 def simplify(tracks: list[Array], tolerance: float) -> tuple[Array, Array]:
     """Every track's waypoints, with a third column that is carried along, and the track that each belongs to."""
     owners = np.repeat(np.arange(len(tracks)), [len(track) for track in tracks])
-    lines = shapely.simplify(shapely.linestrings(np.concatenate(tracks), indices=owners), tolerance, False)
+    whole = shapely.linestrings(np.concatenate(tracks), indices=owners)
+    lines = shapely.simplify(whole, tolerance, preserve_topology=False)
     points, index = shapely.get_coordinates(lines, include_z=True, return_index=True)
     return points, index
 

@@ -17,6 +17,9 @@ pub fn wrap_180(degrees: f64) -> f64 {
 
 /// An angle in degrees, brought into 0..360.
 pub fn wrap_360(degrees: f64) -> f64 {
+    if (0.0..360.0).contains(&degrees) {
+        return degrees;
+    }
     let wrapped = degrees.rem_euclid(360.0);
     // A tiny negative angle rounds up to the modulus itself.
     if wrapped == 360.0 { 0.0 } else { wrapped }

@@ -8,6 +8,9 @@ use crate::ais::Traffic;
 use crate::chart::is_land;
 use crate::geo::LonLat;
 
+/// Reports more steps apart than this say nothing of the way between them.
+const LONGEST_LEG: f64 = 6.0;
+
 /// The built-in coastline, overruled where vessels sail: it lacks canals and narrow rivers.
 pub struct Shore<'a> {
     traffic: &'a Traffic,
@@ -28,8 +31,15 @@ impl<'a> Shore<'a> {
 
     fn is_sailed(&self, at: LonLat) -> bool {
         let cubes = self.sailed.get_or_init(|| {
-            let reports = self.traffic.voyages.iter().flat_map(|voyage| &voyage.reports);
-            reports.step_by(self.traffic.report_count() / 500_000 + 1).map(|report| self.cube(report.at)).collect()
+            let legs = self.traffic.voyages.iter().flat_map(|voyage| voyage.reports.array_windows());
+            let legs = legs.step_by(self.traffic.report_count() / 500_000 + 1).filter(|[from, _]| is_land(from.at));
+            let places = legs.flat_map(|[from, to]| {
+                // A leg that is ashore at both ends follows a channel. Any other may only cut a corner.
+                let steps = from.at.distance(to.at) / self.step;
+                let steps = if steps < LONGEST_LEG && is_land(to.at) { steps.ceil().max(1.0) } else { 1.0 };
+                (0..steps as u32).map(move |step| from.at.towards(to.at, f64::from(step) / steps))
+            });
+            places.map(|at| self.cube(at)).collect()
         });
         cubes.contains(&self.cube(at))
     }

@@ -74,12 +74,16 @@ impl Shown {
                 rows.push(Row { finding: i, uncertain: thresholds.is_uncertain(scores.detector, finding), watched });
             }
         }
+        let scored = rows.len();
         let mut shown = Self { scores, added: Vec::new(), zones, rows, muted };
         for &flag in review.flags() {
             shown.add(traffic, flag, Kind::Manual, Self::FLAG_RATE, Kind::Manual.title());
         }
         shown.keep_confirmed(traffic, thresholds, review);
-        shown.rank(thresholds);
+        // Scores come ranked, and sorting them again would be most of a slider's cost.
+        if shown.len() > scored || !thresholds.kind_weights.is_empty() {
+            shown.rank(thresholds);
+        }
         shown
     }
 

@@ -89,6 +89,9 @@ fn a_log_without_times_takes_them_from_base_stations_or_the_analyst() {
     let times = |import: &Import| import.traffic.voyages.iter().map(|voyage| voyage.start() - NOON).collect::<Vec<_>>();
     let given = read_with(&log, &answering(Answers { log_start: Some(NOON + 25.0), ..Answers::default() })).unwrap();
     assert_eq!(times(&given), [30.0, 50.0, 70.0]);
+    let stray = format!("{log}\n{BASE_STATION},1711022400");
+    let given = read_with(&stray, &answering(Answers { log_start: Some(NOON + 25.0), ..Answers::default() })).unwrap();
+    assert_eq!(times(&given), [30.0, 50.0, 70.0], "one stray time does not make a log with times");
     let heard = import(format!("{LONG_RANGE}\n{BASE_STATION}\n{log}"));
     assert_eq!(times(&heard), [30.0, 50.0, 70.0].map(|second| second - 20.0 * 86_400.0));
     assert_eq!(dropped(&heard), [(Dropped::NoTime, 1), (Dropped::NotAShip, 1)]);

@@ -31,7 +31,7 @@ const PASSES: usize = 3;
 pub fn extract(traffic: &Traffic, settings: &LaneSettings, progress: &Progress) -> Result<LaneGraph> {
     progress.stage("Finding lanes", (ROUNDS * (PASSES + 1)) as u64);
     let sailing = Sailing::of(traffic, settings.reach)
-        .ok_or_else(|| Error::other("there are no lanes to find, because no vessel in this traffic is under way"))?;
+        .ok_or_else(|| Error::other("there are no lanes to find, because no vessel was heard twice while under way"))?;
     let price = price(&sailing, 0.005 * 0.01f64.powf(settings.detail));
     let most_edges = ((15.0 * 16f64.powf(settings.detail)).round() * sailing.regions) as usize;
     let (mut network, legs) = (Network::new(Cover::new(traffic, &sailing, price), most_edges), sailing.legs());

@@ -64,11 +64,12 @@ pub enum Trade {
 impl Trade {
     fn draw(dice: &mut Dice) -> Self {
         match dice.random_range(0..100) {
-            0..32 => Self::Kadet,
-            32..49 => Self::Luebeck,
-            49..62 => Self::RostockEast,
-            62..75 => Self::RostockWest,
-            75..95 => Self::Ferry,
+            // Each lane takes over 0.3 of the departures from one of its ends, or the paper's method would drop it.
+            0..38 => Self::Kadet,
+            38..51 => Self::Luebeck,
+            51..67 => Self::RostockEast,
+            67..83 => Self::RostockWest,
+            83..95 => Self::Ferry,
             95..97 => Self::Fishing,
             _ => Self::Sailing,
         }

@@ -62,7 +62,7 @@ impl App {
                 question(ctx, heading, 480.0, say(cause), &["OK"])
             }
             Dialog::Unsaved(_) => {
-                let text = format!("{} has work that is not saved.", self.name().unwrap_or_default());
+                let text = format!("“{}” has work that is not saved.", self.name().unwrap_or_default());
                 question(ctx, "Save your work?", 420.0, say(text), &["Save", "Don't save", "Cancel"])
             }
             Dialog::Recover(copy) => {

@@ -129,9 +129,13 @@ impl Listing {
             Order::Longitude => finding.at.lon,
             Order::Verdict => review.verdict(finding).map_or(0.5, |verdict| f64::from(verdict as u8)),
         };
-        let mut keyed: Vec<(f64, usize)> = kept.map(|listed| (key(listed.finding), listed.rank - 1)).collect();
-        keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
-        self.rows = keyed.into_iter().map(|(_, index)| index).collect();
+        self.rows = if self.order == Order::Rank && self.filter == Filter::default() {
+            (0..self.shown.len()).collect()
+        } else {
+            let mut keyed: Vec<(f64, usize)> = kept.map(|listed| (key(listed.finding), listed.rank - 1)).collect();
+            keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
+            keyed.into_iter().map(|(_, index)| index).collect()
+        };
         if self.reversed {
             self.rows.reverse();
         }

@@ -154,7 +154,7 @@ impl Assignment {
             ui.set_max_width(230.0);
             widgets::choice(ui, "Order of dates", &mut self.answers.date_order, orders);
         });
-        field(ui, "Times are in", "UTC, or a zone such as Europe/Oslo", &mut self.zone);
+        field(ui, "Times are in", "UTC, or such as Europe/Oslo", &mut self.zone);
         if !self.columns.is_empty() && !self.has(Role::Mmsi) {
             field(ui, "MMSI of its one vessel", "if no column has it", &mut self.mmsi);
         }

@@ -52,14 +52,18 @@ impl<T: Clone + PartialEq> Typed<T> {
         if self.value != *value {
             (self.text, self.value) = (value.as_ref().map(write).unwrap_or_default(), value.clone());
         }
-        let field = widgets::field(ui, name, &mut self.text, example, 170.0);
-        let typed = Some(self.text.trim()).filter(|text| !text.is_empty()).map(read).transpose();
-        match &typed {
-            Ok(typed) if field.changed() => (self.value, *value) = (typed.clone(), typed.clone()),
-            Err(cause) if !field.has_focus() => drop(widgets::notice(ui, Tone::Error, capitalised(cause))),
-            _ => {}
-        }
-        typed.is_ok()
+        // In a scope, or the notice would renumber later controls and lose the click that brought it up.
+        let shown = ui.scope(|ui| {
+            let field = widgets::field(ui, name, &mut self.text, example, 170.0);
+            let typed = Some(self.text.trim()).filter(|text| !text.is_empty()).map(read).transpose();
+            match &typed {
+                Ok(typed) if field.changed() => (self.value, *value) = (typed.clone(), typed.clone()),
+                Err(cause) if !field.has_focus() => drop(widgets::notice(ui, Tone::Error, capitalised(cause))),
+                _ => {}
+            }
+            typed.is_ok()
+        });
+        shown.inner
     }
 }
 

@@ -53,8 +53,11 @@ pub fn read(reading: &mut Reading, head: &[u8], reader: &mut dyn Read) -> Outcom
     // A trial tells whether the log has times of its own.
     let mut trial = Log { times, ..Log::default() };
     trial.parse(&head[..head.len().min(1 << 16)], reading.batch())?;
-    let clock =
-        (!trial.stamped).then_some(Clock { now: answers.log_start, given: answers.log_start.is_some(), doubted: None });
+    let clock = (trial.stamped <= 0).then_some(Clock {
+        now: answers.log_start,
+        given: answers.log_start.is_some(),
+        doubted: None,
+    });
     let mut log = Log { times, clock, ..Log::default() };
     reading.file.format = "NMEA".into();
     let filters = &reading.options.filters;
@@ -72,7 +75,7 @@ pub fn read(reading: &mut Reading, head: &[u8], reader: &mut dyn Read) -> Outcom
                 format!("the log has no times, so they were inferred from {origin} and each message's second");
             reading.file.warnings.push(warning);
         }
-        Some(_) if !log.stamped => {
+        Some(_) if log.stamped <= 0 => {
             let question = question("the log has no times", "say when it began with --log-start TIME");
             return Err(Fault::Ambiguous(question));
         }
@@ -123,8 +126,8 @@ struct Log {
     times: TimeReader,
     wrapper: Wrapper,
     waiting: Vec<Unfinished>,
-    /// Whether any sentence came with a time.
-    stamped: bool,
+    /// Messages that came with a time, less those that did not.
+    stamped: i64,
     clock: Option<Clock>,
 }
 
@@ -182,7 +185,6 @@ impl Log {
     /// Each sentence counts as one row. Of an unfinished message's, the latest is yet to be counted.
     fn sentence(&mut self, sentence: &Sentence, batch: &mut Batch) {
         let Wrapper { time, ref source, ref group } = self.wrapper;
-        self.stamped |= time.is_some();
         if sentence.count == 1 {
             return self.message(sentence.payload, time, batch);
         }
@@ -221,6 +223,7 @@ impl Log {
             Err(_) if payload.is_empty() => return batch.drop(Dropped::NotAPosition),
             Err(cause) => return batch.unreadable(|| cause.into()),
         };
+        self.stamped += if time.is_some() { 1 } else { -1 };
         let time = time.or_else(|| self.clock.as_mut()?.hear(message));
         if message.has_particulars() {
             let sender = batch.sender(message.mmsi());
