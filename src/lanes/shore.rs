@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ais::Traffic;
 use crate::chart::is_land;
@@ -30,18 +30,22 @@ impl<'a> Shore<'a> {
     }
 
     fn is_sailed(&self, at: LonLat) -> bool {
-        let cubes = self.sailed.get_or_init(|| {
-            let legs = self.traffic.voyages.iter().flat_map(|voyage| voyage.reports.array_windows());
-            let legs = legs.step_by(self.traffic.report_count() / 500_000 + 1).filter(|[from, _]| is_land(from.at));
-            let places = legs.flat_map(|[from, to]| {
-                // A leg that is ashore at both ends follows a channel. Any other may only cut a corner.
-                let steps = from.at.distance(to.at) / self.step;
-                let steps = if steps < LONGEST_LEG && is_land(to.at) { steps.ceil().max(1.0) } else { 1.0 };
-                (0..steps as u32).map(move |step| from.at.towards(to.at, f64::from(step) / steps))
-            });
-            places.map(|at| self.cube(at)).collect()
-        });
-        cubes.contains(&self.cube(at))
+        self.sailed.get_or_init(|| self.find_sailed()).contains(&self.cube(at))
+    }
+
+    fn find_sailed(&self) -> FxHashSet<[i32; 3]> {
+        let mut known = FxHashMap::default();
+        let mut ashore = |at: LonLat| *known.entry(self.cube(at)).or_insert_with(|| is_land(at));
+        let (legs, mut sailed) =
+            (self.traffic.voyages.iter().flat_map(|voyage| voyage.reports.array_windows()), FxHashSet::default());
+        for [from, to] in legs.step_by(self.traffic.report_count() / 500_000 + 1) {
+            // A leg that is ashore at both ends follows a channel. Any other may only cut a corner.
+            let steps = from.at.distance(to.at) / self.step;
+            let follows = (1.0..LONGEST_LEG).contains(&steps) && ashore(from.at) && ashore(to.at);
+            let steps = if follows { steps.ceil() } else { 1.0 };
+            sailed.extend((0..steps as u32).map(|step| self.cube(from.at.towards(to.at, f64::from(step) / steps))));
+        }
+        sailed
     }
 
     fn cube(&self, at: LonLat) -> [i32; 3] {

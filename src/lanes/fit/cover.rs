@@ -17,7 +17,7 @@ const HABIT: f64 = 12.0;
 const FIRMLY: f32 = 0.8;
 /// The costs, in prices of one edge, of a stretch of empty water and of a step over land.
 const VOID: f64 = 3.0;
-const AGROUND: f64 = 5.0;
+const AGROUND: f64 = 12.0;
 /// The most samples kept for one course through one square, a reach wide.
 const CROWD: usize = 8;
 /// A sample's fit falls to nothing this many reaches from a lane.

@@ -18,7 +18,7 @@ pub struct Taste {
 /// Traffic fans out and spreads, so lanes lie side by side, and may run far and end anywhere.
 const OPEN: Taste = Taste { loose_end: 0.3, length: 0.005, overlap: 0.1, centring: 0.03, explained: 0.85 };
 /// Traffic follows fairways, so lanes keep to their middles and join up.
-const CONFINED: Taste = Taste { loose_end: 4.0, length: 0.12, overlap: 0.2, centring: 0.35, explained: 0.55 };
+const CONFINED: Taste = Taste { loose_end: 3.0, length: 0.1, overlap: 0.3, centring: 0.35, explained: 0.55 };
 
 impl Taste {
     /// For waters where this share of the sailing is close to land.
