@@ -111,12 +111,21 @@ fn scant_traffic_gives_a_graph_or_says_why_not() {
 #[test]
 fn ports_all_over_the_world_each_get_their_lane() {
     let mut traffic = Traffic::default();
-    for port in (0..12).map(|port| LonLat::new(30.0 * f64::from(port) - 180.0, 14.0 * f64::from(port) - 70.0)) {
+    let seas = [-70.0, -56.0, -42.0, -28.0, 30.0, 14.0, -14.0, -40.0, 0.0, -20.0, -50.0, 84.0];
+    for port in (0..).zip(seas).map(|(port, lat)| LonLat::new(30.0 * f64::from(port) - 180.0, lat)) {
         sail(&mut traffic, &[port.moved([-8000.0, 0.0]), port.moved([8000.0, 3000.0])], 5, 10.0, 50.0);
     }
     let graph = extracted(&traffic, LaneSettings::default()).unwrap();
     assert_eq!(graph.edges.len(), 12);
     assert!(surveyed(&traffic, &graph).explained > 0.95);
+}
+
+#[test]
+fn a_canal_that_the_shorelines_lack_gets_its_lane() {
+    let (mut traffic, inland) = (Traffic::default(), LonLat::new(9.6, 54.2));
+    sail(&mut traffic, &[inland.moved([-8000.0, 0.0]), inland.moved([8000.0, 3000.0])], 12, 8.0, 50.0);
+    let graph = extracted(&traffic, LaneSettings::default()).unwrap();
+    assert!(crate::chart::is_land(inland) && surveyed(&traffic, &graph).explained > 0.95, "{graph:?}");
 }
 
 #[test]
