@@ -18,9 +18,12 @@ stop_window
 
 start_window "$binary" demo baltic
 settle
-press j
+press ctrl+f
+xdotool type "FERRY RIGHT"
+settle
+click 1100 175 # Its finding
+press ctrl+f ctrl+a BackSpace Return
 click 19 382 # Show the forecast
-click 898 472 # Motion
 save forecast
 press ctrl+2 ctrl+t Home
 save lanes

@@ -4,28 +4,24 @@ use std::fs;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use crate::support::{Desk, Ran, STOPS, TINY, rows, strait, today};
+use crate::support::{Desk, Ran, STOPS, rows, today};
 
 const VERSION_1: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-1.wakeline");
 
+/// The fixture is simulated traffic with every model, saved from the window with a review. It is never remade.
 #[test]
-fn a_file_of_version_1_still_opens_and_scores() {
+fn a_file_of_version_1_still_opens_whole_and_scores() {
     let desk = Desk::new();
     fs::copy(VERSION_1, desk.path("old.wakeline")).unwrap();
     desk.write("today.csv", today());
     assert_eq!(rows(&desk.run("detect old.wakeline today.csv").ok())[0]["mmsi"], STOPS.to_string());
-    let own = desk.run("detect old.wakeline --alarm-rate 50 --detector kalman");
-    assert!(!own.stderr.contains("warning") && !rows(&own.ok()).is_empty());
-}
-
-/// Once a version is released, its fixture must never be remade: add the next one beside it.
-#[test]
-#[ignore = "overwrites the fixture"]
-fn remake_the_fixture_of_version_1() {
-    let desk = Desk::new();
-    desk.write("simulated.csv", strait(0..24, -30.0));
-    desk.run(&format!("learn simulated.csv -o old.wakeline --with kalman,similarity {TINY}")).ok();
-    fs::copy(desk.path("old.wakeline"), VERSION_1).unwrap();
+    for detector in ["uncertainty", "mc-dropout", "similarity", "turn", "gap", "kalman"] {
+        let ran = desk.run(&format!("detect old.wakeline today.csv --alarm-rate 50 --detector {detector}"));
+        assert!(!ran.stderr.contains("older models") && ran.ok().starts_with("rank,"), "{detector}");
+    }
+    let own = rows(&desk.run("detect old.wakeline").ok());
+    let kept = ["kind", "verdict", "note"].map(|column| own[0][column].as_str());
+    assert_eq!(kept, ["manual", "confirmed", "Kept since version 1"]);
 }
 
 #[test]

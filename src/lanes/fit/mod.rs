@@ -50,6 +50,7 @@ pub fn extract(traffic: &Traffic, settings: &LaneSettings, progress: &Progress) 
         }
     }
     network.weld(progress)?;
+    network.centre(progress)?;
     let graph = network.finish();
     if graph.edges.is_empty() {
         return Err(Error::other("there is too little traffic to find lanes: no route is sailed far or often enough"));

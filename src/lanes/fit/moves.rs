@@ -76,6 +76,19 @@ impl Network {
         Ok(improved)
     }
 
+    /// Moves each lane to the middle of its own traffic. The search is content with a lane that merely reaches it.
+    pub fn centre(&mut self, progress: &Progress) -> Result<()> {
+        self.judge_finely();
+        for _ in 0..4 {
+            self.forget_failures();
+            for node in self.nodes() {
+                progress.check()?;
+                self.shift(node);
+            }
+        }
+        Ok(())
+    }
+
     /// Joins nodes that all but touch, even at a small loss. The price of a
     /// node is nothing to a busy lane, which would rather stay a few metres apart.
     pub fn weld(&mut self, progress: &Progress) -> Result<()> {

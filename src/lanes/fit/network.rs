@@ -198,6 +198,14 @@ impl Network {
         gain
     }
 
+    /// From here on, a sample belongs to the lane that it fits best, however well another does.
+    pub fn judge_finely(&mut self) {
+        let links = self.links();
+        links.iter().for_each(|&link| self.lift(link));
+        self.cover.taste = self.cover.taste.finely();
+        links.iter().for_each(|&link| self.lay(link));
+    }
+
     /// Drops the edge that is least missed, until only so many are left, and allows no more.
     pub fn prune(&mut self, most: usize, progress: &Progress) -> Result<()> {
         let mut own: Vec<_> = self.links().into_iter().map(|link| (self.own_samples(link), link)).collect();

@@ -21,6 +21,11 @@ const OPEN: Taste = Taste { loose_end: 0.3, length: 0.005, overlap: 0.1, centrin
 const CONFINED: Taste = Taste { loose_end: 3.0, length: 0.1, overlap: 0.3, centring: 0.35, explained: 0.55 };
 
 impl Taste {
+    /// For placing lanes once their number is settled.
+    pub fn finely(self) -> Self {
+        Self { overlap: 0.0, explained: 1.0, ..self }
+    }
+
     /// For waters where this share of the sailing is close to land.
     pub fn of(inshore: f64) -> Self {
         let confinement = ((inshore - 0.2) / 0.3).clamp(0.0, 1.0);

@@ -1,7 +1,7 @@
 //! The loss curves, live while a model trains.
 
 use eframe::egui::{Align, Layout, RichText, Ui};
-use egui_plot::{Line, Plot, Points};
+use egui_plot::{AxisHints, Line, Plot, Points};
 
 use crate::jobs::Loss;
 use crate::ui::theme::{self, tokens};
@@ -37,7 +37,12 @@ pub fn plot(ui: &mut Ui, losses: &[Loss], chosen: &mut Option<String>) {
         if mark.value.fract() == 0.0 { mark.value.to_string() } else { String::new() }
     };
     let plot = Plot::new("loss").allow_drag(false).allow_zoom(false).allow_scroll(false).allow_boxed_zoom(false);
-    let plot = plot.x_axis_formatter(whole).y_axis_min_width(36.0).grid_spacing(24.0..=300.0).include_x(1).include_x(5);
+    let plot = plot
+        .custom_x_axes(vec![AxisHints::new_x().formatter(whole).label_spacing(20.0..=30.0)])
+        .y_axis_min_width(36.0)
+        .grid_spacing(24.0..=300.0)
+        .include_x(1)
+        .include_x(5);
     plot.allow_axis_zoom_drag(false).show_crosshair(false).grid_color(tokens.line).show(ui, |plot| {
         let own = || losses.iter().filter(|loss| loss.model == model);
         let training = own().map(|loss| [loss.epoch as f64, loss.training.into()]).collect();
