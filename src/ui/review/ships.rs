@@ -1,6 +1,6 @@
 //! The traffic at the playhead: ships drawn by heading, and the closest approach.
 
-use eframe::egui::{Align2, Pos2, Stroke, vec2};
+use eframe::egui::{Align2, Pos2, Rect, Stroke, vec2};
 
 use super::ReviewStep;
 use super::encounters::is_heard;
@@ -84,9 +84,15 @@ impl ReviewStep {
                 canvas.track(&clipped(voyage, [time - WAKE, time]), Stroke::new(1.0, ink.gamma_multiply(0.5)));
             }
             canvas.ship(ship.at, ship.heading, if ship.under_way { 14.0 } else { 9.0 }, ink.gamma_multiply(0.8));
-            if others.len() <= MOST_NAMES && ship.under_way {
-                let beside = canvas.project(ship.at) + vec2(11.0, 0.0);
-                canvas.label(beside, Align2::LEFT_CENTER, traffic.vessel_of(voyage).label(), ink);
+        }
+        let mut plates: Vec<Rect> = Vec::new();
+        for ship in others.iter().filter(|ship| others.len() <= MOST_NAMES && ship.under_way) {
+            let (beside, name) =
+                (canvas.project(ship.at) + vec2(11.0, 0.0), traffic.vessel_of(&traffic.voyages[ship.voyage]).label());
+            // A name with no room is left to the pointer.
+            let room = Align2::LEFT_CENTER.anchor_size(beside, vec2(8.0 * name.chars().count() as f32, 17.0));
+            if canvas.rect().contains_rect(room) && !plates.iter().any(|plate| plate.intersects(room)) {
+                plates.push(canvas.label(beside, Align2::LEFT_CENTER, name, ink));
             }
         }
         if self.page == Page::Nearby {
