@@ -18,9 +18,9 @@ stop_window
 
 start_window "$binary" demo baltic
 settle
-press ctrl+f
-xdotool type "FERRY RIGHT"
-settle
+# No settling while the field has the keyboard: its cursor blinks.
+xdotool key ctrl+f sleep 1 type "FERRY RIGHT"
+sleep 2
 click 1100 175 # Its finding
 press ctrl+f ctrl+a BackSpace Return
 click 19 382 # Show the forecast
