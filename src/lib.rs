@@ -6,8 +6,10 @@
 //! knots; distances in metres; times in Unix seconds, UTC.
 
 mod ais;
+mod baseline;
 #[doc(hidden)]
 pub mod bench;
+mod casebook;
 mod chart;
 mod cli;
 mod detect;
@@ -18,9 +20,11 @@ mod geo;
 mod jobs;
 mod lanes;
 mod model;
+mod parts;
 mod project;
 mod samples;
 mod stats;
+mod store;
 mod ui;
 mod words;
 

@@ -3,8 +3,10 @@
 use tiny_skia::{FillRule, Mask, PathBuilder, Transform};
 
 use super::raster::{Raster, blur};
-use super::{Frame, Palette, Picture, Rgb, coast};
+use super::{Frame, Palette, Picture, Rgb};
+use crate::geo::coast;
 
+pub const COAST_CREDIT: &str = "Shorelines GSHHG · Not for navigation";
 /// Points of tint along a shore.
 const INSHORE: f64 = 12.0;
 
@@ -15,7 +17,7 @@ pub fn draw_land(frame: &Frame, palette: &Palette, zoom: f64) -> Picture {
     let wide = frame.grown(2.0 * radius as f64);
     let size = wide.pixels();
     let (mut outline, mut shore) = (PathBuilder::new(), Raster::<1>::new(size));
-    for (corner, rings) in coast::cells(&wide) {
+    for (corner, rings) in coast::cells(wide.corners(), wide.scale) {
         for ring in rings {
             let vertices = ring.iter().map(|vertex| (wide.pixel(corner + vertex.offset()), vertex.shore));
             trace(vertices.collect(), &wide, zoom, &mut outline, &mut shore);
@@ -75,8 +77,7 @@ pub(super) fn mix(from: Rgb, to: Rgb, share: f32) -> Rgb {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::chart::is_land;
-    use crate::geo::{LonLat, Xy};
+    use crate::geo::{LonLat, Xy, is_land};
 
     #[test]
     fn the_picture_agrees_with_the_shoreline_at_every_scale_and_across_180() {

@@ -1,6 +1,5 @@
-//! The coastline, and charts drawn as pictures.
+//! Charts drawn as pictures.
 
-mod coast;
 mod frame;
 mod furniture;
 mod icon;
@@ -11,11 +10,10 @@ mod raster;
 mod tracks;
 mod traffic;
 
-pub use coast::{COAST_CREDIT, is_land};
 pub use frame::{Frame, clip};
 pub use furniture::{GridLine, graticule, scale_bar};
 pub use icon::icon;
-pub use land::draw_land;
+pub use land::{COAST_CREDIT, draw_land};
 pub use palette::{Palette, Rgb};
 pub use picture::Picture;
 pub use tracks::{Labels, Pick, Tracks, strokes, waters};

@@ -4,8 +4,9 @@ use super::Terminal;
 use super::terminal::table;
 use super::tuning::choice;
 use crate::error::Result;
-use crate::project::{Dataset, Project, Set, Source};
+use crate::project::{Project, Set};
 use crate::samples::Sample;
+use crate::store::{Dataset, Source};
 use crate::{ui, words};
 
 const TOP: usize = 15;

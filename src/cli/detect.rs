@@ -10,9 +10,9 @@ use super::thresholds::ThresholdArgs;
 use crate::ais::{Filters, Part, Traffic};
 use crate::detect::Detector;
 use crate::error::{Error, Result};
-use crate::export::{Entry, Format, Handover, ILLUSTRATED, PointsCsv};
+use crate::export::{Entry, ExportBundle, Format, ILLUSTRATED, PointsCsv};
 use crate::jobs::Progress;
-use crate::project::{Draft, Freshness, Project, Shown, Stage, Sweep, Swept, resolved};
+use crate::project::{Draft, Freshness, PartitionedScoring, Project, ScoringSummary, Shown, Stage, resolved};
 use crate::words;
 
 #[derive(Debug, clap::Args)]
@@ -35,7 +35,7 @@ pub struct Args {
     #[arg(long, value_name = "K/N", requires = "files", help_heading = "Large inputs")]
     part: Option<Part>,
     /// The most reports to hold in memory; the rest wait in the temporary folder
-    #[arg(long, value_name = "REPORTS", default_value_t = Sweep::USUAL_PARTITION as u32, help_heading = "Large inputs")]
+    #[arg(long, value_name = "REPORTS", default_value_t = PartitionedScoring::USUAL_PARTITION as u32, help_heading = "Large inputs")]
     #[arg(value_parser = clap::value_parser!(u32).range(1000..))]
     partition_size: u32,
 }
@@ -49,7 +49,7 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
     let (mut entries, mut backdrop) = (Vec::new(), None);
     let mut gather = || {
         let mut points = draft.as_mut().map(PointsCsv::new).transpose().map_err(Error::other)?;
-        let swept = args.sweep(&project, terminal, |traffic, shown, progress| {
+        let scored = args.scoring(&project, terminal, |traffic, shown, progress| {
             let first = entries.len();
             entries.extend(shown.iter().map(|listed| Entry::of(listed, traffic, &project.review)));
             if format == Format::Html {
@@ -60,28 +60,28 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
             }
             points.as_mut().map_or(Ok(()), |points| points.add(traffic, learned, detector, progress))
         })?;
-        points.map(PointsCsv::finish).transpose().map_err(Error::other).map(|_| swept)
+        points.map(PointsCsv::finish).transpose().map_err(Error::other).map(|_| scored)
     };
-    let swept = gather();
-    let swept = match &draft {
-        Some(draft) => draft.explain(swept)?,
-        None => swept?,
+    let scored = gather();
+    let scored = match &draft {
+        Some(draft) => draft.explain(scored)?,
+        None => scored?,
     };
 
     entries.sort_by(|a, b| project.settings.thresholds.order(&a.finding, &b.finding));
     let count = entries.len();
-    let (notices, hours_under_way) = (swept.notices.clone(), swept.hours_under_way);
-    let handover =
-        Handover { entries, backdrop, notices, hours_under_way, ..Handover::about(&project, &swept.summary) };
-    let bytes = handover.render(format, progress)?;
+    let (notices, hours_under_way) = (scored.notices.clone(), scored.hours_under_way);
+    let bundle =
+        ExportBundle { entries, backdrop, notices, hours_under_way, ..ExportBundle::about(&project, &scored.summary) };
+    let bytes = bundle.render(format, progress)?;
     draft.map(Draft::finish).transpose()?;
     args.output.write(terminal, |out| out.write_all(&bytes).map_err(Error::other))?;
-    swept.notices.iter().for_each(|notice| terminal.note(format!("notice: {notice}")));
+    scored.notices.iter().for_each(|notice| terminal.note(format!("notice: {notice}")));
     terminal.note(format!(
         "{} in {} under way by {}.",
         words::counted(count, "finding"),
-        words::counted(swept.hours_under_way.round() as usize, "hour"),
-        words::counted(swept.summary.vessels, "vessel"),
+        words::counted(scored.hours_under_way.round() as usize, "hour"),
+        words::counted(scored.summary.vessels, "vessel"),
     ));
     Ok(())
 }
@@ -124,14 +124,14 @@ impl Args {
         Ok(project)
     }
 
-    fn sweep(
+    fn scoring(
         &self,
         project: &Project,
         terminal: &Terminal,
         mut visit: impl FnMut(&Arc<Traffic>, &Shown, &Progress) -> Result<()>,
-    ) -> Result<Swept> {
-        if let Some((traffic, swept)) = project.traffic().zip(project.swept()) {
-            return visit(traffic, &project.shown(), terminal.progress()).map(|()| swept);
+    ) -> Result<ScoringSummary> {
+        if let Some((traffic, scored)) = project.traffic().zip(project.scored()) {
+            return visit(traffic, &project.shown(), terminal.progress()).map(|()| scored);
         }
         let options = project.settings.read.clone();
         let [kept, asked] =
@@ -139,7 +139,12 @@ impl Args {
         if kept != asked {
             terminal.note("Keeping to the area and ship types that the project learned from; --area and --ship-types change them.");
         }
-        let sweep = Sweep { paths: &self.files, options, part: self.part, partition: self.partition_size as usize };
-        sweep.run(project, terminal.progress(), visit)
+        let scoring = PartitionedScoring {
+            paths: &self.files,
+            options,
+            part: self.part,
+            partition: self.partition_size as usize,
+        };
+        scoring.run(project, terminal.progress(), visit)
     }
 }

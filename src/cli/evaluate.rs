@@ -12,7 +12,8 @@ use super::tuning::choice;
 use crate::detect::{Detector, Thresholds};
 use crate::error::{Error, Result};
 use crate::evaluate::{self, ClassifierScores, Drill, Errors, Family, Group, Incident, PERCENTILES, RATES};
-use crate::project::{Dataset, Project, Set, Source};
+use crate::project::{Project, Set};
+use crate::store::{Dataset, Source};
 use crate::words;
 
 #[derive(Debug, clap::Args)]

@@ -29,14 +29,14 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
     args.output.check(&args.files)?;
     let traffic = ais::read(&args.files, &args.read.over(settings.read), progress)?.traffic;
     let graph = lanes::extract(&traffic, &settings.lanes, progress)?;
-    let survey = lanes::survey(&traffic, &graph, progress)?;
-    let text = lanes::to_geojson(&graph, Some(&survey));
+    let assignment = lanes::assign(&traffic, &graph, progress)?;
+    let text = lanes::to_geojson(&graph, Some(&assignment));
     args.output.write(terminal, |out| out.write_all(text.as_bytes()).map_err(Error::other))?;
     terminal.note(format!(
         "{} and {} explain {:.0}% of the traffic, within {}.",
         words::counted(graph.edges.len(), "lane"),
         words::counted(graph.nodes.len(), "node"),
-        100.0 * survey.explained,
+        100.0 * assignment.explained,
         words::distance(graph.association.reach())
     ));
     Ok(())

@@ -8,7 +8,8 @@ use super::{Terminal, output};
 use crate::detect::Detector;
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
-use crate::project::{Dataset, Lock, Project, Set, Settings, Source, Stage};
+use crate::project::{Lock, Project, Set, Settings, Stage};
+use crate::store::{Dataset, Source};
 use crate::{lanes, words};
 
 #[derive(Debug, clap::Args)]

@@ -8,13 +8,14 @@ use serde::{Deserialize, Serialize};
 
 use super::combined::{Combined, Evidence};
 use super::paper::{PaperModels, PaperSettings, UncertaintyRatio};
-use super::{Detector, Listening, Scores};
+use super::{Detector, Scores};
 use crate::ais::{Traffic, Voyage};
+use crate::baseline::ReceiverCoverage;
 use crate::error::{Error, Result};
 use crate::jobs::{Loss, Progress};
 use crate::lanes::LaneGraph;
-use crate::model::parts::{load_json, save_json};
-use crate::model::{Feature, Forecaster, ForecasterSettings, NormalRange, Outlook, Parts, Point, Reading, Role, Split};
+use crate::model::{Feature, Forecaster, ForecasterSettings, NormalRange, Outlook, Point, Role, Split, TrackForecast};
+use crate::parts::{Parts, load_json, save_json};
 use crate::words;
 
 /// The share of the hours under way that is held out, to stop training and to calibrate the alarm rate.
@@ -181,7 +182,7 @@ impl Learned {
         &self,
         traffic: &Traffic,
         detector: Detector,
-        listening: &Listening,
+        coverage: &ReceiverCoverage,
         progress: &Progress,
     ) -> Result<Scores> {
         let Calibration { combined, ratio, normal_range, .. } = &*self.calibration;
@@ -194,7 +195,7 @@ impl Learned {
                 };
                 let [east, north] =
                     [Feature::Lon, Feature::Lat].map(|feature| normal_range.epistemic[feature as usize][1]);
-                Ok(combined.score(evidence, &self.forecaster, traffic, listening, east.hypot(north)))
+                Ok(combined.score(evidence, &self.forecaster, traffic, coverage, east.hypot(north)))
             }
             Detector::Uncertainty if self.paper.forecaster(detector).is_none() => {
                 ratio.score(traffic, |voyage| points(&self.forecaster, traffic, voyage), progress)
@@ -214,8 +215,8 @@ impl Learned {
     /// For each observed step of a voyage, the default forecaster's view of the next 30 minutes.
     pub fn outlooks(&self, traffic: &Traffic, voyage: usize) -> Vec<Outlook> {
         let voyage = &traffic.voyages[voyage];
-        let readings = self.forecaster.read(traffic.vessel_of(voyage), voyage, |step| step.observed());
-        readings.iter().flat_map(Reading::outlooks).collect()
+        let forecasts = self.forecaster.read(traffic.vessel_of(voyage), voyage, |step| step.observed());
+        forecasts.iter().flat_map(TrackForecast::outlooks).collect()
     }
 
     /// The uncertainty of ordinary traffic, on the same scale as [`Self::points`] for this detector.
@@ -245,7 +246,7 @@ impl Learned {
 
 fn points(forecaster: &Forecaster, traffic: &Traffic, voyage: usize) -> Vec<Point> {
     let voyage = &traffic.voyages[voyage];
-    forecaster.read(traffic.vessel_of(voyage), voyage, |_| true).iter().flat_map(Reading::points).collect()
+    forecaster.read(traffic.vessel_of(voyage), voyage, |_| true).iter().flat_map(TrackForecast::points).collect()
 }
 
 fn held_out(traffic: &Traffic, split: &Split) -> Vec<usize> {

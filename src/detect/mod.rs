@@ -4,8 +4,8 @@ mod calibration;
 mod combined;
 mod finding;
 mod learned;
-mod listening;
 pub mod paper;
+mod signals;
 #[cfg(test)]
 mod tests;
 mod thresholds;
@@ -13,5 +13,4 @@ mod thresholds;
 pub use calibration::RateCurve;
 pub use finding::{Detector, Finding, Kind, Scores};
 pub use learned::{LearnSettings, Learned};
-pub use listening::Listening;
 pub use thresholds::Thresholds;

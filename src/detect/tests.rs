@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use super::*;
 use crate::ais::{Traffic, Voyage};
+use crate::baseline::ReceiverCoverage;
 use crate::geo::LonLat;
 use crate::jobs::Progress;
 use crate::lanes::LaneGraph;
@@ -24,7 +25,7 @@ static LEARNED: LazyLock<Learned> = LazyLock::new(|| learn(500, 10));
 static LATER: LazyLock<Simulation> = LazyLock::new(|| Baltic { seed: 2, voyages: 300, incidents: true }.simulate());
 
 fn score(learned: &Learned, traffic: &Traffic) -> Scores {
-    learned.score(traffic, Detector::Combined, &Listening::of(traffic), &Progress::default()).unwrap()
+    learned.score(traffic, Detector::Combined, &ReceiverCoverage::of(traffic), &Progress::default()).unwrap()
 }
 
 fn shown(traffic: &Traffic, alarm_rate: f64) -> Vec<Finding> {

@@ -12,7 +12,8 @@ use super::unseen::gather;
 use super::waters::Waters;
 use super::{Incident, Unseen};
 use crate::ais::{Traffic, Voyage};
-use crate::detect::{Detector, Finding, Listening, Scores, Thresholds};
+use crate::baseline::ReceiverCoverage;
+use crate::detect::{Detector, Finding, Scores, Thresholds};
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
 
@@ -118,13 +119,13 @@ pub fn drills(unseen: Unseen, detectors: &[Detector], count: usize, progress: &P
         ));
     }
     let rounds = rounds(&ordinary, &cases);
-    let listening = Listening::of(unseen.traffic);
+    let coverage = ReceiverCoverage::of(unseen.traffic);
     let size = ordinary.report_count() + rounds.iter().map(|round| round.traffic.report_count()).sum::<usize>();
 
     let drill = |&detector: &Detector| {
         progress.stage(format!("Drilling the {detector} detector"), size as u64);
         let score = |traffic: &Traffic| {
-            let scores = unseen.learned.score(traffic, detector, &listening, &progress.quiet())?;
+            let scores = unseen.learned.score(traffic, detector, &coverage, &progress.quiet())?;
             progress.advance(traffic.report_count() as u64).map(|()| scores)
         };
         let none = Scores { detector, ..Scores::default() };

@@ -8,8 +8,7 @@ use serde::Serialize;
 use super::helm::{Handling, Order, sail};
 use super::waters::Waters;
 use crate::ais::{Report, STEP, Step, Traffic, Voyage, resample};
-use crate::chart::is_land;
-use crate::geo::{KNOT, NAUTICAL_MILE, turn, wrap_360};
+use crate::geo::{KNOT, NAUTICAL_MILE, is_land, turn, wrap_360};
 
 /// Steps of steady steaming that must come before an incident, and that would have followed.
 const STEADY: [usize; 2] = [20, 25];

@@ -3,9 +3,10 @@
 use serde_json::{Value, json};
 
 use crate::ais::{Report, Traffic, Vessel, Voyage};
+use crate::casebook::{Review, Verdict};
 use crate::detect::{Detector, Finding, Learned};
 use crate::model::Point;
-use crate::project::{Listed, Review, Verdict};
+use crate::project::Listed;
 use crate::words;
 
 /// A finding with all that is written about it, so that it can outlive its share of the traffic.

@@ -2,14 +2,14 @@
 
 use serde_json::{Map, Value, json};
 
-use super::Handover;
+use super::ExportBundle;
 use super::entry::{COLUMNS, decimals};
 use crate::geo::{LonLat, wrap_180};
 
-pub fn render(handover: &Handover) -> Vec<u8> {
-    let features = (1..).zip(&handover.entries).map(|(rank, entry)| {
+pub fn render(bundle: &ExportBundle) -> Vec<u8> {
+    let features = (1..).zip(&bundle.entries).map(|(rank, entry)| {
         let properties: Map<String, Value> =
-            COLUMNS.map(String::from).into_iter().zip(entry.values(rank, handover.detector)).collect();
+            COLUMNS.map(String::from).into_iter().zip(entry.values(rank, bundle.detector)).collect();
         let lines = cut_at_180(entry.stretch.iter().map(|report| report.at));
         let geometry = json!({ "type": "MultiLineString", "coordinates": lines });
         format!("\n{}", json!({ "type": "Feature", "properties": properties, "geometry": geometry }))

@@ -1,14 +1,14 @@
 //! Findings and tracks as CSV, GeoJSON and reports.
 
+mod bundle;
 mod entry;
 mod geojson;
-mod handover;
 mod points;
 mod report;
 mod table;
 
+pub use bundle::{ExportBundle, Format, ILLUSTRATED};
 pub use entry::Entry;
-pub use handover::{Format, Handover, ILLUSTRATED};
 pub use points::PointsCsv;
 
 #[cfg(test)]

@@ -2,16 +2,16 @@
 
 use serde_json::Value;
 
-use super::Handover;
+use super::ExportBundle;
 use super::entry::COLUMNS;
 use crate::error::{Error, Result};
 use crate::words::inert;
 
-pub fn render(handover: &Handover) -> Result<Vec<u8>> {
+pub fn render(bundle: &ExportBundle) -> Result<Vec<u8>> {
     let mut csv = csv::Writer::from_writer(Vec::new());
     csv.write_record(COLUMNS).map_err(Error::other)?;
-    for (rank, entry) in (1..).zip(&handover.entries) {
-        let cells = entry.values(rank, handover.detector).map(|value| match value {
+    for (rank, entry) in (1..).zip(&bundle.entries) {
+        let cells = entry.values(rank, bundle.detector).map(|value| match value {
             Value::Null => String::new(),
             Value::String(text) => inert(&text).into_owned(),
             plain => plain.to_string(),

@@ -4,9 +4,11 @@ use serde_json::Value;
 
 use super::*;
 use crate::ais::{Import, ReadOptions, Summary};
+use crate::casebook::Stretch;
 use crate::jobs::Progress;
-use crate::project::{Dataset, Project, Set, Source, Stretch};
+use crate::project::{Project, Set};
 use crate::samples::Baltic;
+use crate::store::{Dataset, Source};
 
 const NAMES: [&str; 2] = ["<script>alert(1)</script>", "=1+1"];
 const NOTE: &str = "@SUM(A1), \"quoted\"\n</p><img src=x onerror=alert(1)> & Æ";
@@ -31,8 +33,8 @@ fn project(flags: usize) -> Project {
 
 fn rendered(flags: usize, format: Format) -> String {
     let (project, progress) = (project(flags), Progress::default());
-    let handover = Handover::of(&project, project.shown().iter(), format, &progress).unwrap();
-    String::from_utf8(handover.render(format, &progress).unwrap()).unwrap()
+    let bundle = ExportBundle::of(&project, project.shown().iter(), format, &progress).unwrap();
+    String::from_utf8(bundle.render(format, &progress).unwrap()).unwrap()
 }
 
 #[test]
@@ -100,8 +102,8 @@ fn no_findings_still_make_sound_files() {
 #[test]
 fn a_confirmed_finding_is_illustrated_however_low_its_rank() {
     let project = project(1);
-    let mut handover = Handover::of(&project, project.shown().iter(), Format::Csv, &Progress::default()).unwrap();
-    handover.entries = vec![Entry { verdict: None, ..handover.entries[0].clone() }; ILLUSTRATED + 50];
-    handover.entries[ILLUSTRATED + 20].verdict = Some(crate::project::Verdict::Confirmed);
-    assert_eq!(handover.foremost(|_| true), (0..ILLUSTRATED - 1).chain([ILLUSTRATED + 20]).collect::<Vec<_>>());
+    let mut bundle = ExportBundle::of(&project, project.shown().iter(), Format::Csv, &Progress::default()).unwrap();
+    bundle.entries = vec![Entry { verdict: None, ..bundle.entries[0].clone() }; ILLUSTRATED + 50];
+    bundle.entries[ILLUSTRATED + 20].verdict = Some(crate::casebook::Verdict::Confirmed);
+    assert_eq!(bundle.foremost(|_| true), (0..ILLUSTRATED - 1).chain([ILLUSTRATED + 20]).collect::<Vec<_>>());
 }

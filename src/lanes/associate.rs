@@ -51,9 +51,9 @@ impl Associator {
             (sight / Xy::new(0.0, poleward + 2.0 * first_guess).scale()).min(EQUATOR / 8.0)
         };
         // Cells grow with the graph, which bounds the index at a few hundred thousand entries.
-        let swept: f64 = segments.iter().map(|s| (s.length + 2.0 * margin(s)) * 2.0 * margin(s)).sum();
+        let scored: f64 = segments.iter().map(|s| (s.length + 2.0 * margin(s)) * 2.0 * margin(s)).sum();
         let length: f64 = segments.iter().map(|segment| segment.length).sum();
-        let size = (sight / 2.0).max((swept / 1e5).sqrt()).max(length / 5e4).max(1.0);
+        let size = (sight / 2.0).max((scored / 1e5).sqrt()).max(length / 5e4).max(1.0);
         let columns = (EQUATOR / size).ceil() as i64;
         let mut index = Self {
             rule: graph.association,

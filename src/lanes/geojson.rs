@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use super::edit::tidy_name;
-use super::{Association, Edge, LaneGraph, LaneMethod, LaneSettings, Node, Survey, fit};
+use super::{Association, Edge, LaneAssignment, LaneGraph, LaneMethod, LaneSettings, Node, fit};
 use crate::ais::Traffic;
 use crate::error::{Error, Result};
 use crate::geo::{LonLat, wrap_180};
@@ -17,7 +17,7 @@ const LARGEST_FILE: u64 = 32 << 20;
 const SAME_PLACE: f64 = 1.0;
 
 /// A Point for each node and a LineString for each edge, with each lane's statistics if there is a survey.
-pub fn to_geojson(graph: &LaneGraph, survey: Option<&Survey>) -> String {
+pub fn to_geojson(graph: &LaneGraph, assignment: Option<&LaneAssignment>) -> String {
     let feature = |kind: &str, coordinates: Value, properties: Value| json!({"type": "Feature", "properties": properties, "geometry": {"type": kind, "coordinates": coordinates}});
     let nodes = graph.nodes.iter().enumerate().map(|(index, node)| {
         feature("Point", json!([node.at.lon, node.at.lat]), json!({"node": index, "name": node.name}))
@@ -27,7 +27,7 @@ pub fn to_geojson(graph: &LaneGraph, survey: Option<&Survey>) -> String {
         if let Association::Aligned { reach } = graph.association {
             properties["reach_m"] = json!(reach);
         }
-        if let Some(lane) = survey.and_then(|survey| survey.lanes.get(index)) {
+        if let Some(lane) = assignment.and_then(|assignment| assignment.lanes.get(index)) {
             let rounded = |value: f32, parts: f64| (f64::from(value) * parts).round() / parts;
             properties["width_m"] = json!(rounded(lane.width, 1.0));
             properties["share"] = json!(rounded(lane.share, 1e4));

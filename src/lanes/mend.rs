@@ -1,7 +1,7 @@
 //! What looks wrong in a graph, and the edit that would put each thing right.
 
 use super::shore::Shore;
-use super::{Anchor, Edit, LaneGraph, Survey, fit};
+use super::{Anchor, Edit, LaneAssignment, LaneGraph, fit};
 use crate::ais::Traffic;
 
 use crate::error::Result;
@@ -23,7 +23,12 @@ pub struct Mend {
     pub place: [LonLat; 2],
 }
 
-pub fn mends(traffic: &Traffic, graph: &LaneGraph, survey: &Survey, progress: &Progress) -> Result<Vec<Mend>> {
+pub fn mends(
+    traffic: &Traffic,
+    graph: &LaneGraph,
+    assignment: &LaneAssignment,
+    progress: &Progress,
+) -> Result<Vec<Mend>> {
     let delete = |nodes, edges| Edit::Delete { nodes, edges };
     let lone = graph.adjacency().into_iter().enumerate().filter(|(_, neighbours)| neighbours.is_empty());
     // A named node with no lanes is a landmark.
@@ -33,8 +38,8 @@ pub fn mends(traffic: &Traffic, graph: &LaneGraph, survey: &Survey, progress: &P
         edit: delete(vec![node], vec![]),
         place: [graph.nodes[node].at; 2],
     });
-    let sailed = |edge: &usize| survey.lanes[*edge].flows.iter().any(|flow| flow.vessels > 0);
-    let (used, unused): (Vec<_>, Vec<_>) = (0..survey.lanes.len().min(graph.edges.len())).partition(sailed);
+    let sailed = |edge: &usize| assignment.lanes[*edge].flows.iter().any(|flow| flow.vessels > 0);
+    let (used, unused): (Vec<_>, Vec<_>) = (0..assignment.lanes.len().min(graph.edges.len())).partition(sailed);
     let unused = unused.into_iter().map(|edge| Mend {
         fault: format!("Nobody sails {}.", graph.edge_label(edge)),
         remedy: "Delete the lane",

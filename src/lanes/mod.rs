@@ -1,5 +1,6 @@
 //! The lane graph: extraction, association of traffic with it, and the expert's edits.
 
+mod assignment;
 mod associate;
 mod edit;
 mod fit;
@@ -11,8 +12,8 @@ mod mend;
 mod paper;
 mod settings;
 mod shore;
-mod survey;
 
+pub use assignment::{LaneAssignment, LaneStats, OUTLIER, assign};
 pub use associate::{Associator, LaneFix};
 pub use edit::{Anchor, Edit};
 pub use geojson::{read_geojson, to_geojson};
@@ -22,7 +23,6 @@ pub use keep::keep_edits;
 pub use mend::{Mend, mends};
 pub use paper::waypoints;
 pub use settings::{LaneMethod, LaneSettings, PaperLanes};
-pub use survey::{LaneStats, OUTLIER, Survey, survey};
 
 use crate::ais::Traffic;
 use crate::error::Result;

@@ -5,8 +5,7 @@ use std::sync::OnceLock;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ais::Traffic;
-use crate::chart::is_land;
-use crate::geo::LonLat;
+use crate::geo::{LonLat, is_land};
 
 /// Reports more steps apart than this say nothing of the way between them.
 const LONGEST_LEG: f64 = 6.0;

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use safetensors::{Dtype, SafeTensors, tensor::TensorView};
 use serde::{Serialize, de::DeserializeOwned};
 
-use super::Parts;
 use crate::error::{Error, Result};
+use crate::parts::Parts;
 
 /// The one key of the metadata, which holds JSON. More keys would be written in no fixed order.
 const ABOUT: &str = "model";

@@ -51,7 +51,7 @@ impl Draft {
         // A link stays a link: the file behind it is what gets replaced.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let prefix = format!(".{}.", short_name(&target));
-        sweep(folder_of(&target), &prefix);
+        scoring(folder_of(&target), &prefix);
         let temporary = tempfile::Builder::new()
             .prefix(&prefix)
             .suffix(PARTIAL)
@@ -117,7 +117,7 @@ pub(super) fn short_name(path: &Path) -> String {
 }
 
 /// Removes the drafts of this file that a killed process left. A live draft is locked, or too young to be.
-fn sweep(folder: &Path, prefix: &str) {
+fn scoring(folder: &Path, prefix: &str) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         let name = entry.file_name().to_string_lossy().into_owned();
         if name.starts_with(prefix) && name.ends_with(PARTIAL) {

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Project, Review, Stretch, Verdict, Zone, ZoneRule};
+use super::Project;
 use crate::ais::Traffic;
+use crate::casebook::{Review, Stretch, Verdict, Zone, ZoneRule};
 use crate::detect::{Detector, Finding, Kind, Scores, Thresholds};
 use crate::geo::LonLat;
 

@@ -7,12 +7,14 @@ use std::sync::Arc;
 use strum::IntoEnumIterator;
 
 use super::state::{LanesOrigin, ModelsOrigin, Shared};
-use super::{Dataset, Project, Set};
-use crate::detect::{Detector, LearnSettings, Learned, Listening, Scores};
+use super::{Project, Set};
+use crate::baseline::ReceiverCoverage;
+use crate::detect::{Detector, LearnSettings, Learned, Scores};
 use crate::error::{Error, Result};
 use crate::evaluate::Unseen;
 use crate::jobs::Progress;
 use crate::lanes::{self, LaneGraph};
+use crate::store::Dataset;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, strum::EnumIter)]
 pub enum Stage {
@@ -119,7 +121,7 @@ impl Project {
         if self.history().is_none_or(|history| history.id != dataset.id) || self.retraining() != Freshness::Fresh {
             learned.check_waters(&dataset.traffic, detector, progress)?;
         }
-        let scores = learned.score(&dataset.traffic, detector, &Listening::of(&dataset.traffic), progress)?;
+        let scores = learned.score(&dataset.traffic, detector, &ReceiverCoverage::of(&dataset.traffic), progress)?;
         Ok(Outcome(Made::Scores { scores, traffic: dataset.id, set: self.viewing, round: self.round() }))
     }
 

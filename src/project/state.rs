@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Dataset, Review, Settings};
+use super::Settings;
 use crate::ais::Traffic;
+use crate::casebook::Review;
 use crate::detect::{Detector, LearnSettings, Learned, Scores};
 use crate::lanes::{LaneGraph, LaneSettings};
+use crate::store::Dataset;
 
 /// Which of a project's two sets of traffic is meant.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default, Serialize, Deserialize, strum::Display)]

@@ -9,10 +9,12 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::ais::{Import, Report, Traffic, Vessel, Voyage};
+use crate::casebook::{Review, Stretch, Verdict, Zone, ZoneRule};
 use crate::detect::{Detector, Finding, Kind, Scores, Thresholds};
 use crate::geo::LonLat;
 use crate::jobs::Progress;
 use crate::samples::Baltic;
+use crate::store::{Dataset, Source};
 
 fn dataset(traffic: Traffic) -> Dataset {
     Dataset::new(

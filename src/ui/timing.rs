@@ -10,8 +10,9 @@ use super::{Command, Message, Start};
 use crate::ais::{Import, ReadOptions, Summary};
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
-use crate::project::{Dataset, Project, Set, Source};
+use crate::project::{Project, Set};
 use crate::samples::{Baltic, Sample};
+use crate::store::{Dataset, Source};
 use crate::{stats, words};
 
 const FRAMES: u16 = 480;

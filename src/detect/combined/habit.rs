@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::signal::{Hit, Signal};
+use crate::detect::signals::{Hit, Signal};
 use crate::geo::LonLat;
 
 /// Hits nearer in time than this many seconds are one occasion.
@@ -22,7 +22,7 @@ pub struct Habits(BTreeMap<u64, Vec<Mark>>);
 impl Habits {
     pub fn add<'a>(&mut self, hits: impl Iterator<Item = (u64, &'a Hit)>) {
         for (mmsi, hit) in hits {
-            self.0.entry(mmsi).or_default().push(Mark(hit.signal, hit.start, hit.at, hit.height));
+            self.0.entry(mmsi).or_default().push(Mark(hit.signal, hit.start, hit.at, hit.log_score));
         }
         for marks in self.0.values_mut() {
             marks.sort_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
@@ -33,10 +33,10 @@ impl Habits {
 
     /// On how many other occasions the vessel did about as much, within `radius` metres.
     pub fn repeats(&self, mmsi: u64, hit: &Hit, radius: f64) -> usize {
-        let alike = self.0.get(&mmsi).into_iter().flatten().filter(|&&Mark(signal, time, at, height)| {
+        let alike = self.0.get(&mmsi).into_iter().flatten().filter(|&&Mark(signal, time, at, log_score)| {
             signal == hit.signal
                 && (time - hit.start).abs() > OCCASION
-                && height > hit.height - 1.5
+                && log_score > hit.log_score - 1.5
                 && at.distance(hit.at) < radius
         });
         let mut last = f64::NEG_INFINITY;

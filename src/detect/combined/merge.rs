@@ -1,8 +1,8 @@
 //! One event raises several signals. They become one finding.
 
-use super::signal::Hit;
 use crate::detect::Kind;
 use crate::detect::finding::score_of;
+use crate::detect::signals::Hit;
 
 /// Hits nearer than this many seconds belong together.
 const NEAR: f64 = 600.0;

@@ -1,15 +1,7 @@
 //! The default detector: several signals on one scale, merged into findings. `docs/detection.md` gives the method.
 
-mod contradiction;
-mod flow;
 mod habit;
-mod manoeuvre;
 mod merge;
-mod pacing;
-mod scene;
-mod signal;
-mod silence;
-mod weight;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -19,11 +11,11 @@ use strum::IntoEnumIterator;
 
 use self::habit::Habits;
 use self::merge::{Event, Rated, merge};
-use self::scene::Scene;
-use self::signal::{Hit, Signal};
 use super::finding::score_of;
-use super::{Detector, Finding, Listening, RateCurve, Scores, Thresholds};
+use super::signals::{self, Hit, Scene, Signal};
+use super::{Detector, Finding, RateCurve, Scores, Thresholds};
 use crate::ais::Traffic;
+use crate::baseline::ReceiverCoverage;
 use crate::error::Result;
 use crate::jobs::Progress;
 use crate::model::{Forecaster, Role, Split};
@@ -44,12 +36,11 @@ impl Evidence {
             let next = traffic.voyages.get(i + 1).filter(|next| next.vessel == voyage.vessel);
             let scene = Scene::new(forecaster, traffic.vessel_of(voyage), voyage, next);
             progress.advance(voyage.reports.len() as u64)?;
-            let signals = [manoeuvre::hits, pacing::hits, contradiction::hits, silence::hits, flow::hits];
             let with_epistemic = |hit: Hit| {
                 let metres = scene.peak_epistemic(hit.start, hit.end);
                 (hit, metres)
             };
-            Ok(signals.into_iter().flat_map(|signal| signal(&scene)).map(with_epistemic).collect())
+            Ok(signals::ALL.into_iter().flat_map(|signal| signal(&scene)).map(with_epistemic).collect())
         });
         voyages.collect::<Result<_>>().map(Self)
     }
@@ -60,7 +51,7 @@ impl Evidence {
             let mut days = BTreeMap::<i64, f64>::new();
             for (hit, _) in hits.iter().filter(|(hit, _)| hit.signal == signal) {
                 let highest = days.entry((hit.start / 86_400.0).floor() as i64).or_insert(f64::NEG_INFINITY);
-                *highest = highest.max(hit.height.into());
+                *highest = highest.max(hit.log_score.into());
             }
             days.into_values()
         })
@@ -72,15 +63,21 @@ impl Evidence {
     }
 
     /// Discounts habits and takes out silences that were a receiver's, which it returns as notices.
-    fn excuse(&mut self, traffic: &Traffic, habits: &Habits, listening: &Listening, scale: f32) -> BTreeSet<String> {
+    fn discount_habits_and_outages(
+        &mut self,
+        traffic: &Traffic,
+        habits: &Habits,
+        coverage: &ReceiverCoverage,
+        scale: f32,
+    ) -> BTreeSet<String> {
         let mut notices = BTreeSet::new();
         for (voyage, hits) in traffic.voyages.iter().zip(&mut self.0) {
             hits.retain_mut(|(hit, _)| {
                 // Twice is not yet a habit.
                 let repeats = habits.repeats(traffic.vessel_of(voyage).mmsi, hit, 3.0 * f64::from(scale));
-                hit.height -= (repeats.max(1) as f32).ln();
+                hit.log_score -= (repeats.max(1) as f32).ln();
                 let outage =
-                    (hit.signal == Signal::Silence).then(|| listening.outage(hit.at, hit.start, hit.end)).flatten();
+                    (hit.signal == Signal::Silence).then(|| coverage.outage(hit.at, hit.start, hit.end)).flatten();
                 outage.map(|notice| notices.insert(notice)).is_none()
             });
         }
@@ -100,13 +97,18 @@ impl Combined {
     pub fn calibrate(mut evidence: Evidence, forecaster: &Forecaster, traffic: &Traffic, split: &Split) -> Self {
         let mut habits = Habits::default();
         habits.add(evidence.by_vessel(traffic));
-        evidence.excuse(traffic, &habits, &Listening::of(traffic), forecaster.history().scale());
+        evidence.discount_habits_and_outages(
+            traffic,
+            &habits,
+            &ReceiverCoverage::of(traffic),
+            forecaster.history().scale(),
+        );
         let hours = traffic.hours_under_way();
         let curve = |signal: Signal| {
-            let mut heights: Vec<f64> = evidence.daily_highest(signal).collect();
+            let mut log_scores: Vec<f64> = evidence.daily_highest(signal).collect();
             // A signal that hardly ever fires has seen only real incidents, which must not pass for the ordinary.
-            heights.resize(heights.len().max(FEWEST_HITS), signal.slightest());
-            (signal, RateCurve::fit(heights, hours).no_flatter_than(FLATTEST_TAIL))
+            log_scores.resize(log_scores.len().max(FEWEST_HITS), signal.slightest());
+            (signal, RateCurve::fit(log_scores, hours).no_flatter_than(FLATTEST_TAIL))
         };
         let signals = Signal::iter().map(curve).collect();
         let mut combined = Self { signals, alarms: RateCurve::default(), habits };
@@ -123,7 +125,7 @@ impl Combined {
 
     fn events<'a>(&self, hits: &'a [(Hit, Option<f32>)]) -> Vec<Event<'a>> {
         let rated = hits.iter().filter_map(|(hit, epistemic)| {
-            let rate = self.signals.get(&hit.signal)?.rate(hit.height.into()) / hit.signal.share();
+            let rate = self.signals.get(&hit.signal)?.rate(hit.log_score.into()) / hit.signal.share();
             (rate <= COMMONEST_HIT).then_some(Rated { hit, epistemic: *epistemic, rate })
         });
         merge(rated.collect())
@@ -135,12 +137,15 @@ impl Combined {
         mut evidence: Evidence,
         forecaster: &Forecaster,
         traffic: &Traffic,
-        listening: &Listening,
+        coverage: &ReceiverCoverage,
         usual_epistemic: f32,
     ) -> Scores {
         let mut habits = self.habits.clone();
         habits.add(evidence.by_vessel(traffic));
-        let notices = evidence.excuse(traffic, &habits, listening, forecaster.history().scale()).into_iter().collect();
+        let notices = evidence
+            .discount_habits_and_outages(traffic, &habits, coverage, forecaster.history().scale())
+            .into_iter()
+            .collect();
         let mut scores = Scores {
             detector: Detector::Combined,
             findings: Vec::new(),

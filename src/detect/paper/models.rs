@@ -16,8 +16,8 @@ use crate::error::{Error, Result};
 use crate::jobs::Progress;
 use crate::lanes::LaneGraph;
 use crate::model::paper::{Classifier, PaperForecaster, Variant};
-use crate::model::parts::{load_json, save_json};
-use crate::model::{NormalRange, Parts, Point, Role, Split};
+use crate::model::{NormalRange, Point, Role, Split};
+use crate::parts::{Parts, load_json, save_json};
 
 const PART: &str = "paper";
 /// Calibration of a forecaster reads about this many hours at most, since MC dropout is slow.

@@ -12,9 +12,10 @@ use crate::error::Result;
 use crate::geo::{KNOT, LonLat, wrap_360};
 use crate::jobs::Progress;
 use crate::lanes::LaneGraph;
+use crate::model::Role;
 use crate::model::net::Head;
 use crate::model::paper::Variant;
-use crate::model::{Parts, Role};
+use crate::parts::Parts;
 use crate::samples::Baltic;
 
 static HISTORY: LazyLock<Traffic> = LazyLock::new(|| Baltic::TINY.simulate().traffic);

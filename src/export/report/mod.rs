@@ -8,45 +8,45 @@ use rayon::prelude::*;
 use serde_json::Value;
 
 use super::entry::Illustration;
-use super::{Entry, Handover};
+use super::{Entry, ExportBundle};
 use crate::ais::Summary;
+use crate::casebook::Verdict;
 use crate::chart::{self, Tracks};
 use crate::error::Result;
 use crate::jobs::Progress;
-use crate::project::Verdict;
 use crate::samples::Sample;
 use crate::words;
 use html::{Html, html};
 use maps::Maps;
 
-pub fn render(handover: &Handover, progress: &Progress) -> Result<String> {
-    let chosen = handover.foremost(|entry| entry.illustration.is_some());
-    let chosen: Vec<(usize, &Entry)> = chosen.into_iter().map(|index| (index + 1, &handover.entries[index])).collect();
+pub fn render(bundle: &ExportBundle, progress: &Progress) -> Result<String> {
+    let chosen = bundle.foremost(|entry| entry.illustration.is_some());
+    let chosen: Vec<(usize, &Entry)> = chosen.into_iter().map(|index| (index + 1, &bundle.entries[index])).collect();
     progress.stage("Drawing the report", chosen.len() as u64);
-    let backdrop = handover.backdrop.as_deref();
+    let backdrop = bundle.backdrop.as_deref();
     let tracks = backdrop.map(|traffic| Tracks::new(traffic, progress)).transpose()?;
-    let maps = Maps { tracks, lanes: handover.learned.as_ref().map(|learned| learned.lanes()) };
+    let maps = Maps { tracks, lanes: bundle.learned.as_ref().map(|learned| learned.lanes()) };
     let overview = backdrop.and_then(chart::waters).map(|waters| maps.overview(waters, &chosen)).transpose()?;
     let sections = chosen.par_iter().filter_map(|&(rank, entry)| {
         let around = entry.illustration.as_ref()?;
-        Some(progress.advance(1).and_then(|()| section(handover, &maps, rank, entry, around)))
+        Some(progress.advance(1).and_then(|()| section(bundle, &maps, rank, entry, around)))
     });
     let sections: Html = sections.collect::<Result<Vec<Html>>>()?.into_iter().collect();
-    let samples = handover.summary.files.iter().filter_map(|file| Sample::named(&file.name));
+    let samples = bundle.summary.files.iter().filter_map(|file| Sample::named(&file.name));
     let page = html!(
         include_str!("page.html"),
-        title(&handover.summary),
+        title(&bundle.summary),
         Html::from_template(include_str!("page.css").into()),
         samples.map(|sample| html!(r#"<p class="notice">{}.</p>"#, sample.credit())).collect::<Html>(),
-        tallies(handover),
-        facts(handover),
-        handover.notices.iter().map(|notice| html!(r#"<p class="notice">{}</p>"#, notice)).collect::<Html>(),
+        tallies(bundle),
+        facts(bundle),
+        bundle.notices.iter().map(|notice| html!(r#"<p class="notice">{}</p>"#, notice)).collect::<Html>(),
         overview.unwrap_or_default(),
-        table(handover, &chosen),
+        table(bundle, &chosen),
         sections,
-        files("Traffic scored", &handover.summary),
-        handover.history.as_ref().map(|history| files("Traffic learned from", history)).unwrap_or_default(),
-        settings("", &handover.settings.as_json()),
+        files("Traffic scored", &bundle.summary),
+        bundle.history.as_ref().map(|history| files("Traffic learned from", history)).unwrap_or_default(),
+        settings("", &bundle.settings.as_json()),
         env!("CARGO_PKG_VERSION"),
     );
     Ok(page.into_string())
@@ -65,10 +65,10 @@ fn file_name(path: &str) -> &str {
     path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
-fn tallies(handover: &Handover) -> Html {
-    let with = |verdict| handover.entries.iter().filter(|entry| entry.verdict == verdict).count();
+fn tallies(bundle: &ExportBundle) -> Html {
+    let with = |verdict| bundle.entries.iter().filter(|entry| entry.verdict == verdict).count();
     let tallies = [
-        ("Findings", handover.entries.len()),
+        ("Findings", bundle.entries.len()),
         ("Confirmed", with(Some(Verdict::Confirmed))),
         ("Dismissed", with(Some(Verdict::Dismissed))),
         ("Not yet judged", with(None)),
@@ -83,14 +83,14 @@ fn terms<'a>(terms: impl IntoIterator<Item = (&'a str, Option<String>)>) -> Html
         .collect()
 }
 
-fn facts(handover: &Handover) -> Html {
-    let (summary, thresholds) = (&handover.summary, &handover.settings.thresholds);
-    let threshold = match thresholds.own.get(&handover.detector) {
+fn facts(bundle: &ExportBundle) -> Html {
+    let (summary, thresholds) = (&bundle.summary, &bundle.settings.thresholds);
+    let threshold = match thresholds.own.get(&bundle.detector) {
         Some(own) => format!("{own:.3}, the detector's own measure"),
         None => format!("{:.2} findings in 100 hours of ordinary traffic", thresholds.alarm_rate),
     };
     let traffic =
-        [(summary.vessels, "vessel"), (summary.kept, "report"), (handover.hours_under_way.round() as usize, "hour")];
+        [(summary.vessels, "vessel"), (summary.kept, "report"), (bundle.hours_under_way.round() as usize, "hour")];
     terms([
         (
             "Period",
@@ -100,9 +100,9 @@ fn facts(handover: &Handover) -> Html {
                 .map(|(start, end)| format!("{} to {} UTC", words::time(start), words::time(end))),
         ),
         ("Traffic", Some(traffic.map(|(count, noun)| words::counted(count, noun)).join(", ") + " under way")),
-        ("Detector", Some(handover.detector.to_string())),
+        ("Detector", Some(bundle.detector.to_string())),
         ("Threshold", Some(threshold)),
-        ("Listed", handover.selection.clone()),
+        ("Listed", bundle.selection.clone()),
     ])
 }
 
@@ -111,11 +111,11 @@ fn verdict(entry: &Entry) -> Html {
     html!(r#"<span class="verdict {}">{}</span>"#, word.unwrap_or_default(), word.unwrap_or("not judged"))
 }
 
-fn table(handover: &Handover, illustrated: &[(usize, &Entry)]) -> Html {
-    if handover.entries.is_empty() {
+fn table(bundle: &ExportBundle, illustrated: &[(usize, &Entry)]) -> Html {
+    if bundle.entries.is_empty() {
         return html!("<p>There is nothing to list.</p>");
     }
-    let rows = (1..).zip(&handover.entries).map(|(rank, entry)| {
+    let rows = (1..).zip(&bundle.entries).map(|(rank, entry)| {
         let (finding, label) = (&entry.finding, entry.vessel.label());
         let (vessel, more) = match illustrated.binary_search_by_key(&rank, |(rank, _)| *rank) {
             Ok(_) => (html!(r##"<a href="#finding-{}">{}</a>"##, rank, label), Html::default()),
@@ -133,7 +133,7 @@ fn table(handover: &Handover, illustrated: &[(usize, &Entry)]) -> Html {
             verdict(entry)
         )
     });
-    let cut = (illustrated.len() < handover.entries.len())
+    let cut = (illustrated.len() < bundle.entries.len())
         .then(|| html!("<p>Maps and curves follow for {} of these.</p>", illustrated.len()));
     html!(
         concat!(
@@ -145,7 +145,7 @@ fn table(handover: &Handover, illustrated: &[(usize, &Entry)]) -> Html {
     )
 }
 
-fn section(handover: &Handover, maps: &Maps, rank: usize, entry: &Entry, around: &Illustration) -> Result<Html> {
+fn section(bundle: &ExportBundle, maps: &Maps, rank: usize, entry: &Entry, around: &Illustration) -> Result<Html> {
     let (finding, vessel) = (&entry.finding, &entry.vessel);
     let particulars = [
         Some(vessel.mmsi.to_string()),
@@ -166,7 +166,7 @@ fn section(handover: &Handover, maps: &Maps, rank: usize, entry: &Entry, around:
         ("Signals", (!signals.is_empty()).then(|| signals.join(", "))),
         ("Zone", entry.zone.clone()),
     ]);
-    let normal = handover.learned.as_ref().map(|learned| learned.normal_range(handover.detector));
+    let normal = bundle.learned.as_ref().map(|learned| learned.normal_range(bundle.detector));
     Ok(html!(
         concat!(
             r#"<section id="finding-{0}"><h3><span class="number">{0}</span><span class="what">{1} <i>{2}</i></span>{3}</h3>"#,

@@ -1,9 +1,9 @@
 //! How well a set of lanes explains the samples, and what more lanes would add.
 
+use super::costs::FitCosts;
 use super::land::Land;
 use super::sailing::{Sailing, Sample};
 use super::strips::Strips;
-use super::taste::Taste;
 use crate::ais::Traffic;
 use crate::geo::{EQUATOR, Segment, Xy};
 use crate::lanes::associate::ALIGNED;
@@ -31,7 +31,7 @@ pub struct Cover {
     land: Land,
     /// The samples that an edge must explain.
     pub price: f64,
-    pub taste: Taste,
+    pub costs: FitCosts,
     reach: f64,
     spacing: f64,
     vessels_needed: usize,
@@ -57,7 +57,7 @@ impl Cover {
         vessels.dedup();
         Self {
             strips: Strips::new(&samples, sailing.reach, ALIGNED),
-            taste: Taste::of(land.inshore),
+            costs: FitCosts::of(land.inshore),
             land,
             price,
             reach: sailing.reach,
@@ -89,7 +89,7 @@ impl Cover {
                 let heading = Xy::new(entry.heading[0].into(), entry.heading[1].into());
                 let askew = lane.direction.cross(heading).powi(2) * per_angle;
                 if far < 1.0 && askew < 1.0 {
-                    visit(entry.sample as usize, fit(far as f32, askew as f32, self.taste.centring), along);
+                    visit(entry.sample as usize, fit(far as f32, askew as f32, self.costs.centring), along);
                 }
             }
         }
@@ -108,11 +108,11 @@ impl Cover {
                 stretch.meet(self.samples[index]);
             }
             // Fitting a sample a little better than another lane does is no reason for a second lane.
-            if fit > best[index] && best[index] < self.taste.explained {
+            if fit > best[index] && best[index] < self.costs.explained {
                 stretch.gain += (fit - best[index]) * self.samples[index].weight;
                 claim(index, fit);
             } else if fit > FIRMLY {
-                stretch.gain -= self.taste.overlap * self.samples[index].weight;
+                stretch.gain -= self.costs.overlap * self.samples[index].weight;
             }
         });
         let passage = metres / count / self.spacing;

@@ -3,13 +3,13 @@
 //! Every edge has a price, which the detail setting sets. Straight legs that vessels sailed propose edges, and a local
 //! search then moves, merges, bends and drops them for as long as the sailing explained rises by more than the cost.
 
+mod costs;
 mod cover;
 mod land;
 mod moves;
 mod network;
 mod sailing;
 mod strips;
-mod taste;
 
 use cover::Cover;
 use network::Network;

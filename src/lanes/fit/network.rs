@@ -94,7 +94,7 @@ impl Network {
 
     /// The best lane along the line of a leg, and what it would gain in prices of one edge.
     pub fn promise(&self, leg: &Segment) -> (f64, Segment) {
-        let (gain, lane) = self.cover.best_part(leg, self.cover.price * self.cover.taste.length);
+        let (gain, lane) = self.cover.best_part(leg, self.cover.price * self.cover.costs.length);
         (if self.edges.len() < self.most_edges { gain / self.cover.price } else { 0.0 }, lane)
     }
 
@@ -107,13 +107,13 @@ impl Network {
         }
         let mut ends: Vec<_> = links.iter().flatten().copied().collect();
         ends.sort_unstable();
-        let node_cost = |degree: u32| [0.0, NODE + self.cover.taste.loose_end, NODE][degree.min(2) as usize];
+        let node_cost = |degree: u32| [0.0, NODE + self.cover.costs.loose_end, NODE][degree.min(2) as usize];
         let nodes = ends.chunk_by(|a, b| a == b).map(|same| {
             let before = self.degrees[same[0]];
             node_cost(before + same.len() as u32) - node_cost(before)
         });
 
-        let cost = links.len() as f64 + nodes.sum::<f64>() + self.cover.taste.length * reaches.sum::<f64>();
+        let cost = links.len() as f64 + nodes.sum::<f64>() + self.cover.costs.length * reaches.sum::<f64>();
         self.cover.gain(&segments) / self.cover.price - cost
     }
 
@@ -202,7 +202,7 @@ impl Network {
     pub fn judge_finely(&mut self) {
         let links = self.links();
         links.iter().for_each(|&link| self.lift(link));
-        self.cover.taste = self.cover.taste.finely();
+        self.cover.costs = self.cover.costs.finely();
         links.iter().for_each(|&link| self.lay(link));
     }
 

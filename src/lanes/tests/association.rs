@@ -1,5 +1,5 @@
 use super::*;
-use crate::lanes::survey::Flow;
+use crate::lanes::assignment::Flow;
 
 #[test]
 fn a_fix_is_told_from_the_vessels_own_bridge() {
@@ -49,13 +49,13 @@ fn the_papers_rule_gives_a_leg_the_edge_nearest_in_angle() {
 #[test]
 fn a_lane_knows_its_width_and_its_traffic_each_way() {
     let (mut traffic, graph) = fork();
-    let trunk = surveyed(&traffic, &graph).lanes[0];
+    let trunk = assigned(&traffic, &graph).lanes[0];
     assert_eq!(trunk.flows, [Flow { vessels: 24, speed: Some(12.0) }, Flow { vessels: 22, speed: Some(18.0) }]);
     assert!((trunk.width - 0.9 * 400.0).abs() < 20.0 && (trunk.share - 30.0 / 58.3).abs() < 0.02, "{trunk:?}");
     // As far again is sailed where there is no lane.
     sail(&mut traffic, &[km(0.0, 60.0), km(58.3, 60.0)], 46, 9.0, 0.0);
-    let survey = surveyed(&traffic, &graph);
-    assert!((survey.explained - 0.5).abs() < 0.01);
-    assert!(survey.labels[50].iter().all(|&label| label == OUTLIER));
-    assert_eq!(surveyed(&traffic, &LaneGraph::default()).explained, 0.0);
+    let assignment = assigned(&traffic, &graph);
+    assert!((assignment.explained - 0.5).abs() < 0.01);
+    assert!(assignment.labels[50].iter().all(|&label| label == OUTLIER));
+    assert_eq!(assigned(&traffic, &LaneGraph::default()).explained, 0.0);
 }

@@ -103,7 +103,7 @@ fn a_name_leaves_models_fresh_and_a_move_does_not() {
 fn mend_all(traffic: &Traffic, graph: &mut LaneGraph) -> Vec<&'static str> {
     let next = || {
         let mend =
-            mends(traffic, graph, &surveyed(traffic, graph), &Progress::default()).unwrap().into_iter().next()?;
+            mends(traffic, graph, &assigned(traffic, graph), &Progress::default()).unwrap().into_iter().next()?;
         *graph = graph.edited(&mend.edit).unwrap();
         Some(mend.remedy)
     };
@@ -122,7 +122,7 @@ fn mends_restore_a_spoiled_graph() {
     let mut graph = after(&graph, &spoil);
     assert_eq!(mend_all(&traffic, &mut graph), ["Add the lane", "Delete the node", "Delete the lane"]);
     assert_eq!((graph.nodes.len(), graph.edges.len()), (4, 3));
-    assert!(surveyed(&traffic, &graph).explained > 0.98);
+    assert!(assigned(&traffic, &graph).explained > 0.98);
 }
 
 #[test]
@@ -131,11 +131,9 @@ fn a_lane_over_an_island_is_led_round_it() {
     let mut traffic = Traffic::default();
     sail(&mut traffic, &[west, LonLat::new(14.4, 55.12)], 3, 12.0, 100.0);
     let graph = LaneGraph::new([west, east], [[0, 1]]);
-    let found = mends(&traffic, &graph, &surveyed(&traffic, &graph), &Progress::default()).unwrap();
+    let found = mends(&traffic, &graph, &assigned(&traffic, &graph), &Progress::default()).unwrap();
     assert!(found.len() == 1 && found[0].fault.contains("of land"), "Bornholm: {found:?}");
     let round = graph.edited(&found[0].edit).unwrap();
     let mut points = (0..2).flat_map(|edge| (0..30).map(move |i| (edge, f64::from(i) / 30.0)));
-    assert!(
-        points.all(|(edge, share)| !crate::chart::is_land(round.ends(edge)[0].towards(round.ends(edge)[1], share)))
-    );
+    assert!(points.all(|(edge, share)| !crate::geo::is_land(round.ends(edge)[0].towards(round.ends(edge)[1], share))));
 }

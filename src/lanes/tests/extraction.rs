@@ -64,7 +64,7 @@ fn a_separation_scheme_is_two_lanes_and_anchorages_and_fishing_are_none() {
         sail(&mut traffic, &(0..25).map(haul).collect::<Vec<_>>(), 1, 3.0, 0.0);
     }
     let graph = extracted(&traffic, LaneSettings::default()).unwrap();
-    let mut flows: Vec<_> = surveyed(&traffic, &graph).lanes.iter().map(|lane| lane.flows.map(|f| f.vessels)).collect();
+    let mut flows: Vec<_> = assigned(&traffic, &graph).lanes.iter().map(|lane| lane.flows.map(|f| f.vessels)).collect();
     flows.iter_mut().for_each(|flow| flow.sort_unstable());
     assert_eq!(flows, [[0, 15]; 2]);
 }
@@ -75,12 +75,16 @@ fn a_harbours_lanes_keep_off_the_land_and_join_up() {
     let traffic =
         crate::ais::read_bytes(sample.file_name(), &sample.bytes(), &Default::default(), &progress).unwrap().traffic;
     let graph = extracted(&traffic, LaneSettings::default()).unwrap();
-    let survey = surveyed(&traffic, &graph);
+    let assignment = assigned(&traffic, &graph);
     let faults: Vec<_> =
-        mends(&traffic, &graph, &survey, &progress).unwrap().into_iter().map(|mend| mend.fault).collect();
+        mends(&traffic, &graph, &assignment, &progress).unwrap().into_iter().map(|mend| mend.fault).collect();
     assert!(faults.iter().all(|fault| !fault.contains("of land")), "{faults:?}");
     let loose_ends = graph.adjacency().iter().filter(|neighbours| neighbours.len() == 1).count();
-    assert!(survey.explained > 0.7 && 3 * loose_ends < graph.nodes.len(), "{} and {loose_ends}", survey.explained);
+    assert!(
+        assignment.explained > 0.7 && 3 * loose_ends < graph.nodes.len(),
+        "{} and {loose_ends}",
+        assignment.explained
+    );
 }
 
 #[test]
@@ -92,7 +96,7 @@ fn detail_trades_fit_against_edges() {
     let [coarse, fine] =
         [0.0, 0.5].map(|detail| extracted(&traffic, LaneSettings { detail, ..<_>::default() }).unwrap());
     assert!(coarse.edges.len() <= 15 && fine.edges.len() == 24, "{} and {}", coarse.edges.len(), fine.edges.len());
-    assert!(surveyed(&traffic, &coarse).explained < 0.7 && surveyed(&traffic, &fine).explained > 0.97);
+    assert!(assigned(&traffic, &coarse).explained < 0.7 && assigned(&traffic, &fine).explained > 0.97);
 }
 
 #[test]
@@ -117,7 +121,7 @@ fn ports_all_over_the_world_each_get_their_lane() {
     }
     let graph = extracted(&traffic, LaneSettings::default()).unwrap();
     assert_eq!(graph.edges.len(), 12);
-    assert!(surveyed(&traffic, &graph).explained > 0.95);
+    assert!(assigned(&traffic, &graph).explained > 0.95);
 }
 
 #[test]
@@ -125,7 +129,7 @@ fn a_canal_that_the_shorelines_lack_gets_its_lane() {
     let (mut traffic, inland) = (Traffic::default(), LonLat::new(9.6, 54.2));
     sail(&mut traffic, &[inland.moved([-8000.0, 0.0]), inland.moved([8000.0, 3000.0])], 12, 8.0, 50.0);
     let graph = extracted(&traffic, LaneSettings::default()).unwrap();
-    assert!(crate::chart::is_land(inland) && surveyed(&traffic, &graph).explained > 0.95, "{graph:?}");
+    assert!(crate::geo::is_land(inland) && assigned(&traffic, &graph).explained > 0.95, "{graph:?}");
 }
 
 #[test]

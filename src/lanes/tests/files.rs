@@ -10,7 +10,7 @@ fn read(text: &str) -> Result<LaneGraph> {
 fn a_graph_survives_geojson_even_across_180() {
     let (traffic, mut graph) = fork();
     (graph.nodes[1].name, graph.edges[2].name) = (Some("Ærø \"buoy\"".into()), Some("<South>".into()));
-    let text = to_geojson(&graph, Some(&surveyed(&traffic, &graph)));
+    let text = to_geojson(&graph, Some(&assigned(&traffic, &graph)));
     assert!(text.contains(r#""vessels_forward":24,"knots_forward":12.0"#), "{text}");
     let back = read(&text).unwrap();
     assert_eq!((back.fingerprint(), back.edge_name(2)), (graph.fingerprint(), Some("<South>")));

@@ -44,8 +44,8 @@ pub fn fork() -> (Traffic, LaneGraph) {
     (traffic, LaneGraph { association: Association::Aligned { reach: 1000.0 }, ..graph })
 }
 
-fn surveyed(traffic: &Traffic, graph: &LaneGraph) -> Survey {
-    survey(traffic, graph, &Progress::default()).unwrap()
+fn assigned(traffic: &Traffic, graph: &LaneGraph) -> LaneAssignment {
+    assign(traffic, graph, &Progress::default()).unwrap()
 }
 
 fn extracted(traffic: &Traffic, settings: LaneSettings) -> Result<LaneGraph> {

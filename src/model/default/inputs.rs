@@ -1,16 +1,14 @@
 //! What the network is told at one step. Nothing here looks at a later step.
 
-use super::company::{COMPANY_FEATURES, Company};
-use super::outcome::{Output, squash};
-use super::track::Track;
 use crate::ais::ShipClass;
+use crate::baseline::{NEIGHBOUR_FEATURES, NeighbourStats, Output, Track, asinh};
 use crate::geo::turn;
 use crate::lanes::{Associator, LaneFix};
 use crate::model::net::Window;
 
 pub const STEPS: usize = 8;
 pub const INPUTS: usize = 8;
-pub const CONTEXT: usize = 27 + COMPANY_FEATURES;
+pub const CONTEXT: usize = 27 + NEIGHBOUR_FEATURES;
 
 /// A track with each step's inputs worked out once, since windows overlap.
 pub struct Inputs<'a> {
@@ -37,14 +35,14 @@ impl<'a> Inputs<'a> {
             total[1] += across - 0.5 * turned.to_radians().sin() * step.sog * metres_a_knot;
             strayed.push(total);
             rows.push([
-                Output::Along(0).squash(along),
-                Output::Across(0).squash(across),
-                Output::Speed(0).squash(sped),
-                Output::Course(0).squash(turned),
+                Output::Along(0).scale(along),
+                Output::Across(0).scale(across),
+                Output::Speed(0).scale(sped),
+                Output::Course(0).scale(turned),
                 step.sog.min(40.0) / 10.0 - 1.0,
                 f32::from(i > 0),
-                lanes[i].map_or(0.0, |lane| 0.5 * squash(lane.offset / 500.0)),
-                lanes[i].map_or(0.0, |lane| 0.5 * squash(lane.angle / 4.0)),
+                lanes[i].map_or(0.0, |lane| 0.5 * asinh(lane.offset / 500.0)),
+                lanes[i].map_or(0.0, |lane| 0.5 * asinh(lane.angle / 4.0)),
             ]);
         }
         Self { track, class, lanes, rows, strayed }
@@ -54,31 +52,31 @@ impl<'a> Inputs<'a> {
         self.lanes[at].map(|lane| lane.edge)
     }
 
-    pub fn fill(&self, at: usize, company: &Company, window: &mut Window) {
+    pub fn fill(&self, at: usize, neighbours: &NeighbourStats, window: &mut Window) {
         for (slot, back) in (0..STEPS).rev().enumerate() {
             if let Some(i) = at.checked_sub(back) {
                 window.inputs[slot * INPUTS..][..INPUTS].copy_from_slice(&self.rows[i]);
                 window.categories[slot] = self.lane(i).map_or(0, |edge| edge as u32 + 1);
             }
         }
-        let features = self.own_past(at).into_iter().chain(company.features(&self.track.steps[at]));
+        let features = self.own_past(at).into_iter().chain(neighbours.features(&self.track.steps[at]));
         window.context.iter_mut().zip(features).for_each(|(slot, value)| *slot = value);
     }
 
-    fn own_past(&self, at: usize) -> [f32; CONTEXT - COMPANY_FEATURES] {
+    fn own_past(&self, at: usize) -> [f32; CONTEXT - NEIGHBOUR_FEATURES] {
         let (track, last) = (self.track, |minutes: usize| at.saturating_sub(minutes)..=at);
         let mean = |minutes, value: &dyn Fn(usize) -> f32| {
             last(minutes).map(value).sum::<f32>() / (minutes.min(at) + 1) as f32
         };
         // Where the last few positions say the vessel should be: one late report does not move this.
         let strayed =
-            |minutes, axis: usize| squash(mean(minutes, &|i| self.strayed[i][axis] - self.strayed[at][axis]) / 20.0);
+            |minutes, axis: usize| asinh(mean(minutes, &|i| self.strayed[i][axis] - self.strayed[at][axis]) / 20.0);
         let noise = |column: usize| mean(30, &|i| self.rows[i][column].abs());
         let speed_range = |minutes| {
             let [low, high] = track.speeds(last(minutes));
-            0.5 * squash((high - low) / 0.5)
+            0.5 * asinh((high - low) / 0.5)
         };
-        let turning = |minutes| 0.5 * squash(track.turning(last(minutes)) / 10.0);
+        let turning = |minutes| 0.5 * asinh(track.turning(last(minutes)) / 10.0);
         let ([sog_5, cog_5], [sog_20, cog_20]) = (track.mean_change(at, last(5)), track.mean_change(at, last(20)));
         let class = |classes: &[ShipClass]| f32::from(classes.contains(&self.class));
         [
@@ -94,10 +92,10 @@ impl<'a> Inputs<'a> {
             noise(1),
             noise(2),
             noise(3),
-            Output::Speed(1).squash(sog_5),
-            Output::Course(1).squash(cog_5),
-            Output::Speed(2).squash(sog_20),
-            Output::Course(2).squash(cog_20),
+            Output::Speed(1).scale(sog_5),
+            Output::Course(1).scale(cog_5),
+            Output::Speed(2).scale(sog_20),
+            Output::Course(2).scale(cog_20),
             turning(10),
             turning(30),
             turning(120),

@@ -1,34 +1,23 @@
 //! The default forecaster: an evidential LSTM asked for residuals over dead reckoning, and told what others did here.
 
-mod company;
-mod history;
+mod forecast;
 mod inputs;
-mod nearest;
-mod outcome;
-mod reading;
 mod sample;
-mod track;
 
 use serde::{Deserialize, Serialize};
 
-pub use company::Company;
-pub use history::{ASKED, History, REACH};
-pub use outcome::Output;
-pub use reading::{Reading, View};
-pub use track::Track;
-#[cfg(test)]
-pub use track::tests::sailed;
+pub use forecast::{StepForecast, TrackForecast};
 
 use self::inputs::{CONTEXT, INPUTS, Inputs, STEPS};
-use self::outcome::OUTPUTS;
 use self::sample::Sampler;
 use super::net::{self, Head, Network, Nig, Shape, TrainSettings, Window, Windows};
-use super::parts::{load_json, save_json};
-use super::{Parts, Role, Split};
+use super::{Role, Split};
 use crate::ais::{Step, Traffic, Vessel, Voyage};
+use crate::baseline::{NEIGHBOURS, NeighbourIndex, NeighbourStats, OUTPUTS, Track};
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
 use crate::lanes::{Associator, LaneGraph};
+use crate::parts::{Parts, load_json, save_json};
 use crate::stats::quantile;
 use crate::words;
 
@@ -69,7 +58,7 @@ impl Default for ForecasterSettings {
 
 impl ForecasterSettings {
     fn spread(&self, belief: &Nig) -> f32 {
-        if self.use_intervals { reading::spread(belief) } else { 1.0 }
+        if self.use_intervals { forecast::spread(belief) } else { 1.0 }
     }
 }
 
@@ -78,12 +67,13 @@ struct Fitted {
     lanes: LaneGraph,
     settings: ForecasterSettings,
     /// What each output's 90% interval must be widened by to hold 90% of the held-out vessels' outcomes.
-    stretch: [f32; OUTPUTS],
+    #[serde(rename = "stretch")]
+    conformal_scale: [f32; OUTPUTS],
 }
 
 pub struct Forecaster {
     network: Network,
-    history: History,
+    history: NeighbourIndex,
     associator: Associator,
     fitted: Fitted,
 }
@@ -100,7 +90,7 @@ impl Forecaster {
         check_enough(traffic)?;
         let shape = shape(settings.hidden, lanes);
         shape.check()?;
-        let (history, associator) = (History::of(traffic, progress)?, Associator::new(lanes));
+        let (history, associator) = (NeighbourIndex::of(traffic, progress)?, Associator::new(lanes));
         let sampler =
             Sampler { traffic, history: &history, associator: settings.use_lanes.then_some(&associator), shape, seed };
         let voyages =
@@ -126,7 +116,7 @@ impl Forecaster {
         let fitted = Fitted {
             lanes: lanes.clone(),
             settings: settings.clone(),
-            stretch: stretch(&network, &validation, settings),
+            conformal_scale: conformal_scale(&network, &validation, settings),
         };
         Ok(Self { network, history, associator, fitted })
     }
@@ -144,38 +134,47 @@ impl Forecaster {
         &self.fitted.lanes
     }
 
-    pub fn history(&self) -> &History {
+    pub fn history(&self) -> &NeighbourIndex {
         &self.history
     }
 
     /// Forecasts from each `wanted` step of a voyage, on the calling thread.
-    pub fn read(&self, vessel: &Vessel, voyage: &Voyage, wanted: fn(&Step) -> bool) -> Vec<Reading> {
+    pub fn read(&self, vessel: &Vessel, voyage: &Voyage, wanted: fn(&Step) -> bool) -> Vec<TrackForecast> {
         Track::all_of(voyage).map(|track| self.read_track(vessel, track, wanted)).collect()
     }
 
-    fn read_track(&self, vessel: &Vessel, track: Track, wanted: fn(&Step) -> bool) -> Reading {
+    fn read_track(&self, vessel: &Vessel, track: Track, wanted: fn(&Step) -> bool) -> TrackForecast {
         let inputs = Inputs::new(&track, vessel.class(), self.fitted.settings.use_lanes.then_some(&self.associator));
-        let mut anchors: Vec<(usize, Company)> = Vec::new();
-        let mut asked: Option<(&Step, Company)> = None;
+        let mut anchors: Vec<(usize, NeighbourStats)> = Vec::new();
+        let mut asked: Option<(&Step, NeighbourStats)> = None;
         for (i, step) in track.steps.iter().enumerate().filter(|(_, step)| wanted(step)) {
             // The search costs more than the forecast, and its answer holds while the vessel has hardly moved or changed.
-            let company = match asked {
-                Some((then, company)) if self.alike(then, step) => company,
-                _ => asked.insert((step, Company::of(step, &self.history.precedents(vessel.mmsi, step, ASKED)))).1,
+            let neighbours = match asked {
+                Some((then, neighbours)) if self.alike(then, step) => neighbours,
+                _ => {
+                    asked
+                        .insert((
+                            step,
+                            NeighbourStats::of(step, &self.history.precedents(vessel.mmsi, step, NEIGHBOURS)),
+                        ))
+                        .1
+                }
             };
-            anchors.push((i, company));
+            anchors.push((i, neighbours));
         }
         let anchors = Anchors { inputs: &inputs, anchors };
         let (beliefs, settings) = (self.network.predict(&anchors), &self.fitted.settings);
-        let mut views: Vec<Option<View>> = track.steps.iter().map(|_| None).collect();
-        for (&(i, company), &beliefs) in anchors.anchors.iter().zip(beliefs.as_chunks::<OUTPUTS>().0) {
-            let spreads = std::array::from_fn(|output| settings.spread(&beliefs[output]) * self.fitted.stretch[output]);
-            let view = View { company, doubt: 0.0, beliefs, spreads };
-            let doubt = if settings.use_epistemic { view.measure_doubt(&track.steps[i]) } else { 0.0 };
-            views[i] = Some(View { doubt, ..view });
+        let mut ahead: Vec<Option<StepForecast>> = track.steps.iter().map(|_| None).collect();
+        for (&(i, neighbours), &beliefs) in anchors.anchors.iter().zip(beliefs.as_chunks::<OUTPUTS>().0) {
+            let spreads =
+                std::array::from_fn(|output| settings.spread(&beliefs[output]) * self.fitted.conformal_scale[output]);
+            let outlook = StepForecast { neighbours, epistemic_score: 0.0, beliefs, spreads };
+            let epistemic_score =
+                if settings.use_epistemic { outlook.measure_epistemic_score(&track.steps[i]) } else { 0.0 };
+            ahead[i] = Some(StepForecast { epistemic_score, ..outlook });
         }
         let lanes = (0..track.steps.len()).map(|i| inputs.lane(i)).collect();
-        Reading { track, lanes, views }
+        TrackForecast { track, lanes, ahead }
     }
 
     fn alike(&self, then: &Step, now: &Step) -> bool {
@@ -195,13 +194,13 @@ impl Forecaster {
         if *network.shape() != shape(network.shape().hidden, &fitted.lanes) {
             return Err(Error::other("forecaster.safetensors does not fit forecaster.json"));
         }
-        Ok(Self { network, history: History::load(parts)?, associator: Associator::new(&fitted.lanes), fitted })
+        Ok(Self { network, history: NeighbourIndex::load(parts)?, associator: Associator::new(&fitted.lanes), fitted })
     }
 }
 
 struct Anchors<'a> {
     inputs: &'a Inputs<'a>,
-    anchors: Vec<(usize, Company)>,
+    anchors: Vec<(usize, NeighbourStats)>,
 }
 
 impl Windows for Anchors<'_> {
@@ -210,8 +209,8 @@ impl Windows for Anchors<'_> {
     }
 
     fn fill(&self, index: usize, window: &mut Window) {
-        let (at, company) = &self.anchors[index];
-        self.inputs.fill(*at, company, window);
+        let (at, neighbours) = &self.anchors[index];
+        self.inputs.fill(*at, neighbours, window);
     }
 }
 
@@ -245,7 +244,7 @@ fn check_enough(traffic: &Traffic) -> Result<()> {
 }
 
 /// Split-conformal calibration of the 90% intervals.
-fn stretch(network: &Network, validation: &Vec<Window>, settings: &ForecasterSettings) -> [f32; OUTPUTS] {
+fn conformal_scale(network: &Network, validation: &Vec<Window>, settings: &ForecasterSettings) -> [f32; OUTPUTS] {
     let beliefs = network.predict(validation);
     std::array::from_fn(|output| {
         let pairs =

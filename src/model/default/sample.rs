@@ -4,12 +4,9 @@ use rand::{RngExt, SeedableRng, rngs::StdRng};
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
-use super::company::Company;
-use super::history::{ASKED, History};
 use super::inputs::Inputs;
-use super::outcome::Output;
-use super::track::Track;
 use crate::ais::{Step, Traffic, Vessel, Voyage};
+use crate::baseline::{NEIGHBOURS, NeighbourIndex, NeighbourStats, Output, Track};
 use crate::error::Result;
 use crate::jobs::Progress;
 use crate::lanes::Associator;
@@ -20,7 +17,7 @@ const DISTURBED: f64 = 0.04;
 
 pub struct Sampler<'a> {
     pub traffic: &'a Traffic,
-    pub history: &'a History,
+    pub history: &'a NeighbourIndex,
     pub associator: Option<&'a Associator>,
     pub shape: Shape,
     pub seed: u64,
@@ -68,8 +65,8 @@ impl Sampler<'_> {
                     continue;
                 }
                 let mut window = Window::new(&self.shape);
-                let company = Company::of(step, &self.history.precedents(vessel.mmsi, step, ASKED));
-                inputs.fill(i, &company, &mut window);
+                let neighbours = NeighbourStats::of(step, &self.history.precedents(vessel.mmsi, step, NEIGHBOURS));
+                inputs.fill(i, &neighbours, &mut window);
                 for (output, target) in Output::all().zip(&mut window.targets) {
                     // The next step is forecast inside gaps too, as there is a row for it.
                     let value = if output.minutes() == 1 {
@@ -77,11 +74,11 @@ impl Sampler<'_> {
                     } else {
                         output.outcome(&track, i)
                     };
-                    *target = value.map_or(f32::NAN, |value| output.squash(value));
+                    *target = value.map_or(f32::NAN, |value| output.scale(value));
                 }
                 windows.push(window);
                 if favour && rng.random_bool(DISTURBED) {
-                    windows.push(self.disturbed(&track.steps[i.saturating_sub(30)..=i + 1], vessel, &company, rng));
+                    windows.push(self.disturbed(&track.steps[i.saturating_sub(30)..=i + 1], vessel, &neighbours, rng));
                 }
             }
         }
@@ -91,7 +88,7 @@ impl Sampler<'_> {
     /// A window whose positions have begun to wander at random, with the last step as its target.
     ///
     /// A network is confidently wrong about motion unlike any it was shown. These teach it doubt there.
-    fn disturbed(&self, steps: &[Step], vessel: &Vessel, company: &Company, rng: &mut StdRng) -> Window {
+    fn disturbed(&self, steps: &[Step], vessel: &Vessel, neighbours: &NeighbourStats, rng: &mut StdRng) -> Window {
         let (mut steps, metres) = (steps.to_vec(), 20.0 * 25.0_f64.powf(rng.random()));
         let (mut drift, mut offset) = ([0.0; 2], [0.0; 2]);
         let onset = rng.random_range(0..steps.len().saturating_sub(2).max(1));
@@ -101,9 +98,9 @@ impl Sampler<'_> {
             step.at = step.at.moved(offset);
         }
         let (at, track, mut window) = (steps.len() - 2, Track::new(steps), Window::new(&self.shape));
-        Inputs::new(&track, vessel.class(), self.associator).fill(at, company, &mut window);
+        Inputs::new(&track, vessel.class(), self.associator).fill(at, neighbours, &mut window);
         for output in [Output::Along(0), Output::Across(0)] {
-            window.targets[output.index()] = output.squash(output.measure(&track, at, at + 1));
+            window.targets[output.index()] = output.scale(output.measure(&track, at, at + 1));
         }
         window
     }

@@ -9,7 +9,8 @@ use super::layers::{Layout, NAMES, Packed};
 use super::pass::{Masks, Pass};
 use super::{Head, Nig, Shape, Windows};
 use crate::error::Result;
-use crate::model::{Parts, weights};
+use crate::model::weights;
+use crate::parts::Parts;
 
 /// Windows forecast together: whole tiles of the matrix product, and few enough to stay in the cache.
 const TOGETHER: usize = 24;

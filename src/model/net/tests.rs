@@ -10,7 +10,7 @@ use super::pass::{Masks, Pass};
 use super::reference::Reference;
 use super::*;
 use crate::jobs::Progress;
-use crate::model::Parts;
+use crate::parts::Parts;
 
 const SMALL: Shape = Shape {
     steps: 3,
@@ -46,7 +46,7 @@ fn random_windows(shape: &Shape, count: usize, rng: &mut StdRng) -> Vec<Window> 
 }
 
 /// The target is the first step's input plus half the last category, with noise that the context switches on.
-fn lessons(count: usize, seed: u64) -> Vec<Window> {
+fn examples(count: usize, seed: u64) -> Vec<Window> {
     let mut rng = StdRng::seed_from_u64(seed);
     let mut windows = random_windows(&SMALL, count, &mut rng);
     for window in &mut windows {
@@ -58,7 +58,7 @@ fn lessons(count: usize, seed: u64) -> Vec<Window> {
 
 fn fit(shape: Shape, epochs: usize, warm_start: Option<&Network>, progress: &Progress) -> Network {
     let settings = TrainSettings { learning_rate: 0.02, batch: 50, max_epochs: epochs, ..Default::default() };
-    train("toy", shape, &settings, &lessons(3000, 1), &lessons(300, 2), warm_start, progress).unwrap()
+    train("toy", shape, &settings, &examples(3000, 1), &examples(300, 2), warm_start, progress).unwrap()
 }
 
 fn assert_close(found: &[f32], wanted: &[f32], what: &str) {
@@ -145,7 +145,7 @@ fn forecasts_match_burn_and_keep_their_bits_in_any_company() {
 
 #[test]
 fn training_finds_the_mean_and_the_noise() {
-    let (network, unseen) = (fit(SMALL, 12, None, &Progress::default()), lessons(1000, 3));
+    let (network, unseen) = (fit(SMALL, 12, None, &Progress::default()), examples(1000, 3));
     let cases: Vec<_> = unseen.iter().zip(network.predict(&unseen)).collect();
     let mean_scale = |side: f32| {
         let scales: Vec<f32> =
@@ -174,7 +174,7 @@ fn a_warm_start_begins_where_training_ended_even_with_more_categories() {
     fit(Shape { categories: 5, ..SMALL }, 1, Some(&network), &warm);
     assert!(warm.losses()[0].training < cold.losses()[0].training - 0.3);
 
-    let mut windows = lessons(5, 4);
+    let mut windows = examples(5, 4);
     let before = network.predict(&windows);
     windows.iter_mut().flat_map(|window| &mut window.categories).for_each(|category| *category = 3 - *category);
     assert_eq!(network.with_categories(&[None, Some(2), Some(1), Some(0)]).predict(&windows), before);
@@ -183,7 +183,7 @@ fn a_warm_start_begins_where_training_ended_even_with_more_categories() {
 #[test]
 fn mc_dropout_follows_its_seed_and_is_certain_without_dropout() {
     let shape = Shape { head: Head::Gaussian, dropout: 0.2, ..SMALL };
-    let (values, windows) = (initial_values(&shape, 0), lessons(30, 5));
+    let (values, windows) = (initial_values(&shape, 0), examples(30, 5));
     let moments = Network::new(shape, &values).moments(&windows, 50, 1);
     assert!(moments.len() == 30 && moments.iter().all(|moments| moments.epistemic > 1e-9 && moments.aleatoric > 0.1));
     assert_eq!(Network::new(shape, &values).moments(&windows[27..].to_vec(), 50, 1), moments[27..]);
@@ -198,7 +198,7 @@ fn wild_samples_and_settings_give_a_result_or_a_reason() {
         train("toy", shape, settings, windows, &Vec::new(), None, &Progress::default())
             .map_err(|error| error.to_string())
     };
-    let (settings, mut windows) = (TrainSettings { max_epochs: 2, ..Default::default() }, lessons(40, 6));
+    let (settings, mut windows) = (TrainSettings { max_epochs: 2, ..Default::default() }, examples(40, 6));
     windows[0].inputs.fill(f32::NAN);
     windows[1].context.fill(f32::INFINITY);
     windows[2].categories.fill(99);

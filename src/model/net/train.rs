@@ -26,20 +26,20 @@ pub fn train(
         None => initial_values(&shape, settings.seed),
     };
     let trainer = Trainer::new(&shape, &values, settings.batch, settings.lambda);
-    let mut lessons = Lessons { shape, trainer, training, validation };
+    let mut state = TrainingState { shape, trainer, training, validation };
     let sizes = [training.len(), validation.len()];
     // From inside the pool, each batch is handed to the other threads without waking this one afterwards.
-    rayon::scope(|_| epochs::run(name, &mut lessons, sizes, settings, progress))
+    rayon::scope(|_| epochs::run(name, &mut state, sizes, settings, progress))
 }
 
-struct Lessons<'a> {
+struct TrainingState<'a> {
     shape: Shape,
     trainer: Trainer,
     training: &'a dyn Windows,
     validation: &'a dyn Windows,
 }
 
-impl Learner for Lessons<'_> {
+impl Learner for TrainingState<'_> {
     type Model = Network;
 
     fn learn(&mut self, batch: &[usize], learning_rate: f64, _epoch: usize, seed: u64) -> Tally {

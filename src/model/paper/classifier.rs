@@ -15,7 +15,8 @@ use crate::error::Result;
 use crate::jobs::Progress;
 use crate::model::epochs::{self, Learner, Tally, TrainSettings};
 use crate::model::gamma::{digamma, ln_gamma};
-use crate::model::{Parts, Role, Split, weights};
+use crate::model::{Role, Split, weights};
+use crate::parts::Parts;
 
 /// A balanced set has at most this many samples of each class.
 const MOST_OF_A_CLASS: usize = 50_000;
@@ -165,7 +166,7 @@ impl Labelled {
     }
 }
 
-struct Lessons {
+struct TrainingState {
     network: Perceptron,
     adam: ModuleOptimizer,
     kl_weight: f32,
@@ -177,7 +178,7 @@ fn tally(mean: Tensor<1>, samples: usize) -> Tally {
     Tally::new((mean.into_scalar::<f32>() * samples as f32, samples as f32))
 }
 
-impl Learner for Lessons {
+impl Learner for TrainingState {
     type Model = Perceptron;
 
     fn learn(&mut self, batch: &[usize], learning_rate: f64, epoch: usize, _seed: u64) -> Tally {
@@ -243,7 +244,7 @@ impl Classifier {
         });
         let sizes = [training.labels.len(), validation.labels.len()];
         let network = Perceptron::random(question.layers(), &mut rng, &Device::flex().autodiff());
-        let mut lessons = Lessons {
+        let mut state = TrainingState {
             network,
             adam: AdamConfig::new().with_epsilon(1e-8).init(),
             kl_weight: settings.lambda,
@@ -253,7 +254,7 @@ impl Classifier {
         Ok(Self {
             question,
             preparation,
-            network: epochs::run(question.name(), &mut lessons, sizes, settings, progress)?,
+            network: epochs::run(question.name(), &mut state, sizes, settings, progress)?,
         })
     }
 

@@ -12,8 +12,8 @@ use crate::geo::{Area, DEGREE, LonLat, wrap_180, wrap_360};
 use crate::jobs::Progress;
 use crate::lanes::{Associator, LaneGraph};
 use crate::model::net::{self, Head, Moments, Network, Nig, Shape, TrainSettings, Window, Windows};
-use crate::model::parts::{load_json, save_json};
-use crate::model::{Ellipse, Forecast, Outlook, Parts, Point, Role, Split, weights};
+use crate::model::{Ellipse, Forecast, Outlook, Point, Role, Split, weights};
+use crate::parts::{Parts, load_json, save_json};
 
 /// lon, lat, cog and sog. The edge is a fifth input.
 const FEATURES: usize = 4;
@@ -232,7 +232,7 @@ impl PaperForecaster {
         settings.check()?;
         let (name, shape) = (variant.name(), settings.shape(variant));
         let [training, validation] = [Role::Training, Role::Validation].map(|role| -> Vec<Vec<Step>> {
-            let voyages = preparation.lessons(traffic, split, role);
+            let voyages = preparation.voyages_for(traffic, split, role);
             voyages.par_iter().flat_map_iter(|voyage| preparation.runs(voyage, STEP)).collect()
         });
         let area = Area::around(training.iter().flatten().map(|step| step.at));

@@ -46,7 +46,7 @@ impl Preparation {
     }
 
     /// The voyages of one role that a forecaster learns from.
-    pub(super) fn lessons<'a>(&self, traffic: &'a Traffic, split: &Split, role: Role) -> Vec<&'a Voyage> {
+    pub(super) fn voyages_for<'a>(&self, traffic: &'a Traffic, split: &Split, role: Role) -> Vec<&'a Voyage> {
         let any_type = !self.merchant_only || !has_merchant_to_train(traffic, split);
         let wanted = |vessel: &Vessel| split.role(vessel.mmsi) == role && (any_type || is_merchant(vessel));
         traffic.voyages.iter().filter(|voyage| wanted(traffic.vessel_of(voyage))).collect()

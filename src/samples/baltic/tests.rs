@@ -2,8 +2,7 @@ use strum::IntoEnumIterator;
 
 use super::*;
 use crate::ais::{Report, ShipClass, VOYAGE_GAP};
-use crate::chart::is_land;
-use crate::geo::{KNOT, turn};
+use crate::geo::{KNOT, is_land, turn};
 
 fn reports_of(simulation: &Simulation, mmsi: u64) -> &[Report] {
     let traffic = &simulation.traffic;

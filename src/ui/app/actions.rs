@@ -9,8 +9,9 @@ use super::document::Leaving;
 use super::work::ALL_STAGES;
 use super::{App, Dialog};
 use crate::chart::Picture;
-use crate::project::{EXTENSION, Freshness, Source, Stage, write_bytes};
+use crate::project::{EXTENSION, Freshness, Stage, write_bytes};
 use crate::samples::Sample;
+use crate::store::Source;
 use crate::ui::message::{PathRequest, Pick};
 use crate::ui::{Command, Message, Step, file_stem};
 

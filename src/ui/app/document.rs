@@ -9,7 +9,8 @@ use super::pipeline::Reading;
 use super::{App, Dialog, Steps};
 use crate::error::{Error, Result};
 use crate::jobs::{Progress, Worker};
-use crate::project::{Abandoned, EXTENSION, Lock, Project, Set, Settings, Source, Stage};
+use crate::project::{Abandoned, EXTENSION, Lock, Project, Set, Settings, Stage};
+use crate::store::Source;
 use crate::ui::message::{PathRequest, Pick, Work, spawn};
 use crate::ui::widgets::Tone;
 use crate::ui::{Message, Step};
@@ -218,7 +219,7 @@ impl App {
     fn take_project(&mut self, project: Project, file: Result<Option<Held>>, recovered: Option<Abandoned>) {
         self.begin(project.clone());
         match recovered {
-            Some(copy) => self.keeper.adopt(copy, &project),
+            Some(copy) => self.autosaver.adopt(copy, &project),
             None => self.document.saved = Some(project),
         }
         match file {

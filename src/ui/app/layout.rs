@@ -135,10 +135,10 @@ impl App {
                 CentralPanel::no_frame().frame(frame).show(ui, |ui| steps.get(cx.step).centre(ui, cx));
                 return;
             }
-            let (project, survey) = (cx.project, steps.lanes.survey().cloned());
+            let (project, assignment) = (cx.project, steps.lanes.assignment().cloned());
             let scene = Scene {
                 traffic: project.traffic(),
-                survey: survey.as_ref().filter(|_| cx.step != Step::Traffic),
+                assignment: assignment.as_ref().filter(|_| cx.step != Step::Traffic),
                 subdued: matches!(cx.step, Step::Review | Step::Evaluate),
                 credit: project.viewed().and_then(|viewed| viewed.sample()).map(|sample| sample.credit()),
             };

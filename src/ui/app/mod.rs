@@ -1,10 +1,10 @@
 //! The window's state, and the one place where it changes.
 
 mod actions;
+mod autosaver;
 mod dialogs;
 mod document;
 mod help;
-mod keeper;
 mod layout;
 mod pipeline;
 mod preferences;
@@ -14,7 +14,7 @@ mod top_bar;
 mod welcome;
 mod work;
 
-pub use keeper::Home;
+pub use autosaver::Home;
 pub use preferences::Preferences;
 
 use std::collections::VecDeque;
@@ -22,9 +22,9 @@ use std::sync::Weak;
 
 use eframe::egui::{Context, Popup, Ui, ViewportCommand};
 
+use self::autosaver::Autosaver;
 use self::dialogs::Dialog;
 use self::document::{Document, Leaving};
-use self::keeper::Keeper;
 use self::pipeline::{Pipeline, Reading};
 use self::toasts::Toasts;
 use super::evaluate::EvaluateStep;
@@ -38,7 +38,8 @@ use super::widgets::Tone;
 use super::{Cx, Message, Start, Step, StepView, theme};
 use crate::error::Error;
 use crate::jobs::{Progress, Worker};
-use crate::project::{Project, Settings, Source};
+use crate::project::{Project, Settings};
+use crate::store::Source;
 use crate::ui::lanes::LanesStep;
 
 #[derive(Default)]
@@ -69,7 +70,7 @@ pub struct App {
     /// What each new project starts with.
     first_settings: Settings,
     document: Document,
-    keeper: Keeper,
+    autosaver: Autosaver,
     pipeline: Pipeline,
     /// Work outside the pipeline, with its title.
     jobs: Vec<(String, Worker<Message>)>,
@@ -96,7 +97,7 @@ pub struct App {
 impl App {
     pub fn new(ctx: &Context, start: Start, home: Home, preferences: Preferences) -> Self {
         theme::install(ctx);
-        let (keeper, abandoned) = Keeper::new(home, preferences.clone());
+        let (autosaver, abandoned) = Autosaver::new(home, preferences.clone());
         let mut app = Self {
             project: Project::new(start.settings.clone()),
             first_settings: start.settings,
@@ -105,7 +106,7 @@ impl App {
             map: MapView::default(),
             preferences,
             document: Document::default(),
-            keeper,
+            autosaver,
             pipeline: Pipeline::default(),
             jobs: Vec::new(),
             watched: Vec::new(),
@@ -205,9 +206,9 @@ impl App {
 
     fn keep(&mut self, ctx: &Context) {
         self.preferences.layers.clone_from(&self.map.layers);
-        self.keeper.store(ctx, &self.preferences);
+        self.autosaver.store(ctx, &self.preferences);
         let unsaved = self.is_unsaved();
-        if let Some(error) = self.keeper.spare(ctx, unsaved.then_some(&self.project), self.document.path()) {
+        if let Some(error) = self.autosaver.spare(ctx, unsaved.then_some(&self.project), self.document.path()) {
             self.warn_of_autosave(ctx, &error);
         }
         let mark = if unsaved { "*" } else { "" };
@@ -249,6 +250,6 @@ impl eframe::App for App {
 
     fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
         let unsaved = (self.is_unsaved() && !self.quitting).then(|| (&self.project, self.document.path()));
-        self.keeper.finish(&self.preferences, unsaved);
+        self.autosaver.finish(&self.preferences, unsaved);
     }
 }

@@ -6,7 +6,8 @@ use eframe::egui::Context;
 
 use crate::error::Result;
 use crate::jobs::{Progress, Worker};
-use crate::project::{Dataset, Freshness, Outcome, Project, Set, Settings, Source, Stage};
+use crate::project::{Freshness, Outcome, Project, Set, Settings, Stage};
+use crate::store::{Dataset, Source};
 use crate::ui::Step;
 use crate::ui::message::spawn;
 

@@ -7,7 +7,8 @@ use eframe::egui::Context;
 use super::App;
 use super::pipeline::{Made, Reading, Task};
 use crate::ais::Answers;
-use crate::project::{Dataset, Project, Set, Stage};
+use crate::project::{Project, Set, Stage};
+use crate::store::Dataset;
 use crate::ui::Step;
 use crate::ui::widgets::Tone;
 use crate::words;
@@ -17,7 +18,7 @@ pub const ALL_STAGES: &[Stage] = &[Stage::Lanes, Stage::Learn, Stage::Score];
 impl App {
     /// Whether any worker runs.
     pub fn is_busy(&self) -> bool {
-        let own = self.pipeline.is_busy() || self.document.progress().is_some() || self.keeper.is_busy();
+        let own = self.pipeline.is_busy() || self.document.progress().is_some() || self.autosaver.is_busy();
         let asking = self.path_dialog.as_ref().is_some_and(|dialog| dialog.is_busy());
         own || asking
             || self.map.is_drawing()
@@ -28,7 +29,7 @@ impl App {
 
     #[cfg(test)]
     pub fn is_spared(&self) -> bool {
-        self.keeper.holds(&self.project)
+        self.autosaver.holds(&self.project)
     }
 
     pub(super) fn read(&mut self, ctx: &Context, mut reading: Reading) {

@@ -256,7 +256,7 @@ impl Camera {
         self.subject = Some(subject);
     }
 
-    pub fn shoot(&mut self, ctx: &Context, name: &'static str) {
+    pub fn request_screenshot(&mut self, ctx: &Context, name: &'static str) {
         let Some(subject) = self.subject else { return };
         let ((sender, receiver), waker, scale) = (channel(), ctx.clone(), ctx.pixels_per_point());
         ctx.request_screenshot(move |window| {
@@ -271,7 +271,7 @@ impl Camera {
         self.exposure = Some((name, receiver));
     }
 
-    pub fn develop(&mut self, cx: &mut Cx) {
+    pub fn save_screenshot(&mut self, cx: &mut Cx) {
         if let Some((name, Ok(picture))) = self.exposure.as_ref().map(|(name, receiver)| (*name, receiver.try_recv())) {
             self.exposure = None;
             cx.save_file("Save the plots as a picture", &format!("{name}.png"), &["png"], |path, _| {

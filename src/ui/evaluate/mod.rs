@@ -113,7 +113,7 @@ impl StepView for EvaluateStep {
             ui.separator();
             ui.columns_const(|[left, right]| {
                 if widgets::wide_button(left, "Save picture…").clicked() {
-                    self.camera.shoot(cx.ctx, name);
+                    self.camera.request_screenshot(cx.ctx, name);
                 }
                 if widgets::wide_button(right, "Save numbers…").clicked() {
                     figure.save_csv(name, cx);
@@ -157,7 +157,7 @@ impl StepView for EvaluateStep {
             let open = ready && view == self.view;
             self.page(view).update(open, cx);
         }
-        self.camera.develop(cx);
+        self.camera.save_screenshot(cx);
     }
 }
 

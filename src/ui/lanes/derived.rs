@@ -1,4 +1,4 @@
-//! What workers make from the traffic and the lanes: the survey, the mends and the paper's waypoints.
+//! What workers make from the traffic and the lanes: the assignment, the mends and the paper's waypoints.
 
 use std::sync::{Arc, LazyLock, Weak};
 
@@ -8,7 +8,7 @@ use crate::ais::Traffic;
 use crate::error::{Error, Result};
 use crate::geo::LonLat;
 use crate::jobs::{Progress, Worker};
-use crate::lanes::{self, LaneGraph, LaneStats, Mend, PaperLanes, Survey};
+use crate::lanes::{self, LaneAssignment, LaneGraph, LaneStats, Mend, PaperLanes};
 use crate::ui::widgets::Tone;
 use crate::ui::{Cx, Step};
 
@@ -55,7 +55,7 @@ impl<K: PartialEq, T: Send + 'static> Slot<K, T> {
 #[derive(Default)]
 pub struct Derived {
     traffic: Weak<Traffic>,
-    survey: Slot<u64, (Arc<LaneGraph>, Arc<Survey>)>,
+    assignment: Slot<u64, (Arc<LaneGraph>, Arc<LaneAssignment>)>,
     mends: Slot<u64, Vec<Mend>>,
     waypoints: Slot<PaperLanes, Vec<LonLat>>,
     /// The share explained before the last change.
@@ -79,30 +79,32 @@ impl Derived {
         if cx.project.lanes().is_none() {
             return;
         }
-        let (before, inputs) = (self.survey().cloned(), (traffic.clone(), graph.clone()));
-        self.survey.follow(fingerprint, cx, move |progress| {
-            lanes::survey(&inputs.0, &inputs.1, progress).map(|survey| (inputs.1, Arc::new(survey)))
+        let (before, inputs) = (self.assignment().cloned(), (traffic.clone(), graph.clone()));
+        self.assignment.follow(fingerprint, cx, move |progress| {
+            lanes::assign(&inputs.0, &inputs.1, progress).map(|assignment| (inputs.1, Arc::new(assignment)))
         });
-        let Some(survey) = self.survey().filter(|_| self.survey.current).cloned() else { return };
-        if let Some(before) = before.filter(|before| !Arc::ptr_eq(before, &survey)) {
+        let Some(assignment) = self.assignment().filter(|_| self.assignment.current).cloned() else { return };
+        if let Some(before) = before.filter(|before| !Arc::ptr_eq(before, &assignment)) {
             self.explained_before = Some(before.explained);
         }
         if cx.step == Step::Lanes {
             let (traffic, graph) = (traffic.clone(), graph.clone());
-            self.mends.follow(revision, cx, move |progress| lanes::mends(&traffic, &graph, &survey, progress));
+            self.mends.follow(revision, cx, move |progress| lanes::mends(&traffic, &graph, &assignment, progress));
         }
     }
 
-    pub fn survey(&self) -> Option<&Arc<Survey>> {
-        self.survey.value.as_ref().map(|(_, survey)| survey)
+    pub fn assignment(&self) -> Option<&Arc<LaneAssignment>> {
+        self.assignment.value.as_ref().map(|(_, assignment)| assignment)
     }
 
-    /// A lane's statistics. While an edit is being surveyed, lanes keep those they had, so that the map does not blink.
+    /// A lane's statistics. While an edit is being assigned, lanes keep those they had, so that the map does not blink.
     pub fn stats(&self, graph: &LaneGraph, edge: usize) -> Option<LaneStats> {
-        let (surveyed, survey) = self.survey.value.as_ref()?;
-        let shift = surveyed.edges.len().abs_diff(graph.edges.len()).min(32);
-        let same = |&old: &usize| shift == 0 || surveyed.ends(old) == graph.ends(edge);
-        (edge.saturating_sub(shift)..surveyed.edges.len().min(edge + shift + 1)).find(same).map(|old| survey.lanes[old])
+        let (assigned, assignment) = self.assignment.value.as_ref()?;
+        let shift = assigned.edges.len().abs_diff(graph.edges.len()).min(32);
+        let same = |&old: &usize| shift == 0 || assigned.ends(old) == graph.ends(edge);
+        (edge.saturating_sub(shift)..assigned.edges.len().min(edge + shift + 1))
+            .find(same)
+            .map(|old| assignment.lanes[old])
     }
 
     /// The last mends found, and whether their edits fit this revision of the graph.

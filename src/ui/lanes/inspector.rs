@@ -139,7 +139,7 @@ impl LanesStep {
         widgets::section(ui, "To mend");
         self.pointed_out = None;
         let Some((mends, current)) = self.derived.mends(self.revision) else {
-            widgets::hint(ui, if self.survey().is_some() { "Looking…" } else { "Nothing yet." });
+            widgets::hint(ui, if self.assignment().is_some() { "Looking…" } else { "Nothing yet." });
             return;
         };
         let mends: Vec<_> = mends.iter().filter(|mend| !self.ignored.contains(&mend.place)).cloned().collect();

@@ -16,7 +16,7 @@ use eframe::egui::{Context, Ui};
 use super::map::Canvas;
 use super::{Cx, Regions, Step, StepView};
 use crate::geo::LonLat;
-use crate::lanes::{Edit, History, LaneGraph, Survey};
+use crate::lanes::{Edit, History, LaneAssignment, LaneGraph};
 use actions::Selection;
 use derived::Derived;
 use gestures::{Drag, Tool};
@@ -46,8 +46,8 @@ pub struct LanesStep {
 
 impl LanesStep {
     /// The viewed traffic against the lanes. Just after an edit it is still the one from before.
-    pub fn survey(&self) -> Option<&Arc<Survey>> {
-        self.derived.survey()
+    pub fn assignment(&self) -> Option<&Arc<LaneAssignment>> {
+        self.derived.assignment()
     }
 
     fn apply(&mut self, edit: &Edit, cx: &mut Cx) -> bool {

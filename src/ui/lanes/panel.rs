@@ -80,13 +80,14 @@ impl LanesStep {
         if self.choices.lanes_hidden {
             widgets::notice(ui, Tone::Info, "The lane graph is hidden. Turn it on in the map's layers to edit it.");
         }
-        let Some(survey) = self.survey() else { return };
+        let Some(assignment) = self.assignment() else { return };
         widgets::card(ui, |ui| {
             ui.horizontal(|ui| {
-                let share = format!("{:.1}% explained", 100.0 * survey.explained);
+                let share = format!("{:.1}% explained", 100.0 * assignment.explained);
                 ui.label(RichText::new(share).font(theme::bold(17.0)).color(theme::tokens(ui).strong))
                     .on_hover_text("The share of the distance sailed under way that is on a lane");
-                let change = self.derived.explained_before.map_or(0.0, |before| 100.0 * (survey.explained - before));
+                let change =
+                    self.derived.explained_before.map_or(0.0, |before| 100.0 * (assignment.explained - before));
                 if change.abs() >= 0.05 {
                     widgets::badge(ui, if change > 0.0 { Tone::Good } else { Tone::Warning }, &format!("{change:+.1}"));
                 }
@@ -135,7 +136,7 @@ impl LanesStep {
             {
                 let graph = self.graph.clone();
                 cx.save_file("Export lanes", "lanes.geojson", EXTENSIONS, move |path, progress| {
-                    let text = lanes::to_geojson(&graph, Some(&lanes::survey(&traffic, &graph, progress)?));
+                    let text = lanes::to_geojson(&graph, Some(&lanes::assign(&traffic, &graph, progress)?));
                     write_file(path, |out| {
                         std::io::Write::write_all(out, text.as_bytes())
                             .map_err(|error| crate::error::Error::file(path, error))

@@ -23,7 +23,7 @@ use eframe::egui::{Align2, Button, Color32, CursorIcon, Key, Painter, Pos2, Rect
 use crate::ais::Traffic;
 use crate::chart::{self, Frame, Palette, Picture, TrafficStyle};
 use crate::geo::{Area, LonLat};
-use crate::lanes::Survey;
+use crate::lanes::LaneAssignment;
 use camera::Camera;
 use margins::{Graticule, INSET};
 use online::OnlineLayer;
@@ -42,7 +42,7 @@ const NIGHT_TINT: Color32 = Color32::from_rgb(70, 78, 88);
 pub struct Scene<'a> {
     pub traffic: Option<&'a Arc<Traffic>>,
     /// Colours the traffic by edge.
-    pub survey: Option<&'a Arc<Survey>>,
+    pub assignment: Option<&'a Arc<LaneAssignment>>,
     /// Fades the traffic, so that what is painted over it stands out.
     pub subdued: bool,
     /// Said in the map's corner, such as a sample's credit.
@@ -94,7 +94,8 @@ impl MapView {
         self.ruler &= !ui.input(|input| input.key_pressed(Key::Escape));
         let inert = self.ruler.then(|| ui.interact(rect, ui.scope_id().with("inert"), Sense::hover()));
         let tracks = self.traffic.tracks.as_deref();
-        let unexplained = scene.survey.filter(|_| self.layers.unexplained_only).map(|survey| &survey.labels[..]);
+        let unexplained =
+            scene.assignment.filter(|_| self.layers.unexplained_only).map(|assignment| &assignment.labels[..]);
         let pickable = tracks
             .filter(|_| self.layers.traffic != TrafficLayer::Hidden && !self.ruler)
             .map(|tracks| (tracks, unexplained));
@@ -118,7 +119,7 @@ impl MapView {
             self.measure = Ruler::default();
         }
         let densest = tracks.map(|tracks| tracks.densest(&frame));
-        let legend_top = canvas.layers.legend.then(|| legend::show(&mut canvas, densest, scene.survey.is_some()));
+        let legend_top = canvas.layers.legend.then(|| legend::show(&mut canvas, densest, scene.assignment.is_some()));
         let floor = legend_top.flatten().unwrap_or(rect.bottom() - INSET);
         graticule.iter().for_each(|graticule| graticule.paint_border(&canvas, floor));
         paint_credits(&mut canvas, &self.online, scene);
@@ -167,7 +168,7 @@ impl MapView {
         } else {
             let density = self.layers.traffic == TrafficLayer::Density;
             let style = TrafficStyle { palette, density, unexplained_only: self.layers.unexplained_only, zoom };
-            self.traffic.paint(painter, frame, scene.survey, style, if scene.subdued { SUBDUED } else { 1.0 });
+            self.traffic.paint(painter, frame, scene.assignment, style, if scene.subdued { SUBDUED } else { 1.0 });
         }
     }
 

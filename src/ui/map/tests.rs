@@ -18,7 +18,7 @@ use crate::samples::Baltic;
 struct Bench {
     view: MapView,
     traffic: Option<Arc<Traffic>>,
-    survey: Option<Arc<Survey>>,
+    assignment: Option<Arc<LaneAssignment>>,
     takes_drags: bool,
     picked: Option<Pick>,
 }
@@ -27,7 +27,8 @@ type Map = Harness<'static, Bench>;
 
 fn open(bench: Bench) -> Map {
     let show = |ui: &mut Ui, bench: &mut Bench| {
-        let scene = Scene { traffic: bench.traffic.as_ref(), survey: bench.survey.as_ref(), ..Scene::default() };
+        let scene =
+            Scene { traffic: bench.traffic.as_ref(), assignment: bench.assignment.as_ref(), ..Scene::default() };
         bench.view.show(ui, &scene, |canvas| {
             if bench.takes_drags && canvas.response.dragged() {
                 canvas.take_drag();
@@ -176,8 +177,8 @@ fn old_tiles_stand_in_until_new_ones_arrive_and_then_the_map_rests() {
     let changes: [fn(&mut Bench); 2] = [
         |bench| {
             let lanes = crate::lanes::LaneGraph::new(Baltic::NODES, Baltic::EDGES);
-            bench.survey =
-                crate::lanes::survey(bench.traffic.as_ref().unwrap(), &lanes, &Default::default()).ok().map(Arc::new);
+            bench.assignment =
+                crate::lanes::assign(bench.traffic.as_ref().unwrap(), &lanes, &Default::default()).ok().map(Arc::new);
         },
         |bench| bench.view.zoom_by(0.01),
     ];

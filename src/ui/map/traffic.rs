@@ -8,7 +8,7 @@ use super::tiles::TileLayer;
 use crate::ais::Traffic;
 use crate::chart::{Frame, Tracks, TrafficStyle};
 use crate::jobs::Worker;
-use crate::lanes::Survey;
+use crate::lanes::LaneAssignment;
 
 /// Tells one `Arc` from another, without keeping what it holds alive.
 struct Identity<T>(Weak<T>);
@@ -30,7 +30,7 @@ pub struct TrafficTiles {
     source: Option<Identity<Traffic>>,
     indexing: Option<Worker<Tracks>>,
     pub tracks: Option<Arc<Tracks>>,
-    tiles: TileLayer<(Option<Identity<Survey>>, TrafficStyle)>,
+    tiles: TileLayer<(Option<Identity<LaneAssignment>>, TrafficStyle)>,
 }
 
 impl TrafficTiles {
@@ -59,13 +59,14 @@ impl TrafficTiles {
         &mut self,
         painter: &Painter,
         frame: &Frame,
-        survey: Option<&Arc<Survey>>,
+        assignment: Option<&Arc<LaneAssignment>>,
         style: TrafficStyle,
         opacity: f32,
     ) {
         let Some(tracks) = self.tracks.clone() else { return };
-        let (look, survey) = ((survey.map(Identity::of), style), survey.cloned());
-        let draw = move |tile: &Frame| tracks.draw(tile, survey.as_ref().map(|survey| &survey.labels[..]), style);
+        let (look, assignment) = ((assignment.map(Identity::of), style), assignment.cloned());
+        let draw =
+            move |tile: &Frame| tracks.draw(tile, assignment.as_ref().map(|assignment| &assignment.labels[..]), style);
         self.tiles.paint(painter, frame, opacity, look, draw);
     }
 

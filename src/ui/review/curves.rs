@@ -3,7 +3,7 @@
 use eframe::egui::{Align2, FontId, Rect, Role, Sense, Stroke, StrokeKind, Ui, UiBuilder, Vec2, WidgetInfo, pos2};
 use egui_plot::{Axis, Line, LineStyle, Plot, PlotBounds, Span};
 
-use super::dossier::Strip;
+use super::details::Strip;
 use crate::ais::STEP;
 use crate::ui::theme::{self, SMALL, tokens};
 

@@ -1,7 +1,7 @@
 //! Who was near a vessel, and the closest approach of each.
 
 use crate::ais::{HEARD_GAP, Traffic, Voyage};
-use crate::geo::NAUTICAL_MILE;
+use crate::geo::{NAUTICAL_MILE, closest_approach};
 
 /// Metres within which another vessel counts as near.
 pub const NEAR: f64 = 6.0 * NAUTICAL_MILE;
@@ -20,7 +20,7 @@ pub fn encounters(traffic: &Traffic, own: &Voyage, [start, end]: [f64; 2]) -> Ve
     let others = traffic.voyages.iter().enumerate().filter(|(_, other)| other.vessel != own.vessel);
     let closest = others.filter_map(|(voyage, other)| {
         let shared = [start.max(own.start()).max(other.start()), end.min(own.end()).min(other.end())];
-        let (time, metres) = closest_approach(own, other, shared)?;
+        let (time, metres) = nearest(own, other, shared)?;
         let estimated = [own, other].iter().any(|voyage| !is_heard(voyage, time));
         (metres <= NEAR).then_some(Encounter { voyage, time, metres, estimated })
     });
@@ -35,8 +35,7 @@ pub fn is_heard(voyage: &Voyage, time: f64) -> bool {
     voyage.reports.get(next).is_some_and(|after| after.time == time || after.time - before.time <= HEARD_GAP)
 }
 
-/// Between two reports of either vessel both move in straight lines, so each leg's least distance has a closed form.
-fn closest_approach(own: &Voyage, other: &Voyage, [start, end]: [f64; 2]) -> Option<(f64, f64)> {
+fn nearest(own: &Voyage, other: &Voyage, [start, end]: [f64; 2]) -> Option<(f64, f64)> {
     if start > end {
         return None;
     }
@@ -45,12 +44,7 @@ fn closest_approach(own: &Voyage, other: &Voyage, [start, end]: [f64; 2]) -> Opt
     times.sort_by(f64::total_cmp);
     let apart = |time| Some((time, own.at(time)?.at.offset_to(other.at(time)?.at)));
     let offsets: Vec<(f64, [f64; 2])> = times.into_iter().filter_map(apart).collect();
-    let legs = offsets.array_windows().map(|&[(from, [x, y]), (to, [next_x, next_y])]| {
-        let (dx, dy) = (next_x - x, next_y - y);
-        let share = (-(x * dx + y * dy) / (dx * dx + dy * dy).max(1e-9)).clamp(0.0, 1.0);
-        (from + share * (to - from), (x + share * dx).hypot(y + share * dy))
-    });
-    legs.min_by(|a, b| a.1.total_cmp(&b.1))
+    closest_approach(&offsets)
 }
 
 #[cfg(test)]

@@ -3,8 +3,9 @@
 use eframe::egui::Context;
 
 use super::ReviewStep;
-use crate::export::{Format, Handover};
-use crate::project::{Verdict, write_bytes};
+use crate::casebook::Verdict;
+use crate::export::{ExportBundle, Format};
+use crate::project::write_bytes;
 use crate::ui::wording::file_stem;
 use crate::ui::{Cx, widgets};
 use crate::words;
@@ -80,10 +81,10 @@ impl ReviewStep {
                 &format!("{stem}-findings.{}", format.extension()),
                 extensions,
                 move |path, progress| {
-                    let mut handover =
-                        Handover::of(&project, indices.into_iter().filter_map(|i| shown.get(i)), format, progress)?;
-                    handover.selection = Some(format!("{}{filtered}", scope.title().to_lowercase()));
-                    write_bytes(path, &handover.render(format, progress)?)
+                    let mut bundle =
+                        ExportBundle::of(&project, indices.into_iter().filter_map(|i| shown.get(i)), format, progress)?;
+                    bundle.selection = Some(format!("{}{filtered}", scope.title().to_lowercase()));
+                    write_bytes(path, &bundle.render(format, progress)?)
                 },
             );
         } else if !cancelled && !escaped {

@@ -7,8 +7,8 @@ use eframe::egui::{
 use super::encounters::NEAR;
 use super::{ReviewStep, Tool, voyages_of};
 use crate::ais::{self, Traffic, Voyage};
+use crate::casebook::{Stretch, Verdict};
 use crate::detect::{Detector, Finding, Kind};
-use crate::project::{Stretch, Verdict};
 use crate::ui::theme::{self, SMALL, tokens};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Command, Cx};
@@ -122,17 +122,17 @@ impl ReviewStep {
 
     fn nearby(&mut self, ui: &mut Ui, cx: &mut Cx, traffic: &Traffic) {
         let Some(subject) = &mut self.subject else { return };
-        let Some(dossier) = &subject.dossier else { return };
+        let Some(details) = &subject.details else { return };
         let [from, to] = subject.around.map(|time| words::time_as(time, "%H:%M"));
-        let (count, near) = (words::counted(dossier.encounters.len(), "vessel"), words::distance(NEAR));
-        let summary = match dossier.encounters.len() {
+        let (count, near) = (words::counted(details.encounters.len(), "vessel"), words::distance(NEAR));
+        let summary = match details.encounters.len() {
             0 => format!("No other vessel was heard within {near} from {from} to {to}."),
             _ => format!("{count} within {near} from {from} to {to}. Choose one to see its closest approach."),
         };
         widgets::hint(ui, summary);
         ui.spacing_mut().item_spacing.y = 0.0;
         let mut chosen = None;
-        for (i, met) in dossier.encounters.iter().enumerate().take(50) {
+        for (i, met) in details.encounters.iter().enumerate().take(50) {
             let name = traffic.vessel_of(&traffic.voyages[met.voyage]).label();
             let (about, time) = (if met.estimated { "≈ " } else { "" }, words::time_as(met.time, "%H:%M"));
             let closest = format!("{about}{} at {time}", words::distance(met.metres));

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use crate::ais::{ShipClass, Traffic, Vessel};
+use crate::casebook::{Review, Stretch, Verdict, Zone};
 use crate::detect::{Finding, Kind, Scores, Thresholds};
 use crate::geo::Area;
-use crate::project::{Listed, Project, Review, Shown, Stretch, Verdict, Zone};
+use crate::project::{Listed, Project, Shown};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, strum::Display, strum::EnumIter)]
 pub enum Order {

@@ -2,7 +2,7 @@
 
 mod clock;
 mod curves;
-mod dossier;
+mod details;
 mod encounters;
 mod hand_on;
 mod inspector;
@@ -23,15 +23,15 @@ use eframe::egui::{Context, Frame, Key, Margin, Panel, Ui};
 use serde::{Deserialize, Serialize};
 
 use self::clock::Clock;
-use self::dossier::{Sheet, Strip};
+use self::details::{Sheet, Strip};
 use self::listing::Listing;
 use self::selection::Subject;
 use super::map::Canvas;
 use super::{Command, Cx, Regions, Step, StepView};
 use crate::ais::Traffic;
+use crate::casebook::{Review, Stretch, Verdict};
 use crate::export::Format;
 use crate::geo::{Area, LonLat};
-use crate::project::{Review, Stretch, Verdict};
 
 /// The key under which [`Choices`] are remembered.
 const CHOICES: &str = "review";
@@ -137,7 +137,7 @@ impl ReviewStep {
     fn traffic(&mut self, cx: &Cx) -> Option<Arc<Traffic>> {
         let traffic = cx.project.traffic()?;
         if !self.traffic.as_ref().is_some_and(|known| Arc::ptr_eq(known, traffic)) {
-            let (choices, vessels_heard) = (cx.recall(CHOICES).unwrap_or_default(), dossier::vessels_heard(traffic));
+            let (choices, vessels_heard) = (cx.recall(CHOICES).unwrap_or_default(), details::vessels_heard(traffic));
             *self = Self { traffic: Some(traffic.clone()), choices, vessels_heard, ..Self::default() };
             self.choose_nothing(traffic);
         }
@@ -156,7 +156,7 @@ impl StepView for ReviewStep {
         let Some(traffic) = self.traffic(cx).filter(|_| cx.step == Step::Review) else { return };
         self.refresh(cx, &traffic);
         self.seek(cx, &traffic);
-        self.tend_dossier(cx, &traffic);
+        self.update_details(cx, &traffic);
         self.hovered = self.pointed.take();
         self.clock.tick(ctx.input(|input| input.stable_dt.min(0.25)));
         if self.clock.playing {

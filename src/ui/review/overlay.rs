@@ -4,10 +4,10 @@ use eframe::egui::{Align2, Color32, CursorIcon, Pos2, Shape, Stroke, vec2};
 
 use super::{ReviewStep, Tool};
 use crate::ais::{Report, Traffic, Voyage};
+use crate::casebook::Verdict;
 use crate::detect::Finding;
 use crate::geo::{Area, LonLat};
 use crate::model::{Ellipse, Outlook};
-use crate::project::Verdict;
 use crate::ui::Cx;
 use crate::ui::map::{Canvas, Symbol, colour};
 use crate::ui::theme::{self, tokens};
@@ -138,7 +138,7 @@ impl ReviewStep {
             canvas.track(&clipped(voyage, [from.min(to), from.max(to)]), Stroke::new(4.0, tokens(canvas.ui).accent));
         }
         let from = self.hovered.or(self.clock.time).filter(|_| self.choices.forecast);
-        if let Some(outlook) = from.and_then(|time| subject.dossier.as_ref()?.outlook_at(time)) {
+        if let Some(outlook) = from.and_then(|time| subject.details.as_ref()?.outlook_at(time)) {
             paint_outlook(canvas, voyage, outlook);
         }
         if let Some(step) = self.hovered.and_then(|time| voyage.at(time)) {

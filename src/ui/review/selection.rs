@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::dossier::Dossier;
+use super::details::VoyageDetails;
 use super::overlay::clipped;
 use super::{ReviewStep, Tool};
 use crate::ais::Traffic;
+use crate::casebook::Stretch;
 use crate::detect::{Detector, Finding, Kind, Learned};
 use crate::geo::{Area, LonLat};
 use crate::jobs::Worker;
-use crate::project::Stretch;
 use crate::ui::widgets::Tone;
 use crate::ui::{Cx, Message};
 
@@ -26,11 +26,11 @@ pub struct Subject {
     pub around: [f64; 2],
     /// The spans of all this voyage's listed findings.
     pub flagged: Vec<[f64; 2]>,
-    pub dossier: Option<Dossier>,
-    pub worker: Option<Worker<Dossier>>,
-    /// The models and detector that the dossier was asked of.
+    pub details: Option<VoyageDetails>,
+    pub worker: Option<Worker<VoyageDetails>>,
+    /// The models and detector that the details was asked of.
     asked: Option<(Option<Arc<Learned>>, Detector)>,
-    /// An index into the dossier's encounters.
+    /// An index into the details's encounters.
     pub encounter: usize,
 }
 
@@ -75,7 +75,7 @@ impl ReviewStep {
         self.clock.set_view(view);
         let (around, flagged) = (self.clock.view(), self.flagged(voyage));
         self.subject =
-            Some(Subject { voyage, finding, around, flagged, dossier: None, worker: None, asked: None, encounter: 0 });
+            Some(Subject { voyage, finding, around, flagged, details: None, worker: None, asked: None, encounter: 0 });
         (self.row, self.tool, self.map_is_steered) = (None, Tool::None, false);
     }
 
@@ -121,8 +121,8 @@ impl ReviewStep {
         }
     }
 
-    /// Asks for the chosen voyage's dossier whenever the models change, and takes it in.
-    pub(super) fn tend_dossier(&mut self, cx: &mut Cx, traffic: &Arc<Traffic>) {
+    /// Asks for the chosen voyage's details whenever the models change, and takes it in.
+    pub(super) fn update_details(&mut self, cx: &mut Cx, traffic: &Arc<Traffic>) {
         let Some(subject) = &mut self.subject else { return };
         let (learned, detector) = (cx.project.learned(), cx.project.settings.detector);
         let asked = subject.asked.as_ref().map(|(learned, detector)| (learned.as_ref().map(Arc::as_ptr), *detector));
@@ -130,12 +130,13 @@ impl ReviewStep {
             let (project, traffic, voyage, span) =
                 (cx.project.clone(), traffic.clone(), subject.voyage, subject.around);
             subject.asked = Some((learned.cloned(), detector));
-            subject.worker = Some(cx.spawn(move |progress| Dossier::of(&project, &traffic, voyage, span, progress)));
+            subject.worker =
+                Some(cx.spawn(move |progress| VoyageDetails::of(&project, &traffic, voyage, span, progress)));
         }
         if let Some(made) = subject.worker.as_ref().and_then(Worker::poll) {
             subject.worker = None;
             match made {
-                Ok(dossier) => subject.dossier = Some(dossier),
+                Ok(details) => subject.details = Some(details),
                 Err(error) => cx.say(Tone::Error, format!("This voyage's curves could not be made: {error}")),
             }
         }

@@ -107,7 +107,7 @@ impl ReviewStep {
 
     fn paint_closest_approach(&self, canvas: &Canvas, traffic: &Traffic) -> Option<()> {
         let subject = self.subject.as_ref()?;
-        let met = subject.dossier.as_ref()?.encounters.get(subject.encounter)?;
+        let met = subject.details.as_ref()?.encounters.get(subject.encounter)?;
         let (other, marking) = (&traffic.voyages[met.voyage], colour(canvas.palette.marking));
         canvas.track(&clipped(other, subject.around), Stroke::new(1.5, marking));
         let ends = canvas.project_line([traffic.voyages[subject.voyage].at(met.time)?.at, other.at(met.time)?.at]);

@@ -5,7 +5,7 @@ use eframe::egui::{
     Ui, WidgetInfo, pos2, vec2,
 };
 
-use super::dossier::Sheet;
+use super::details::Sheet;
 use super::{ReviewStep, Tool, curves};
 use crate::ais::Traffic;
 use crate::ui::theme::tokens;
@@ -103,9 +103,9 @@ impl ReviewStep {
     }
 
     fn plots(&self, ui: &mut Ui, cx: &Cx, left: f32, stack: Rect) {
-        let strips = match self.subject.as_ref().map(|subject| &subject.dossier) {
+        let strips = match self.subject.as_ref().map(|subject| &subject.details) {
             None => std::slice::from_ref(&self.vessels_heard),
-            Some(dossier) => dossier.as_ref().map_or(&[][..], |dossier| &dossier.sheets[self.sheet as usize]),
+            Some(details) => details.as_ref().map_or(&[][..], |details| &details.sheets[self.sheet as usize]),
         };
         let height = stack.height() / strips.len() as f32;
         for (i, strip) in strips.iter().enumerate() {

@@ -8,9 +8,9 @@ use strum::IntoEnumIterator;
 
 use super::overlay::instruct;
 use super::{ReviewStep, Tool};
+use crate::casebook::{Zone, ZoneRule};
 use crate::detect::Kind;
 use crate::geo::LonLat;
-use crate::project::{Zone, ZoneRule};
 use crate::ui::map::{Canvas, Symbol, colour};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Cx, Message};

@@ -2,8 +2,9 @@
 
 use super::{Window, trained_project};
 use crate::ais::Traffic;
+use crate::casebook::Verdict;
 use crate::detect::{Finding, Kind, Scores};
-use crate::project::{Project, Verdict};
+use crate::project::Project;
 use crate::ui::Command;
 
 /// Ten minutes in the middle of a voyage.

@@ -15,8 +15,9 @@ use tempfile::TempDir;
 use crate::ais::{self, Traffic};
 use crate::geo::LonLat;
 use crate::jobs::Progress;
-use crate::project::{Dataset, Project, Set, Settings, Source};
+use crate::project::{Project, Set, Settings};
 use crate::samples::{Baltic, Sample};
+use crate::store::{Dataset, Source};
 use crate::ui::app::{App, Home, Preferences};
 use crate::ui::{Command, Message, Start};
 

@@ -4,10 +4,11 @@ use eframe::egui::{Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, Pos2
 
 use super::{Window, desk};
 use crate::ais::Import;
+use crate::casebook::ZoneRule;
 use crate::detect::Kind;
-use crate::project::ZoneRule;
-use crate::project::{Dataset, Project, Set, Source};
+use crate::project::{Project, Set};
 use crate::samples::Baltic;
+use crate::store::{Dataset, Source};
 use crate::ui::Command;
 use crate::words;
 

@@ -3,9 +3,9 @@
 use eframe::egui::{Event, Key, Modifiers};
 
 use super::desk::{self, finding_in};
+use crate::casebook::Verdict::{Confirmed, Dismissed};
 use crate::detect::{Detector, Finding, Kind, Scores};
 use crate::geo::Area;
-use crate::project::Verdict::{Confirmed, Dismissed};
 use crate::ui::{Command, Message, capitalised};
 use crate::words;
 

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use eframe::egui::{Key, Modifiers, ViewportCommand, ViewportEvent, ViewportId};
 
 use super::{Window, desk};
+use crate::casebook::Verdict;
 use crate::detect::Finding;
 use crate::jobs::Progress;
-use crate::project::{Project, Verdict};
+use crate::project::Project;
 use crate::ui::{Command, Message};
 
 /// A saved project, and then a verdict that is not saved.

@@ -7,7 +7,8 @@ use crate::ais::Import;
 use crate::geo::LonLat;
 use crate::lanes::tests::{fork, km};
 use crate::lanes::{Association, LaneGraph};
-use crate::project::{Dataset, Project, Set, Source};
+use crate::project::{Project, Set};
+use crate::store::{Dataset, Source};
 use crate::ui::Command;
 
 /// The forked traffic and its true lanes: node 0 west, 1 at the fork, 2 north-east and 3 south-east.
@@ -40,7 +41,7 @@ impl Window {
     }
 
     fn explained(&self) -> f64 {
-        self.state().steps.lanes.survey().unwrap().explained
+        self.state().steps.lanes.assignment().unwrap().explained
     }
 
     fn pointer_button(&mut self, pos: Pos2, button: PointerButton, pressed: bool) {

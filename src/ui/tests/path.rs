@@ -6,9 +6,10 @@ use std::sync::Arc;
 use eframe::egui::{DroppedFile, Key, Modifiers, vec2};
 
 use super::{Window, desk};
+use crate::casebook::Verdict;
 use crate::detect::Detector;
 use crate::model::ForecasterSettings;
-use crate::project::{Set, Verdict};
+use crate::project::Set;
 use crate::samples::Baltic;
 use crate::ui::{Command, Step};
 

@@ -5,7 +5,8 @@ use eframe::egui::Key;
 use super::{Window, quick_settings, small_traffic};
 use crate::ais::{Dropped, ShipClass, Summary};
 use crate::geo::{Area, LonLat};
-use crate::project::{Dataset, Project, Set, Source};
+use crate::project::{Project, Set};
+use crate::store::{Dataset, Source};
 use crate::ui::{Command, Message};
 
 /// Two ships on 1 February or 2 January, under a header.

@@ -6,7 +6,7 @@ use eframe::egui::{Label, RichText, Ui};
 
 use crate::ais::{FileSummary, Summary};
 use crate::error::Preview;
-use crate::project::Dataset;
+use crate::store::Dataset;
 use crate::ui::theme::{self, BODY, tokens};
 use crate::ui::widgets::{self, Tone, fact};
 use crate::words::{self, count, counted};

@@ -1,11 +1,11 @@
 //! Did the vessel steer, or change speed, as the forecaster expected?
 
 use super::scene::Scene;
-use super::signal::{Hit, Signal, events};
-use super::weight;
+use super::{Hit, Signal, events, weight};
 use crate::ais::{STEP, Step};
+use crate::baseline::{Output, Track};
 use crate::geo::{turn, wrap_360};
-use crate::model::{Output, Reading, Track, View};
+use crate::model::{StepForecast, TrackForecast};
 use crate::words;
 
 /// An event is followed for at most this many steps, and ends after this many without a change.
@@ -15,7 +15,7 @@ const SETTLING: usize = 8;
 struct Surprise<'a> {
     track: &'a Track,
     from: usize,
-    view: &'a View,
+    outlook: &'a StepForecast,
     output: Output,
     outcome: f32,
 }
@@ -28,32 +28,33 @@ pub fn hits(scene: &Scene) -> Vec<Hit> {
     ];
     let per_signal = signals.into_iter().flat_map(|(signal, outputs)| {
         let mut peaks = Vec::new();
-        for reading in &scene.readings {
-            for (from, step, view) in reading.seen() {
+        for forecast in &scene.forecasts {
+            for (from, step, outlook) in forecast.seen() {
                 for &output in outputs {
-                    let Some(outcome) = output.outcome(&reading.track, from) else { continue };
-                    let surprise = Surprise { track: &reading.track, from, view, output, outcome };
+                    let Some(outcome) = output.outcome(&forecast.track, from) else { continue };
+                    let surprise = Surprise { track: &forecast.track, from, outlook, output, outcome };
                     if let Some(size) = surprise.size() {
-                        let before = settled(step, view) + scene.calm_otherwise(step.time);
-                        let height = size.ln() + before + surprise.gravity(reading);
-                        peaks.push((height, step.time, surprise));
+                        let before = settled(step, outlook) + scene.calm_otherwise(step.time);
+                        let log_score = size.ln() + before + surprise.log_severity(forecast);
+                        peaks.push((log_score, step.time, surprise));
                     }
                 }
             }
         }
-        events(peaks, 20.0 * STEP, move |height, surprise| surprise.hit(signal, height))
+        events(peaks, 20.0 * STEP, move |log_score, surprise| surprise.hit(signal, log_score))
     });
     per_signal.collect()
 }
 
 /// The logarithm of how sure one could be, beforehand, that this vessel would simply carry on.
-fn settled(step: &Step, view: &View) -> f32 {
-    let restless = view.interval(Output::Turning)[1].max(0.0) / 60.0;
+fn settled(step: &Step, outlook: &StepForecast) -> f32 {
+    let restless = outlook.interval(Output::Turning)[1].max(0.0) / 60.0;
 
-    let others = view.company.usual(Output::Turning) / 60.0 + view.company.usual(Output::Speed(2)) / (0.15 * step.sog);
-    weight::SUPPORT * view.company.support().ln_1p()
+    let others = outlook.neighbours.usual(Output::Turning) / 60.0
+        + outlook.neighbours.usual(Output::Speed(2)) / (0.15 * step.sog);
+    weight::SUPPORT * outlook.neighbours.support().ln_1p()
         - weight::RESTLESS * restless.ln_1p()
-        - weight::DOUBT * view.doubt.ln_1p()
+        - weight::DOUBT * outlook.epistemic_score.ln_1p()
         - weight::LOCAL_CUSTOM * others.ln_1p()
         + (step.sog / 8.0).min(1.0).ln()
 }
@@ -61,23 +62,23 @@ fn settled(step: &Step, view: &View) -> f32 {
 impl Surprise<'_> {
     /// The miss, against the forecast's own interval widened by what no watch officer would remark on.
     fn size(&self) -> Option<f32> {
-        let (expected, [low, high]) = (self.view.expected(self.output), self.view.interval(self.output));
+        let (expected, [low, high]) = (self.outlook.expected(self.output), self.outlook.interval(self.output));
         let (miss, allowed) = if self.outcome > expected {
             (self.outcome - expected, high - expected)
         } else {
             (expected - self.outcome, expected - low)
         };
-        let trifle = match self.output {
+        let noise_floor = match self.output {
             Output::Speed(_) => 0.5 + 0.05 * self.track.steps[self.from].sog,
             Output::Turning if self.outcome < expected => return None,
             Output::Turning => 20.0,
             _ => 6.0,
         };
-        (miss > trifle && miss > allowed).then(|| miss / (allowed + trifle))
+        (miss > noise_floor && miss > allowed).then(|| miss / (allowed + noise_floor))
     }
 
     /// The logarithm of a weight for what came of the surprise.
-    fn gravity(&self, reading: &Reading) -> f32 {
+    fn log_severity(&self, forecast: &TrackForecast) -> f32 {
         let (track, from) = (self.track, &self.track.steps[self.from]);
         let ahead = |minutes: usize| self.from + minutes.min(track.observed_after[self.from] as usize);
         let span = self.from..=ahead(self.output.minutes());
@@ -93,7 +94,7 @@ impl Surprise<'_> {
             Output::Turning => real() + weight::EXCURSION * (track.excursion(span.clone()) / 500.0).ln_1p(),
             _ => {
                 // One turn onto a course that others steer there is a choice of route.
-                let joined = reading.views[ahead(20)].as_ref().map_or(0.0, |view| view.company.support());
+                let joined = forecast.ahead[ahead(20)].as_ref().map_or(0.0, |outlook| outlook.neighbours.support());
                 let once = track.wasted_turning(self.from..=ahead(20)) < 0.5 * self.outcome.abs();
                 real() - if once { 0.2 + weight::ROUTE_JOINED * joined.ln_1p() } else { 0.0 }
             }
@@ -127,23 +128,23 @@ impl Surprise<'_> {
 
     /// Whether the vessel did something, as against failing to do what others do here.
     fn acted(&self) -> bool {
-        self.outcome.abs() > 0.5 * self.view.expected(self.output).abs()
+        self.outcome.abs() > 0.5 * self.outlook.expected(self.output).abs()
     }
 
-    fn hit(&self, signal: Signal, height: f32) -> Hit {
+    fn hit(&self, signal: Signal, log_score: f32) -> Hit {
         let ((first, last), steps) = (self.span(), &self.track.steps);
         let reason = match signal {
             Signal::Speed => self.speed_reason(first, last),
             Signal::Course => self.course_reason(first, last),
             _ => self.turning_reason(first, last),
         };
-        let thin = self.view.company.support() < 0.5;
+        let thin = self.outlook.neighbours.support() < 0.5;
         Hit {
             signal,
             start: steps[first].time,
             end: steps[last].time,
             at: steps[(first + last) / 2].at,
-            height,
+            log_score,
             reason,
             thin,
         }
@@ -151,7 +152,7 @@ impl Surprise<'_> {
 
     fn speed_reason(&self, first: usize, last: usize) -> String {
         let (sog, [slowest, fastest]) = (self.track.steps[self.from].sog, self.track.speeds(first..=last));
-        let [low, high] = self.view.interval(self.output).map(|change| (sog + change).max(0.0));
+        let [low, high] = self.outlook.interval(self.output).map(|change| (sog + change).max(0.0));
         let slow = self.track.steps[first..=last].iter().filter(|step| step.sog < 0.5 * sog).count();
         let deed = match (self.acted(), self.outcome < 0.0) {
             (false, _) => format!("Kept on at {sog:.1} kn"),
@@ -165,7 +166,7 @@ impl Surprise<'_> {
     fn course_reason(&self, first: usize, last: usize) -> String {
         let (from, steered) = (&self.track.steps[self.from], &self.track.steered);
         let course = |change: f32| wrap_360(f64::from(from.cog + change).round());
-        let [low, high] = self.view.interval(self.output).map(course);
+        let [low, high] = self.outlook.interval(self.output).map(course);
         let changes = steered[first..=last].iter().map(|course| course - steered[self.from]);
         let widest = changes.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
         let side = if widest > 0.0 { "starboard" } else { "port" };
@@ -187,7 +188,7 @@ impl Surprise<'_> {
             track.turning(first..=last_counted),
             words::duration((last_counted - first) as f64 * STEP),
             turn(track.steered[first].into(), track.steered[last_counted].into()).abs(),
-            (self.view.interval(self.output)[1].max(1.0) / 5.0).ceil() * 5.0,
+            (self.outlook.interval(self.output)[1].max(1.0) / 5.0).ceil() * 5.0,
         )
     }
 }

@@ -30,12 +30,12 @@ pub struct Dataset {
     pub options: ReadOptions,
     pub summary: Summary,
     /// Equal for equal traffic, whatever files it came from.
-    pub(super) id: u64,
+    pub id: u64,
     #[serde(skip)]
     pub traffic: Arc<Traffic>,
     /// The stored form, kept so that saving again costs little more than a copy.
     #[serde(skip)]
-    pub(super) parquet: OnceLock<Vec<u8>>,
+    pub parquet: OnceLock<Vec<u8>>,
 }
 
 impl Dataset {
@@ -80,7 +80,7 @@ impl Dataset {
         }
     }
 
-    pub(super) fn stored(&self) -> Result<&[u8]> {
+    pub fn stored(&self) -> Result<&[u8]> {
         if self.parquet.get().is_none() {
             let _ = self.parquet.set(self.traffic.to_parquet()?);
         }

@@ -2,10 +2,8 @@
 
 use std::sync::{LazyLock, OnceLock};
 
-use super::Frame;
-use crate::geo::{DEGREE, LonLat, Xy};
+use super::{DEGREE, LonLat, Xy};
 
-pub const COAST_CREDIT: &str = "Shorelines GSHHG · Not for navigation";
 /// The coarse level serves where a pixel spans more units of the plane than this.
 const COARSE_FROM: f64 = 2500.0;
 
@@ -25,9 +23,9 @@ struct Level {
 }
 
 /// A closed line. A place is ashore when an odd number of its cell's rings surround it.
-pub(super) type Ring = Vec<Vertex>;
+pub type Ring = Vec<Vertex>;
 
-pub(super) struct Vertex {
+pub struct Vertex {
     /// Units of the plane from the cell's south-west corner.
     offset: [f32; 2],
     /// The line from the vertex before is shore, and no mere cut along the cell's side.
@@ -107,10 +105,10 @@ impl Level {
     }
 }
 
-/// The cells that a frame touches, each as its south-west corner and its rings.
-pub(super) fn cells(frame: &Frame) -> impl Iterator<Item = (Xy, &'static [Ring])> {
-    let level = &LEVELS[usize::from(1.0 / frame.scale > COARSE_FROM)];
-    let [[west, south], [east, north]] = frame.corners().map(|corner| level.locate(corner));
+/// The cells between two corners, each as its south-west corner and its rings, for drawing at so many pixels a unit.
+pub fn cells(corners: [Xy; 2], scale: f64) -> impl Iterator<Item = (Xy, &'static [Ring])> {
+    let level = &LEVELS[usize::from(1.0 / scale > COARSE_FROM)];
+    let [[west, south], [east, north]] = corners.map(|corner| level.locate(corner));
     (south..=north).flat_map(move |row| (west..=east).map(move |column| level.cell([column, row])))
 }
 

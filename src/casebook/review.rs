@@ -30,7 +30,7 @@ impl Stretch {
     }
 
     /// How nearly two stretches are the same event, up to 1, or `None` if they are different events.
-    pub(super) fn likeness(self, other: Self) -> Option<f64> {
+    pub fn likeness(self, other: Self) -> Option<f64> {
         // Retraining moves a finding's ends by a step or two, which must not part two short ones.
         const SLACK: f64 = 180.0;
         let shared = self.end.min(other.end) - self.start.max(other.start) + SLACK;
@@ -48,9 +48,9 @@ pub struct Judgement {
     pub stretch: Stretch,
     pub verdict: Option<Verdict>,
     pub note: String,
-    pub(super) kind: Kind,
-    pub(super) reason: String,
-    pub(super) rate: f64,
+    pub kind: Kind,
+    pub reason: String,
+    pub rate: f64,
 }
 
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -115,7 +115,7 @@ impl Review {
     }
 
     /// The events whose latest judgement confirms them.
-    pub(super) fn confirmed(&self) -> impl Iterator<Item = &Judgement> {
+    pub fn confirmed(&self) -> impl Iterator<Item = &Judgement> {
         self.marks.judgements.values().flat_map(|in_order| {
             let stands = |&(i, judged): &(usize, &Judgement)| {
                 let mut later = in_order[i + 1..].iter();

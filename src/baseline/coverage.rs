@@ -18,7 +18,7 @@ type Cell = (i16, i16);
 
 /// How many vessels were heard in each cell and slot of time.
 #[derive(Debug, Clone, PartialEq, Default)]
-pub struct Listening(FxHashMap<(Cell, i64), u32>);
+pub struct ReceiverCoverage(FxHashMap<(Cell, i64), u32>);
 
 fn cell(at: LonLat) -> Cell {
     (((at.lon * 2.0).floor() as i16).rem_euclid(720), (at.lat * 2.0).floor() as i16)
@@ -28,7 +28,7 @@ fn slot(time: f64) -> i64 {
     (time / SLOT).floor() as i64
 }
 
-impl Listening {
+impl ReceiverCoverage {
     pub fn of(traffic: &Traffic) -> Self {
         let mut heard = FxHashMap::default();
         for voyage in &traffic.voyages {
@@ -53,7 +53,7 @@ impl Listening {
     }
 
     /// A notice, if most of this silence was shared by nearly everybody around.
-    pub(super) fn outage(&self, at: LonLat, start: f64, end: f64) -> Option<String> {
+    pub fn outage(&self, at: LonLat, start: f64, end: f64) -> Option<String> {
         let (cell, first, last) = (cell(at), slot(start), slot(end));
         let most = |slots: std::ops::RangeInclusive<i64>| slots.map(|slot| self.heard(cell, slot)).max().unwrap_or(0);
         let vessels = most(first - AROUND..=first).min(most(last..=last + AROUND));
@@ -90,7 +90,7 @@ mod tests {
 
     #[test]
     fn everybody_falling_silent_is_an_outage_and_one_vessel_is_not() {
-        let outage = |silent| Listening::of(&fleet(silent)).outage(HERE, 1740.0, 3600.0);
+        let outage = |silent| ReceiverCoverage::of(&fleet(silent)).outage(HERE, 1740.0, 3600.0);
         assert!(outage(5).unwrap().contains("1970-01-01 00:30 to 1970-01-01 01:00"));
         assert_eq!([outage(1), outage(2)], [None, None]);
     }
@@ -99,8 +99,8 @@ mod tests {
     fn shares_of_the_traffic_merge_into_the_whole() {
         let (whole, mut first) = (fleet(2), fleet(2));
         let second = Traffic { voyages: first.voyages.split_off(2), ..whole.clone() };
-        let mut merged = Listening::of(&first);
-        merged.merge(Listening::of(&second));
-        assert_eq!(merged, Listening::of(&whole));
+        let mut merged = ReceiverCoverage::of(&first);
+        merged.merge(ReceiverCoverage::of(&second));
+        assert_eq!(merged, ReceiverCoverage::of(&whole));
     }
 }

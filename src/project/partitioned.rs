@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use super::{Project, Shown};
 use crate::ais::{Part, Partitions, ReadOptions, Summary, Traffic, Vessel, Voyage};
-use crate::detect::Listening;
+use crate::baseline::ReceiverCoverage;
 use crate::error::Result;
 use crate::jobs::Progress;
 
 /// What to score.
-pub struct Sweep<'a> {
+pub struct PartitionedScoring<'a> {
     pub paths: &'a [PathBuf],
     pub options: ReadOptions,
     /// The share of the vessels to score. The others are still read, to tell an outage from a silence.
@@ -21,7 +21,7 @@ pub struct Sweep<'a> {
 }
 
 /// What holds for the traffic as a whole.
-pub struct Swept {
+pub struct ScoringSummary {
     pub summary: Summary,
     pub notices: Vec<String>,
     pub hours_under_way: f64,
@@ -29,14 +29,14 @@ pub struct Swept {
 
 impl Project {
     /// The same account of the viewed traffic.
-    pub fn swept(&self) -> Option<Swept> {
+    pub fn scored(&self) -> Option<ScoringSummary> {
         let (notices, hours_under_way) =
             self.scores().map(|scores| (scores.notices.clone(), scores.hours_under_way)).unwrap_or_default();
-        Some(Swept { summary: self.viewed()?.summary.clone(), notices, hours_under_way })
+        Some(ScoringSummary { summary: self.viewed()?.summary.clone(), notices, hours_under_way })
     }
 }
 
-impl Sweep<'_> {
+impl PartitionedScoring<'_> {
     pub const USUAL_PARTITION: usize = 3_000_000;
 
     /// Hands each partition to `visit`, in order of MMSI, with the findings that the project would show in it.
@@ -45,12 +45,12 @@ impl Sweep<'_> {
         project: &Project,
         progress: &Progress,
         mut visit: impl FnMut(&Arc<Traffic>, &Shown, &Progress) -> Result<()>,
-    ) -> Result<Swept> {
+    ) -> Result<ScoringSummary> {
         let detector = project.settings.detector;
         let learned = project.learned_for(detector)?;
         let (mut notices, mut hours_under_way) = (BTreeSet::new(), 0.0);
-        let mut score = |traffic: Traffic, listening: &Listening, progress: &Progress| {
-            let scores = learned.score(&traffic, detector, listening, progress)?;
+        let mut score = |traffic: Traffic, coverage: &ReceiverCoverage, progress: &Progress| {
+            let scores = learned.score(&traffic, detector, coverage, progress)?;
             notices.extend(scores.notices.iter().cloned());
             hours_under_way += scores.hours_under_way;
             let shown = Shown::new(Arc::new(scores), &traffic, &project.settings.thresholds, &project.review);
@@ -59,13 +59,13 @@ impl Sweep<'_> {
 
         let partitions = Partitions::read(self.paths, &self.options, self.partition, progress)?;
         let summary = if partitions.is_spilled() || self.part.is_some() {
-            let (listening, sample) = listen(&partitions, progress)?;
+            let (coverage, sample) = listen(&partitions, progress)?;
             learned.check_waters(&sample, detector, progress)?;
             let parts = self.part.map_or(1, Part::count);
             progress.stage("Scoring", (partitions.report_count() / parts) as u64);
             let wanted = |mmsi| self.part.is_none_or(|part| part.contains(mmsi));
             partitions.for_each(wanted, progress, |traffic, size| {
-                score(traffic, &listening, &progress.quiet())?;
+                score(traffic, &coverage, &progress.quiet())?;
                 progress.advance(size as u64)
             })?
         } else {
@@ -73,23 +73,23 @@ impl Sweep<'_> {
             failure.map_or(Ok(()), Err)?;
             import.summary.warnings.iter().for_each(|warning| progress.warn(warning));
             learned.check_waters(&import.traffic, detector, progress)?;
-            let listening = Listening::of(&import.traffic);
-            score(import.traffic, &listening, progress)?;
+            let coverage = ReceiverCoverage::of(&import.traffic);
+            score(import.traffic, &coverage, progress)?;
             import.summary
         };
-        Ok(Swept { summary, notices: notices.into_iter().collect(), hours_under_way })
+        Ok(ScoringSummary { summary, notices: notices.into_iter().collect(), hours_under_way })
     }
 }
 
 /// A first pass over every vessel: when receivers were working, and a few thousand positions that show where.
-fn listen(partitions: &Partitions, progress: &Progress) -> Result<(Listening, Traffic)> {
-    let (mut listening, mut sample) = (Listening::default(), Vec::new());
+fn listen(partitions: &Partitions, progress: &Progress) -> Result<(ReceiverCoverage, Traffic)> {
+    let (mut coverage, mut sample) = (ReceiverCoverage::default(), Vec::new());
     progress.stage("Cleaning", partitions.report_count() as u64);
     let summary = partitions.for_each(
         |_| true,
         progress,
         |traffic, size| {
-            listening.merge(Listening::of(&traffic));
+            coverage.merge(ReceiverCoverage::of(&traffic));
             let reports = traffic.voyages.iter().flat_map(|voyage| &voyage.reports);
             let few = reports.step_by(partitions.report_count() / 2000 + 1);
             sample.extend(few.map(|&report| Voyage { vessel: 0, reports: vec![report] }));
@@ -98,5 +98,5 @@ fn listen(partitions: &Partitions, progress: &Progress) -> Result<(Listening, Tr
     )?;
     partitions.check(&summary)?;
     summary.warnings.iter().for_each(|warning| progress.warn(warning));
-    Ok((listening, Traffic { vessels: vec![Vessel::default()], voyages: sample }))
+    Ok((coverage, Traffic { vessels: vec![Vessel::default()], voyages: sample }))
 }

@@ -60,14 +60,14 @@ pub enum Sheet {
     Motion,
 }
 
-pub struct Dossier {
+pub struct VoyageDetails {
     /// By [`Sheet`].
     pub sheets: [Vec<Strip>; 3],
     pub outlooks: Vec<Outlook>,
     pub encounters: Vec<Encounter>,
 }
 
-impl Dossier {
+impl VoyageDetails {
     /// Encounters are sought within `span`.
     pub fn of(
         project: &Project,

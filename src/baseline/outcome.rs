@@ -62,11 +62,11 @@ impl Output {
         }
     }
 
-    pub fn squash(self, value: f32) -> f32 {
-        squash(value / self.unit())
+    pub fn scale(self, value: f32) -> f32 {
+        asinh(value / self.unit())
     }
 
-    pub fn unsquash(self, value: f32) -> f32 {
+    pub fn unscale(self, value: f32) -> f32 {
         value.clamp(-12.0, 12.0).sinh() * self.unit()
     }
 
@@ -79,7 +79,7 @@ impl Output {
         (observed >= needed).then(|| self.measure(track, from, to))
     }
 
-    pub(super) fn measure(self, track: &Track, from: usize, to: usize) -> f32 {
+    pub fn measure(self, track: &Track, from: usize, to: usize) -> f32 {
         let (now, then) = (&track.steps[from], &track.steps[to]);
         match self {
             Self::Along(_) => now.residual(to - from, then.at)[0],
@@ -97,7 +97,7 @@ impl Output {
 }
 
 /// asinh, which the standard library computes far more slowly.
-pub fn squash(value: f32) -> f32 {
+pub fn asinh(value: f32) -> f32 {
     (value.abs() + (value * value + 1.0).sqrt()).ln().copysign(value)
 }
 
@@ -107,10 +107,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn outputs_are_indexed_in_order_and_survive_squashing() {
+    fn outputs_are_indexed_in_order_and_survive_scaling() {
         assert!(Output::all().map(Output::index).eq(0..OUTPUTS));
-        assert!((squash(-3.0) + 1.818_446_5).abs() < 1e-6, "numpy.arcsinh(-3)");
-        assert!(Output::all().all(|output| (output.unsquash(output.squash(-700.0)) + 700.0).abs() < 0.01));
+        assert!((asinh(-3.0) + 1.818_446_5).abs() < 1e-6, "numpy.arcsinh(-3)");
+        assert!(Output::all().all(|output| (output.unscale(output.scale(-700.0)) + 700.0).abs() < 0.01));
     }
 
     #[test]

@@ -1,7 +1,8 @@
 //! One voyage as the signals see it.
 
 use crate::ais::{STEP, Step, UNDER_WAY, Vessel, Voyage};
-use crate::model::{Forecaster, History, Output, Reading};
+use crate::baseline::{NeighbourIndex, Output};
+use crate::model::{Forecaster, TrackForecast};
 
 /// A vessel's temper is judged from blocks of this many steps, within this many seconds of an event.
 const BLOCK: usize = 10;
@@ -14,17 +15,17 @@ pub struct Scene<'a> {
     pub voyage: &'a Voyage,
     /// The same vessel's next voyage.
     pub next: Option<&'a Voyage>,
-    pub history: &'a History,
-    pub readings: Vec<Reading>,
+    pub history: &'a NeighbourIndex,
+    pub forecasts: Vec<TrackForecast>,
     /// The time of each block under way, with the count of restless blocks up to and including it.
     blocks: Vec<(f64, u32)>,
 }
 
 impl<'a> Scene<'a> {
     pub fn new(forecaster: &'a Forecaster, vessel: &'a Vessel, voyage: &'a Voyage, next: Option<&'a Voyage>) -> Self {
-        let readings = forecaster.read(vessel, voyage, Step::steaming);
+        let forecasts = forecaster.read(vessel, voyage, Step::steaming);
         let (mut blocks, mut restless) = (Vec::new(), 0);
-        for track in readings.iter().map(|reading| &reading.track) {
+        for track in forecasts.iter().map(|forecast| &forecast.track) {
             for first in (0..track.steps.len().saturating_sub(BLOCK)).step_by(BLOCK) {
                 let span = first..=first + BLOCK;
                 let [slowest, fastest] = track.speeds(span.clone());
@@ -34,7 +35,7 @@ impl<'a> Scene<'a> {
                 }
             }
         }
-        Self { vessel, voyage, next, history: forecaster.history(), readings, blocks }
+        Self { vessel, voyage, next, history: forecaster.history(), forecasts, blocks }
     }
 
     /// The logarithm of a weight that falls from 1 as the vessel spends more of its day manoeuvring.
@@ -61,11 +62,13 @@ impl<'a> Scene<'a> {
 
     /// The greatest epistemic uncertainty of the next position between two times, in metres.
     pub fn peak_epistemic(&self, start: f64, end: f64) -> Option<f32> {
-        let views = self.readings.iter().flat_map(|reading| {
-            let steps = &reading.track.steps;
+        let ahead = self.forecasts.iter().flat_map(|forecast| {
+            let steps = &forecast.track.steps;
             let [first, last] = [start - STEP, end + STEP].map(|time| steps.partition_point(|step| step.time < time));
-            reading.views[first..last.max(first)].iter().flatten()
+            forecast.ahead[first..last.max(first)].iter().flatten()
         });
-        views.map(|view| view.epistemic(Output::Along(0)).hypot(view.epistemic(Output::Across(0)))).reduce(f32::max)
+        ahead
+            .map(|outlook| outlook.epistemic(Output::Along(0)).hypot(outlook.epistemic(Output::Across(0))))
+            .reduce(f32::max)
     }
 }

@@ -30,7 +30,7 @@ impl Home {
     }
 }
 
-pub struct Keeper {
+pub struct Autosaver {
     home: Home,
     autosave: Option<Arc<Autosave>>,
     /// What the spare copy holds, or will once `sparing` ends.
@@ -43,7 +43,7 @@ pub struct Keeper {
     storing: Option<Worker<()>>,
 }
 
-impl Keeper {
+impl Autosaver {
     /// Touches the disk, so it is made before the first frame.
     pub fn new(home: Home, stored: Preferences) -> (Self, Result<Vec<Abandoned>>) {
         let abandoned = home.recovery.as_deref().map(Autosave::abandoned).unwrap_or_default();
@@ -51,7 +51,7 @@ impl Keeper {
             Ok(autosave) => (autosave.map(Arc::new), Ok(abandoned)),
             Err(error) => (None, Err(error)),
         };
-        let keeper = Self {
+        let autosaver = Self {
             home,
             autosave,
             spared: None,
@@ -61,7 +61,7 @@ impl Keeper {
             stored,
             storing: None,
         };
-        (keeper, abandoned)
+        (autosaver, abandoned)
     }
 
     #[cfg(test)]

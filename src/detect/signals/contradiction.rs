@@ -4,8 +4,7 @@
 //! single late or wild reports do not move a median.
 
 use super::scene::Scene;
-use super::signal::{Hit, Signal, events};
-use super::weight;
+use super::{Hit, Signal, events, weight};
 use crate::ais::{HEARD_GAP, Report};
 use crate::geo::{KNOT, LonLat, turn};
 use crate::stats::{median, quantile};
@@ -15,7 +14,7 @@ use crate::words;
 /// reports run late for minutes on end, so only a lasting step counts.
 const SPANS: [&[f64]; 2] = [&[2400.0], &[420.0, 900.0]];
 /// Metres of displacement that a poor fix or an antenna's place on a turning hull can explain.
-const TRIFLE: f64 = 150.0;
+const NOISE_FLOOR_M: f64 = 150.0;
 /// Reports can arrive this many seconds late.
 const LATEST: f64 = 1200.0;
 /// Metres along the track between two reports, beyond the distance run, that count as a leap.
@@ -61,16 +60,16 @@ pub fn hits(scene: &Scene) -> Vec<Hit> {
                 3.0 * quantile(&mut moving.map(|shift| shift.size[axis].abs()).collect::<Vec<_>>(), 0.3).unwrap_or(0.0);
             for shift in shifts {
                 let excess = shift.size[axis].abs() - shift.explained[axis];
-                if excess > TRIFLE && excess > 3.0 * noise {
+                if excess > NOISE_FLOOR_M && excess > 3.0 * noise {
                     let time = minutes[shift.minute].time;
-                    let height = (excess / (noise + TRIFLE)).ln() as f32
+                    let log_score = (excess / (noise + NOISE_FLOOR_M)).ln() as f32
                         + weight::CALM_CONTRADICTION * scene.calm_otherwise(time);
-                    peaks.push((height, time, shift));
+                    peaks.push((log_score, time, shift));
                 }
             }
         }
         let minutes = &minutes;
-        events(peaks, 1200.0, move |height, shift| hit(minutes, shift, signal, axis, height))
+        events(peaks, 1200.0, move |log_score, shift| hit(minutes, shift, signal, axis, log_score))
     });
     per_axis.collect()
 }
@@ -148,7 +147,7 @@ fn shift(minutes: &[Minute], i: usize, span: f64) -> Option<Shift> {
     Some(Shift { minute: i, before: start, size, explained })
 }
 
-fn hit(minutes: &[Minute], shift: Shift, signal: Signal, axis: usize, height: f32) -> Hit {
+fn hit(minutes: &[Minute], shift: Shift, signal: Signal, axis: usize, log_score: f32) -> Hit {
     let (now, size) = (&minutes[shift.minute], shift.size[axis]);
     let level = |i: usize| in_frame(shift.before, minutes[i].offset, now.cog)[axis] / size;
     let near = |i: &usize| (minutes[*i].time - now.time).abs() <= FOLLOWED;
@@ -176,7 +175,7 @@ fn hit(minutes: &[Minute], shift: Shift, signal: Signal, axis: usize, height: f3
         start: minutes[first].time,
         end: minutes[last].time,
         at: minutes[(first + last) / 2].at,
-        height,
+        log_score,
         reason,
         thin: false,
     }
@@ -193,7 +192,7 @@ mod tests {
             Report::new(time, LonLat::new(3.0, 55.0).moved([0.0, 12.0 * KNOT * time]).moved(moved(minute)), 12.0, 0.0)
         };
         let shift = shift(&minutes(&(0..120).map(report).collect::<Vec<_>>()), 60, 2400.0);
-        shift.is_some_and(|shift| (0..2).any(|axis| shift.size[axis].abs() > shift.explained[axis] + TRIFLE))
+        shift.is_some_and(|shift| (0..2).any(|axis| shift.size[axis].abs() > shift.explained[axis] + NOISE_FLOOR_M))
     }
 
     #[test]

@@ -1,9 +1,21 @@
 //! The questions asked of every voyage, and their answers before calibration.
 
+mod contradiction;
+mod flow;
+mod manoeuvre;
+mod pacing;
+mod scene;
+mod silence;
+mod weight;
+
 use serde::{Deserialize, Serialize};
 
+pub use self::scene::Scene;
 use crate::detect::Kind;
 use crate::geo::LonLat;
+
+pub const ALL: [fn(&Scene) -> Vec<Hit>; 5] =
+    [manoeuvre::hits, pacing::hits, contradiction::hits, silence::hits, flow::hits];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, strum::EnumIter)]
 #[serde(rename_all = "kebab-case")]
@@ -69,7 +81,7 @@ pub struct Hit {
     pub end: f64,
     pub at: LonLat,
     /// A natural logarithm: only its order among the same signal's heights means anything.
-    pub height: f32,
+    pub log_score: f32,
     pub reason: String,
     /// History is too thin here to say what is usual.
     pub thin: bool,
@@ -77,13 +89,13 @@ pub struct Hit {
 
 /// Describes each peak that no higher peak's event, with `margin` seconds around it, already covers.
 pub fn events<P>(mut peaks: Vec<(f32, f64, P)>, margin: f64, describe: impl Fn(f32, P) -> Hit) -> Vec<Hit> {
-    peaks.retain(|(height, ..)| height.is_finite());
+    peaks.retain(|(log_score, ..)| log_score.is_finite());
     peaks.sort_by(|a, b| b.0.total_cmp(&a.0));
     let (mut hits, mut covered) = (Vec::new(), rustc_hash::FxHashSet::default());
     let minute = |time: f64| (time / 60.0).floor() as i64;
-    for (height, time, peak) in peaks {
+    for (log_score, time, peak) in peaks {
         if !covered.contains(&minute(time)) {
-            let hit = describe(height, peak);
+            let hit = describe(log_score, peak);
             covered.extend(minute(hit.start.min(time) - margin)..=minute(hit.end.max(time) + margin));
             hits.push(hit);
         }

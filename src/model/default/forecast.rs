@@ -1,25 +1,23 @@
 //! The network's forecasts along one track, in metres, degrees and knots.
 
-use super::company::Company;
-use super::outcome::{OUTPUTS, Output, POSITION_MINUTES};
-use super::track::Track;
 use crate::ais::{STEP, Step};
+use crate::baseline::{NeighbourStats, OUTPUTS, Output, POSITION_MINUTES, Track};
 use crate::geo::wrap_360;
 use crate::model::net::Nig;
 use crate::model::{Ellipse, Forecast, Outlook, Point};
 
-pub struct Reading {
+pub struct TrackForecast {
     pub track: Track,
     pub lanes: Vec<Option<usize>>,
     /// One for each step that was forecast from.
-    pub views: Vec<Option<View>>,
+    pub ahead: Vec<Option<StepForecast>>,
 }
 
 /// The future as seen from one step.
-pub struct View {
-    pub company: Company,
+pub struct StepForecast {
+    pub neighbours: NeighbourStats,
     /// The epistemic uncertainty of the next quarter hour's course and speed, in units of 5° and of 5% of the speed.
-    pub doubt: f32,
+    pub epistemic_score: f32,
     pub(super) beliefs: [Nig; OUTPUTS],
     /// Half the width of each 90% interval, on the network's scale.
     pub(super) spreads: [f32; OUTPUTS],
@@ -31,19 +29,19 @@ pub(super) fn spread(belief: &Nig) -> f32 {
     belief.scale() * (1.645 + 1.524 / freedom + 1.42 / freedom.powi(2) + 0.98 / freedom.powi(3))
 }
 
-impl View {
-    pub(super) fn measure_doubt(&self, from: &Step) -> f32 {
+impl StepForecast {
+    pub(super) fn measure_epistemic_score(&self, from: &Step) -> f32 {
         self.epistemic(Output::Course(2)) / 5.0 + self.epistemic(Output::Speed(2)) / (0.05 * from.sog.max(1.0))
     }
 
     pub fn expected(&self, output: Output) -> f32 {
-        output.unsquash(self.beliefs[output.index()].gamma)
+        output.unscale(self.beliefs[output.index()].gamma)
     }
 
     /// The interval that holds 90% of outcomes.
     pub fn interval(&self, output: Output) -> [f32; 2] {
         let (middle, spread) = (self.beliefs[output.index()].gamma, self.spreads[output.index()]);
-        [middle - spread, middle + spread].map(|end| output.unsquash(end))
+        [middle - spread, middle + spread].map(|end| output.unscale(end))
     }
 
     /// The epistemic standard deviation, in the output's own unit.
@@ -88,23 +86,23 @@ impl View {
     }
 }
 
-impl Reading {
+impl TrackForecast {
     /// Each step that was forecast from, with its index.
-    pub fn seen(&self) -> impl Iterator<Item = (usize, &Step, &View)> {
-        let pairs = self.track.steps.iter().zip(&self.views).enumerate();
-        pairs.filter_map(|(i, (step, view))| Some((i, step, view.as_ref()?)))
+    pub fn seen(&self) -> impl Iterator<Item = (usize, &Step, &StepForecast)> {
+        let pairs = self.track.steps.iter().zip(&self.ahead).enumerate();
+        pairs.filter_map(|(i, (step, outlook))| Some((i, step, outlook.as_ref()?)))
     }
 
     pub fn points(&self) -> Vec<Point> {
         let steps = &self.track.steps;
-        let forecast = |i: usize| Some(self.views[i.checked_sub(1)?].as_ref()?.next_step(&steps[i - 1]));
+        let forecast = |i: usize| Some(self.ahead[i.checked_sub(1)?].as_ref()?.next_step(&steps[i - 1]));
         (0..steps.len()).map(|i| Point { step: steps[i], lane: self.lanes[i], forecast: forecast(i) }).collect()
     }
 
     pub fn outlooks(&self) -> impl Iterator<Item = Outlook> {
-        self.seen().map(|(_, from, view)| Outlook {
+        self.seen().map(|(_, from, outlook)| Outlook {
             from: *from,
-            ahead: (0..POSITION_MINUTES.len()).map(|horizon| view.ellipse(from, horizon)).collect(),
+            ahead: (0..POSITION_MINUTES.len()).map(|horizon| outlook.ellipse(from, horizon)).collect(),
         })
     }
 }

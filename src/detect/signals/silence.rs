@@ -1,12 +1,10 @@
 //! Did the vessel fall silent where it should have been heard?
 
 use super::scene::Scene;
-use super::signal::{Hit, Signal};
-use super::weight;
+use super::{Hit, Signal, weight};
 use crate::ais::{Report, Step, UNDER_WAY, Voyage};
-use crate::chart::is_land;
-use crate::geo::{KNOT, NAUTICAL_MILE};
-use crate::model::ASKED;
+use crate::baseline::NEIGHBOURS;
+use crate::geo::{KNOT, NAUTICAL_MILE, is_land};
 use crate::stats::median;
 use crate::words;
 
@@ -46,7 +44,7 @@ fn hit(scene: &Scene, last: &Report, next: &Report, resumed: &Voyage) -> Option<
     let pace = (last.sog.max(next.sog) / 10.0).clamp(0.2, 1.0).ln();
     // Short gaps are routine. Well past a quarter of an hour, a vessel is dark however long it lasts.
     let length = -(900.0 / gap as f32).powi(2).ln_1p();
-    let height = weight::SILENCE_LENGTH * length - weight::OWN_RECEPTION * mine - weight::LOCAL_RECEPTION * theirs
+    let log_score = weight::SILENCE_LENGTH * length - weight::OWN_RECEPTION * mine - weight::LOCAL_RECEPTION * theirs
         + weight::CALM_SILENCE * (scene.calm(last.time) + pace);
 
     let heard = scene.voyage.between(last.time - LISTENED[1], last.time);
@@ -63,7 +61,7 @@ fn hit(scene: &Scene, last: &Report, next: &Report, resumed: &Voyage) -> Option<
         words::distance(moved),
         words::duration(interval.max(1.0))
     );
-    Some(Hit { signal: Signal::Silence, start: last.time, end: next.time, at: last.at, height, reason, thin })
+    Some(Hit { signal: Signal::Silence, start: last.time, end: next.time, at: last.at, log_score, reason, thin })
 }
 
 /// Switching off at a berth is nobody's business. At sea, going dark and getting nowhere is.
@@ -98,9 +96,9 @@ fn reception(voyage: &Voyage, time: f64, side: f64) -> f32 {
 fn place(scene: &Scene, report: &Report) -> (f32, f32) {
     let step = Step { time: report.time, at: report.at, sog: report.sog, cog: report.cog, gap: 0.0 };
     let (mut total, mut sum) = (0.0, 0.0);
-    for precedent in scene.history.precedents(scene.vessel.mmsi, &step, 2 * ASKED) {
+    for precedent in scene.history.precedents(scene.vessel.mmsi, &step, 2 * NEIGHBOURS) {
         // Reception changes more slowly from place to place than habits of steering do.
-        let weight = 1.0 / (1.0 + (precedent.unlikeness / 4.0).powi(2));
+        let weight = 1.0 / (1.0 + (precedent.feature_distance / 4.0).powi(2));
         (total, sum) = (total + weight, sum + weight * precedent.passage.longest_gap.hypot(60.0).ln());
     }
     // Water in which nobody was heard may be water in which nobody can be.

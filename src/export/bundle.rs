@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use super::{Entry, geojson, report, table};
 use crate::ais::{Summary, Traffic};
+use crate::casebook::Verdict;
 use crate::detect::{Detector, Learned};
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
-use crate::project::{Listed, Project, Settings, Verdict};
+use crate::project::{Listed, Project, Settings};
 
 /// A report has a map and curves for this many findings, and a row in its table for all.
 pub const ILLUSTRATED: usize = 200;
@@ -38,7 +39,7 @@ impl Format {
 }
 
 #[derive(Default)]
-pub struct Handover {
+pub struct ExportBundle {
     pub detector: Detector,
     /// In order of rank.
     pub entries: Vec<Entry>,
@@ -57,7 +58,7 @@ pub struct Handover {
     pub learned: Option<Arc<Learned>>,
 }
 
-impl Handover {
+impl ExportBundle {
     /// What comes from the project itself, for traffic of which `summary` is the account.
     pub fn about(project: &Project, summary: &Summary) -> Self {
         // A setting changed since training did not shape these findings.
@@ -86,23 +87,22 @@ impl Handover {
             Some(scores) => (scores.notices.clone(), scores.hours_under_way),
             None => (Vec::new(), viewed.traffic.hours_under_way()),
         };
-        let mut handover = Self { notices, hours_under_way, ..Self::about(project, &viewed.summary) };
-        handover.entries =
-            listed.into_iter().map(|listed| Entry::of(listed, &viewed.traffic, &project.review)).collect();
-        handover.backdrop = Some(viewed.traffic.clone());
+        let mut bundle = Self { notices, hours_under_way, ..Self::about(project, &viewed.summary) };
+        bundle.entries = listed.into_iter().map(|listed| Entry::of(listed, &viewed.traffic, &project.review)).collect();
+        bundle.backdrop = Some(viewed.traffic.clone());
         if format == Format::Html {
-            let chosen = handover.foremost(|_| true);
+            let chosen = bundle.foremost(|_| true);
             progress.stage("Forecasting the flagged tracks", chosen.len() as u64);
             for index in chosen {
-                let entry = &mut handover.entries[index];
+                let entry = &mut bundle.entries[index];
                 match project.learned() {
-                    Some(learned) => entry.illustrate(&viewed.traffic, learned, handover.detector),
+                    Some(learned) => entry.illustrate(&viewed.traffic, learned, bundle.detector),
                     None => entry.illustrate_with(&viewed.traffic, Vec::new()),
                 }
                 progress.advance(1)?;
             }
         }
-        Ok(handover)
+        Ok(bundle)
     }
 
     /// The indices of at most [`ILLUSTRATED`] entries, in order. Confirmed ones are the last to be left out.

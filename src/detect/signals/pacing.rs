@@ -5,10 +5,11 @@
 use std::ops::RangeInclusive;
 
 use super::scene::Scene;
-use super::signal::{Hit, Signal};
+use super::{Hit, Signal};
 use crate::ais::{STEP, ShipClass, UNDER_WAY};
+use crate::baseline::Track;
 use crate::geo::turn;
-use crate::model::{Reading, Track};
+use crate::model::TrackForecast;
 use crate::words;
 
 /// A leg holds its course within `STRAIGHT` degrees for at least this many steps, and a turn takes at most `LONGEST_TURN`.
@@ -23,10 +24,10 @@ pub fn hits(scene: &Scene) -> Vec<Hit> {
     if scene.vessel.class() == ShipClass::Fishing {
         return Vec::new();
     }
-    let per_reading = scene.readings.iter().flat_map(|reading| {
-        let legs = legs(&reading.track);
-        let patterns = legs.chunk_by(|a, b| turns_back(&reading.track, a, b)).filter(|legs| legs.len() >= FEWEST_LEGS);
-        patterns.map(|legs| hit(reading, legs)).collect::<Vec<_>>()
+    let per_reading = scene.forecasts.iter().flat_map(|forecast| {
+        let legs = legs(&forecast.track);
+        let patterns = legs.chunk_by(|a, b| turns_back(&forecast.track, a, b)).filter(|legs| legs.len() >= FEWEST_LEGS);
+        patterns.map(|legs| hit(forecast, legs)).collect::<Vec<_>>()
     });
     per_reading.collect()
 }
@@ -55,11 +56,12 @@ fn turns_back(track: &Track, from: &Leg, to: &Leg) -> bool {
 }
 
 /// The finding marks the turn that completes the pattern, and its reason gives the whole.
-fn hit(reading: &Reading, legs: &[Leg]) -> Hit {
-    let (steps, whole) = (&reading.track.steps, *legs[0].start()..=*legs[legs.len() - 1].end());
+fn hit(forecast: &TrackForecast, legs: &[Leg]) -> Hit {
+    let (steps, whole) = (&forecast.track.steps, *legs[0].start()..=*legs[legs.len() - 1].end());
     let count = whole.clone().count() as f32;
     let sog = steps[whole.clone()].iter().map(|step| step.sog).sum::<f32>() / count;
-    let support = reading.views[whole].iter().flatten().map(|view| view.company.support()).sum::<f32>() / count;
+    let support =
+        forecast.ahead[whole].iter().flatten().map(|outlook| outlook.neighbours.support()).sum::<f32>() / count;
     let (before, after) = (&legs[FEWEST_LEGS - 2], &legs[FEWEST_LEGS - 1]);
     let reason = format!(
         "Sailed up and down on {} legs of about {} at {sog:.0} kn, for {}",
@@ -68,15 +70,15 @@ fn hit(reading: &Reading, legs: &[Leg]) -> Hit {
         words::duration(f64::from(count) * STEP)
     );
     // Trawlers tow slowly, and where others do.
-    let height = (legs.len() as f32).ln() + 2.0 * (sog / 8.0).min(1.0).ln() - support.ln_1p();
+    let log_score = (legs.len() as f32).ln() + 2.0 * (sog / 8.0).min(1.0).ln() - support.ln_1p();
     let (start, end) = (&steps[*before.end()], &steps[*after.start()]);
-    Hit { signal: Signal::Pacing, start: start.time, end: end.time, at: start.at, height, reason, thin: false }
+    Hit { signal: Signal::Pacing, start: start.time, end: end.time, at: start.at, log_score, reason, thin: false }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::sailed;
+    use crate::baseline::sailed;
 
     #[test]
     fn turning_back_counts_unless_the_vessel_stops_to_do_it() {

@@ -59,7 +59,7 @@ impl Zone {
     }
 
     /// Whether a track begins in the zone or crosses its boundary.
-    pub(super) fn touches(&self, track: &[LonLat]) -> bool {
+    pub fn touches(&self, track: &[LonLat]) -> bool {
         let crosses = |leg: &[LonLat]| {
             let local = |at: LonLat| [wrap_180(at.lon - leg[0].lon), at.lat - leg[0].lat];
             let left =

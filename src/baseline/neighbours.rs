@@ -4,23 +4,22 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
-use super::nearest::{Key, Query, Tree};
+use super::kd_tree::{Key, Query, Tree};
 use super::outcome::Output;
 use super::track::Track;
 use crate::ais::{Step, Traffic, Voyage};
 use crate::error::{Error, Result};
 use crate::geo::{LonLat, NAUTICAL_MILE, turn};
 use crate::jobs::Progress;
-use crate::model::Parts;
-use crate::model::parts::{load_json, save_json};
+use crate::parts::{Parts, load_json, save_json};
 use crate::stats::median;
 
 /// What each passage remembers of the minutes after it.
 pub const REMEMBERED: [Output; 5] =
     [Output::Speed(1), Output::Course(1), Output::Speed(2), Output::Course(2), Output::Turning];
 /// How many other vessels are asked.
-pub const ASKED: usize = 16;
-/// How far away they may be, in units of [`History::scale`].
+pub const NEIGHBOURS: usize = 16;
+/// How far away they may be, in units of [`NeighbourIndex::scale`].
 pub const REACH: f32 = 14.0;
 /// A vessel whose course differs by more degrees than this is not sailing the same way.
 const SAME_WAY: f32 = 35.0;
@@ -41,15 +40,15 @@ pub struct Passage {
     pub cog: f32,
     /// The longest gap in reception that began in the next quarter of an hour, in seconds.
     pub longest_gap: f32,
-    /// The outcomes of [`REMEMBERED`], squashed. NaN where they went unobserved.
+    /// The outcomes of [`REMEMBERED`], on the network's scale. NaN where they went unobserved.
     pub next: [f32; REMEMBERED.len()],
 }
 
 /// Another vessel's most similar passage.
 pub struct Precedent<'a> {
     pub passage: &'a Passage,
-    /// How far it lies in place, course and speed together, in units of [`History::scale`].
-    pub unlikeness: f32,
+    /// How far it lies in place, course and speed together, in units of [`NeighbourIndex::scale`].
+    pub feature_distance: f32,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -60,7 +59,7 @@ struct Frame {
     owners: Vec<u64>,
 }
 
-pub struct History {
+pub struct NeighbourIndex {
     frame: Frame,
     passages: Vec<Passage>,
     tree: Tree,
@@ -73,7 +72,7 @@ impl Passage {
 
     fn new(owner: u32, voyage: &Voyage, track: &Track, i: usize) -> Self {
         let step = track.steps[i];
-        let next = REMEMBERED.map(|output| output.outcome(track, i).map_or(f32::NAN, |value| output.squash(value)));
+        let next = REMEMBERED.map(|output| output.outcome(track, i).map_or(f32::NAN, |value| output.scale(value)));
         let later =
             &voyage.reports[voyage.reports.partition_point(|report| report.time <= step.time).saturating_sub(1)..];
         let legs = later.windows(2).take_while(|leg| leg[0].time < step.time + LISTENED);
@@ -137,7 +136,7 @@ impl Frame {
     }
 }
 
-impl History {
+impl NeighbourIndex {
     pub fn of(traffic: &Traffic, progress: &Progress) -> Result<Self> {
         progress.stage("Indexing the history", traffic.voyages.len() as u64);
         let frame = Frame::of(traffic);
@@ -179,7 +178,10 @@ impl History {
             radius: REACH,
             course_radius: 4.0 * (SAME_WAY.to_radians() / 2.0).sin(),
         });
-        found.iter().map(|n| Precedent { passage: &self.passages[n.sample], unlikeness: n.squared.sqrt() }).collect()
+        found
+            .iter()
+            .map(|n| Precedent { passage: &self.passages[n.sample], feature_distance: n.squared.sqrt() })
+            .collect()
     }
 
     /// Whether so many vessels, on any course, passed within reach of a place.

@@ -2,7 +2,7 @@
 
 /// Costs are in prices of one edge.
 #[derive(Debug, Clone, Copy)]
-pub struct Taste {
+pub struct FitCosts {
     /// The cost of a lane's end that meets no other.
     pub loose_end: f64,
     /// The cost of each reach of length.
@@ -16,11 +16,11 @@ pub struct Taste {
 }
 
 /// Traffic fans out and spreads, so lanes lie side by side, and may run far and end anywhere.
-const OPEN: Taste = Taste { loose_end: 0.3, length: 0.005, overlap: 0.1, centring: 0.03, explained: 0.85 };
+const OPEN: FitCosts = FitCosts { loose_end: 0.3, length: 0.005, overlap: 0.1, centring: 0.03, explained: 0.85 };
 /// Traffic follows fairways, so lanes keep to their middles and join up.
-const CONFINED: Taste = Taste { loose_end: 3.0, length: 0.1, overlap: 0.3, centring: 0.35, explained: 0.55 };
+const CONFINED: FitCosts = FitCosts { loose_end: 3.0, length: 0.1, overlap: 0.3, centring: 0.35, explained: 0.55 };
 
-impl Taste {
+impl FitCosts {
     /// For placing lanes once their number is settled.
     pub fn finely(self) -> Self {
         Self { overlap: 0.0, explained: 1.0, ..self }

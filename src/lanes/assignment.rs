@@ -15,7 +15,7 @@ pub const OUTLIER: u16 = u16::MAX;
 const GLIMPSE: f64 = 120.0;
 
 #[derive(Debug, Clone, PartialEq, Default)]
-pub struct Survey {
+pub struct LaneAssignment {
     /// For each voyage, each report's edge or [`OUTLIER`].
     pub labels: Vec<Vec<u16>>,
     /// One for each edge.
@@ -61,7 +61,7 @@ impl Associator {
     }
 }
 
-pub fn survey(traffic: &Traffic, graph: &LaneGraph, progress: &Progress) -> Result<Survey> {
+pub fn assign(traffic: &Traffic, graph: &LaneGraph, progress: &Progress) -> Result<LaneAssignment> {
     progress.stage("Matching traffic to lanes", traffic.report_count() as u64);
     let associator = Associator::new(graph);
     let segments: Vec<_> = (0..graph.edges.len()).map(|edge| graph.segment(edge)).collect();
@@ -79,7 +79,7 @@ pub fn survey(traffic: &Traffic, graph: &LaneGraph, progress: &Progress) -> Resu
     }
     let lanes: Vec<_> = by_edge.par_iter().map(|glimpses| statistics(glimpses, total)).collect();
     let explained = lanes.iter().fold(0.0, |sum, lane| sum + f64::from(lane.share)).min(1.0);
-    Ok(Survey { labels, lanes, explained })
+    Ok(LaneAssignment { labels, lanes, explained })
 }
 
 /// A voyage's glimpses, and all that it sailed under way.
