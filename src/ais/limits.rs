@@ -1,9 +1,13 @@
 //! Limits of size. Each lies far above real AIS files, and input past one is refused by name.
 
-/// Bytes in a line of text.
+/// Bytes in a line of text, or in a tag or a text of XML.
 pub const LINE: usize = 1 << 20;
-/// Columns in a table, or values in a JSON record.
+/// Columns in a table, or values in a JSON or XML record.
 pub const COLUMNS: usize = 4096;
+/// Elements within elements of XML, as many as the JSON parser allows.
+pub const DEPTH: usize = 128;
+/// Bytes in a Parquet footer that has to be rewritten.
+pub const FOOTER: u32 = 256 << 20;
 /// Archives within archives.
 pub const NESTING: usize = 4;
 /// An archive may unpack to this many times its size, beyond [`FREE_EXPANSION`]. AIS text packs 5 to 30 times.

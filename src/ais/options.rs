@@ -192,9 +192,29 @@ pub enum Role {
     Station,
     /// Says `sog`, `cog` or both where `wakeline convert` derived them, so that they are not taken as reported.
     Derived,
+    /// Message 27's flag for a position that is more than five seconds old.
+    OldPosition,
+    /// The latitude's hemisphere.
+    NorthSouth,
+    /// The longitude's hemisphere.
+    EastWest,
+    Year,
+    Month,
+    Day,
+    Hour,
+    Minute,
+    Second,
 }
 
 impl Role {
+    pub(super) const TIME_PARTS: [Self; 6] =
+        [Self::Year, Self::Month, Self::Day, Self::Hour, Self::Minute, Self::Second];
+    /// What describes the vessel, and not one fix.
+    pub(super) const PARTICULARS: [Self; 10] = {
+        use Role::*;
+        [Name, CallSign, Imo, ShipType, Length, Width, ToBow, ToStern, ToPort, ToStarboard]
+    };
+
     pub fn title(self) -> &'static str {
         match self {
             Self::Mmsi => "MMSI",
@@ -219,6 +239,15 @@ impl Role {
             Self::ToStarboard => "To starboard",
             Self::Station => "Message type",
             Self::Derived => "Derived values",
+            Self::OldPosition => "Old position",
+            Self::NorthSouth => "North or south",
+            Self::EastWest => "East or west",
+            Self::Year => "Year",
+            Self::Month => "Month",
+            Self::Day => "Day",
+            Self::Hour => "Hour",
+            Self::Minute => "Minute",
+            Self::Second => "Second",
         }
     }
 
@@ -226,7 +255,8 @@ impl Role {
     pub fn units(self) -> &'static [Unit] {
         use Unit::*;
         match self {
-            Self::Lon | Self::Lat => &[Degrees, AisMinutes, Microdegrees, E7, Radians],
+            Self::Lon | Self::Lat => &[Degrees, AisMinutes, Microdegrees, E7, Radians, DegreesMinutes],
+            Self::Point => &[LonLat, LatLon],
             Self::Sog => &[Knots, Tenths, MetresPerSecond, KilometresPerHour, MilesPerHour],
             Self::Cog | Self::Heading => &[Degrees, Tenths, Radians],
             Self::Length | Self::Width => &[Metres, Feet],
@@ -246,6 +276,11 @@ pub enum Unit {
     Microdegrees,
     /// Ten-millionths of a degree.
     E7,
+    /// Degrees and minutes run together, as in 5421.4 for 54°21.4'.
+    DegreesMinutes,
+    /// The order of a point's coordinates.
+    LonLat,
+    LatLon,
     Knots,
     /// Tenths of a knot or of a degree.
     Tenths,
@@ -270,6 +305,9 @@ impl Unit {
             Self::AisMinutes => "1/10,000 minute",
             Self::Microdegrees => "Degrees × 1e6",
             Self::E7 => "Degrees × 1e7",
+            Self::DegreesMinutes => "ddmm.mm",
+            Self::LonLat => "Longitude first",
+            Self::LatLon => "Latitude first",
             Self::Knots => "Knots",
             Self::Tenths => "Tenths",
             Self::MetresPerSecond => "m/s",
@@ -280,10 +318,10 @@ impl Unit {
         }
     }
 
-    /// How many of it make a degree, a knot or a metre.
+    /// How many of it make a degree, a knot or a metre. 1 where it is no multiple of those.
     pub(super) fn divisor(self) -> f64 {
         match self {
-            Self::Degrees | Self::Knots | Self::Metres => 1.0,
+            Self::Degrees | Self::Knots | Self::Metres | Self::DegreesMinutes | Self::LonLat | Self::LatLon => 1.0,
             Self::Radians => 1_f64.to_radians(),
             Self::AisMinutes => 600_000.0,
             Self::Microdegrees => 1e6,

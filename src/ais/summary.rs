@@ -68,6 +68,7 @@ pub enum Dropped {
     Repeat,
     WildFix,
     Late,
+    OldPosition,
 }
 
 impl Dropped {
@@ -93,6 +94,7 @@ impl Dropped {
             Self::Repeat => ("Repeats", "a second report from a vessel for the same moment"),
             Self::WildFix => ("Wild fixes", "lone positions that the vessel could not have reached"),
             Self::Late => ("Late reports", "lone positions from earlier on the track, stamped with a later time"),
+            Self::OldPosition => ("Old positions", "long-range reports that say their position is not current"),
         }
     }
 }

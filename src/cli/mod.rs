@@ -10,6 +10,7 @@ mod inspect;
 mod learn;
 mod output;
 mod packaging;
+mod patterns;
 mod terminal;
 mod thresholds;
 mod tuning;
@@ -122,7 +123,7 @@ fn dispatch(command: Command, terminal: &Terminal) -> Result<()> {
 
 /// Parses the arguments, or exits with status 2.
 fn parse() -> Cli {
-    let arguments: Vec<_> = std::env::args_os().collect();
+    let arguments = patterns::expand(Cli::command(), std::env::args_os().collect());
     // A mistyped command would pass for a file's name, so such a word is offered to the commands alone.
     let mut commands = Command::augment_subcommands(clap::Command::new("wakeline"));
     if let Some(word) = arguments.get(1).and_then(|word| word.to_str())

@@ -77,7 +77,9 @@ impl Thresholds {
                 }
                 (Detector::Similarity, Some(&least)) => finding.value < least,
                 // A rejected verdict is shown as uncertain, not hidden.
-                (Detector::Turn | Detector::Gap, Some(_)) => true,
+                (Detector::Turn | Detector::Gap, Some(&u)) => {
+                    !super::paper::is_accepted_as_normal(finding.uncertain, finding.value, u)
+                }
                 (Detector::Combined | Detector::Kalman, Some(&least)) => finding.value >= least,
             }
     }

@@ -78,7 +78,7 @@ pub fn classifiers(unseen: Unseen, progress: &Progress) -> Result<Vec<Classifier
     progress.stage("Testing the classifiers", learned.iter().flatten().count() as u64);
     let scores = learned.par_iter().flatten().map(|&(detector, classifier)| {
         let voyages: Vec<_> = unseen.by_paper()?.into_iter().map(|i| &unseen.traffic.voyages[i]).collect();
-        let scores = ClassifierScores::new(detector, &classifier.examine(&voyages, unseen.seed));
+        let scores = ClassifierScores::new(detector, &classifier.examine(unseen.traffic, &voyages, unseen.seed));
         progress.advance(1).map(|()| scores)
     });
     scores.collect()

@@ -22,7 +22,9 @@ impl Lock {
         let beside = folder_of(&project).join(format!(".{}.lock", short_name(&project)));
         // A holder removes the file as it leaves, and a lock on a removed file guards nothing: hence the retries.
         for _ in 0..8 {
-            let opened = File::options().append(true).create(true).open(&beside).or_else(|_| File::open(&beside));
+            // Windows locks no file that is open only to append.
+            let writable = File::options().read(true).write(true).create(true).truncate(false).open(&beside);
+            let opened = writable.or_else(|_| File::open(&beside));
             let Ok(file) = opened else { break };
             match file.try_lock() {
                 Ok(()) if is_at(&file, &beside) => return Ok(Self { project, held: Some((file, beside)) }),
@@ -31,7 +33,11 @@ impl Lock {
                     let cause = "is open in another copy of Wakeline; close it there, or save under another name";
                     return Err(Error::file(path, cause));
                 }
-                Err(TryLockError::Error(_)) => break,
+                // Some network file systems have no locks, which must not keep a project from opening.
+                Err(TryLockError::Error(_)) => {
+                    let _ = fs::remove_file(&beside);
+                    break;
+                }
             }
         }
         Ok(Self { project, held: None })

@@ -2,6 +2,7 @@
 
 mod app;
 mod command;
+mod display;
 mod evaluate;
 mod lanes;
 mod map;
@@ -27,10 +28,12 @@ use eframe::{AppCreator, NativeOptions};
 
 use app::{App, Home, Preferences};
 use command::Command;
+use display::no_window;
 use message::{Cx, Message};
 use step::{Regions, Step, StepView};
 use wording::{capitalised, file_stem};
 
+pub use display::has_display;
 pub use timing::time_frames;
 
 use crate::error::{Error, Result};
@@ -46,12 +49,6 @@ pub struct Start {
     pub settings: Settings,
 }
 
-/// Whether there is a display to open a window on.
-pub fn has_display() -> bool {
-    let named = |variable| std::env::var_os(variable).is_some_and(|value| !value.is_empty());
-    cfg!(any(windows, target_os = "macos")) || named("DISPLAY") || named("WAYLAND_DISPLAY")
-}
-
 /// Opens the window, and returns when it is closed.
 pub fn run(start: Start) -> Result<()> {
     if !has_display() {
@@ -65,22 +62,20 @@ pub fn run(start: Start) -> Result<()> {
         .with_icon(IconData { rgba: icon.rgba, width: 128, height: 128 })
         .with_inner_size(preferences.window.unwrap_or([1440.0, 900.0]))
         .with_min_inner_size([1080.0, 600.0]);
-    let options = NativeOptions { viewport, ..NativeOptions::default() };
+    let mut options = NativeOptions { viewport, ..NativeOptions::default() };
+    let takes_drops = display::prefer_x11(&mut options);
     let opened = Cell::new(false);
     let create: AppCreator = Box::new(|creation| {
         opened.set(true);
+        display::set_takes_drops(&creation.egui_ctx, takes_drops);
         Ok(Box::new(App::new(&creation.egui_ctx, start, home, preferences)))
     });
     // Some graphics libraries panic when a part of the system is missing.
     match catch_unwind(AssertUnwindSafe(|| eframe::run_native("Wakeline", options, create))) {
         Ok(Ok(())) => Ok(()),
         Ok(Err(eframe::Error::WinitEventLoop(_))) if !opened.get() => Err(no_window("the display does not answer")),
-        Ok(Err(cause)) if !opened.get() => Err(no_window(&format!("no graphics driver offers OpenGL 2 ({cause})"))),
-        Err(_) if !opened.get() => Err(no_window("a library that the display needs is missing")),
+        Ok(Err(cause)) if !opened.get() => Err(display::no_opengl(&cause)),
+        Err(_) if !opened.get() => Err(display::no_library()),
         _ => Err(Error::other("the window failed; start Wakeline again to recover any unsaved work")),
     }
-}
-
-fn no_window(cause: &str) -> Error {
-    Error::other(format!("cannot open a window: {cause}; the command line needs none, see `wakeline --help`"))
 }

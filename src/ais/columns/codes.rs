@@ -1,9 +1,13 @@
 //! Statuses, ship types and kinds of station, from their codes or their words.
 
+use rustc_hash::FxHashMap;
+
+use super::headers::words;
 use super::{Cell, shown};
+use crate::ais::Role;
 
 /// The code of the first entry whose words the cell contains.
-fn by_words(cell: Cell, table: &[(&str, u8)]) -> Option<u8> {
+fn by_words<T: Copy>(cell: Cell, table: &[(&str, T)]) -> Option<T> {
     let text = shown(cell).to_lowercase().replace(['_', '-'], " ");
     table.iter().find(|(words, _)| text.contains(words)).map(|&(_, code)| code)
 }
@@ -41,45 +45,24 @@ pub fn status(cell: Cell) -> Option<u8> {
     }
 }
 
+/// The code of the first line of `ship_types.txt` with a phrase that begins at some word of the cell.
+fn type_by_words(cell: Cell) -> Option<u8> {
+    let text = format!(" {} ", words(&shown(cell)).join(" "));
+    let has = |phrase: &str| {
+        let is_whole = phrase.len() <= 4 && phrase.is_ascii();
+        let bounded = |(at, _)| text[..at].ends_with(' ') && (!is_whole || text[at + phrase.len()..].starts_with(' '));
+        text.match_indices(phrase).any(|found: (usize, &str)| !phrase.is_ascii() || bounded(found))
+    };
+    let mut lines = include_str!("ship_types.txt").lines().filter_map(|line| line.split_once(": "));
+    lines.find(|(_, phrases)| phrases.split(", ").any(has))?.0.parse().ok()
+}
+
 /// The AIS ship type, 1 to 99.
 pub fn ship_type(cell: Cell) -> Option<u8> {
-    const WORDS: [(&str, u8); 31] = [
-        ("tanker", 80),
-        ("passenger", 60),
-        ("ferry", 60),
-        ("cruise", 60),
-        ("cargo", 70),
-        ("container", 70),
-        ("bulk", 70),
-        ("carrier", 70),
-        ("fishing", 30),
-        ("trawler", 30),
-        ("towing long", 32),
-        ("towing", 31),
-        ("dredg", 33),
-        ("diving", 34),
-        ("military", 35),
-        ("sailing", 36),
-        ("pleasure", 37),
-        ("yacht", 37),
-        ("hsc", 40),
-        ("high speed", 40),
-        ("pilot", 50),
-        ("rescue", 51),
-        ("sar", 51),
-        ("tug", 52),
-        ("tender", 53),
-        ("pollution", 54),
-        ("law enforcement", 55),
-        ("medical", 58),
-        ("conflict", 59),
-        ("wig", 20),
-        ("other", 90),
-    ];
     if cell.is_missing() {
         return None;
     }
-    let Some(code) = cell.identifier() else { return by_words(cell, &WORDS) };
+    let Some(code) = cell.identifier() else { return type_by_words(cell) };
     match code {
         1..=99 => Some(code as u8),
         // NOAA's own codes.
@@ -94,36 +77,107 @@ pub fn ship_type(cell: Cell) -> Option<u8> {
     }
 }
 
+/// Remembers the ship types of the texts met so far, since a file has few and their words are slow to search.
+#[derive(Default)]
+pub struct ShipTypeCache(FxHashMap<Vec<u8>, Option<u8>>);
+
+impl ShipTypeCache {
+    #[inline]
+    pub fn code(&mut self, cell: Cell) -> Option<u8> {
+        let Cell::Text(text) = cell else { return ship_type(cell) };
+        self.0.get(text).copied().unwrap_or_else(|| *self.0.entry(text.to_vec()).or_insert(ship_type(cell)))
+    }
+}
+
 /// NOAA lists rescue aircraft among its vessel types.
 pub fn is_aircraft(ship_type: Cell) -> bool {
     matches!(ship_type, Cell::Text(b"1021" | b"1021.0") | Cell::Number(1021.0))
 }
 
-/// Whether a kind of station or a message type is a ship's, where it tells.
+/// What a kind of station or a message type says of a row.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum MessageKind {
+    Unstated,
+    Ship,
+    /// Message 27.
+    LongRange,
+    OtherStation,
+    /// Any position beside it is copied from an earlier message.
+    NoPosition,
+}
+
+impl MessageKind {
+    #[inline]
+    pub fn is_ship(self) -> Option<bool> {
+        match self {
+            Self::Ship | Self::LongRange => Some(true),
+            Self::OtherStation => Some(false),
+            Self::Unstated | Self::NoPosition => None,
+        }
+    }
+}
+
 #[inline]
-pub fn is_ship(cell: Cell) -> Option<bool> {
-    const OTHERS: [(&str, u8); 10] = [
-        ("base", 0),
-        ("aton", 0),
-        ("navigation", 0),
-        ("airborne", 0),
-        ("aircraft", 0),
-        ("transponder", 0),
-        ("overboard", 0),
-        ("pirb", 0),
-        ("sart", 0),
-        ("class", 1),
+pub fn message_kind(cell: Cell) -> MessageKind {
+    use MessageKind::*;
+    const WORDS: [(&str, MessageKind); 15] = [
+        ("base", OtherStation),
+        ("aton", OtherStation),
+        ("navigation", OtherStation),
+        ("airborne", OtherStation),
+        ("aircraft", OtherStation),
+        ("transponder", OtherStation),
+        ("overboard", OtherStation),
+        ("pirb", OtherStation),
+        ("sart", OtherStation),
+        ("static", NoPosition),
+        ("binary", NoPosition),
+        ("safety", NoPosition),
+        ("longrange", LongRange),
+        ("long range", LongRange),
+        ("class", Ship),
     ];
     match cell {
-        Cell::Empty | Cell::Text(b"Position" | b"PositionReport") => None,
-        Cell::Text(b"Class A" | b"Class B") => Some(true),
+        Cell::Empty | Cell::Text(b"Position" | b"PositionReport") => Unstated,
+        Cell::Text(b"Class A" | b"Class B") => Ship,
         _ => match cell.identifier() {
-            Some(1 | 2 | 3 | 18 | 19 | 27) => Some(true),
-            Some(4 | 9 | 11 | 21) => Some(false),
-            Some(_) => None,
-            None => by_words(cell, &OTHERS).map(|ship| ship == 1),
+            Some(1 | 2 | 3 | 18 | 19) => Ship,
+            Some(27) => LongRange,
+            Some(4 | 9 | 11 | 17 | 21) => OtherStation,
+            Some(5..=26) => NoPosition,
+            Some(_) => Unstated,
+            None => by_words(cell, &WORDS).unwrap_or(Unstated),
         },
     }
+}
+
+/// Whether an MMSI is that of a base station, an aircraft, an aid to navigation or a distress beacon.
+#[inline]
+pub fn is_other_station(mmsi: u64) -> bool {
+    matches!(mmsi, 2_010_000..=7_759_999 | 111_201_000..=111_775_999 | 992_010_000..=997_759_999)
+        || matches!(mmsi / 1_000_000, 970 | 972 | 974)
+}
+
+/// 1 for north or east and -1 for south or west, on the axis of this role.
+pub fn hemisphere(cell: Cell, role: Role) -> Option<f64> {
+    let Cell::Text(text) = cell else { return None };
+    let sides: [&[&str]; 2] = match role {
+        Role::NorthSouth => [
+            &["n", "ne", "nw", "north", "nord", "norte", "北", "北纬", "北緯", "북", "북위"],
+            &["s", "se", "sw", "south", "sud", "sur", "syd", "南", "南纬", "南緯", "남", "남위"],
+        ],
+        _ => [
+            &["e", "ne", "se", "east", "est", "este", "ost", "东", "東", "东经", "東経", "동", "동경"],
+            &["w", "nw", "sw", "west", "ouest", "oeste", "vest", "西", "西经", "西経", "서", "서경"],
+        ],
+    };
+    let side = sides.iter().position(|words| words.iter().any(|word| text.eq_ignore_ascii_case(word.as_bytes())))?;
+    Some([1.0, -1.0][side])
+}
+
+/// Whether a flag is raised.
+pub fn is_set(cell: Cell) -> bool {
+    matches!(cell, Cell::Text(text) if text.eq_ignore_ascii_case(b"true")) || cell.number() == Some(1.0)
 }
 
 /// `9307839` or `IMO9307839`.

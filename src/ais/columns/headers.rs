@@ -1,43 +1,29 @@
 //! What a column's name says: its role, and perhaps a unit, a time zone or an order of dates.
 
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+
 use super::cell::plain;
+use super::scope;
 use super::time::Zone;
 use crate::ais::{DateOrder, Role, Unit};
 
-/// Names without case, accents or punctuation, the surest first.
-const NAMES: [(Role, &str); 22] = [
-    (
-        Role::Mmsi,
-        "mmsi mmsinumber mmsinr mmsino userid ssvid maritimemobileserviceidentity vesselid shipid segid topic \
-         trackid trajid trajectoryid objectid vessel ship id",
-    ),
-    (
-        Role::Time,
-        "timestamp basedatetime datetime msgtime timestampexternal time dateandtime epoch unixtime unixtimestamp ts t \
-         utc dt tstamp reporttime messagetime timeoffix fixtime recordedat observedat lastseen receivedat received \
-         rxtime tid tidspunkt zeit zeitstempel uhrzeit heure horodatage dateheure hora fechahora tijd aika",
-    ),
-    (Role::Date, "date day dato datum fecha"),
-    (Role::Lon, "longitude lon lng long longitud laengde langengrad lengdegrad laengdegrad lengtegraad x"),
-    (Role::Lat, "latitude lat latitud breitengrad breddegrad breedtegraad y"),
-    (Role::Point, "geometry geom wkt wkb point thegeom position location"),
-    (Role::Sog, "sog speedoverground speed groundspeed spd velocity fart geschwindigkeit vitesse velocidad snelheid"),
-    (Role::Cog, "cog courseoverground course crs kurs route rumbo koers"),
-    (Role::Heading, "heading trueheading hdg head"),
-    (Role::Status, "navigationalstatus navigationstatus navstatus navstat status"),
-    (Role::Name, "vesselname shipname name navn nom nombre schiffsname"),
-    (Role::CallSign, "callsign"),
-    (Role::Imo, "imo imonumber imonr imono"),
-    (Role::ShipType, "shiptype vesseltype shipandcargotype typeofshipandcargo typeofship shiptypecode type"),
-    (Role::Length, "length loa lengthoverall"),
-    (Role::Width, "width beam breadth"),
-    (Role::ToBow, "tobow dimensiontobow dimbow dimensiona dima sizea a"),
-    (Role::ToStern, "tostern dimensiontostern dimstern dimensionb dimb sizeb b"),
-    (Role::ToPort, "toport dimensiontoport dimport dimensionc dimc sizec c"),
-    (Role::ToStarboard, "tostarboard dimensiontostarboard dimstarboard dimensiond dimd sized d"),
-    (Role::Station, "typeofmobile mobiletype messageid messagetype msgtype messagenr msgid"),
-    (Role::Derived, "derived"),
-];
+/// Each name's role, and its place among that role's names.
+static NAMES: LazyLock<FxHashMap<&str, (Role, usize)>> = LazyLock::new(|| {
+    let (mut names, mut counts) = (FxHashMap::default(), FxHashMap::default());
+    for (role, listed) in include_str!("names.txt").lines().filter_map(|line| line.split_once(": ")) {
+        let Ok(role) = role.parse::<Role>() else { continue };
+        for name in listed.split_whitespace() {
+            let rank = counts.entry(role as usize).and_modify(|count| *count += 1).or_insert(0);
+            names.insert(name, (role, *rank));
+        }
+    }
+    names
+});
+
+/// Added to the rank of a time in a named zone, and twice to that of a local one, so that UTC comes first.
+const NOT_UTC: usize = 1000;
 
 /// Words that may come before a name without changing it.
 const FILLERS: [&str; 14] = [
@@ -70,7 +56,7 @@ pub struct Meaning {
 }
 
 /// Lower-case words without accents, split at punctuation and between a small letter and a capital.
-fn words(text: &str) -> Vec<String> {
+pub fn words(text: &str) -> Vec<String> {
     let mut spaced = String::new();
     let mut previous = ' ';
     for c in text.chars() {
@@ -79,10 +65,24 @@ fn words(text: &str) -> Vec<String> {
         }
         previous = c;
         match c.to_lowercase().next().unwrap_or(c) {
-            'ä' | 'á' | 'à' | 'å' => spaced.push('a'),
-            'é' | 'è' | 'ê' => spaced.push('e'),
-            'ö' | 'ó' | 'ø' => spaced.push('o'),
+            'ä' | 'á' | 'à' | 'å' | 'â' | 'ã' | 'ą' => spaced.push('a'),
+            'é' | 'è' | 'ê' | 'ë' | 'ę' => spaced.push('e'),
+            'í' | 'ì' | 'î' | 'ı' => spaced.push('i'),
+            'ö' | 'ó' | 'ø' | 'ò' | 'ô' | 'õ' => spaced.push('o'),
+            'ü' | 'ú' | 'ù' => spaced.push('u'),
+            'ç' | 'ć' => spaced.push('c'),
+            'ñ' | 'ń' => spaced.push('n'),
+            'ł' => spaced.push('l'),
+            'ś' => spaced.push('s'),
             'æ' => spaced.push_str("ae"),
+            'œ' => spaced.push_str("oe"),
+            'ώ' => spaced.push('ω'),
+            'ό' => spaced.push('ο'),
+            'ή' => spaced.push('η'),
+            'ά' => spaced.push('α'),
+            'ύ' => spaced.push('υ'),
+            'ί' => spaced.push('ι'),
+            'ς' => spaced.push('σ'),
             c => spaced.push(if c.is_alphanumeric() { c } else { ' ' }),
         }
     }
@@ -94,24 +94,37 @@ pub fn normal(name: &str) -> String {
     words(&name.chars().map(plain).collect::<String>()).concat()
 }
 
+/// A nested value's path means what its last key does, unless it has a meaning as a whole, as `ship.type` has.
 pub fn meaning(name: &str) -> Option<Meaning> {
+    let (scope, key) = scope::split(name);
+    let nested = Some(key).filter(|_| !scope.is_empty()).and_then(plain_meaning);
+    match (plain_meaning(name), nested) {
+        (Some(whole), Some(key)) if whole.role == key.role && !whole.unclear && key.rank < whole.rank => Some(key),
+        (whole, key) => whole.or(key),
+    }
+}
+
+fn plain_meaning(name: &str) -> Option<Meaning> {
     let name: String = name.chars().take(100).map(plain).collect();
-    let (main, bracketed) = name.split_once(['(', '[']).unwrap_or((&name, ""));
+    let (main, bracketed) = name.split_once(['(', '[', '【']).unwrap_or((&name, ""));
     let words = words(main);
     let fillers = words.iter().take_while(|word| FILLERS.contains(&word.as_str())).count();
     let spans = (0..=fillers).flat_map(|start| (start + 1..=words.len()).rev().map(move |end| (start, end)));
     let mut readings = spans.filter_map(|(start, end)| {
         let known = words[start..end].concat();
-        let (role, rank) =
-            NAMES.iter().find_map(|(role, names)| Some((*role, names.split(' ').position(|name| name == known)?)))?;
+        let (role, rank) = *NAMES.get(known.as_str())?;
         let rank = 2 * rank + usize::from(start > 0);
         let mut meaning = Meaning { role, rank, unit: None, zone: None, order: None, unclear: false };
         // Unknown words after a name make it another name, as in `speed_limit`. In brackets they only describe it.
-        meaning.qualify(&words[end..].concat(), main).then_some(())?;
-        let understood = meaning.qualify(&normal(bracketed), bracketed.trim_end_matches([')', ']', ' ']));
+        let rest = words[end..].concat();
+        let is_repeated =
+            NAMES.get(rest.as_str()).is_some_and(|it| it.0 == role) && known.is_ascii() != rest.is_ascii();
+        (is_repeated || meaning.qualify(&rest, main)).then_some(())?;
+        let understood = NAMES.get(normal(bracketed).as_str()).is_some_and(|it| it.0 == role && role == Role::Sog)
+            || meaning.qualify(&normal(bracketed), bracketed.trim_end_matches([')', ']', ' ']));
         meaning.unclear |= !understood && (role == Role::Sog || role == Role::Time);
         if words[..start].iter().any(|word| word == "local") && role == Role::Time {
-            (meaning.unclear, meaning.rank) = (true, rank + 100);
+            (meaning.unclear, meaning.rank) = (true, rank + 2 * NOT_UTC);
         }
         Some(meaning)
     });
@@ -127,6 +140,9 @@ impl Meaning {
         }
         if matches!(self.role, Role::Time | Role::Date) {
             return self.qualify_time(text, written);
+        }
+        if Role::TIME_PARTS.contains(&self.role) {
+            return text == "utc";
         }
         let unit = unit(self.role, text).filter(|unit| self.role.units().contains(unit));
         self.unit = unit.or(self.unit);
@@ -159,11 +175,11 @@ impl Meaning {
         } else if text.starts_with("ddmm") || text.starts_with("mmdd") {
             self.order = Some(if text.starts_with('d') { DateOrder::DayFirst } else { DateOrder::MonthFirst });
         } else if matches!(text, "local" | "lt" | "localtime") {
-            (self.unclear, self.rank) = (true, self.rank + 100);
+            (self.unclear, self.rank) = (true, self.rank + 2 * NOT_UTC);
         } else if let Some(zone) = Zone::parse(if written.contains('/') { written } else { text })
             .filter(|_| written.contains('/') || text.len() <= 4)
         {
-            (self.zone, self.rank) = (Some(zone), self.rank + 50);
+            (self.zone, self.rank) = (Some(zone), self.rank + NOT_UTC);
         } else {
             return false;
         }
@@ -183,13 +199,15 @@ fn unit(role: Role, text: &str) -> Option<Unit> {
 
 fn whole_unit(role: Role, text: &str) -> Option<Unit> {
     Some(match text {
-        "kn" | "kt" | "kts" | "knot" | "knots" | "knop" | "knoten" | "noeuds" | "nudos" | "nmh" => Unit::Knots,
+        "kn" | "kt" | "kts" | "knot" | "knots" | "knop" | "knoten" | "noeuds" | "nudos" | "nmh" | "nd" | "nds"
+        | "nodi" | "nos" | "knob" | "knopen" | "solmua" | "wezly" | "уз" | "узлы" | "节" | "節" | "ノット" | "노트" => {
+            Unit::Knots
+        }
         "ms" | "mps" | "msec" | "ms1" | "metrespersecond" | "meterspersecond" => Unit::MetresPerSecond,
         "kmh" | "kph" | "kmph" | "kmhr" => Unit::KilometresPerHour,
         "mph" => Unit::MilesPerHour,
-        "deg" | "degree" | "degrees" | "dd" | "decimal" | "decimaldegrees" | "wgs84" | "true" | "degtrue" => {
-            Unit::Degrees
-        }
+        "deg" | "degree" | "degrees" | "dd" | "decimal" | "decimaldegrees" | "wgs84" | "true" | "degtrue" | "grad"
+        | "degres" | "grados" | "gradi" | "度" | "도" => Unit::Degrees,
         "rad" | "radians" => Unit::Radians,
         "e6" | "1e6" | "microdeg" | "microdegrees" => Unit::Microdegrees,
         "e7" | "1e7" => Unit::E7,
@@ -223,8 +241,18 @@ mod tests {
         for (name, role, unit) in cases {
             assert_eq!(meaning(name).map(|it| (it.role, it.unit, it.unclear)), Some((role, unit, false)), "{name}");
         }
-        for name in ["speed_limit", "Longitude_1", "Mother_ship_MMSI", "ETA", "Cargo type", "UTC_year", ""] {
+        for name in ["speed_limit", "Longitude_1", "Mother_ship_MMSI", "ETA", "Cargo type", ""] {
             assert_eq!(meaning(name), None, "{name}");
+        }
+    }
+
+    #[test]
+    fn every_listed_name_is_in_normal_form_and_has_one_role() {
+        for line in include_str!("names.txt").lines().filter(|line| !line.starts_with('#')) {
+            let (role, names) = line.split_once(": ").unwrap();
+            for name in names.split(' ') {
+                assert_eq!(meaning(name).map(|it| it.role.to_string()).as_deref(), Some(role), "{name}");
+            }
         }
     }
 

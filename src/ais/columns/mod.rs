@@ -1,13 +1,24 @@
-//! What columns mean and what their values say. Every table and JSON format is read through this one layer.
+//! What columns mean and what their values say. Every format but NMEA is read through this one layer.
 
 mod cell;
 mod codes;
 mod headers;
 mod layout;
+mod motion;
+mod projection;
 mod row;
+pub mod scope;
 mod time;
 
 pub use cell::{Cell, Value, decode, shown};
+pub use codes::{ShipTypeCache, is_other_station};
 pub use headers::meaning;
-pub use layout::{Layout, Sample, find_header};
+pub use layout::{Layout, Sample, find_header, is_header_or_report};
+pub use motion::{BlockSample, TrackSample, Verdict};
+pub use projection::Crs;
 pub use time::{DateEvidence, TimeReader, Zone, parse_end_time, parse_time, parse_time_zone, unix_time};
+
+/// An MMSI however a spreadsheet writes it, unless it has lost digits.
+pub fn parse_mmsi(text: &str) -> Option<u64> {
+    Cell::text(text.trim_start_matches('\'').as_bytes()).identifier()
+}

@@ -81,6 +81,11 @@ fn days(year: u32, month: u32, day: u32) -> Option<i32> {
 }
 
 impl Date {
+    pub fn from_parts([year, month, day]: [Cell; 3]) -> Option<Self> {
+        let number = |cell: Cell| u32::try_from(cell.identifier()?).ok();
+        days(number(year)?, number(month)?, number(day)?).map(Self::Known)
+    }
+
     fn days(self, order: Option<DateOrder>) -> Option<i32> {
         match (self, order) {
             (Self::Known(days), _) => Some(days),
@@ -124,6 +129,8 @@ pub struct TimeReader {
     pub order: Option<DateOrder>,
     /// Of times that state none.
     pub zone: Option<Zone>,
+    /// The time of day is one number, as in 93005 for 09:30:05.
+    pub compact_clock: bool,
 }
 
 impl TimeReader {
@@ -132,7 +139,13 @@ impl TimeReader {
     pub fn read(&self, time: Cell, date: Cell) -> Option<(f64, bool)> {
         let stamp = Stamp::of(time)?;
         let day = if date == Cell::Empty { stamp.date } else { Stamp::of(date)?.date };
-        let clock = f64::from(day?.days(self.order)?) * DAY + stamp.seconds.unwrap_or(0.0);
+        self.combine(day?, stamp)
+    }
+
+    /// As [`Self::read`], from a date and a time of day.
+    #[inline]
+    pub fn combine(&self, day: Date, stamp: Stamp) -> Option<(f64, bool)> {
+        let clock = f64::from(day.days(self.order)?) * DAY + stamp.seconds.unwrap_or(0.0);
         let (time, twice) = match stamp.offset.map(Zone::Fixed).or(self.zone) {
             None => (clock, false),
             Some(Zone::Fixed(offset)) => (clock - f64::from(offset), false),
@@ -152,14 +165,44 @@ impl Stamp {
             Cell::Instant(time) => Self::at(time, Some(0)),
             Cell::Clock(time) => Self::at(time, None),
             Cell::Number(number) => Self::from_number(number),
-            Cell::Text(text) if text.contains(&b':') => Self::parse(text),
+            Cell::Text(text) if text.contains(&b':') => Self::parse(text).or_else(|| Self::parse_east_asian(text)),
             Cell::Text(text) => match cell.number() {
                 Some(number) if cell.is_rounded(number) => None,
                 Some(number) => Self::from_number(number),
-                None => Self::parse(text),
+                None => Self::parse(text).or_else(|| Self::parse_east_asian(text)),
             },
             Cell::Empty | Cell::Binary(_) => None,
         }
+    }
+
+    /// A time of day. The second is empty in a table that has none.
+    pub fn from_parts([hour, minute, second]: [Cell; 3]) -> Option<Self> {
+        let coarse = second == Cell::Empty;
+        let (hour, minute, second) = (hour.number()?, minute.number()?, if coarse { 0.0 } else { second.number()? });
+        let is_valid = (0.0..24.0).contains(&hour) && (0.0..60.0).contains(&minute) && (0.0..61.0).contains(&second);
+        is_valid.then_some(Self { seconds: Some(hour * 3600.0 + minute * 60.0 + second), coarse, ..Self::default() })
+    }
+
+    /// A time of day written as `hhmmss`, perhaps without its leading zeros.
+    pub fn from_compact_clock(cell: Cell) -> Option<Self> {
+        let number = cell.number()?;
+        Self::from_parts([(number / 1e4).floor(), (number / 100.0).floor() % 100.0, number % 100.0].map(Cell::Number))
+    }
+
+    /// `2024年3月21日 10時00分07秒`, `2024. 3. 21. 오후 1:00:07`
+    #[cold]
+    fn parse_east_asian(text: &[u8]) -> Option<Self> {
+        let mut text = str::from_utf8(text).ok().filter(|text| !text.is_ascii() && text.len() < 100)?.to_owned();
+        for (words, half) in [(["上午", "午前", "오전"], " am"), (["下午", "午後", "오후"], " pm")] {
+            if let Some(word) = words.iter().find(|&word| text.contains(word)) {
+                text = text.replace(word, " ") + half;
+            }
+        }
+        let text = text
+            .replace(['年', '月', '日', '년', '월', '일', '秒', '초'], " ")
+            .replace(['時', '时', '시', '分', '분'], ":");
+        let text: String = text.chars().map(super::cell::plain).collect();
+        Self::parse(text.replace(": ", ":").trim_end_matches(':').as_bytes())
     }
 
     fn at(time: f64, offset: Option<i32>) -> Option<Self> {

@@ -7,12 +7,15 @@ use rayon::prelude::*;
 
 use super::text::{self, Blocks, after_line_end, split_line};
 use super::{Fault, Outcome, Reading};
-use crate::ais::columns::{Cell, Layout, Sample, Value, find_header};
+use crate::ais::columns::{Cell, Layout, Sample, Value, find_header, is_header_or_report};
 use crate::ais::gather::Batch;
 use crate::ais::limits;
 
 /// The most bytes in a quoted field that runs over several lines.
 const LONGEST_QUOTE: usize = 4096;
+
+/// Lines at the top that are searched for a header or a report, to choose the separator.
+const TELLING_LINES: usize = 12;
 
 #[derive(Clone, Copy)]
 struct Dialect {
@@ -48,13 +51,16 @@ pub fn read(reading: &mut Reading, head: &[u8], reader: &mut dyn Read) -> Outcom
 }
 
 impl Dialect {
-    /// The separator that gives the most lines the same number of fields.
+    /// The separator that makes sense of a line, and else the one that gives the most lines the same number of fields.
     fn of(head: &[u8]) -> Outcome<Self> {
         let scored = [b' ', b'|', b',', b';', b'\t'].map(|separator| {
             let (dialect, mut rest, mut fields) = (Self { separator, width: 4 }, head, Vec::new());
-            let mut widths = Vec::new();
+            let (mut widths, mut telling) = (Vec::new(), Vec::new());
             while !rest.is_empty() && widths.len() < 200 {
                 dialect.split(&mut rest, &mut fields);
+                if widths.len() < TELLING_LINES && (4..=limits::COLUMNS).contains(&fields.len()) && telling.is_empty() {
+                    telling.extend(is_header_or_report(&fields).then_some(fields.len()));
+                }
                 widths.extend((fields.len() > 1).then_some(fields.len()));
             }
             widths.sort_unstable();
@@ -66,7 +72,8 @@ impl Dialect {
                 b',' => 4,
                 _ => 16,
             };
-            ((width >= 4, weight * usual.len(), width), Self { separator, width })
+            let makes_sense = telling.iter().any(|own| own.abs_diff(width) <= 1);
+            ((width >= 4, makes_sense, weight * usual.len(), width), Self { separator, width })
         });
         match scored.into_iter().max_by_key(|&(score, _)| score) {
             Some((_, dialect)) if dialect.width > limits::COLUMNS => {

@@ -1,14 +1,20 @@
-//! One reader for each format. Formats are told by their content, never by a file's name.
+//! One reader for each format. Formats are told by their content, and only a shapefile's parts by their names.
 
 mod container;
 mod delimited;
+mod geopackage;
 mod json;
 mod nmea;
 mod parquet;
 mod reading;
+mod recheck;
+mod records;
+mod shapefile;
 mod source;
+mod tables;
 mod text;
 mod workbook;
+mod xml;
 
 use std::io;
 
@@ -18,6 +24,9 @@ pub use reading::read_all;
 pub use source::Source;
 
 use crate::error::{Error, Preview};
+
+/// Rows in a batch, where they come one by one.
+const BATCH_ROWS: usize = 20_000;
 
 /// Why the reading of one file stopped.
 #[derive(Debug)]

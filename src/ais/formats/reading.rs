@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use super::recheck::Recheck;
 use super::{Fault, Outcome, Source, container};
 use crate::ais::columns::{DateEvidence, Layout, Sample};
 use crate::ais::gather::{Batch, Collector, Examples};
@@ -16,6 +17,7 @@ pub(super) struct Reading<'a, 'c> {
     pub options: &'a ReadOptions,
     pub progress: &'a Progress,
     collector: &'a mut Collector<'c>,
+    recheck: &'a mut Recheck,
     /// The source being read, and how many files within it have been begun.
     place: (usize, usize),
     pub file: FileState,
@@ -40,11 +42,14 @@ pub(super) struct FileState {
     pub warnings: Vec<String>,
     /// What to ask, if the whole import turns out to have no reports.
     pub last_resort: Option<Box<Preview>>,
+    /// Whether some text was not UTF-8.
+    pub legacy_text: bool,
+    /// The tables in it that have been begun.
+    tables: usize,
     rows: usize,
     unreadable: Examples,
     odd_values: Examples,
     repeated_hours: usize,
-    legacy_text: bool,
     /// Set while it is only searched for a date that tells day from month.
     probe: Option<(DateEvidence, Box<Preview>)>,
 }
@@ -56,9 +61,36 @@ pub fn read_all(
     collector: &mut Collector,
     progress: &Progress,
 ) -> Result<Option<Error>> {
+    let mut recheck = Recheck::default();
+    let failure = read_once(sources, options, collector, &mut recheck, progress)?;
+    if !recheck.finds_fault() {
+        return Ok(failure);
+    }
+    collector.clear();
+    read_once(sources, options, collector, &mut recheck, progress)
+}
+
+fn read_once(
+    sources: &[Source],
+    options: &ReadOptions,
+    collector: &mut Collector,
+    recheck: &mut Recheck,
+    progress: &Progress,
+) -> Result<Option<Error>> {
     let (place, file, postponed, orders, second_pass, warnings, failures) = Default::default();
-    let mut reading =
-        Reading { options, progress, collector, place, file, postponed, orders, second_pass, warnings, failures };
+    let mut reading = Reading {
+        options,
+        progress,
+        collector,
+        recheck,
+        place,
+        file,
+        postponed,
+        orders,
+        second_pass,
+        warnings,
+        failures,
+    };
     progress.stage("Reading", sources.iter().map(|source| source.size).sum());
     for (index, source) in sources.iter().enumerate() {
         let name = source.name.display().to_string();
@@ -93,7 +125,7 @@ impl Reading<'_, '_> {
         self.place = (index, 0);
         let name = source.name.display().to_string();
         let opened = source.open().map_err(Fault::Damaged);
-        let outcome = opened.and_then(|store| container::read(self, &name, &store, source.size));
+        let outcome = opened.and_then(|store| container::read(self, &name, &store, source));
         let is_hollow = self.place.1 == 0 && self.account().fault.is_none();
         let outcome = outcome
             .and_then(|()| if is_hollow { Err(Fault::Damaged("the archive has no files".into())) } else { Ok(()) });
@@ -142,6 +174,7 @@ impl Reading<'_, '_> {
         }
         self.file = FileState { name: name.into(), unit: "line", ..FileState::default() };
         let mut outcome = read(self);
+        self.recheck.end_table();
         let mut file = std::mem::take(&mut self.file);
         if let Some((evidence, mut question)) = file.probe.take().filter(|_| !matches!(outcome, Err(Fault::Fatal(_)))) {
             question.path = name.into();
@@ -158,6 +191,10 @@ impl Reading<'_, '_> {
             outcome = Err(Fault::Damaged("it has no rows of data".into()));
         }
         self.fail(name, outcome, file.rows)?;
+        if file.rows == 0 {
+            // What was assumed of a file that is left out no longer matters.
+            return Ok(());
+        }
         if let Some(mut question) = file.last_resort.take() {
             question.path = name.into();
             self.failures.push(Error::Ambiguous(question));
@@ -191,7 +228,6 @@ impl Reading<'_, '_> {
         }
         let mut layout = Layout::infer(sample, &self.answers(&sample.key())).map_err(Fault::Ambiguous)?;
         self.file.format = layout.publisher.map_or(format.to_owned(), |publisher| format!("{publisher} {format}"));
-        self.file.warnings.append(&mut layout.warnings);
         self.file.last_resort = layout.no_positions.take();
         if layout.probing && self.second_pass {
             (layout.times.order, layout.probing) = (Some(self.date_order()?), false);
@@ -200,6 +236,12 @@ impl Reading<'_, '_> {
         } else if let Some(order) = layout.times.order {
             self.learn_order(sample.key(), order);
         }
+        self.file.tables += 1;
+        if self.file.probe.is_none() {
+            let table = (self.place.0, self.place.1, self.file.tables);
+            self.recheck.begin(table, &mut layout, sample).map_err(Fault::Ambiguous)?;
+        }
+        self.file.warnings.append(&mut layout.warnings);
         Ok(layout)
     }
 
@@ -239,6 +281,7 @@ impl Reading<'_, '_> {
             self.learn_order(layout, order);
             return Err(Fault::DatesSettled);
         }
+        self.recheck.see(&batch.motion);
         file.unreadable.merge(&batch.unreadable, file.lines);
         file.odd_values.merge(&batch.odd_values, file.lines);
         file.lines += batch.line;

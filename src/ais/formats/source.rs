@@ -10,8 +10,12 @@ use polars::io::mmap::MmapBytesReader;
 use sha2::{Digest, Sha256};
 use tempfile::NamedTempFile;
 
+use super::shapefile::{self, Parts};
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
+
+/// NOAA's files from before 2015 are these.
+pub const GEODATABASE: &str = "it is an Esri geodatabase, which is not read; save its points as a GeoPackage in QGIS";
 
 pub struct Source<'a> {
     pub name: PathBuf,
@@ -71,11 +75,28 @@ impl<'a> Source<'a> {
                 found.push(Self::piped(path).map_err(|cause| Error::file(path, plain(&cause)))?);
             }
         }
+        found.retain(|source| !source.is_read_with_another(&seen));
         match paths {
             _ if !found.is_empty() => Ok(found),
             [folder, ..] => Err(Error::file(folder, "the folder has no files")),
             [] => Err(Error::other("no files were given")),
         }
+    }
+
+    /// Whether it is a lesser part of a shapefile or a database that is among these files.
+    fn is_read_with_another(&self, files: &BTreeSet<PathBuf>) -> bool {
+        let name = self.name.to_string_lossy();
+        let journal = ["-wal", "-shm"].iter().find_map(|ending| name.strip_suffix(ending)).map(PathBuf::from);
+        let shapes = || {
+            let (stem, _) = shapefile::part_of(&name).filter(|&(_, ending)| ending != "shp")?;
+            Parts::around(Path::new(&format!("{stem}.shp"))).0.remove("shp")
+        };
+        journal.or_else(shapes).and_then(|main| main.canonicalize().ok()).is_some_and(|main| files.contains(&main))
+    }
+
+    /// Where it lies, if it is a file on disk.
+    pub fn path(&self) -> Option<&Path> {
+        matches!(self.origin, Origin::Disk).then_some(&self.name)
     }
 
     fn walk(path: &Path, found: &mut Vec<Self>, seen: &mut BTreeSet<PathBuf>, progress: &Progress) -> Result<()> {
@@ -84,7 +105,7 @@ impl<'a> Source<'a> {
             return Ok(());
         }
         let kind = fs::metadata(path).ok();
-        if let Ok(entries) = fs::read_dir(path) {
+        if let Some(entries) = fs::read_dir(path).ok().filter(|_| !is_geodatabase(path)) {
             let entries = entries.flatten().filter(|entry| !is_hidden(&entry.file_name().to_string_lossy()));
             let inside: BTreeSet<PathBuf> = entries.map(|entry| entry.path()).collect();
             return inside.iter().try_for_each(|path| Self::walk(path, found, seen, progress));
@@ -110,6 +131,7 @@ impl<'a> Source<'a> {
         let file = match &self.origin {
             Origin::Memory(bytes) => return Ok(Store::Memory(bytes)),
             Origin::Piped(copy) => copy.reopen(),
+            Origin::Disk if is_geodatabase(&self.name) => return Err(GEODATABASE.into()),
             Origin::Disk => File::open(&self.name),
         };
         file.map(Store::File).map_err(|cause| plain(&cause))
@@ -127,6 +149,10 @@ impl<'a> Source<'a> {
         }
         None
     }
+}
+
+fn is_geodatabase(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending == "gdb") && path.is_dir()
 }
 
 fn plain(cause: &io::Error) -> String {

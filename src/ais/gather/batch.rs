@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use strum::{EnumCount, IntoEnumIterator};
 
-use crate::ais::columns::DateEvidence;
+use crate::ais::columns::{BlockSample, DateEvidence, ShipTypeCache, is_other_station};
 use crate::ais::{Dropped, Filters, Report, Summary, Vessel};
 use crate::geo::{Area, LonLat};
 
@@ -59,6 +59,16 @@ pub struct Fix {
     pub status: Option<u8>,
 }
 
+/// What a row says of its sender.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Sender {
+    Unstated,
+    Ship,
+    OtherStation,
+    /// It goes by a publisher's own number, whose digits say nothing.
+    OwnNumber,
+}
+
 #[derive(Default)]
 pub struct Batch {
     area: Option<Area>,
@@ -80,6 +90,8 @@ pub struct Batch {
     /// Whether some name was not UTF-8.
     pub legacy_text: bool,
     pub dates: DateEvidence,
+    pub motion: BlockSample,
+    pub ship_types: ShipTypeCache,
 }
 
 impl Batch {
@@ -119,20 +131,20 @@ impl Batch {
     }
 
     /// Counts a position, and returns its sender if the rest of the row is worth reading.
-    /// `is_ship` is what the row itself says of its sender.
     #[inline]
-    pub fn admit(&mut self, sender: Option<usize>, at: LonLat, is_ship: Option<bool>) -> Option<usize> {
+    pub fn admit(&mut self, sender: Option<usize>, at: LonLat, said: Sender) -> Option<usize> {
         let on_globe = at.lon.abs() <= 180.0 && at.lat.abs() <= 90.0;
         self.positions += usize::from(on_globe);
         let mmsi = sender.map_or(0, |sender| {
             self.senders[sender].1 |= on_globe;
             self.senders[sender].0.mmsi
         });
-        let other_station = match mmsi {
+        let other_station = match said {
+            Sender::OtherStation => true,
+            Sender::OwnNumber => false,
             // Short numbers also serve as invented identities, so here the row's own word counts.
-            2_010_000..=7_759_999 => is_ship != Some(true),
-            111_201_000..=111_775_999 | 992_010_000..=997_759_999 => true,
-            _ => matches!(mmsi / 1_000_000, 970 | 972 | 974) || is_ship == Some(false),
+            Sender::Ship if mmsi < 10_000_000 => false,
+            Sender::Ship | Sender::Unstated => is_other_station(mmsi),
         };
         self.drop(if !on_globe || at == LonLat::default() {
             Dropped::NoFix

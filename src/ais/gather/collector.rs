@@ -60,6 +60,11 @@ impl<'a> Collector<'a> {
         Self { filters, spill_at, slots, tracks, held: 0, spill: None, dropped, summary }
     }
 
+    /// Forgets all that was read.
+    pub fn clear(&mut self) {
+        *self = Self::new(self.filters, self.spill_at);
+    }
+
     pub fn merge(&mut self, batch: Batch) -> Result<()> {
         self.summary.rows += batch.rows();
         self.summary.positions += batch.positions;

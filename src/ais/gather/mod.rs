@@ -4,6 +4,6 @@ mod batch;
 mod collector;
 mod spill;
 
-pub use batch::{Batch, Examples, Fix, Tally};
+pub use batch::{Batch, Examples, Fix, Sender, Tally};
 pub use collector::{Collector, Track};
 pub use spill::Spill;

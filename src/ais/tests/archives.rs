@@ -21,11 +21,10 @@ pub fn zip(entries: &[(&str, &[u8])]) -> Vec<u8> {
 }
 
 pub fn tar(name: &str, bytes: &[u8]) -> Vec<u8> {
-    let mut header = vec![0; 512];
-    for (at, field) in [(0, name), (124, &format!("{:011o}", bytes.len())), (156, "0"), (257, "ustar")] {
-        header[at..at + field.len()].copy_from_slice(field.as_bytes());
-    }
-    [&header, bytes, &vec![0; 1536 - bytes.len() % 512]].concat()
+    let (mut builder, mut header) = (tar::Builder::new(Vec::new()), tar::Header::new_ustar());
+    header.set_size(bytes.len() as u64);
+    builder.append_data(&mut header, name, bytes).unwrap();
+    builder.into_inner().unwrap()
 }
 
 fn zstd(bytes: impl AsRef<[u8]>) -> Vec<u8> {
@@ -70,7 +69,8 @@ fn archives_past_the_limits_are_refused() {
     assert_refused((0..5).fold(PLAIN.into(), |bytes: Vec<u8>, _| gzip(bytes)), &["more than 4 deep"]);
     let bomb = zstd(format!("#{}\n", " ".repeat(500_000))).repeat(400);
     assert_refused(zstd([zstd(PLAIN.replace("54.25", "91")), bomb].concat()), &["200 times its size"]);
-    assert_refused(b"BZh91AY&SY", &["bzip2"]);
+    assert_refused(b"BZh91AY&SY", &["cut short"]);
+    assert_refused(b"\xFD7zXZ\0", &["xz", "unpack it first"]);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use super::*;
 
 /// A record for each report of [`PLAIN`], from a pattern.
-fn records(pattern: &str, between: &str) -> String {
+pub fn records(pattern: &str, between: &str) -> String {
     let reports = [("00", "-11.5", "12.3", "271.4", 0), ("01", "-11.505", "12.5", "270", 60)];
     let filled = reports.map(|(minute, lon, sog, cog, seconds)| {
         let text = pattern.replace("LON", lon).replace("$S", sog).replace("$C", cog).replace("$M", minute);
@@ -61,4 +61,76 @@ fn broken_json_keeps_what_came_before() {
     assert_warns(&lines, "at line 2: the JSON is broken");
     assert_refused("[".repeat(10_000), &["recursion limit"]);
     assert_refused(r#"{"name":"tea","price":3}"#, &["does not look like AIS"]);
+}
+
+#[test]
+fn lines_and_documents_tolerate_the_same() {
+    let record =
+        "{'mmsi':219000001,'time':$T,'sog':$S,'cog':$C,'lon':LON,'lat':54.25,'heading':NaN,'ok':True,'name':'LÆSØ',}";
+    for text in [records(record, "\n"), format!("[ // March\n{},\n]", records(record, ",\n")), records(record, ",\n")] {
+        let legacy = encoding_rs::WINDOWS_1252.encode(&text).0.into_owned();
+        for bytes in [text.replace('"', "'").into_bytes(), legacy, text.into_bytes()] {
+            let import = import(bytes);
+            assert_plain(&import);
+            assert_eq!(import.traffic.vessels[0].label(), "LÆSØ");
+        }
+    }
+}
+
+#[test]
+fn a_key_counts_only_in_the_vessel_s_own_objects() {
+    let fix = "'lat':54.25,'lon':LON,'sog':$S,'cog':$C,'time':$T";
+    let port = "{'name':'SLIGO','latitude':54.3,'longitude':-8.5,'timestamp':1711000000}";
+    let patterns = [
+        format!("{{'mmsi':219000001,'name':'TERNE',{fix},'destination':{port}}}"),
+        format!("{{'mmsi':219000001,'calls':0,'ports':[{port}],'name':'TERNE',{fix}}}"),
+        format!(
+            "{{'trip':{port},'ship':{{'mmsi':219000001,'name':'TERNE','flag':{{'name':'Denmark'}}}},'last':{{{fix}}}}}"
+        ),
+        format!(
+            "{{'voyage':{{'timestamp':1711000000}},'vessel':{{'name':'TERNE','mmsi':219000001,{fix}}},'wind':{{'sog':30}}}}"
+        ),
+        format!(
+            "{{'name':'March','timestamp':1711000000,'vessels':[{{'mmsi':219000001,{fix},'static':{{'name':'TERNE'}}}}]}}"
+        ),
+    ];
+    for pattern in patterns {
+        let import = import(records(&pattern, "\n"));
+        assert_plain(&import);
+        assert_eq!(import.traffic.vessels[0].label(), "TERNE", "{pattern}");
+    }
+    let features = records(&format!("{{'type':'Feature','properties':{{'mmsi':219000001,{fix}}}}}"), ",");
+    assert_eq!(import(format!("{{\"name\":\"layer\",\"features\":[{features}]}}")).traffic.vessels[0].name, None);
+}
+
+#[test]
+fn a_position_in_a_message_s_metadata_is_no_fix() {
+    let meta = "'Meta':{'MMSI':0,'latitude':54.25,'longitude':LON,'time_utc':$T}";
+    let report = format!(
+        "{{'Message':{{'Report':{{'UserID':219000001,'Latitude':54.25,'Longitude':LON,'Sog':$S,'Cog':$C}}}},{meta}}}\n"
+    );
+    let other = format!("{{'Message':{{'Text':{{'UserID':219000001}}}},{}}}\n", meta.replace("$T", "1711029999"));
+    let mixed = import(records(&(report.clone() + &other), ""));
+    assert_plain(&mixed);
+    assert_eq!(dropped(&mixed), [(Dropped::NotAPosition, 2)]);
+    // A kind of report that the sample did not have.
+    let late = records(&report.replace("Report", "ClassBReport").replace("219000001", "257000001"), "");
+    assert_eq!(import(records(&report, "").repeat(1100) + &late).summary.kept, 4);
+}
+
+#[test]
+fn sentences_inside_records_are_decoded() {
+    use super::nmea::{CLASS_A, STATIC};
+    let lines = format!(
+        "{{\"rxtime\":\"20240321120000\",\"type\":1,\"nmea\":[\"{CLASS_A}\"]}}\n{{\"rxtime\":\"20240321120005\",\"nmea\":{STATIC:?}}}"
+    );
+    let one_each = [CLASS_A, STATIC[0], STATIC[1]].map(|it| format!("{{\"t\":1711022400,\"raw\":\"{it}\\r\\n\"}}"));
+    for text in [format!("{{\"msgs\":[{}]}}", lines.replace('\n', ",")), lines, one_each.join("\n")] {
+        let Import { traffic, summary } = import(&text);
+        assert_eq!(
+            (summary.rows, summary.start, traffic.vessels[0].label()),
+            (3, Some(NOON), "TERNE".into()),
+            "{text}"
+        );
+    }
 }

@@ -1,11 +1,15 @@
 //! Reading, from bytes to traffic. Every file here is made up.
 
 mod archives;
-mod fuzz;
+mod columns;
+pub mod fuzz;
+mod gis;
 mod json;
+mod motion;
 mod nmea;
 mod tables;
 mod typed;
+mod xml;
 
 use super::*;
 use crate::error::{Error, Result};

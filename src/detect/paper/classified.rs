@@ -6,16 +6,47 @@ use crate::model::paper::{Classifier, Question, Sample, Verdict};
 use crate::words;
 
 /// The paper accepts a verdict whose uncertainty is under this.
-const ACCEPTED: f32 = 0.4;
+pub(super) const ACCEPTED: f32 = 0.4;
+/// The lowest u at which a verdict that leans normal can be listed as rejected. Below it lie ordinary samples.
+const LEAST_LISTED: f32 = 0.1;
 
 pub fn events(classifier: &Classifier, voyage: &Voyage) -> Vec<Event> {
     merge(classifier.question(), classifier.classify(voyage))
 }
 
-/// A rejected verdict of either class is kept, as uncertain.
-fn merge(question: Question, mut verdicts: Vec<(Sample, Verdict)>) -> Vec<Event> {
-    verdicts.retain(|(_, verdict)| verdict.is_anomalous() || verdict.uncertainty >= ACCEPTED);
+#[derive(PartialEq)]
+enum Lean {
+    /// Anomalous, or rejected at the paper's threshold.
+    Listed,
+    /// Normal, but rejected if the threshold is lowered.
+    Doubtful,
+    Normal,
+}
+
+fn lean(verdict: Verdict) -> Lean {
+    match verdict.uncertainty {
+        _ if verdict.is_anomalous() => Lean::Listed,
+        ACCEPTED.. => Lean::Listed,
+        LEAST_LISTED.. => Lean::Doubtful,
+        _ => Lean::Normal,
+    }
+}
+
+/// Whether a finding is only a normal verdict that this threshold on u accepts.
+pub fn is_accepted_as_normal(uncertain: bool, uncertainty: f64, threshold: f64) -> bool {
+    uncertain && uncertainty < threshold.min(ACCEPTED.into())
+}
+
+/// A rejected verdict of either class is kept, as uncertain. Any normal verdict ends an event.
+fn merge(question: Question, verdicts: Vec<(Sample, Verdict)>) -> Vec<Event> {
     let event = |run: &[(Sample, Verdict)]| {
+        // How far a doubtful run reaches would depend on the threshold, so its least sure sample stands for it.
+        let least_sure = run.iter().max_by(|a, b| a.1.uncertainty.total_cmp(&b.1.uncertainty))?;
+        let (run, unsure) = match lean(least_sure.1) {
+            Lean::Normal => return None,
+            Lean::Doubtful => (std::slice::from_ref(least_sure), least_sure.1.uncertainty),
+            Lean::Listed => (run, 1.0),
+        };
         let largest = run.iter().map(|(sample, _)| sample).max_by(|a, b| a.size.total_cmp(&b.size))?;
         let anomalous = run.iter().filter(|(_, verdict)| verdict.is_anomalous());
         let surest = anomalous.map(|(_, verdict)| verdict.uncertainty).min_by(f32::total_cmp);
@@ -29,16 +60,65 @@ fn merge(question: Question, mut verdicts: Vec<(Sample, Verdict)>) -> Vec<Event>
             Some(uncertainty) => format!("{fact}; the classifier's uncertainty is {uncertainty:.2}."),
             None => format!("{fact}; the classifier cannot tell whether that is over the limit."),
         };
-        let (value, height) = (surest.unwrap_or(1.0), largest.size.ln_1p());
-        Some(Event { start, end, at: largest.at, height, value: value.into(), reason, uncertain: value >= ACCEPTED })
+        let (value, height) = (surest.unwrap_or(unsure), largest.size.ln_1p());
+        let uncertain = value >= ACCEPTED || surest.is_none();
+        Some(Event { start, end, at: largest.at, height, value: value.into(), reason, uncertain })
     };
-    verdicts.chunk_by(|a, b| b.0.start <= a.0.end).filter_map(event).collect()
+    parted(verdicts.chunk_by(|a, b| b.0.start <= a.0.end && lean(a.1) == lean(b.1)).filter_map(event).collect())
+}
+
+/// Samples overlap, and events must not. A doubtful one beside a listed one is only its fringe, and two others share
+/// the time between them.
+fn parted(events: Vec<Event>) -> Vec<Event> {
+    let is_doubtful = |event: &Event| is_accepted_as_normal(event.uncertain, event.value, ACCEPTED.into());
+    let mut kept: Vec<Event> = Vec::new();
+    for mut event in events {
+        while kept.pop_if(|last| last.end >= event.start && is_doubtful(last) && !is_doubtful(&event)).is_some() {}
+        if let Some(last) = kept.last_mut().filter(|last| last.end >= event.start) {
+            if is_doubtful(&event) && !is_doubtful(last) {
+                continue;
+            }
+            let middle = (last.end + event.start) / 2.0;
+            (last.end, event.start) = (middle - 0.5, middle + 0.5);
+        }
+        kept.push(event);
+    }
+    kept
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::geo::LonLat;
+
+    /// The events among turn samples of three minutes that begin 30 s apart: start, u, and whether uncertain.
+    fn turns(verdicts: &[(f32, f32)]) -> Vec<(f64, f32, bool)> {
+        let verdicts = (0..).zip(verdicts).map(|(index, &(probability, uncertainty))| {
+            let start = 30.0 * f64::from(index);
+            (
+                Sample { start, end: start + 177.0, at: LonLat::default(), size: 30.0 },
+                Verdict { probability, uncertainty },
+            )
+        });
+        merge(Question::Turn(30.0), verdicts.collect())
+            .iter()
+            .map(|it| (it.start, it.value as f32, it.uncertain))
+            .collect()
+    }
+
+    #[test]
+    fn a_normal_sample_parts_two_turns_though_they_overlap() {
+        assert_eq!(turns(&[(0.9, 0.2), (0.9, 0.1), (0.1, 0.05), (0.9, 0.3)]), [(0.0, 0.1, false), (149.0, 0.3, false)]);
+        assert_eq!(turns(&[(0.2, 0.2), (0.9, 0.1), (0.2, 0.2)]), [(30.0, 0.1, false)]);
+    }
+
+    #[test]
+    fn a_lower_threshold_shows_rejected_verdicts_that_lean_normal() {
+        assert_eq!(turns(&[(0.1, 0.05), (0.2, 0.15), (0.3, 0.25), (0.1, 0.05)]), [(60.0, 0.25, true)]);
+        assert_eq!([0.4, 0.3, 0.25, 0.1].map(|u| is_accepted_as_normal(true, 0.25, u)), [true, true, false, false]);
+        // An anomalous verdict is never hidden, whether or not it is accepted.
+        assert!(!is_accepted_as_normal(false, 0.25, 0.4) && !is_accepted_as_normal(true, 0.5, 0.9));
+    }
 
     #[test]
     fn consecutive_samples_merge_and_rejected_ones_stay_as_uncertain() {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
+use super::classified::{ACCEPTED, is_accepted_as_normal};
 use crate::ais::Traffic;
 use crate::detect::{Detector, Finding, Kind, RateCurve, Scores, Thresholds};
 use crate::error::Result;
@@ -24,6 +25,14 @@ pub struct Event {
     pub uncertain: bool,
 }
 
+impl Event {
+    /// Whether only a lowered threshold on a classifier's uncertainty can show it. It then counts as no alarm.
+    fn is_latent(&self, detector: Detector) -> bool {
+        matches!(detector, Detector::Turn | Detector::Gap)
+            && is_accepted_as_normal(self.uncertain, self.value, ACCEPTED.into())
+    }
+}
+
 /// Learns how often the events of these voyages reach each height.
 pub fn calibrate(
     detector: Detector,
@@ -35,7 +44,7 @@ pub fn calibrate(
     progress.stage(format!("Calibrating {detector}"), voyages.len() as u64);
     let heights = |&voyage: &usize| {
         progress.advance(1)?;
-        Ok(events(voyage).iter().map(|event| event.height).collect())
+        Ok(events(voyage).iter().filter(|event| !event.is_latent(detector)).map(|event| event.height).collect())
     };
     let heights: Vec<Vec<f64>> = voyages.par_iter().map(heights).collect::<Result<_>>()?;
     let hours = voyages.iter().map(|&voyage| traffic.voyages[voyage].hours_under_way()).sum();
@@ -61,8 +70,10 @@ pub fn score(
     let findings = |voyage: usize| {
         progress.advance(1)?;
         let vessel = traffic.vessel_of(&traffic.voyages[voyage]);
-        let finding = |Event { start, end, at, height, value, reason, uncertain }| {
-            let (mmsi, class, rate) = (vessel.mmsi, vessel.class(), curve.rate(height));
+        let finding = |event: Event| {
+            let beyond_any_rate = if event.is_latent(detector) { 2.0 * Thresholds::MAX_RATE } else { 0.0 };
+            let Event { start, end, at, height, value, reason, uncertain } = event;
+            let (mmsi, class, rate) = (vessel.mmsi, vessel.class(), curve.rate(height) + beyond_any_rate);
             let (contributions, epistemic) = (Vec::new(), None);
             Finding {
                 kind,

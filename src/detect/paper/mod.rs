@@ -10,6 +10,7 @@ mod similarity;
 mod tests;
 mod uncertainty;
 
+pub use classified::is_accepted_as_normal;
 pub use models::PaperModels;
 pub use settings::PaperSettings;
 pub use uncertainty::{SegmentSettings, Uncertainty, UncertaintyRatio};

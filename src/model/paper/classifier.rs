@@ -9,6 +9,7 @@ use burn::tensor::{Device, Tensor, TensorData};
 use rand::{RngExt, SeedableRng, rngs::StdRng, seq::SliceRandom};
 use rayon::prelude::*;
 
+use super::preparation::is_merchant;
 use super::{Preparation, Question, Sample};
 use crate::ais::{Traffic, Voyage};
 use crate::error::Result;
@@ -269,7 +270,12 @@ impl Classifier {
     }
 
     /// Equally many real samples of each class from these voyages: the rule's label and the verdict of each.
-    pub fn examine(&self, voyages: &[&Voyage], seed: u64) -> Vec<(bool, Verdict)> {
+    ///
+    /// As in the paper, turns are tested on passenger, cargo and tanker ships alone, where there are any.
+    pub fn examine(&self, traffic: &Traffic, voyages: &[&Voyage], seed: u64) -> Vec<(bool, Verdict)> {
+        let merchant: Vec<&Voyage> = voyages.iter().copied().filter(|it| is_merchant(traffic.vessel_of(it))).collect();
+        let voyages =
+            if matches!(self.question, Question::Turn(_)) && !merchant.is_empty() { &merchant } else { voyages };
         let (balance, mut rng) =
             (|[normal, anomalous]: [usize; 2]| [normal.min(anomalous); 2], StdRng::seed_from_u64(seed));
         let set = Labelled::draw(self.question, &self.preparation, voyages, balance, &mut rng);

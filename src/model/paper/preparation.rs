@@ -67,7 +67,7 @@ impl Preparation {
     }
 }
 
-fn is_merchant(vessel: &Vessel) -> bool {
+pub(super) fn is_merchant(vessel: &Vessel) -> bool {
     matches!(vessel.ship_type, Some(60..=89))
 }
 

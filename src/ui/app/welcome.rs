@@ -8,7 +8,7 @@ use eframe::egui::{
 use super::App;
 use crate::samples::Sample;
 use crate::ui::theme::{self, BODY, RADIUS, SMALL, tokens};
-use crate::ui::{Command, Message, widgets};
+use crate::ui::{Command, Message, display, widgets};
 
 const WIDTH: f32 = 700.0;
 
@@ -35,8 +35,11 @@ impl App {
         widgets::card(ui, |ui| {
             ui.vertical_centered(|ui| {
                 ui.add_space(16.0);
-                widgets::title(ui, "Drop AIS files here");
-                ui.weak("CSV, Parquet, Excel, JSON or NMEA, in folders or archives.");
+                widgets::title(
+                    ui,
+                    if display::takes_drops(ui.ctx()) { "Drop AIS files here" } else { "Begin with AIS files" },
+                );
+                ui.weak("CSV, Parquet, Excel, JSON, XML, NMEA or GIS points, in folders or archives.");
                 ui.weak("Wakeline learns the lanes, trains, and ranks what is unusual.");
                 ui.add_space(8.0);
                 ui.spacing_mut().button_padding = vec2(40.0, 8.0);

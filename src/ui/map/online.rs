@@ -3,11 +3,12 @@
 //! The program names itself, keeps a cache that honours the server's headers, and asks only for what is in view.
 
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use eframe::egui::{Color32, Context, Painter, Rect, vec2};
+use rustc_hash::FxHashMap;
 use walkers::sources::{Attribution, TileSource};
-use walkers::{HeaderValue, HttpOptions, HttpTiles, Tile, TileId, Tiles};
+use walkers::{HeaderValue, HttpOptions, HttpTiles, Tile, TileId, TilePiece, Tiles};
 
 use crate::chart::Frame;
 use crate::geo::{EQUATOR, Xy};
@@ -16,6 +17,10 @@ use crate::jobs::Worker;
 const USER_AGENT: &str = concat!("Wakeline/", env!("CARGO_PKG_VERSION"), " (desktop AIS workstation)");
 /// Seconds without a tile after which the map says so.
 const PATIENCE: f64 = 6.0;
+/// How long a tile may be awaited, with none arriving, before it is asked for again. This doubles with each try.
+const FIRST_PAUSE: Duration = Duration::from_secs(15);
+/// Some servers have no tiles for open water, and are then asked no more often than this.
+const LONGEST_PAUSE: Duration = Duration::from_secs(960);
 /// Walkers remembers 256 tiles, and would ask again and again for a view of more.
 const MOST_TILES: f64 = 150.0;
 
@@ -81,32 +86,42 @@ pub fn cache_folder() -> PathBuf {
 }
 
 /// One server's layer. It connects on its first frame.
+///
+/// Walkers sets no time limit on a request and never repeats one that failed, so a retry takes a new client.
 pub struct OnlineLayer {
     pub server: Server,
+    cache: PathBuf,
     /// Setting up a client reads the system's certificates.
     connecting: Worker<HttpTiles>,
     tiles: Option<HttpTiles>,
+    /// What the last frame showed, which outlasts a change of client.
+    shown: FxHashMap<TileId, TilePiece>,
     /// Since when no tile has been on show.
     blank_since: Option<f64>,
+    /// When to ask again for the tiles that are missing.
+    pub(super) retry_at: Option<Instant>,
+    pause: Duration,
+}
+
+fn connect(ctx: &Context, server: Server, cache: PathBuf) -> Worker<HttpTiles> {
+    let (owner, waker) = (ctx.clone(), ctx.clone());
+    let connect = move |_: &_| {
+        let user_agent = Some(HeaderValue::from_static(USER_AGENT));
+        let options = HttpOptions { cache: Some(cache), user_agent, ..HttpOptions::default() };
+        Ok(HttpTiles::with_options(server, options, owner))
+    };
+    Worker::spawn(connect, move || waker.request_repaint())
+}
+
+/// Whether it is the tile itself, and not a part of a coarser one that stands in.
+fn is_whole(piece: &TilePiece) -> bool {
+    piece.uv.width() == 1.0
 }
 
 impl OnlineLayer {
     pub fn new(ctx: &Context, server: Server, cache: PathBuf) -> Self {
-        let (source, owner, waker) = (server.clone(), ctx.clone(), ctx.clone());
-        let connect = move |_: &_| {
-            let options = HttpOptions {
-                cache: Some(cache),
-                user_agent: Some(HeaderValue::from_static(USER_AGENT)),
-                ..HttpOptions::default()
-            };
-            Ok(HttpTiles::with_options(source, options, owner))
-        };
-        Self {
-            server,
-            connecting: Worker::spawn(connect, move || waker.request_repaint()),
-            tiles: None,
-            blank_since: None,
-        }
+        let (connecting, shown) = (connect(ctx, server.clone(), cache.clone()), FxHashMap::default());
+        Self { server, cache, connecting, tiles: None, shown, blank_since: None, retry_at: None, pause: FIRST_PAUSE }
     }
 
     /// Whether nothing from the server has been on show for a while.
@@ -123,11 +138,16 @@ impl OnlineLayer {
         let (count, side) = (1_i64 << zoom, EQUATOR / f64::from(1 << zoom));
         let index = |units: f64| ((units + EQUATOR / 2.0) / side).floor() as i64;
         let [low, high] = frame.corners();
-        let mut shown = false;
+        let (mut earlier, mut is_missing, mut has_arrived) = (std::mem::take(&mut self.shown), false, false);
         for row in index(-high.y).max(0)..=index(-low.y).min(count - 1) {
             for column in index(low.x)..=index(high.x) {
                 let id = TileId { x: column.rem_euclid(count) as u32, y: row as u32, zoom };
-                let Some(piece) = self.tiles.as_mut().and_then(|tiles| tiles.at(id)) else { continue };
+                let mut piece = self.shown.remove(&id).or_else(|| earlier.remove(&id));
+                if !piece.as_ref().is_some_and(is_whole) {
+                    piece = self.tiles.as_mut().and_then(|tiles| tiles.at(id)).or(piece);
+                    *(if piece.as_ref().is_some_and(is_whole) { &mut has_arrived } else { &mut is_missing }) = true;
+                }
+                let Some(piece) = piece else { continue };
                 let [min, max] = [0, 1].map(|step| {
                     let [x, y] = frame.pixel(Xy::new(
                         (column + step) as f64 * side - EQUATOR / 2.0,
@@ -135,24 +155,45 @@ impl OnlineLayer {
                     ));
                     painter.clip_rect().min + vec2(x as f32, y as f32)
                 });
-                let Tile::Raster(texture) = piece.tile;
+                let Tile::Raster(texture) = &piece.tile;
                 painter.image(texture.id(), Rect::from_min_max(min, max), piece.uv, tint);
-                shown = true;
+                self.shown.insert(id, piece);
             }
         }
-        self.blank_since = (!shown).then(|| self.blank_since.unwrap_or(ctx.time()));
-        if !shown && !self.is_silent(ctx) {
+        self.blank_since = self.shown.is_empty().then(|| self.blank_since.unwrap_or(ctx.time()));
+        let is_busy = self.tiles.as_ref().is_some_and(|tiles| tiles.stats().in_progress > 0);
+        if is_missing && (is_busy || self.retry_at.is_none() || (self.shown.is_empty() && !self.is_silent(ctx))) {
             // A failed download wakes nobody, and others may be queued behind it.
             ctx.request_repaint_after(Duration::from_millis(500));
+        }
+        self.retry(ctx, is_missing, has_arrived);
+    }
+
+    fn retry(&mut self, ctx: &Context, is_missing: bool, has_arrived: bool) {
+        if !is_missing {
+            (self.retry_at, self.pause) = (None, FIRST_PAUSE);
+        } else if self.tiles.is_some() {
+            let now = Instant::now();
+            let due = *self.retry_at.insert(self.retry_at.filter(|_| !has_arrived).unwrap_or(now + self.pause));
+            ctx.request_repaint_after(due.saturating_duration_since(now));
+            if due <= now {
+                self.disconnect();
+                self.connecting = connect(ctx, self.server.clone(), self.cache.clone());
+                (self.retry_at, self.pause) = (None, (2 * self.pause).min(LONGEST_PAUSE));
+            }
+        }
+    }
+
+    /// Ends the requests under way. Closing waits for look-ups, which no frame may do.
+    fn disconnect(&mut self) {
+        if let Some(tiles) = self.tiles.take() {
+            std::thread::spawn(move || drop(tiles));
         }
     }
 }
 
 impl Drop for OnlineLayer {
     fn drop(&mut self) {
-        // Closing waits for look-ups under way, which no frame may do.
-        if let Some(tiles) = self.tiles.take() {
-            std::thread::spawn(move || drop(tiles));
-        }
+        self.disconnect();
     }
 }

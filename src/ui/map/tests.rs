@@ -229,13 +229,26 @@ fn a_picture_is_the_maps_part_of_the_window_without_its_buttons() {
 
 /// A tile server on this machine. Returns its address and the requests that it has had, in lower case.
 fn serve(status: &'static str, body: Vec<u8>) -> (String, Arc<Mutex<Vec<String>>>) {
+    serve_by_number(move |_| Some(status), body)
+}
+
+/// As [`serve`], with a status for each request by its number from 0. One with none is never answered.
+fn serve_by_number(
+    status: impl Fn(usize) -> Option<&'static str> + Send + 'static,
+    body: Vec<u8>,
+) -> (String, Arc<Mutex<Vec<String>>>) {
     let (listener, requests) = (TcpListener::bind("127.0.0.1:0").unwrap(), Arc::new(Mutex::new(Vec::new())));
     let (address, log) = (format!("http://{}/{{z}}/{{x}}/{{y}}.png", listener.local_addr().unwrap()), requests.clone());
     std::thread::spawn(move || {
-        for mut stream in listener.incoming().flatten() {
+        let mut unanswered = Vec::new();
+        for (number, mut stream) in listener.incoming().flatten().enumerate() {
             let lines = BufReader::new(&stream).lines().map_while(Result::ok).take_while(|line| !line.is_empty());
             let request = lines.collect::<Vec<_>>().join("\n").to_lowercase();
             log.lock().unwrap().push(request);
+            let Some(status) = status(number) else {
+                unanswered.push(stream);
+                continue;
+            };
             let head = format!(
                 "HTTP/1.1 {status}\r\nCache-Control: max-age=3600\r\nContent-Length: {}\r\nConnection: close\r\n\r\n",
                 body.len()
@@ -290,6 +303,25 @@ fn a_server_that_gives_no_tiles_is_named_and_the_shorelines_stay() {
         });
         assert_eq!(textures_at(&map, pos2(20.0, 20.0)).len(), 1);
     }
+}
+
+#[test]
+fn a_tile_that_failed_or_hangs_is_asked_for_again_after_a_pause() {
+    let statuses = |number| [Some("503 Service Unavailable"), None].get(number).copied().unwrap_or(Some("200 OK"));
+    let (address, requests) = serve_by_number(statuses, chart::icon(256).png().unwrap());
+    let cache = tempfile::tempdir().unwrap();
+    let mut map = over_180(&address, &cache, Base::Custom);
+    let corners = [(20.0, 20.0), (600.0, 20.0), (20.0, 500.0), (600.0, 500.0)];
+    let covered = |map: &Map| corners.iter().filter(|&&(x, y)| textures_at(map, pos2(x, y)).len() == 2).count();
+    until(&mut map, |map| covered(map) >= 2);
+    let layer = map.state_mut().view.online[0].as_mut().unwrap();
+    assert!(layer.retry_at.is_some());
+    layer.retry_at = Some(Instant::now());
+    until(&mut map, |map| {
+        assert!(covered(map) >= 2, "the tiles that came stay on show");
+        covered(map) == 4
+    });
+    assert_eq!(requests.lock().unwrap().len(), 6, "only the two that were missing are asked for again");
 }
 
 #[test]

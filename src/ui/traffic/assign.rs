@@ -179,7 +179,7 @@ impl Assignment {
         }
         let is_lacking = |&role: &Role| match role {
             Role::Mmsi => !self.has(role) && answers.mmsi.is_none(),
-            Role::Time => !self.has(role),
+            Role::Time => !self.has(role) && !self.has(Role::Hour),
             _ => !self.has(role) && !self.has(Role::Point),
         };
         let lacking: Vec<&str> =

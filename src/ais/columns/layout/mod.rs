@@ -1,29 +1,24 @@
 //! Which column is which, from names, sample values and the analyst's answers.
 
 mod checks;
+mod corrections;
+mod identity;
+mod nesting;
+mod positions;
 mod sample;
+mod times;
 
-pub use sample::{Sample, find_header};
+pub(super) use identity::Identity;
+pub use sample::{Sample, find_header, is_header_or_report};
 use strum::{EnumCount, IntoEnumIterator};
 
+use super::codes::MessageKind;
 use super::headers::{Meaning, meaning, normal};
+use super::projection::Projection;
 use super::time::Stamp;
-use super::{Cell, TimeReader, Value, codes, shown};
+use super::{Cell, TimeReader, Value, codes, scope, shown};
 use crate::ais::{Answers, Role, Unit};
 use crate::error::{Preview, PreviewColumn};
-
-/// How a table names its vessels.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub(super) enum Identity {
-    #[default]
-    Number,
-    /// Within a longer text.
-    Embedded,
-    /// By a text with no MMSI in it.
-    Text,
-    /// Not at all, and the analyst gave this one.
-    Assumed(u64),
-}
 
 #[derive(Debug, Clone, Default)]
 pub struct Layout {
@@ -34,6 +29,13 @@ pub struct Layout {
     pub(super) identity: Identity,
     /// Longitudes run from 0 to 360.
     pub(super) eastward: bool,
+    /// What is written as the longitude is the latitude.
+    pub(super) swapped: bool,
+    pub(super) projection: Option<Projection>,
+    /// The roles whose column or unit the analyst gave, which no correction overrules.
+    given: Given,
+    /// Doubts about a unit, which the movement of the positions may yet settle.
+    open_units: Vec<(Role, Doubt)>,
     pub times: TimeReader,
     /// Set while the order of the dates is unknown: rows are then only searched for a date that settles it.
     pub probing: bool,
@@ -43,28 +45,68 @@ pub struct Layout {
     pub no_positions: Option<Box<Preview>>,
 }
 
+#[derive(Debug, Clone, Copy, Default)]
+struct Given {
+    units: [bool; 3],
+    axes: bool,
+}
+
 /// A cause, and the flag that settles it.
 type Doubt = (String, String);
 
 impl Layout {
     pub fn infer(sample: &Sample, answers: &Answers) -> Result<Self, Box<Preview>> {
+        let (mut layout, meanings, mut doubts) = Self::assign(sample, answers);
+        layout.assign_identity(sample, answers);
+        layout.choose_units(sample, &meanings, answers);
+        if doubts.is_empty() {
+            doubts.extend(layout.check_complete(sample, &meanings));
+        }
+        // Nothing more need be said of a table that is not AIS at all.
+        if layout.missing().len() < 3 {
+            doubts.extend(layout.choose_coordinates(sample, answers));
+            doubts.extend(layout.check_values(sample, &meanings, answers));
+            doubts.extend(layout.choose_times(sample, &meanings, answers));
+        }
+        if doubts.is_empty() {
+            return Ok(layout);
+        }
+        if layout.probing && sample.rows.len() < Sample::ROWS / 2 && layout.date_evidence(sample).in_doubt {
+            doubts.push(layout.date_doubt(sample));
+        }
+        let question = layout.question(sample, doubts);
+        let particulars = [Role::Name, Role::ShipType, Role::Imo].iter().any(|&role| layout.has(role));
+        let moves = [Role::Lon, Role::Lat, Role::Point, Role::Sog, Role::Cog].iter().any(|&role| layout.has(role));
+        if particulars && !moves && layout.has(Role::Mmsi) {
+            Ok(Self { no_positions: Some(question), probing: false, ..layout })
+        } else {
+            Err(question)
+        }
+    }
+
+    /// For records that wrap NMEA sentences: a layout that gives only their time. `None` if they give positions too.
+    pub fn of_wrapper(sample: &Sample, answers: &Answers) -> Option<Result<Self, Box<Preview>>> {
+        let (mut layout, meanings, mut doubts) = Self::assign(sample, answers);
+        if layout.has(Role::Lat) || layout.has(Role::Point) {
+            return None;
+        }
+        doubts.extend(layout.choose_times(sample, &meanings, answers));
+        if layout.probing {
+            doubts.push(layout.date_doubt(sample));
+        }
+        Some(if doubts.is_empty() { Ok(layout) } else { Err(layout.question(sample, doubts)) })
+    }
+
+    fn assign(sample: &Sample, answers: &Answers) -> (Self, Vec<Option<Meaning>>, Vec<Doubt>) {
         let meanings: Vec<_> = sample.names.iter().map(|name| meaning(name)).collect();
         let mut layout = Self { publisher: sample.publisher(), ..Self::default() };
         layout.assign_by_name(sample, &meanings);
-        let answered = layout.assign_as_answered(sample, answers);
+        layout.keep_to_own_objects(sample);
+        layout.assign_split_time(sample, &meanings);
+        let doubts = layout.assign_as_answered(sample, answers);
         layout.assign_by_values(sample, answers);
-        layout.choose_units(sample, &meanings, answers);
-        let checked = answered.and_then(|()| layout.check_complete(sample, &meanings));
-        let particulars = [Role::Name, Role::ShipType, Role::Imo].iter().any(|&role| layout.has(role));
-        let moves = [Role::Lon, Role::Lat, Role::Point, Role::Sog, Role::Cog].iter().any(|&role| layout.has(role));
-        match checked.and_then(|()| layout.check_values(sample, &meanings, answers)) {
-            Ok(()) => {}
-            Err(doubt) if particulars && !moves && layout.has(Role::Mmsi) => {
-                layout.no_positions = Some(layout.preview(sample, doubt));
-            }
-            Err(doubt) => return Err(layout.preview(sample, doubt)),
-        }
-        Ok(layout)
+        layout.assign_hemispheres(sample, answers);
+        (layout, meanings, doubts)
     }
 
     #[inline]
@@ -77,95 +119,82 @@ impl Layout {
         Role::iter().flat_map(|role| self.columns[role as usize].iter().enumerate().map(move |(n, &it)| (it, role, n)))
     }
 
-    fn has(&self, role: Role) -> bool {
-        self.column(role).is_some()
+    #[inline]
+    pub(super) fn has(&self, role: Role) -> bool {
+        !self.columns[role as usize].is_empty()
+    }
+
+    /// The columns without a role that belong to the vessel.
+    fn free_columns(&self, sample: &Sample) -> Vec<usize> {
+        let taken: Vec<usize> = self.candidates().map(|(column, ..)| column).collect();
+        (0..sample.names.len()).filter(|it| !taken.contains(it) && !sample.is_of_other_thing(*it)).collect()
     }
 
     fn assign_by_name(&mut self, sample: &Sample, meanings: &[Option<Meaning>]) {
         let mut named: Vec<(usize, Meaning)> =
             meanings.iter().enumerate().filter_map(|(column, meaning)| Some((column, (*meaning)?))).collect();
         named.sort_by_key(|&(column, meaning)| (sample.values(column).next().is_none(), meaning.rank));
-        let stamps = |column, test: fn(Stamp) -> bool| sample.mostly(column, |it| Stamp::of(it).is_some_and(test));
-        let (mut dates, mut clocks) = (Vec::new(), Vec::new());
         for (column, Meaning { role, .. }) in named {
             let fits = |test: fn(Cell) -> bool| sample.share(column, test).is_none_or(|share| share >= 0.5);
-            let vague = |name: &str| normal(&sample.names[column]) == name;
+            let key = normal(scope::split(&sample.names[column]).1);
             let role = match role {
-                Role::Time | Role::Date if stamps(column, |it| it.date.is_some()) => {
-                    dates.push(column);
-                    let timed = sample.values(column).filter_map(Stamp::of).any(|it| it.seconds.is_some());
-                    timed.then_some(Role::Time)
-                }
                 Role::Time | Role::Date => {
-                    clocks.extend(stamps(column, |it| it.date.is_none()).then_some(column));
-                    None
+                    let is_dated = sample.mostly(column, |it| Stamp::of(it).is_some_and(|it| it.date.is_some()));
+                    let is_timed = sample.values(column).filter_map(Stamp::of).any(|it| it.seconds.is_some());
+                    (is_dated && is_timed).then_some(Role::Time)
                 }
+                // These count only together, and only where no column has the whole time.
+                _ if Role::TIME_PARTS.contains(&role) => None,
                 // A bare `id` is as often the row's own number.
-                Role::Mmsi if vague("id") || vague("objectid") => sample.mostly(column, is_mmsi).then_some(role),
+                Role::Mmsi if key == "id" || key == "objectid" => sample.mostly(column, is_mmsi).then_some(role),
+                // In several languages one word is both a coordinate and a ship's dimension.
+                Role::Lon | Role::Lat if positions::is_dimension(&key, sample, column) => {
+                    Some(if role == Role::Lon { Role::Length } else { Role::Width })
+                }
                 Role::Lon | Role::Lat => fits(|it| it.coordinate().is_some()).then_some(role),
                 Role::Point => sample.mostly(column, |it| it.point().is_some()).then_some(role),
-                Role::ShipType if vague("type") => {
+                Role::ShipType if key == "type" => {
                     let is_type = |it: Cell| codes::ship_type(it).is_some_and(|code| code > 27);
-                    let is_message = |it: Cell| it.number().is_none() || codes::is_ship(it) == Some(true);
+                    let is_message =
+                        |it: Cell| it.number().is_none() || codes::message_kind(it).is_ship() == Some(true);
                     let station = sample.mostly(column, is_message).then_some(Role::Station);
                     if sample.values(column).any(is_type) { Some(role) } else { station }
                 }
-                // Message types end at 27, and a serial number is none.
-                Role::Station => sample.values(column).all(|it| it.number().is_none_or(|n| n <= 27.0)).then_some(role),
+                Role::Station => holds_message_types(sample, column).then_some(role),
+                Role::NorthSouth | Role::EastWest => None,
                 _ => Some(role),
             };
             if let Some(role) = role {
                 self.columns[role as usize].push(column);
             }
         }
-        let at_midnight =
-            |column| sample.values(column).filter_map(Stamp::of).all(|it| it.seconds.unwrap_or(0.0) == 0.0);
-        if let (Some(&date), Some(&clock)) = (dates.first(), clocks.first())
-            && self.column(Role::Time).is_none_or(at_midnight)
-            && (!self.has(Role::Time) || !at_midnight(clock))
-        {
-            (self.columns[Role::Date as usize], self.columns[Role::Time as usize]) = (vec![date], vec![clock]);
-        }
-        // In a short file a serial number stays under 28 too, but it rises by one from row to row.
-        if let Some(station) = self.column(Role::Station)
-            && sample
-                .values(station)
-                .zip(sample.values(station).skip(1))
-                .all(|(a, b)| a.number().is_some_and(|a| b.number() == Some(a + 1.0)))
-            && sample.rows.len() > 1
-        {
-            self.columns[Role::Station as usize].clear();
-        }
     }
 
-    fn assign_as_answered(&mut self, sample: &Sample, answers: &Answers) -> Result<(), Doubt> {
+    fn assign_as_answered(&mut self, sample: &Sample, answers: &Answers) -> Vec<Doubt> {
+        let mut doubts = Vec::new();
         for (&role, name) in &answers.columns {
+            let same = |own: &str| !normal(own).is_empty() && normal(own) == normal(name);
             let exact = sample.names.iter().position(|own| own == name);
-            let loose = || sample.names.iter().position(|own| !normal(own).is_empty() && normal(own) == normal(name));
+            let loose = || sample.names.iter().position(|own| same(own));
+            let nested = || sample.names.iter().position(|own| same(scope::split(own).1));
             let numbered = || name.parse::<usize>().ok()?.checked_sub(1).filter(|&it| it < sample.names.len());
             self.columns[role as usize].clear();
-            if name.is_empty() {
-                continue;
+            match exact.or_else(loose).or_else(nested).or_else(numbered) {
+                _ if name.is_empty() => {}
+                Some(column) => {
+                    self.columns.iter_mut().for_each(|columns| columns.retain(|&own| own != column));
+                    self.columns[role as usize] = vec![column];
+                }
+                None => doubts
+                    .push((format!("it has no column \"{name}\""), format!("name another with --column {role}=NAME"))),
             }
-            let missing =
-                || (format!("it has no column \"{name}\""), format!("name another with --column {role}=NAME"));
-            let column = exact.or_else(loose).or_else(numbered).ok_or_else(missing)?;
-            self.columns.iter_mut().for_each(|columns| columns.retain(|&own| own != column));
-            self.columns[role as usize] = vec![column];
         }
-        // A date named alone may have its time of day within it, or in a column that had no partner before.
-        if let (None, Some(date)) = (self.column(Role::Time), self.column(Role::Date))
-            && sample.values(date).filter_map(Stamp::of).any(|stamp| stamp.seconds.is_some())
-        {
-            self.columns.swap(Role::Time as usize, Role::Date as usize);
-        }
-        Ok(())
+        self.reconcile_time_columns(sample, answers);
+        doubts
     }
 
     /// An MMSI, a time and a point can each be told by its looks, where only one column has them.
     fn assign_by_values(&mut self, sample: &Sample, answers: &Answers) {
-        let is_time =
-            |cell: Cell| Stamp::of(cell).is_some_and(|it| it.date.is_some() && it.seconds.is_some() && !it.serial);
         let on_side = |cell: Cell, sides: &[u8]| match cell {
             Cell::Text(text) => {
                 cell.coordinate().is_some() && cell.number().is_none() && text.iter().any(|it| sides.contains(it))
@@ -174,60 +203,61 @@ impl Layout {
         };
         let tests = [
             (Role::Mmsi, &is_mmsi as &dyn Fn(Cell) -> bool),
-            (Role::Time, &is_time),
+            (Role::Time, &times::is_time),
             (Role::Lon, &|cell| on_side(cell, b"EW")),
             (Role::Lat, &|cell| on_side(cell, b"NS")),
             (Role::Point, &|cell| cell.point().is_some()),
         ];
         for (role, test) in tests {
-            if self.has(role) || answers.columns.contains_key(&role) || (role == Role::Point && self.has(Role::Lon)) {
+            let has_other_form =
+                (role == Role::Point && self.has(Role::Lon)) || (role == Role::Time && self.has_time());
+            if self.has(role) || answers.columns.contains_key(&role) || has_other_form {
                 continue;
             }
-            let free = |&column: &usize| self.candidates().all(|(taken, ..)| taken != column);
-            let other_event = |column: usize| {
-                let name = normal(&sample.names[column]);
-                ["eta", "creat", "arriv", "depart", "insert", "export", "mother"].iter().any(|word| name.contains(word))
-            };
-            let columns = (0..sample.names.len()).filter(free).filter(|&column| !other_event(column));
-            let found: Vec<usize> = columns.filter(|&it| sample.share(it, test).is_some_and(|it| it >= 0.8)).collect();
+            let mut found = self.free_columns(sample);
+            found.retain(|&it| !sample.names_other_event(it) && sample.share(it, test).is_some_and(|it| it >= 0.8));
+            if role == Role::Time {
+                times::narrow(&mut found, sample);
+            }
             if let [column] = found[..] {
                 self.warnings.push(format!("{} was taken as the {} by its values", sample.title(column), noun(role)));
                 self.columns[role as usize] = found;
             }
         }
-        self.identity = match (self.column(Role::Mmsi), answers.mmsi) {
-            (None, Some(mmsi)) => Identity::Assumed(mmsi),
-            (Some(it), _)
-                if sample.mostly(it, |cell| codes::embedded_mmsi(cell).is_some() && cell.number().is_none()) =>
-            {
-                Identity::Embedded
-            }
-            (Some(it), _) if sample.share(it, |cell| cell.number().is_none()).is_some_and(|share| share > 0.5) => {
-                self.warnings.push(format!("{} has no MMSIs, so each vessel was given a number", sample.title(it)));
-                Identity::Text
-            }
-            _ => Identity::Number,
-        };
     }
 
     fn choose_units(&mut self, sample: &Sample, meanings: &[Option<Meaning>], answers: &Answers) {
+        let mostly = |role, test: fn(f64) -> bool| {
+            self.column(role).is_some_and(|it| sample.mostly(it, |cell| cell.number().is_some_and(test)))
+        };
         // AISHub's own form is as AIS sends it, and differs from its human form in having Unix times.
-        let numeric = |role| self.column(role).is_some_and(|it| sample.mostly(it, |cell| cell.number().is_some()));
-        let large = |it| sample.mostly(it, |cell| cell.number().is_some_and(|number| number.abs() > 181.0));
-        let as_sent =
-            self.publisher == Some("AISHub") && numeric(Role::Time) && self.column(Role::Lat).is_some_and(large);
+        let as_sent = self.publisher == Some("AISHub")
+            && mostly(Role::Time, |_| true)
+            && mostly(Role::Lat, |number| number.abs() > 181.0);
+        let speeds = || self.column(Role::Sog).into_iter().flat_map(|it| sample.values(it)).filter_map(Cell::number);
+        let in_tenths = self.publisher == Some("MarineTraffic") && speeds().all(|speed| speed.fract() == 0.0);
         for role in Role::iter() {
             let named = self.column(role).and_then(|it| meanings[it]).filter(|it| it.role == role);
-            let sent = match role {
+            let published = match role {
                 Role::Lon | Role::Lat if as_sent => Some(Unit::AisMinutes),
                 Role::Sog | Role::Cog if as_sent => Some(Unit::Tenths),
+                Role::Sog if in_tenths => Some(Unit::Tenths),
                 _ => None,
             };
-            self.units[role as usize] = answers.units.get(&role).copied().or(named.and_then(|it| it.unit)).or(sent);
+            let given = answers.units.get(&role).copied();
+            self.units[role as usize] = given.or(named.and_then(|it| it.unit)).or(published);
         }
+        self.given = Given {
+            units: super::motion::MOTION.map(|role| answers.units.contains_key(&role)),
+            axes: [Role::Lon, Role::Lat].iter().any(|role| answers.columns.contains_key(role))
+                || answers.units.contains_key(&Role::Point),
+        };
     }
 
-    pub fn preview(&self, sample: &Sample, (cause, flag): Doubt) -> Box<Preview> {
+    /// One question for these doubts and for any unit that is still open.
+    fn question(&self, sample: &Sample, mut doubts: Vec<Doubt>) -> Box<Preview> {
+        doubts.extend(self.open_units.iter().map(|(_, doubt)| doubt.clone()));
+        let (causes, flags): (Vec<String>, Vec<String>) = doubts.into_iter().unzip();
         let columns = sample.names.iter().enumerate().map(|(column, name)| {
             let role = Role::iter().find(|&role| self.column(role) == Some(column));
             let values = sample.rows.iter().take(8).map(|row| row.get(column).map_or(Cell::Empty, Value::cell));
@@ -238,15 +268,22 @@ impl Layout {
                 values: values.map(shown).collect(),
             }
         });
+        let (cause, flag) = (causes.join("; also, "), flags.join("; "));
         Box::new(Preview { cause, flag, layout: sample.key(), columns: columns.collect(), ..Preview::default() })
     }
 
     /// What to ask if no date settles their order.
     pub fn date_question(&self, sample: &Sample) -> Box<Preview> {
-        let example = self.column(Role::Date).or(self.column(Role::Time)).map(|it| sample.example(it));
-        let cause = format!("no date in it tells day from month, as in \"{}\"", example.unwrap_or_default());
-        self.preview(sample, (cause, "say which with --date-order day-first or --date-order month-first".into()))
+        self.question(sample, vec![self.date_doubt(sample)])
     }
+}
+
+/// Message types end at 27 and most are reports, whereas serial numbers rise by one from row to row.
+fn holds_message_types(sample: &Sample, column: usize) -> bool {
+    let numbers: Vec<f64> = sample.values(column).filter_map(Cell::number).collect();
+    let is_serial = numbers.len() > 1 && numbers.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
+    let reports = numbers.iter().filter(|&&it| codes::message_kind(Cell::Number(it)) != MessageKind::NoPosition);
+    !is_serial && numbers.iter().all(|&number| number <= 27.0) && 10 * reports.count() >= numbers.len()
 }
 
 fn is_mmsi(cell: Cell) -> bool {
@@ -261,6 +298,12 @@ fn noun(role: Role) -> &'static str {
         Role::Lat => "latitude",
         Role::Sog => "speed",
         Role::Cog => "course",
+        Role::Heading => "heading",
         _ => "position",
     }
+}
+
+fn unit_flag(role: Role) -> String {
+    let units: Vec<String> = role.units().iter().map(Unit::to_string).collect();
+    format!("give the {}'s unit with --unit {role}=UNIT, one of {}", noun(role), units.join(", "))
 }

@@ -2,9 +2,10 @@
 
 use sha2::{Digest, Sha256};
 
-use crate::ais::columns::headers::normal;
+use crate::ais::Role;
+use crate::ais::columns::headers::{normal, words};
 use crate::ais::columns::time::Stamp;
-use crate::ais::columns::{Cell, Value, codes, meaning, shown};
+use crate::ais::columns::{Cell, Crs, Value, codes, meaning, scope, shown};
 
 /// The start of a table.
 #[derive(Debug, Default)]
@@ -12,6 +13,8 @@ pub struct Sample {
     /// One for each column, empty where the file gives none.
     pub names: Vec<String>,
     pub rows: Vec<Vec<Value>>,
+    /// What the file says its coordinates are in.
+    pub crs: Option<Crs>,
 }
 
 const DANISH: &str = "Timestamp,Type of mobile,MMSI,Latitude,Longitude,Navigational status,ROT,SOG,COG,Heading,IMO,\
@@ -21,9 +24,19 @@ const DANISH: &str = "Timestamp,Type of mobile,MMSI,Latitude,Longitude,Navigatio
 /// The Danish column names, if this is a row of Danish data: some of those files have no header.
 fn danish_names(row: &[Value]) -> Option<Vec<String>> {
     let [time, mobile, ..] = row else { return None };
-    let worded = mobile.cell().number().is_none() && codes::is_ship(mobile.cell()).is_some();
+    let worded = mobile.cell().number().is_none() && codes::message_kind(mobile.cell()).is_ship().is_some();
     (row.len() >= 22 && worded && Stamp::of(time.cell()).is_some())
         .then(|| DANISH.split(',').chain(std::iter::repeat("")).take(row.len()).map(str::to_owned).collect())
+}
+
+/// Whether these fields name a table's columns, or hold a vessel and a time.
+pub fn is_header_or_report(fields: &[&[u8]]) -> bool {
+    let cells = || fields.iter().map(|field| Cell::text(field));
+    let roles: Vec<Role> = cells().filter_map(|cell| Some(meaning(&shown(cell))?.role)).collect();
+    // Single letters are names too, of a ship's dimensions.
+    let is_needed = |role: &Role| matches!(role, Role::Mmsi | Role::Time | Role::Lon | Role::Lat | Role::Point);
+    (roles.len() >= 3 && roles.iter().any(is_needed))
+        || (cells().any(super::is_mmsi) && cells().any(super::times::is_time))
 }
 
 /// Passes over titles and notes to the header, if there is one. Returns the sample and the index of its first row.
@@ -68,7 +81,7 @@ pub fn find_header(mut rows: Vec<Vec<Value>>) -> (Sample, usize) {
     let used = |row: &Vec<Value>| row.iter().rposition(|value| value.cell() != Cell::Empty).map_or(0, |at| at + 1);
     let unnamed = if header.is_none() { rows.iter().map(used).max().unwrap_or(0) } else { 0 };
     names.resize(names.len().max(usual).max(unnamed), String::new());
-    (Sample { names, rows }, first)
+    (Sample { names, rows, crs: None }, first)
 }
 
 impl Sample {
@@ -81,7 +94,35 @@ impl Sample {
         format!("{:x}", Sha256::digest(names.join(",")))[..16].to_owned()
     }
 
-    pub(super) fn values(&self, column: usize) -> impl Iterator<Item = Cell<'_>> {
+    pub fn cell(&self, row: usize, column: usize) -> Cell<'_> {
+        self.rows[row].get(column).map_or(Cell::Empty, Value::cell)
+    }
+
+    /// Whether some row has a value in both columns.
+    pub(super) fn share_a_row(&self, a: usize, b: usize) -> bool {
+        (0..self.rows.len()).any(|row| !self.cell(row, a).is_missing() && !self.cell(row, b).is_missing())
+    }
+
+    /// Whether it lies in a nested object such as a port.
+    pub(super) fn is_of_other_thing(&self, column: usize) -> bool {
+        scope::objects(&self.names[column]).into_iter().any(scope::is_other_thing)
+    }
+
+    fn has_word(&self, column: usize, beginnings: &[&str]) -> bool {
+        words(&self.names[column]).iter().any(|word| beginnings.iter().any(|it| word.starts_with(it)))
+    }
+
+    /// Whether its name speaks of another event than the fix, or of another vessel.
+    pub(super) fn names_other_event(&self, column: usize) -> bool {
+        self.has_word(column, &["eta", "etd", "ata", "atd", "arriv", "depart", "export", "mother", "static", "voyage"])
+    }
+
+    /// Whether its name speaks of when the record was stored.
+    pub(super) fn names_bookkeeping(&self, column: usize) -> bool {
+        self.has_word(column, &["creat", "insert", "ingest", "modif", "updat"])
+    }
+
+    pub fn values(&self, column: usize) -> impl Iterator<Item = Cell<'_>> {
         self.rows.iter().filter_map(move |row| row.get(column)).map(Value::cell).filter(|cell| !cell.is_missing())
     }
 
@@ -97,7 +138,7 @@ impl Sample {
     }
 
     pub(super) fn has(&self, name: &str) -> bool {
-        self.names.iter().any(|own| normal(own) == name)
+        self.names.iter().any(|own| normal(scope::split(own).1) == name)
     }
 
     /// `"LAT"`, or `column 3` where it has no name.
@@ -128,6 +169,12 @@ impl Sample {
             ("navstat", "AISHub"),
         ];
         let aisstream = self.has("mmsistring").then_some("aisstream");
-        aisstream.or_else(|| marks.into_iter().find(|(name, _)| self.has(name)).map(|(_, publisher)| publisher))
+        let is_marine_traffic = ["MMSI", "STATUS", "SPEED", "LON", "LAT", "COURSE", "TIMESTAMP"]
+            .iter()
+            .all(|name| self.names.iter().any(|own| scope::split(own).1 == *name))
+            && ["shipid", "dsrc", "utcseconds"].iter().any(|name| self.has(name));
+        aisstream
+            .or(is_marine_traffic.then_some("MarineTraffic"))
+            .or_else(|| marks.into_iter().find(|(name, _)| self.has(name)).map(|(_, publisher)| publisher))
     }
 }

@@ -1,22 +1,23 @@
 //! JSON documents, GeoJSON, JSON Lines and server-sent events. Their keys are read as a table's columns.
 
-mod records;
+mod lenient;
+mod walk;
 
 use std::borrow::Cow;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::io::{BufReader, Read};
 
+use lenient::Lenient;
 use rayon::prelude::*;
-use records::{Record, Walker};
-use rustc_hash::FxHashMap;
 use serde_json::de::{IoRead, SliceRead};
-use strum::EnumCount;
+use serde_json::error::Category;
+use walk::walk;
 
-use super::text::{self, Blocks};
+use super::records::{Flattener, Record, RecordReader, Sampler};
+use super::text::{self, Blocks, Recoded};
 use super::{Fault, Outcome, Reading};
-use crate::ais::columns::{Cell, Layout, Sample, Value, decode, meaning};
+use crate::ais::columns::decode;
 use crate::ais::gather::Batch;
-use crate::ais::{Role, limits};
 
 /// Lines that carry no data: comments, code fences and the framing of server-sent events.
 fn is_framing(line: &[u8]) -> bool {
@@ -34,8 +35,8 @@ fn split_prefix(line: &[u8]) -> (&[u8], &[u8]) {
 
 fn opens(text: &[u8]) -> bool {
     match text {
-        [b'{', rest @ ..] => matches!(rest.trim_ascii_start(), [b'"' | b'}', ..] | []),
-        [b'[', rest @ ..] => matches!(rest.trim_ascii_start(), [b'{' | b'[' | b']', ..] | []),
+        [b'{', rest @ ..] => matches!(rest.trim_ascii_start(), [b'"' | b'\'' | b'}' | b'/', ..] | []),
+        [b'[', rest @ ..] => matches!(rest.trim_ascii_start(), [b'{' | b'[' | b']' | b'/', ..] | []),
         _ => false,
     }
 }
@@ -65,154 +66,92 @@ pub fn is_document(head: &[u8]) -> bool {
 
 pub fn read_lines(reading: &mut Reading, head: &[u8], reader: &mut dyn Read) -> Outcome {
     let mut sampler = Sampler::default();
-    let mut walker = Walker::new(|record| sampler.add(record));
     // A line that fails here is counted when it is read in earnest.
-    text::lines(head).take(Sample::ROWS).for_each(|line| drop(walk_line(&mut walker, line)));
-    let keys = sampler.keys(reading, "JSON Lines")?;
+    walk_lines(head, |record| sampler.add(record), |_| {});
+    let mut records = sampler.into_reader(reading, "JSON Lines")?;
     let filters = &reading.options.filters;
-    let parse = |block: Vec<u8>| {
-        let (batch, mut keys) = (RefCell::new(Batch::new(filters)), keys.clone());
-        let mut walker = Walker::new(|record| {
-            keys.take(record, &mut batch.borrow_mut());
+    let parse = |block: Vec<u8>, records: &mut RecordReader| {
+        let batch = RefCell::new(Batch::new(filters));
+        batch.borrow_mut().line = 1;
+        let take = |record: &Record| {
+            records.take(record, &mut batch.borrow_mut());
             true
-        });
-        for line in text::lines(&block) {
-            batch.borrow_mut().line += 1;
-            match walk_line(&mut walker, line) {
-                Ok(legacy) => batch.borrow_mut().legacy_text |= legacy,
-                Err(cause) => batch
-                    .borrow_mut()
-                    .unreadable(|| format!("the JSON is broken ({})", cause.to_string().replace("line 1 ", ""))),
+        };
+        walk_lines(&block, take, |walked| {
+            let mut batch = batch.borrow_mut();
+            match walked {
+                Ok(legacy) => batch.legacy_text |= legacy,
+                Err(cause) => {
+                    batch.unreadable(|| format!("the JSON is broken ({})", cause.to_string().replace("line 1 ", "")))
+                }
             }
-        }
+            batch.line += 1;
+        });
+        batch.borrow_mut().line -= 1;
         Ok(batch.into_inner())
     };
-    reading.pipeline(text::round(), Blocks::new(reader), |blocks| blocks.into_par_iter().map(parse).collect())
+    reading.pipeline(text::round(), Blocks::new(reader), |blocks| match records.needs_order() {
+        true => blocks.into_iter().map(|block| parse(block, &mut records)).collect(),
+        false => blocks.into_par_iter().map(|block| parse(block, &mut records.clone())).collect(),
+    })?;
+    records.finish(reading)
 }
 
-/// Returns whether the line was in a legacy encoding.
-fn walk_line(walker: &mut Walker<impl FnMut(&Record) -> bool>, line: &[u8]) -> serde_json::Result<bool> {
-    let line = line.trim_ascii();
-    if is_framing(line) {
-        return Ok(false);
-    }
-    let (prefix, json) = split_prefix(line);
-    walker.record.clear();
-    if prefix.contains(&b'/') {
-        walker.record.add_text(b"topic", prefix);
-    }
-    let mut json = decode(json);
-    let legacy = matches!(json, Cow::Owned(_));
-    // Python writes these, which JSON does not have.
-    for word in ["NaN", "-Infinity", "Infinity"] {
-        if json.contains(word) {
-            for (space, end) in [("", ","), (" ", ","), ("", "}"), (" ", "}")] {
-                json = json.replace(&format!(":{space}{word}{end}"), &format!(":null{end}")).into();
-            }
+/// Walks each line by itself, so that a broken one costs no other, until `emit` wants no more.
+/// `ended` is told of each line whether it was in a legacy encoding, or how it is broken.
+fn walk_lines(block: &[u8], mut emit: impl FnMut(&Record) -> bool, mut ended: impl FnMut(serde_json::Result<bool>)) {
+    // Records of this line that were met, those that were handed over, and whether more are wanted.
+    let (met, handed, wanted) = (Cell::new(0), Cell::new(0), Cell::new(true));
+    let mut flat = Flattener::new(|record| {
+        met.set(met.get() + 1);
+        if met.get() > handed.get() {
+            handed.set(met.get());
+            wanted.set(emit(record));
         }
+        wanted.get()
+    });
+    for line in text::lines(block).map(<[u8]>::trim_ascii).take_while(|_| wanted.get()) {
+        let (prefix, json) = if is_framing(line) { Default::default() } else { split_prefix(line) };
+        let json = decode(json);
+        let mut attempt = |json: &[u8]| {
+            met.set(0);
+            flat.reset();
+            if prefix.contains(&b'/') {
+                flat.add_named(b"topic", prefix).map_err(serde::de::Error::custom)?;
+            }
+            walk(&mut flat, SliceRead::new(json))
+        };
+        handed.set(0);
+        // Most lines are strict, and need no rewriting.
+        let walked = attempt(json.as_bytes()).or_else(|_| {
+            let (mut lenient, mut strict) = (Lenient::default(), Vec::new());
+            [json.as_bytes(), &[]].into_iter().for_each(|piece| lenient.rewrite(piece, &mut strict));
+            attempt(&strict)
+        });
+        ended(walked.map(|()| matches!(json, Cow::Owned(_))));
     }
-    walker.walk(SliceRead::new(json.as_bytes())).map(|()| legacy)
 }
 
 pub fn read_document(reading: &mut Reading, head: &[u8], reader: &mut dyn Read) -> Outcome {
-    const BATCH: usize = 20_000;
-    let broken = |cause: serde_json::Error| match cause.classify() {
-        serde_json::error::Category::Io => Fault::from(std::io::Error::from(cause)),
-        serde_json::error::Category::Eof => Fault::Damaged("the JSON is cut short".into()),
-        _ => Fault::Damaged(format!("the JSON is broken ({cause})")),
-    };
     let start = after_framing(head);
-    let mut sampler = Sampler::default();
-    let sampled = Walker::new(|record| sampler.add(record)).walk(SliceRead::new(start));
-    if sampler.sample.rows.is_empty() {
-        sampled.map_err(broken)?;
+    let (mut sampler, legacy) = (Sampler::default(), Cell::new(false));
+    let sampled = walk_document(start, &legacy, |record| sampler.add(record));
+    if sampler.is_empty() {
+        sampled?;
     }
-    let mut keys = sampler.keys(reading, "JSON")?;
-    reading.file.unit = "record";
+    let records = sampler.into_reader(reading, "JSON")?;
     reader.read_exact(&mut vec![0; head.len() - start.len()])?;
-
-    let (mut batch, mut merged) = (reading.batch(), Ok(()));
-    let mut walker = Walker::new(|record| {
-        batch.line += 1;
-        keys.take(record, &mut batch);
-        if batch.line == BATCH {
-            let full = std::mem::replace(&mut batch, reading.batch());
-            merged = reading.merge(full);
-        }
-        merged.is_ok()
-    });
-    let walked = walker.walk(IoRead::new(BufReader::with_capacity(1 << 16, reader)));
-    merged?;
-    reading.merge(batch)?;
-    walked.map_err(broken)
+    let outcome = records.read_stream(reading, |take| walk_document(reader, &legacy, take));
+    reading.file.legacy_text |= legacy.get();
+    outcome
 }
 
-/// Lays the first records out as a table.
-#[derive(Default)]
-struct Sampler {
-    sample: Sample,
-    columns: FxHashMap<Vec<u8>, usize>,
-}
-
-impl Sampler {
-    fn add(&mut self, record: &Record) -> bool {
-        let mut row = Vec::new();
-        for (key, cell) in record.fields() {
-            if self.columns.len() < limits::COLUMNS && !self.columns.contains_key(key) {
-                self.columns.insert(key.to_vec(), self.columns.len());
-                self.sample.names.push(decode(key).replace(char::is_control, " "));
-            }
-            if let Some(&column) = self.columns.get(key).filter(|_| cell != Cell::Empty) {
-                row.resize(row.len().max(column + 1), Value::EMPTY);
-                row[column] = cell.into();
-            }
-        }
-        self.sample.rows.push(row);
-        self.sample.rows.len() < Sample::ROWS
-    }
-
-    fn keys(self, reading: &mut Reading, format: &str) -> Outcome<Keys> {
-        if self.sample.rows.is_empty() {
-            return Err(Fault::Damaged("it is not AIS: the JSON has no records".into()));
-        }
-        let layout = reading.layout(&self.sample, format)?;
-        let mut roles = vec![None; self.columns.len()];
-        layout.candidates().for_each(|(column, role, rank)| roles[column] = Some((role, rank)));
-        Ok(Keys { roles: self.columns.into_iter().map(|(key, column)| (key, roles[column])).collect(), layout })
-    }
-}
-
-#[derive(Clone)]
-struct Keys {
-    layout: Layout,
-    /// Each key's role, and its place in the order of preference.
-    roles: FxHashMap<Vec<u8>, Option<(Role, usize)>>,
-}
-
-impl Keys {
-    fn take(&mut self, record: &Record, batch: &mut Batch) {
-        let mut cells = [(usize::MAX, Cell::Empty); Role::COUNT];
-        for (key, cell) in record.fields().filter(|&(_, cell)| cell != Cell::Empty) {
-            if let Some((role, rank)) = self.role(key)
-                && rank <= cells[role as usize].0
-            {
-                cells[role as usize] = (rank, cell);
-            }
-        }
-        self.layout.take(batch, |role| cells[role as usize].1);
-    }
-
-    /// Rare messages, such as those with a vessel's name, bring keys that the sample did not have.
-    fn role(&mut self, key: &[u8]) -> Option<(Role, usize)> {
-        if let Some(&role) = self.roles.get(key) {
-            return role;
-        }
-        let is_safe = |role| role >= Role::Sog && role < Role::Station && self.layout.column(role).is_none();
-        let named = meaning(&decode(key)).filter(|it| is_safe(it.role) && it.unit.is_none() && !it.unclear);
-        let role = named.map(|it| (it.role, it.rank));
-        if self.roles.len() < 2 * limits::COLUMNS {
-            self.roles.insert(key.to_vec(), role);
-        }
-        role
-    }
+fn walk_document(reader: impl Read, legacy: &Cell<bool>, emit: impl FnMut(&Record) -> bool) -> Outcome {
+    let mut lenient = Lenient::default();
+    let strict = Recoded::new(reader, legacy, |piece, out| lenient.rewrite(piece, out));
+    walk(&mut Flattener::new(emit), IoRead::new(BufReader::new(strict))).map_err(|cause| match cause.classify() {
+        Category::Io => Fault::from(std::io::Error::from(cause)),
+        Category::Eof => Fault::Damaged("the JSON is cut short".into()),
+        _ => Fault::Damaged(format!("the JSON is broken ({cause})")),
+    })
 }

@@ -94,6 +94,12 @@ impl<'a> Message<'a> {
         }
     }
 
+    /// Whether a long-range report says that its position is over five seconds old. It may be up to six hours.
+    #[inline]
+    pub fn is_old(self) -> bool {
+        self.kind() == 27 && self.unsigned(94, 1) == 1
+    }
+
     /// The second of the minute at which a position was fixed.
     pub fn second(self) -> Option<u32> {
         let start = match self.kind() {

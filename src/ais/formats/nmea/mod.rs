@@ -1,117 +1,57 @@
 //! Logs of raw NMEA sentences. They are read in order, since fragments and times carry over from line to line.
 
+mod clock;
 mod message;
 mod sentence;
 
 use std::io::Read;
 
+use clock::{Clock, Origin, StationSurvey};
 use memchr::{memchr, memchr3};
 use message::Message;
-use sentence::{Sentence, Wrapper, begins_sentence, gatehouse_time};
+use sentence::{Sentence, Wrapper, begins_sentence, gatehouse_time, gps_time};
 
 use super::text::{self, Blocks};
 use super::{Fault, Outcome, Reading};
 use crate::ais::columns::{Cell, DateEvidence, TimeReader, Zone, decode, meaning};
-use crate::ais::gather::{Batch, Fix};
+use crate::ais::gather::{Batch, Fix, Sender};
 use crate::ais::{DateOrder, Dropped, Role, limits};
 use crate::error::Preview;
 
 /// The key under which answers about logs are kept.
 const LAYOUT: &str = "nmea";
+const START_FLAG: &str = "say when it began with --log-start TIME";
 /// Unfinished messages kept waiting for their next part.
 const MOST_WAITING: usize = 64;
 
-fn sentence_start(line: &[u8]) -> Option<usize> {
-    memchr::memchr2_iter(b'!', b'$', line).find(|&at| begins_sentence(&line[at..]))
+pub fn holds_sentence(line: &[u8]) -> bool {
+    memchr::memchr2_iter(b'!', b'$', line).any(|at| begins_sentence(&line[at..]))
 }
 
 pub fn is_log(head: &[u8]) -> bool {
     // A table of decoded fields may carry the raw sentence beside them.
     let header = text::split_line(head).0.split(|byte| b",;\t".contains(byte)).take(limits::COLUMNS);
     let is_table = header.filter_map(|name| meaning(&decode(name))).any(|it| it.role == Role::Lat && it.rank < 4);
-    !is_table && text::lines(head).take(5000).any(|line| sentence_start(line).is_some())
+    !is_table && text::lines(head).take(5000).any(holds_sentence)
 }
 
 pub fn read(reading: &mut Reading, head: &[u8], reader: &mut dyn Read) -> Outcome {
-    let answers = reading.answers(LAYOUT);
-    let question = |cause: &str, flag: &str| {
-        Box::new(Preview { cause: cause.into(), flag: flag.into(), layout: LAYOUT.into(), ..Preview::default() })
-    };
-    let mut dates = DateEvidence::default();
-    for line in text::lines(head).filter(|line| line.contains(&b'/') || line.contains(&b'-')).take(5000) {
-        let margins = line.split(|byte| b",;\t|![]".contains(byte)).filter(|field| field.contains(&b':'));
-        margins.for_each(|field| dates.see(Cell::text(field)));
-    }
-    let order = answers.date_order.or(dates.order);
-    if order.is_none() && dates.in_doubt {
-        let flag = "say which with --date-order day-first or --date-order month-first";
-        return Err(Fault::Ambiguous(question("its dates do not tell day from month", flag)));
-    }
-    let zone = answers.time_zone.as_deref().and_then(Zone::parse);
-    let times = TimeReader { order: order.or(Some(DateOrder::DayFirst)), zone };
-
-    // A trial tells whether the log has times of its own.
-    let mut trial = Log { times, ..Log::default() };
-    trial.parse(&head[..head.len().min(1 << 16)], reading.batch())?;
-    let clock = (trial.stamped <= 0).then_some(Clock {
-        now: answers.log_start,
-        given: answers.log_start.is_some(),
-        doubted: None,
-    });
-    let mut log = Log { times, clock, ..Log::default() };
+    let mut log = Log::begin(reading, head, false)?;
     reading.file.format = "NMEA".into();
     let filters = &reading.options.filters;
     reading.pipeline(1, Blocks::new(reader), |blocks| {
         blocks.iter().map(|block| log.parse(block, Batch::new(filters))).collect()
     })?;
-
-    let mut last = reading.batch();
-    log.waiting.drain(..).for_each(|_| last.unreadable(|| "a part of a message is missing".into()));
-    reading.merge(last)?;
-    match log.clock {
-        Some(Clock { now: Some(_), given, .. }) => {
-            let origin = if given { "the start that was given" } else { "base stations' reports" };
-            let warning =
-                format!("the log has no times, so they were inferred from {origin} and each message's second");
-            reading.file.warnings.push(warning);
-        }
-        Some(_) if log.stamped <= 0 => {
-            let question = question("the log has no times", "say when it began with --log-start TIME");
-            return Err(Fault::Ambiguous(question));
-        }
-        _ => {}
-    }
-    Ok(())
+    log.finish(reading)
 }
 
-/// The time in a log that states none, kept by the second of the minute that each position carries.
-#[derive(Clone, Copy)]
-struct Clock {
-    now: Option<f64>,
-    /// Set by the analyst, whom base stations do not overrule.
-    given: bool,
-    /// A base station's time that did not fit, and is believed if the next agrees with it.
-    doubted: Option<f64>,
-}
-
-impl Clock {
-    fn hear(&mut self, message: Message) -> Option<f64> {
-        if let Some(time) = message.station_time().filter(|_| !self.given) {
-            let fits = |other: f64| (time - other).abs() <= 120.0;
-            let believed = self.now.is_none_or(fits) || self.doubted.is_some_and(fits);
-            (self.now, self.doubted) = if believed { (Some(time), None) } else { (self.now, Some(time)) };
-        }
-        let now = self.now?;
-        let Some(second) = message.second() else { return Some(now) };
-        // Fixes are up to some seconds old when they are sent.
-        let time = now + (f64::from(second) - now + 20.0).rem_euclid(60.0) - 20.0;
-        // One transponder's wrong second must not carry the clock into the next minute.
-        self.now = Some(now.max(if time - now > 15.0 { now + 5.0 } else { time }));
-        Some(time)
-    }
+fn question(cause: &str, flag: &str) -> Fault {
+    let preview = Preview { cause: cause.into(), flag: flag.into(), layout: LAYOUT.into(), ..Preview::default() };
+    Fault::Ambiguous(Box::new(preview))
 }
 
 /// The parts so far of a message.
+#[derive(Clone)]
 struct Unfinished {
     /// Its count of parts, sequence number, channel and group.
     key: Vec<u8>,
@@ -121,17 +61,150 @@ struct Unfinished {
     time: Option<f64>,
 }
 
-#[derive(Default)]
-struct Log {
+/// Lines that tag blocks tie together, of which only one need have the time.
+#[derive(Clone, Default)]
+struct LineGroup {
+    id: Vec<u8>,
+    time: Option<f64>,
+    /// Whole messages that wait for it.
+    held: Vec<Vec<u8>>,
+}
+
+#[derive(Clone, Default)]
+pub struct Log {
     times: TimeReader,
     wrapper: Wrapper,
     waiting: Vec<Unfinished>,
     /// Messages that came with a time, less those that did not.
     stamped: i64,
     clock: Option<Clock>,
+    groups: Vec<LineGroup>,
+    heard_gps: bool,
+    /// Set during a trial.
+    survey: Option<StationSurvey>,
 }
 
 impl Log {
+    /// How to read a log that begins with these lines. `is_timed` if each will come with a time from outside it.
+    pub fn begin(reading: &mut Reading, head: &[u8], is_timed: bool) -> Outcome<Self> {
+        /// Bytes that tell whether the log has times of its own.
+        const TRIAL: usize = 1 << 16;
+        /// Seconds by which a fix may seem later than a report that follows it.
+        const CLOCK_ERROR: f64 = 5.0;
+        let answers = reading.answers(LAYOUT);
+        let mut dates = DateEvidence::default();
+        for line in text::lines(head).filter(|line| line.contains(&b'/') || line.contains(&b'-')).take(5000) {
+            let margins = line.split(|byte| b",;\t|![]".contains(byte)).filter(|field| field.contains(&b':'));
+            margins.for_each(|field| dates.see(Cell::text(sentence::after_time_label(field).unwrap_or(field))));
+        }
+        let order = answers.date_order.or(dates.order);
+        if order.is_none() && dates.in_doubt {
+            let flag = "say which with --date-order day-first or --date-order month-first";
+            return Err(question("its dates do not tell day from month", flag));
+        }
+        let zone = answers.time_zone.as_deref().and_then(Zone::parse);
+        let times = TimeReader { order: order.or(Some(DateOrder::DayFirst)), zone, compact_clock: false };
+        let trial = |text: &[u8]| {
+            let mut trial = Self { times, survey: Some(StationSurvey::default()), ..Self::default() };
+            trial.parse(text, reading.batch()).map(|_| trial)
+        };
+        if is_timed || trial(&head[..head.len().min(TRIAL)])?.stamped > 0 {
+            return Ok(Self { times, ..Self::default() });
+        }
+        let Self { heard_gps, survey, .. } = trial(head)?;
+        let clock = match (answers.log_start, heard_gps) {
+            (Some(start), _) => Clock::new(Origin::Given, Some(start), Default::default()),
+            (None, true) => Clock::new(Origin::Gps, None, Default::default()),
+            (None, false) => {
+                let survey = survey.unwrap_or_default();
+                let wrong = survey.wrong_stations().map_err(|cause| question(&cause, START_FLAG))?;
+                let from = |start| Clock::new(Origin::BaseStations, start, wrong.clone());
+                // What comes before the first sound station is timed by how far a trial run has gone by then.
+                let first = survey.first_time(&wrong);
+                let mut trial = Self { times, clock: Some(from(first)), ..Self::default() };
+                trial.parse(head, reading.batch())?;
+                let ahead = trial.clock.and_then(|clock| clock.ahead_of_first_station).unwrap_or(0.0);
+                from(first.map(|time| time - 60.0 * ((ahead - CLOCK_ERROR) / 60.0).ceil().max(0.0)))
+            }
+        };
+        Ok(Self { times, clock: Some(clock), ..Self::default() })
+    }
+
+    pub fn finish(mut self, reading: &mut Reading) -> Outcome {
+        let mut last = reading.batch();
+        self.waiting.drain(..).for_each(|_| last.unreadable(|| "a part of a message is missing".into()));
+        std::mem::take(&mut self.groups).into_iter().for_each(|group| self.release(group, &mut last));
+        reading.merge(last)?;
+        match self.clock {
+            Some(Clock { now: Some(_), origin, wrong, .. }) => {
+                let origin = match origin {
+                    Origin::Given => "the start that was given",
+                    Origin::Gps => "its GPS sentences",
+                    Origin::BaseStations => "base stations' reports",
+                };
+                let warnings = &mut reading.file.warnings;
+                warnings.push(format!(
+                    "the log has no times, so they were inferred from {origin} and each message's second"
+                ));
+                if !wrong.is_empty() {
+                    let stations: Vec<String> = wrong.iter().take(5).map(|mmsi| format!("{mmsi:09}")).collect();
+                    warnings
+                        .push(format!("the time of base station {} is wrong, and was not used", stations.join(", ")));
+                }
+                Ok(())
+            }
+            Some(_) if self.stamped <= 0 => Err(question("the log has no times", START_FLAG)),
+            _ => Ok(()),
+        }
+    }
+
+    /// Takes a line that came with this time, unless it has one of its own.
+    pub fn timed_line(&mut self, line: &[u8], time: Option<f64>, batch: &mut Batch) {
+        self.wrapper.time = time;
+        self.line(line.trim_ascii(), batch);
+    }
+
+    /// Gives the present line the time of its group, or the group the time of this line.
+    fn share_time(&mut self, batch: &mut Batch) {
+        let (line, lines) = self.wrapper.line_of_group;
+        let mut group = match self.groups.iter().rposition(|group| group.id == self.wrapper.group) {
+            Some(at) => self.groups.remove(at),
+            None if self.groups.len() == MOST_WAITING => self.groups.remove(0),
+            None => LineGroup::default(),
+        };
+        // Numbers are used again, so a first line begins a new group.
+        if line == 1 || group.id != self.wrapper.group || group.held.len() >= usize::from(lines) {
+            self.release(
+                std::mem::replace(&mut group, LineGroup { id: self.wrapper.group.clone(), ..LineGroup::default() }),
+                batch,
+            );
+        }
+        self.wrapper.time = self.wrapper.time.or(group.time);
+        group.time = self.wrapper.time;
+        if line >= lines {
+            return self.release(group, batch);
+        } else if group.time.is_some() {
+            let held = LineGroup { held: std::mem::take(&mut group.held), time: group.time, id: Vec::new() };
+            self.release(held, batch);
+        }
+        self.groups.push(group);
+    }
+
+    fn release(&mut self, group: LineGroup, batch: &mut Batch) {
+        group.held.iter().for_each(|payload| self.message(payload, group.time, batch));
+    }
+
+    /// Takes a whole message, or holds it while a later line of its group may bring its time.
+    #[inline]
+    fn whole_message(&mut self, payload: &[u8], time: Option<f64>, batch: &mut Batch) {
+        let (line, lines) = self.wrapper.line_of_group;
+        let may_wait = time.is_none() && line < lines && self.clock.is_none();
+        match self.groups.last_mut().filter(|group| may_wait && group.id == self.wrapper.group) {
+            Some(group) => group.held.push(payload.to_vec()),
+            None => self.message(payload, time, batch),
+        }
+    }
+
     fn parse(&mut self, block: &[u8], mut batch: Batch) -> Outcome<Batch> {
         for line in text::lines(block) {
             batch.line += 1;
@@ -149,8 +222,16 @@ impl Log {
             margin = if start > 0 { &rest[..start] } else { margin };
             rest = &rest[start..];
             if let Some(tags) = rest.strip_prefix(b"\\") {
+                // Some feeds double the backslash between a tag block and its sentence.
+                if begins_sentence(tags) {
+                    rest = tags;
+                    continue;
+                }
                 let Some(end) = memchr(b'\\', tags) else { break };
                 self.wrapper.take_tags(&tags[..end]);
+                if self.wrapper.line_of_group.1 > 1 {
+                    self.share_time(batch);
+                }
                 (rest, understood) = (&tags[end + 1..], true);
             } else if begins_sentence(rest) {
                 match Sentence::parse(rest) {
@@ -173,6 +254,10 @@ impl Log {
                 self.wrapper.time = gatehouse_time(rest);
                 (rest, understood) = (&rest[1..], true);
             } else {
+                if let Some(time) = gps_time(rest) {
+                    self.heard_gps = true;
+                    self.clock.iter_mut().for_each(|clock| clock.hear_gps(time));
+                }
                 self.wrapper.clear();
                 return batch.drop(Dropped::NotAPosition);
             }
@@ -184,9 +269,9 @@ impl Log {
 
     /// Each sentence counts as one row. Of an unfinished message's, the latest is yet to be counted.
     fn sentence(&mut self, sentence: &Sentence, batch: &mut Batch) {
-        let Wrapper { time, ref source, ref group } = self.wrapper;
+        let Wrapper { time, ref source, ref group, .. } = self.wrapper;
         if sentence.count == 1 {
-            return self.message(sentence.payload, time, batch);
+            return self.whole_message(sentence.payload, time, batch);
         }
         let key = [&[sentence.count], sentence.sequence, sentence.channel, group].join(&b',');
         // Later parts often leave their source unsaid.
@@ -210,7 +295,7 @@ impl Log {
         message.payload.extend_from_slice(sentence.payload);
         (message.parts, message.time) = (sentence.index, message.time.or(time));
         if message.parts == sentence.count {
-            self.message(&message.payload, message.time, batch);
+            self.whole_message(&message.payload, message.time, batch);
         } else {
             self.waiting.push(message);
         }
@@ -224,6 +309,9 @@ impl Log {
             Err(cause) => return batch.unreadable(|| cause.into()),
         };
         self.stamped += if time.is_some() { 1 } else { -1 };
+        if let Some(survey) = &mut self.survey {
+            message.station_time().into_iter().for_each(|time| survey.hear(message.mmsi(), time));
+        }
         let time = time.or_else(|| self.clock.as_mut()?.hear(message));
         if message.has_particulars() {
             let sender = batch.sender(message.mmsi());
@@ -234,7 +322,8 @@ impl Log {
             return batch.drop(if is_station { Dropped::NotAShip } else { Dropped::NotAPosition });
         };
         let sender = batch.sender(message.mmsi());
-        match (batch.admit(Some(sender), fix.at, Some(true)), time) {
+        match (batch.admit(Some(sender), fix.at, Sender::Ship), time) {
+            (Some(_), _) if message.is_old() => batch.drop(Dropped::OldPosition),
             (Some(sender), Some(time)) => batch.push(sender, Fix { time, ..fix }),
             (Some(_), None) => batch.drop(Dropped::NoTime),
             (None, _) => {}

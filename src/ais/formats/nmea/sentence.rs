@@ -1,6 +1,6 @@
 //! NMEA 0183 sentences, and the wrappers that loggers put around them to carry the time.
 
-use chrono::NaiveDate;
+use chrono::{NaiveDate, NaiveTime};
 use memchr::memchr;
 
 use super::message::is_armoured;
@@ -16,11 +16,13 @@ pub struct Sentence<'a> {
 }
 
 /// What is said about the next sentence, or after the last one.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Wrapper {
     pub time: Option<f64>,
     pub source: Vec<u8>,
     pub group: Vec<u8>,
+    /// This line's number in its group of lines, and how many that has. Zeros outside a group.
+    pub line_of_group: (u8, u8),
 }
 
 pub fn begins_sentence(text: &[u8]) -> bool {
@@ -78,6 +80,7 @@ impl Wrapper {
         self.time = None;
         self.source.clear();
         self.group.clear();
+        self.line_of_group = (0, 0);
     }
 
     /// Takes in a tag block, given without its backslashes. One with a wrong checksum says nothing.
@@ -91,7 +94,11 @@ impl Wrapper {
             match tag {
                 [b'c', b':', time @ ..] => self.time = epoch(time),
                 [b's', b':', source @ ..] => source.clone_into(&mut self.source),
-                [b'g', b':', group @ ..] | [_, b'G', _, b':', group @ ..] => {
+                [b'g', b':', line, b'-', lines, b'-', group @ ..] | [line, b'G', lines, b':', group @ ..] => {
+                    self.line_of_group = (line.wrapping_sub(b'0'), lines.wrapping_sub(b'0'));
+                    group.clone_into(&mut self.group);
+                }
+                [b'g', b':', group @ ..] => {
                     group.rsplit(|&byte| byte == b'-').next().unwrap_or(group).clone_into(&mut self.group);
                 }
                 _ => {}
@@ -99,10 +106,11 @@ impl Wrapper {
         }
     }
 
-    /// Takes in the text before or after a sentence: Unix times, written times and USCG fields.
+    /// Takes in the text before or after a sentence: Unix times, written times, labelled times and USCG fields.
     #[inline]
     pub fn take_margin(&mut self, text: &[u8], times: &TimeReader) {
         for field in text.split(|byte| b",;\t|".contains(byte)) {
+            let field = after_time_label(field).unwrap_or(field);
             let start = field.iter().position(|byte| !b" \"'[(".contains(byte)).unwrap_or(field.len());
             let end = field.iter().rposition(|byte| !b" \"'])-:>".contains(byte)).map_or(start, |at| start.max(at + 1));
             match &field[start..end] {
@@ -118,6 +126,33 @@ impl Wrapper {
             }
         }
     }
+}
+
+/// What follows `timestamp:`, `rxtime=` and the like.
+#[inline]
+pub fn after_time_label(field: &[u8]) -> Option<&[u8]> {
+    const LABELS: [&str; 9] = ["timestamp", "time", "rxtime", "rxuxtime", "ts", "utc", "date", "datetime", "received"];
+    let field = &field[field.iter().position(|byte| !b" \"'[(".contains(byte))?..];
+    let (label, rest) = field.split_at(field.iter().take_while(|byte| byte.is_ascii_alphabetic()).count());
+    let [b':' | b'=', value @ ..] = rest else { return None };
+    LABELS.iter().any(|known| known.as_bytes().eq_ignore_ascii_case(label)).then_some(value)
+}
+
+/// The time in a GPS receiver's `RMC` or `ZDA` sentence, given from its `$`. One without a fix only guesses the time.
+pub fn gps_time(text: &[u8]) -> Option<f64> {
+    text.get(3..6).filter(|kind| kind == b"RMC" || kind == b"ZDA")?;
+    let body = if text.contains(&b'*') { checked(&text[1..]).ok()?.0 } else { &text[1..] };
+    let fields: Vec<&str> = str::from_utf8(body).ok()?.split(',').collect();
+    let (clock, day, month, year) = match fields[..] {
+        [kind, clock, "A", _, _, _, _, _, _, date, ..] if kind.ends_with("RMC") && date.len() == 6 => {
+            (clock, date.get(..2)?, date.get(2..4)?, format!("20{}", date.get(4..)?))
+        }
+        [kind, clock, day, month, year, ..] if kind.ends_with("ZDA") => (clock, day, month, year.to_owned()),
+        _ => return None,
+    };
+    let date = NaiveDate::from_ymd_opt(year.parse().ok()?, month.parse().ok()?, day.parse().ok()?)?;
+    let clock = NaiveTime::parse_from_str(clock, "%H%M%S%.f").ok()?;
+    unix_time(date.and_time(clock).and_utc().timestamp() as f64)
 }
 
 /// The time in `$PGHP,1,2010,6,11,11,46,11,390,...`, given from its `$`.

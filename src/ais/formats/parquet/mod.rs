@@ -1,5 +1,8 @@
 //! Parquet and GeoParquet, a slice of a row group at a time, and only the columns that are needed.
 
+mod footer;
+
+use std::io::Cursor;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Once;
 
@@ -8,7 +11,7 @@ use rayon::prelude::*;
 
 use super::source::Store;
 use super::{Fault, Outcome, Reading};
-use crate::ais::columns::{Cell, Sample, Value};
+use crate::ais::columns::{Cell, Crs, Sample, Value, meaning};
 use crate::ais::gather::Batch;
 use crate::ais::limits;
 
@@ -33,31 +36,71 @@ pub fn guarded<T, E: ToString>(decode: impl FnOnce() -> Result<T, E>) -> Result<
     let was_guarded = GUARDED.replace(true);
     let outcome = catch_unwind(AssertUnwindSafe(decode));
     GUARDED.set(was_guarded);
-    let first_line = |cause: E| cause.to_string().lines().next().unwrap_or_default().chars().take(200).collect();
     outcome.map_err(|_| "its parts contradict each other".to_owned())?.map_err(first_line)
+}
+
+/// A library's message may quote any amount of a damaged file.
+pub fn first_line(cause: impl ToString) -> String {
+    cause.to_string().lines().next().unwrap_or_default().chars().filter(|c| !c.is_control()).take(200).collect()
 }
 
 fn decoded<T>(decode: impl FnOnce() -> PolarsResult<T>) -> Outcome<T> {
     guarded(decode).map_err(|cause| Fault::Damaged(format!("the Parquet is cut short or damaged ({cause})")))
 }
 
+/// The file's index, and the CRS of its geometry.
+fn metadata(store: &Store) -> Outcome<(Arc<FileMetadata>, Option<Crs>)> {
+    let (metadata, typed_crs) = match decoded(|| ParquetReader::new(store.reader()).get_metadata().cloned()) {
+        Ok(metadata) => (metadata, None),
+        Err(fault) => {
+            let footer = guarded(|| footer::without_unknown_types(store.reader()).ok_or("")).map_err(|_| fault)?;
+            (decoded(|| ParquetReader::new(Cursor::new(&footer.file)).get_metadata().cloned())?, footer.crs)
+        }
+    };
+    let noted = |key: &str| metadata.key_value_metadata.iter().flatten().find(|it| it.key == key)?.value.clone();
+    let geo_crs = noted("geo").and_then(|geo| {
+        let geo: serde_json::Value = serde_json::from_str(&geo).ok()?;
+        let crs = geo["columns"][geo["primary_column"].as_str()?].get("crs").filter(|crs| !crs.is_null())?;
+        Some(crs.as_str().map_or_else(|| crs.to_string(), str::to_owned))
+    });
+    let typed_crs = typed_crs.map(|crs| crs.strip_prefix("projjson:").and_then(noted).unwrap_or(crs));
+    let crs = geo_crs.or(typed_crs).map(|crs| Crs::parse(&crs));
+    Ok((metadata, crs))
+}
+
+/// Decodes one column as if the file had no other, by Parquet's own types. Those that Arrow and pandas note beside
+/// them add nothing here, and polars fails on many.
+fn column(store: &Store, file: &FileMetadata, name: &str, rows: (usize, usize)) -> Outcome<Vec<(String, Values)>> {
+    decoded(|| {
+        let mut reader = ParquetReader::new(store.reader()).read_parallel(ParallelStrategy::None);
+        reader.set_metadata(Arc::new(file.pruned(&[name.into()], &[])?));
+        Values::of_frame(&reader.with_slice(Some(rows)).finish()?)
+    })
+}
+
 /// `weight` is the progress that reading it all should make.
 pub fn read(reading: &mut Reading, store: &Store, name: &str, weight: u64) -> Outcome {
-    let metadata = decoded(|| ParquetReader::new(store.reader()).get_metadata().cloned())?;
-    let slice = |metadata: &Arc<FileMetadata>, rows: (usize, usize), projection: Option<Vec<usize>>| {
-        let mut reader = ParquetReader::new(store.reader()).read_parallel(ParallelStrategy::None);
-        reader.set_metadata(metadata.clone());
-        reader.with_slice(Some(rows)).with_projection(projection).finish()
-    };
-    let width = decoded(|| slice(&metadata, (0, 0), None))?.width();
-    if width > limits::COLUMNS {
+    let (metadata, crs) = metadata(store)?;
+    let roots: Vec<&str> = metadata.schema().fields().iter().map(|field| field.name()).collect();
+    if roots.len() > limits::COLUMNS {
         return Err(Fault::Damaged(format!("it has more than {} columns, the most that can be read", limits::COLUMNS)));
     }
-    // One column at a time, so that one of a strange type costs only itself.
-    let (mut sample, mut origins, mut failure) = (Sample::default(), Vec::new(), None);
-    for root in 0..width {
-        let columns = decoded(|| Values::of_frame(&slice(&metadata, (0, Sample::ROWS), Some(vec![root]))?));
-        for (leaf, (name, values)) in columns.map_err(|fault| failure = Some(fault)).into_iter().flatten().enumerate() {
+    // Polars visits every row group before the one asked for, so each is shown to it as a file of its own.
+    let bare = FileMetadata { row_groups: Vec::new(), key_value_metadata: None, ..(*metadata).clone() };
+    let groups = |range: std::ops::Range<usize>| {
+        let row_groups = metadata.row_groups[range].to_vec();
+        let num_rows = row_groups.iter().fold(0_usize, |rows, group| rows.saturating_add(group.num_rows()));
+        FileMetadata { row_groups, num_rows, ..bare.clone() }
+    };
+    let rows_before = metadata
+        .row_groups
+        .iter()
+        .scan(0_usize, |rows, group| Some(std::mem::replace(rows, rows.saturating_add(group.num_rows()))));
+    let head = groups(0..rows_before.take_while(|&rows| rows < Sample::ROWS).count());
+    let (mut sample, mut origins, mut undecoded) = (Sample { crs, ..Sample::default() }, Vec::new(), Vec::new());
+    for &root in &roots {
+        let columns = column(store, &head, root, (0, Sample::ROWS)).map_err(|fault| undecoded.push((root, fault)));
+        for (leaf, (name, values)) in columns.into_iter().flatten().enumerate() {
             let cells = values.cells();
             sample.rows.resize(sample.rows.len().max(cells.len()), vec![Value::EMPTY; origins.len()]);
             sample.rows.iter_mut().enumerate().for_each(|(row, values)| values.push(cells.get(row).into()));
@@ -65,6 +108,8 @@ pub fn read(reading: &mut Reading, store: &Store, name: &str, weight: u64) -> Ou
             origins.push((root, leaf));
         }
     }
+    // A column that would not have been used does no harm.
+    undecoded.retain(|(root, _)| meaning(root).is_some() || origins.is_empty());
     // A partitioned folder keeps some columns in its path: `mmsi=219000734/part-0.parquet`.
     let constants: Vec<(&str, &str)> =
         name.split(['/', '\\']).rev().skip(1).filter_map(|it| it.split_once('=')).collect();
@@ -72,10 +117,10 @@ pub fn read(reading: &mut Reading, store: &Store, name: &str, weight: u64) -> Ou
         sample.names.push((*key).to_owned());
         sample.rows.iter_mut().for_each(|row| row.push(Value::Text(value.as_bytes().to_vec())));
     }
-    let layout = reading.layout(&sample, "Parquet").map_err(|fault| failure.take().unwrap_or(fault))?;
-    if failure.is_some() {
-        reading.file.warnings.push("a column that is damaged or of an unknown type was passed over".into());
-    }
+    let layout = reading.layout(&sample, "Parquet").map_err(|fault| undecoded.pop().map_or(fault, |it| it.1))?;
+    let passed_over =
+        undecoded.iter().map(|(root, _)| format!("column {root:?} could not be decoded, and was passed over"));
+    reading.file.warnings.extend(passed_over);
     reading.file.unit = "row";
 
     let mut needed = vec![false; origins.len() + constants.len()];
@@ -83,9 +128,7 @@ pub fn read(reading: &mut Reading, store: &Store, name: &str, weight: u64) -> Ou
     let (filters, progress) = (&reading.options.filters, reading.progress);
     let parse = |(group, rows): (Arc<FileMetadata>, (usize, usize))| {
         let columns = origins.iter().zip(&needed).map(|(&(root, leaf), &needed)| match needed {
-            true => {
-                decoded(|| Values::of_frame(&slice(&group, rows, Some(vec![root]))?)).map(|it| it.into_iter().nth(leaf))
-            }
+            true => column(store, &group, root, rows).map(|leaves| leaves.into_iter().nth(leaf)),
             false => Ok(None),
         });
         let columns = columns.collect::<Outcome<Vec<_>>>()?;
@@ -104,11 +147,9 @@ pub fn read(reading: &mut Reading, store: &Store, name: &str, weight: u64) -> Ou
             false => Err(Fault::Damaged("the Parquet has fewer rows than its index says".into())),
         }
     };
-    // Polars visits every group before the one asked for, so each is shown to it as a file of its own.
-    let bare = FileMetadata { row_groups: Vec::new(), ..(*metadata).clone() };
-    let slices = metadata.row_groups.iter().flat_map(|group| {
-        let num_rows = group.num_rows();
-        let alone = Arc::new(FileMetadata { row_groups: vec![group.clone()], num_rows, ..bare.clone() });
+    let slices = (0..metadata.row_groups.len()).flat_map(|group| {
+        let alone = Arc::new(groups(group..group + 1));
+        let num_rows = alone.num_rows;
         (0..num_rows).step_by(SLICE).map(move |start| Ok((alone.clone(), (start, SLICE.min(num_rows - start)))))
     });
     let round = rayon::current_num_threads().min(8);
@@ -134,11 +175,11 @@ impl Values {
     /// Each named column, with those inside structures laid flat.
     fn of_frame(frame: &DataFrame) -> PolarsResult<Vec<(String, Self)>> {
         let mut flat = Vec::new();
-        frame.columns().iter().try_for_each(|column| Self::flatten(column.as_materialized_series(), &mut flat))?;
+        frame.columns().iter().try_for_each(|column| Self::flatten(column.as_materialized_series(), "", &mut flat))?;
         Ok(flat)
     }
 
-    fn flatten(series: &Series, flat: &mut Vec<(String, Self)>) -> PolarsResult<()> {
+    fn flatten(series: &Series, scope: &str, flat: &mut Vec<(String, Self)>) -> PolarsResult<()> {
         let numbers = |series: &Series, scale: f64, shift: f64, kind: fn(f64) -> Cell<'static>| {
             let floats = series.cast(&DataType::Float64)?;
             let mut numbers = Vec::with_capacity(series.len());
@@ -147,10 +188,12 @@ impl Values {
             }
             PolarsResult::Ok(Self::Numbers(numbers, kind))
         };
+        let name = format!("{scope}{}", series.name().replace(char::is_control, " "));
         let physical = || series.to_physical_repr();
         let values = match series.dtype() {
             DataType::Struct(_) => {
-                return series.struct_()?.fields_as_series().iter().try_for_each(|it| Self::flatten(it, flat));
+                let fields = series.struct_()?.fields_as_series();
+                return fields.iter().try_for_each(|it| Self::flatten(it, &format!("{name}."), flat));
             }
             DataType::Datetime(unit, zone) => {
                 let per_second = match unit {
@@ -163,6 +206,10 @@ impl Values {
             // As a spreadsheet has them: days since 1900, and a share of a day.
             DataType::Date => numbers(&physical(), 1.0, 25_569.0, Cell::Number)?,
             DataType::Time => numbers(&physical(), 86_400e9, 0.0, Cell::Number)?,
+            DataType::Binary if series.binary()?.iter().flatten().all(is_uuid) => {
+                let hexadecimal = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>();
+                Self::Text(series.binary()?.iter().map(|bytes| bytes.map(hexadecimal)).collect())
+            }
             DataType::Binary => Self::Binary(series.binary()?.clone()),
             kind if kind.is_string() || kind.is_categorical() || kind.is_enum() => {
                 Self::Text(series.cast(&DataType::String)?.str()?.clone())
@@ -170,7 +217,7 @@ impl Values {
             kind if kind.is_primitive_numeric() || kind.is_decimal() => numbers(series, 1.0, 0.0, Cell::Number)?,
             _ => return Ok(()),
         };
-        flat.push((series.name().replace(char::is_control, " "), values));
+        flat.push((name, values));
         Ok(())
     }
 
@@ -184,6 +231,10 @@ impl Values {
             Self::Binary(binary) => Cells::Listed(binary.iter().map(|it| it.map_or(Cell::Empty, bytes)).collect()),
         }
     }
+}
+
+fn is_uuid(bytes: &[u8]) -> bool {
+    bytes.len() == 16 && !bytes.iter().all(|byte| (b' '..=b'~').contains(byte))
 }
 
 impl<'a> Cells<'a> {
