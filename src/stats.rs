@@ -10,6 +10,17 @@ pub fn median<T: Copy + Into<f64>>(values: impl IntoIterator<Item = T>) -> Optio
     quantile(&mut values.into_iter().collect::<Vec<_>>(), 0.5)
 }
 
+/// Of values with their weights.
+pub fn weighted_median(mut values: Vec<(f64, f64)>) -> Option<f64> {
+    values.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut left = values.iter().map(|(_, weight)| weight).sum::<f64>() / 2.0;
+    let median = values.iter().find(|(_, weight)| {
+        left -= weight;
+        left < 0.0
+    });
+    median.map(|&(value, _)| value)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use chrono::DateTime;
 
-use crate::geo::{LonLat, NAUTICAL_MILE};
+use crate::geo::{LonLat, NAUTICAL_MILE, wrap_360};
 
 /// `1,234,567`
 pub fn count(n: usize) -> String {
@@ -35,13 +35,35 @@ pub fn duration(seconds: f64) -> String {
     }
 }
 
-/// `350 m`, `1.6 NM`
+/// `+5 min` and `+20 h`, without the sign.
+pub fn lead_time(seconds: f64) -> String {
+    if seconds >= 3600.0 && seconds % 3600.0 == 0.0 {
+        format!("{} h", seconds / 3600.0)
+    } else {
+        format!("{:.0} min", seconds / 60.0)
+    }
+}
+
+/// `350 m`, `1.6 NM`, `1,200 NM`
 pub fn distance(metres: f64) -> String {
     if metres < 0.5 * NAUTICAL_MILE {
         format!("{:.0} m", if metres < 100.0 { metres } else { (metres / 10.0).round() * 10.0 })
-    } else {
+    } else if metres < 99.95 * NAUTICAL_MILE {
         format!("{:.1} NM", metres / NAUTICAL_MILE)
+    } else {
+        format!("{} NM", count((metres / NAUTICAL_MILE).round() as usize))
     }
+}
+
+/// `045°`
+pub fn course(degrees: f32) -> String {
+    format!("{:03.0}°", wrap_360(degrees.round().into()).abs())
+}
+
+pub fn capitalised(text: impl ToString) -> String {
+    let text = text.to_string();
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
 /// `54°21.4'N 011°58.2'E`

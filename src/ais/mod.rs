@@ -3,6 +3,7 @@
 //! `formats` turns bytes into rows, `columns` says what their values mean, `gather` counts, filters and sorts them to
 //! their vessels, and `clean` makes voyages of each vessel's reports.
 
+mod cadence;
 mod clean;
 mod columns;
 mod formats;
@@ -20,7 +21,8 @@ mod tests;
 mod traffic;
 mod write;
 
-pub use columns::{parse_end_time, parse_time, parse_time_zone};
+pub use cadence::{Cadence, heard_runs, is_heard, usual_interval};
+pub use columns::{parse_end_time, parse_mmsi, parse_time, parse_time_zone};
 pub use import::*;
 pub use options::*;
 pub use particulars::status_name;

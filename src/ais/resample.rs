@@ -3,10 +3,11 @@
 use super::{Report, Voyage};
 use crate::geo::{LonLat, turn, wrap_360};
 
-/// Seconds between the steps that forecasters work on.
+/// Seconds between the steps that forecasters work on, where reports come often enough.
 pub const STEP: f64 = 60.0;
-/// No step is made up inside a longer gap than this, in seconds.
+/// No step is made up inside a gap longer than both of these: so many seconds, and so many steps.
 const LONGEST_BRIDGE: f64 = 3600.0;
+const MOST_BRIDGED_STEPS: f64 = 8.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Step {
@@ -35,7 +36,8 @@ impl Step {
 
 /// Unbroken runs of steps at whole multiples of `step` seconds, interpolated linearly.
 pub fn resample(voyage: &Voyage, step: f64) -> Vec<Vec<Step>> {
-    let heard = voyage.reports.chunk_by(|before, after| after.time - before.time <= LONGEST_BRIDGE);
+    let longest = LONGEST_BRIDGE.max(MOST_BRIDGED_STEPS * step);
+    let heard = voyage.reports.chunk_by(|before, after| after.time - before.time <= longest);
     let runs = heard.filter(|reports| reports.len() > 1).map(|reports| {
         let ticks = (reports[0].time / step).ceil() as i64..=(reports[reports.len() - 1].time / step).floor() as i64;
         let mut next = 1;

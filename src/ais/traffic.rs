@@ -1,14 +1,17 @@
 //! Cleaned traffic: what every later stage reads.
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Serialize};
 
+use super::is_heard;
 use crate::geo::LonLat;
 
-/// A vessel unheard for longer than this many seconds begins a new voyage.
+/// A vessel unheard for longer than this many seconds begins a new voyage, unless it is always heard that seldom.
 pub const VOYAGE_GAP: f64 = 6.0 * 3600.0;
 /// Knots at which a vessel counts as under way.
 pub const UNDER_WAY: f32 = 2.0;
-/// Reports further apart than this many seconds have a gap between them, which is neither drawn nor counted as sailed.
+/// Reports up to this many seconds apart never have a gap between them. Beyond it, [`is_heard`] decides.
 pub const HEARD_GAP: f64 = 600.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -121,8 +124,9 @@ impl Voyage {
     }
 
     pub fn hours_under_way(&self) -> f64 {
-        let legs = self.reports.windows(2).filter(|leg| leg[1].sog >= UNDER_WAY).map(|leg| leg[1].time - leg[0].time);
-        legs.filter(|&seconds| seconds <= HEARD_GAP).sum::<f64>() / 3600.0
+        let legs = self.reports.windows(2).enumerate();
+        let sailed = legs.filter(|&(i, leg)| leg[1].sog >= UNDER_WAY && is_heard(&self.reports, i));
+        sailed.map(|(_, leg)| leg[1].time - leg[0].time).sum::<f64>() / 3600.0
     }
 }
 
@@ -136,6 +140,21 @@ pub struct Traffic {
 impl Traffic {
     pub fn vessel_of(&self, voyage: &Voyage) -> &Vessel {
         &self.vessels[voyage.vessel]
+    }
+
+    /// Each vessel with its voyages.
+    pub fn by_vessel(&self) -> impl Iterator<Item = (&Vessel, &[Voyage])> {
+        self.voyages.chunk_by(|a, b| a.vessel == b.vessel).map(|voyages| (self.vessel_of(&voyages[0]), voyages))
+    }
+
+    /// A voyage, joined to as many of the vessel's next ones as begin by a time. A long event may span several.
+    pub fn voyage_until(&self, voyage: usize, time: f64) -> Cow<'_, Voyage> {
+        let mut joined = Cow::Borrowed(&self.voyages[voyage]);
+        let vessel = joined.vessel;
+        for next in self.voyages[voyage + 1..].iter().take_while(|next| next.vessel == vessel && next.start() <= time) {
+            joined.to_mut().reports.extend(&next.reports);
+        }
+        joined
     }
 
     /// Tells this traffic from any other.

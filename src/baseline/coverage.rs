@@ -1,70 +1,118 @@
 //! When the receivers were hearing anybody at all, so that their outages are not blamed on ships.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
 use crate::ais::Traffic;
 use crate::geo::LonLat;
 use crate::words;
 
-/// Seconds in a slot. Even a ship at anchor reports once in each.
-const SLOT: f64 = 180.0;
+/// Seconds in a slot, for traffic heard every few minutes, hourly, and a few times a day. A ship reports once in each.
+const SLOTS: [f64; 3] = [180.0, 3600.0, 6.0 * 3600.0];
 /// Slots before and after a silence that show how many vessels there were to hear.
 const AROUND: i64 = 4;
-/// An outage needs this many vessels to vanish together.
+/// An outage needs this many vessels to vanish together, and leaves under one in so many heard.
 const LEAST_VESSELS: u32 = 3;
+const REMNANT: u32 = 4;
+/// Traffic with no report from anybody for this many of the middle slots has ended, if only for a time.
+const ENDED: i64 = 6;
 
 /// Degrees of longitude and latitude, halved.
 type Cell = (i16, i16);
 
-/// How many vessels were heard in each cell and slot of time.
 #[derive(Debug, Clone, PartialEq, Default)]
-pub struct ReceiverCoverage(FxHashMap<(Cell, i64), u32>);
+pub struct ReceiverCoverage {
+    /// For each length of slot, how many vessels were heard in each cell and slot.
+    heard: [FxHashMap<(Cell, i64), u32>; SLOTS.len()],
+    /// The time of the last report in each of the middle slots.
+    latest: BTreeMap<i64, f64>,
+}
 
 fn cell(at: LonLat) -> Cell {
     (((at.lon * 2.0).floor() as i16).rem_euclid(720), (at.lat * 2.0).floor() as i16)
 }
 
-fn slot(time: f64) -> i64 {
-    (time / SLOT).floor() as i64
+fn slot(time: f64, size: usize) -> i64 {
+    (time / SLOTS[size]).floor() as i64
+}
+
+/// The slots that suit a vessel heard once in so many seconds.
+fn size_for(interval: f64) -> usize {
+    SLOTS.iter().position(|&seconds| interval <= 2.0 * seconds).unwrap_or(SLOTS.len() - 1)
 }
 
 impl ReceiverCoverage {
     pub fn of(traffic: &Traffic) -> Self {
-        let mut heard = FxHashMap::default();
-        for voyage in &traffic.voyages {
-            for reports in voyage.reports.chunk_by(|a, b| slot(a.time) == slot(b.time)) {
-                *heard.entry((cell(reports[0].at), slot(reports[0].time))).or_default() += 1;
+        let mut coverage = Self::default();
+        for (size, voyage) in (0..SLOTS.len()).flat_map(|size| traffic.voyages.iter().map(move |voyage| (size, voyage)))
+        {
+            for reports in voyage.reports.chunk_by(|a, b| slot(a.time, size) == slot(b.time, size)) {
+                *coverage.heard[size].entry((cell(reports[0].at), slot(reports[0].time, size))).or_default() += 1;
+                if size == 1 {
+                    coverage.note(reports[reports.len() - 1].time);
+                }
             }
         }
-        Self(heard)
+        coverage
+    }
+
+    fn note(&mut self, time: f64) {
+        self.latest.entry(slot(time, 1)).and_modify(|latest| *latest = latest.max(time)).or_insert(time);
     }
 
     /// Adds other vessels' traffic.
     pub fn merge(&mut self, other: Self) {
-        for (key, vessels) in other.0 {
-            *self.0.entry(key).or_default() += vessels;
+        for (own, other) in self.heard.iter_mut().zip(other.heard) {
+            other.into_iter().for_each(|(key, vessels)| *own.entry(key).or_default() += vessels);
         }
+        other.latest.into_values().for_each(|time| self.note(time));
     }
 
     /// Vessels heard within about a receiver's range of a cell.
-    fn heard(&self, (lon, lat): Cell, slot: i64) -> u32 {
+    fn heard(&self, size: usize, (lon, lat): Cell, slot: i64) -> u32 {
         let cells = (-1..=1).flat_map(|east| (-1..=1).map(move |north| ((lon + east).rem_euclid(720), lat + north)));
-        cells.filter_map(|cell| self.0.get(&(cell, slot))).sum()
+        cells.filter_map(|cell| self.heard[size].get(&(cell, slot))).sum()
     }
 
-    /// A notice, if most of this silence was shared by nearly everybody around.
-    pub fn outage(&self, at: LonLat, start: f64, end: f64) -> Option<String> {
-        let (cell, first, last) = (cell(at), slot(start), slot(end));
-        let most = |slots: std::ops::RangeInclusive<i64>| slots.map(|slot| self.heard(cell, slot)).max().unwrap_or(0);
-        let vessels = most(first - AROUND..=first).min(most(last..=last + AROUND));
-        let dead: Vec<i64> = (first + 1..last).filter(|&slot| 4 * self.heard(cell, slot) < vessels).collect();
+    fn most_heard(&self, size: usize, cell: Cell, slots: std::ops::RangeInclusive<i64>) -> u32 {
+        slots.map(|slot| self.heard(size, cell, slot)).max().unwrap_or(0)
+    }
+
+    /// A notice, if most of a silence was shared by nearly everybody around. The vessel was heard once in `interval`.
+    pub fn outage(&self, at: LonLat, [start, end]: [f64; 2], interval: f64) -> Option<String> {
+        let size = size_for(interval);
+        let (cell, first, last) = (cell(at), slot(start, size), slot(end, size));
+        let vessels =
+            self.most_heard(size, cell, first - AROUND..=first).min(self.most_heard(size, cell, last..=last + AROUND));
+        if vessels < LEAST_VESSELS {
+            return None;
+        }
+        let dead: Vec<i64> =
+            (first + 1..last).filter(|&slot| REMNANT * self.heard(size, cell, slot) < vessels).collect();
         let (&from, &to) = (dead.first()?, dead.last()?);
-        (vessels >= LEAST_VESSELS && 2 * dead.len() as i64 >= last - first - 1).then(|| {
-            let [from, to] = [from, to + 1].map(|slot| words::time(slot as f64 * SLOT));
+        (2 * dead.len() as i64 >= last - first - 1).then(|| {
+            let [from, to] = [from, to + 1].map(|slot| words::time(slot as f64 * SLOTS[size]));
             format!(
                 "Reception failed from about {from} to {to} UTC: vessels that fell silent together then are not flagged"
             )
         })
+    }
+
+    /// For about how many seconds the receivers went on working after a time, up to a day. 0 if all around fell silent.
+    pub fn listened_after(&self, at: LonLat, time: f64, interval: f64) -> f64 {
+        let size = size_for(interval);
+        let (cell, now) = (cell(at), slot(time, size));
+        let [before, after] =
+            [now - AROUND..=now, now + 2..=now + 1 + AROUND].map(|slots| self.most_heard(size, cell, slots));
+        if before >= LEAST_VESSELS && REMNANT * after < before {
+            return 0.0;
+        }
+        let later = self.latest.range(slot(time, 1)..=slot(time + 86_400.0, 1)).map(|(_, &latest)| latest);
+        let longest_pause = (ENDED as f64 * SLOTS[1]).max(2.0 * interval);
+        later
+            .fold(time, |reached, latest| if latest - reached <= longest_pause { reached.max(latest) } else { reached })
+            - time
     }
 }
 
@@ -90,7 +138,7 @@ mod tests {
 
     #[test]
     fn everybody_falling_silent_is_an_outage_and_one_vessel_is_not() {
-        let outage = |silent| ReceiverCoverage::of(&fleet(silent)).outage(HERE, 1740.0, 3600.0);
+        let outage = |silent| ReceiverCoverage::of(&fleet(silent)).outage(HERE, [1740.0, 3600.0], 60.0);
         assert!(outage(5).unwrap().contains("1970-01-01 00:30 to 1970-01-01 01:00"));
         assert_eq!([outage(1), outage(2)], [None, None]);
     }

@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::kd_tree::{Key, Query, Tree};
 use super::outcome::Output;
 use super::track::Track;
-use crate::ais::{Step, Traffic, Voyage};
+use crate::ais::{Cadence, HEARD_GAP, Step, Traffic, Voyage, is_heard};
 use crate::error::{Error, Result};
-use crate::geo::{LonLat, NAUTICAL_MILE, turn};
+use crate::geo::{KNOT, LonLat, NAUTICAL_MILE, turn};
 use crate::jobs::Progress;
 use crate::parts::{Parts, load_json, save_json};
 use crate::stats::median;
@@ -23,9 +23,13 @@ pub const NEIGHBOURS: usize = 16;
 pub const REACH: f32 = 14.0;
 /// A vessel whose course differs by more degrees than this is not sailing the same way.
 const SAME_WAY: f32 = 35.0;
-/// Reception is judged by the longest gap within this many seconds, which is counted up to `UNHEARD`.
+/// Reception is judged by the longest gap within this many seconds, and the end of a voyage is a gap of `UNHEARD`.
+/// Both are for steps of a minute.
 const LISTENED: f64 = 900.0;
 const UNHEARD: f32 = 3600.0;
+/// The end of a voyage that was seldom heard is a gap of this many of its last leg.
+const SPARSE_END: f32 = 24.0;
+const MOST_ON_LEG: f64 = 64.0;
 const MOST_PASSAGES: usize = 400_000;
 const MOST_IN_CELL: u32 = 24;
 const COLUMNS: usize = 6 + REMEMBERED.len();
@@ -171,12 +175,28 @@ impl NeighbourIndex {
 
     /// The most similar passage of each of the nearest *other* vessels that sailed the same way, most similar first.
     pub fn precedents(&self, mmsi: u64, step: &Step, vessels: usize) -> Vec<Precedent<'_>> {
+        self.precedents_within(REACH, mmsi, step, vessels)
+    }
+
+    /// The same, out to a radius in units of [`Self::scale`].
+    pub fn precedents_within(&self, radius: f32, mmsi: u64, step: &Step, vessels: usize) -> Vec<Precedent<'_>> {
+        self.search(radius, SAME_WAY, mmsi, step, vessels)
+    }
+
+    /// How many other vessels, up to [`NEIGHBOURS`], passed within so many metres under way, on any course.
+    pub fn passing(&self, mmsi: u64, step: &Step, metres: f64) -> usize {
+        // Opposite courses lie 4 units apart.
+        let found = self.search((metres as f32 / self.scale()).hypot(4.5), 180.0, mmsi, step, 2 * NEIGHBOURS);
+        found.iter().filter(|other| other.passage.at().distance(step.at) <= metres).count().min(NEIGHBOURS)
+    }
+
+    fn search(&self, radius: f32, degrees: f32, mmsi: u64, step: &Step, vessels: usize) -> Vec<Precedent<'_>> {
         let found = self.tree.search(&Query {
             key: self.frame.key(step.at, step.sog, step.cog),
             owners: vessels,
             except: self.frame.owner(mmsi),
-            radius: REACH,
-            course_radius: 4.0 * (SAME_WAY.to_radians() / 2.0).sin(),
+            radius,
+            course_radius: 4.0 * (degrees.to_radians() / 2.0).sin(),
         });
         found
             .iter()
@@ -220,13 +240,36 @@ impl NeighbourIndex {
 
 fn passages_of(owner: u32, voyage: &Voyage, spacing: f64) -> Vec<Passage> {
     let mut passages: Vec<Passage> = Vec::new();
-    for track in Track::all_of(voyage) {
+    for track in Track::all_of(voyage, Cadence::Minute) {
         for (i, step) in track.steps.iter().enumerate() {
             let moved = || passages.last().is_none_or(|last| last.at().distance(step.at) >= spacing);
-            if step.observed() && step.sog >= 1.0 && moved() {
+            if step.observed(Cadence::Minute) && step.sog >= 1.0 && moved() {
                 passages.push(Passage::new(owner, voyage, &track, i));
             }
         }
     }
+    passages.extend(sparse_passages(owner, voyage, spacing));
     passages
+}
+
+/// Passages along the legs of a vessel that is seldom heard, which say where it sailed and nothing of its next minutes.
+fn sparse_passages(owner: u32, voyage: &Voyage, spacing: f64) -> impl Iterator<Item = Passage> {
+    let legs = voyage.reports.array_windows().enumerate();
+    let sparse = legs.filter(|&(i, [from, to])| {
+        let seconds = to.time - from.time;
+        let made_good = || (from.at.distance(to.at) / seconds / KNOT) as f32;
+        // Only a leg that was sailed about straight shows where the vessel went.
+        let straight = || (made_good() / from.sog.max(to.sog).max(1.0) - 1.0).abs() < 0.3;
+        seconds > HEARD_GAP && straight() && is_heard(&voyage.reports, i)
+    });
+    sparse.flat_map(move |(i, [from, to])| {
+        let (seconds, count) = (to.time - from.time, (from.at.distance(to.at) / spacing).ceil().min(MOST_ON_LEG));
+        let is_last = i + 2 == voyage.reports.len();
+        let longest_gap = if is_last { SPARSE_END * seconds as f32 } else { seconds as f32 };
+        (0..count as u32).map(move |part| {
+            let at = from.at.towards(to.at, f64::from(part) / count);
+            let (sog, cog, next) = (from.sog, from.at.bearing(to.at) as f32, [f32::NAN; REMEMBERED.len()]);
+            Passage { owner, lon: at.lon as f32, lat: at.lat as f32, sog, cog, longest_gap, next }
+        })
+    })
 }

@@ -3,20 +3,20 @@
 use super::track::Track;
 use crate::geo::turn;
 
-/// Minutes ahead at which positions are forecast.
-pub const POSITION_MINUTES: [usize; 5] = [1, 5, 10, 20, 30];
-/// Minutes over which mean speed and course are forecast.
-pub const MOTION_MINUTES: [usize; 3] = [1, 5, 15];
-/// Minutes over which wasted turning is forecast.
-pub const TURNING_MINUTES: usize = 30;
-pub const OUTPUTS: usize = 2 * POSITION_MINUTES.len() + 2 * MOTION_MINUTES.len() + 1;
+/// Steps ahead at which positions are forecast.
+pub const POSITION_STEPS: [usize; 5] = [1, 5, 10, 20, 30];
+/// Steps over which mean speed and course are forecast.
+pub const MOTION_STEPS: [usize; 3] = [1, 5, 15];
+/// Steps over which wasted turning is forecast.
+pub const TURNING_STEPS: usize = 30;
+pub const OUTPUTS: usize = 2 * POSITION_STEPS.len() + 2 * MOTION_STEPS.len() + 1;
 
-/// One forecast quantity. The number indexes its list of minutes.
+/// One forecast quantity. The number indexes its list of steps.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Output {
-    /// Metres beyond dead reckoning.
+    /// Metres beyond dead reckoning, for each minute of a step.
     Along(usize),
-    /// Metres to starboard of dead reckoning.
+    /// The same to starboard.
     Across(usize),
     /// The change of mean speed, in knots.
     Speed(usize),
@@ -28,34 +28,32 @@ pub enum Output {
 
 impl Output {
     pub fn all() -> impl Iterator<Item = Self> {
-        let positions = (0..POSITION_MINUTES.len()).flat_map(|h| [Self::Along(h), Self::Across(h)]);
-        positions
-            .chain((0..MOTION_MINUTES.len()).flat_map(|h| [Self::Speed(h), Self::Course(h)]))
-            .chain([Self::Turning])
+        let positions = (0..POSITION_STEPS.len()).flat_map(|h| [Self::Along(h), Self::Across(h)]);
+        positions.chain((0..MOTION_STEPS.len()).flat_map(|h| [Self::Speed(h), Self::Course(h)])).chain([Self::Turning])
     }
 
     pub fn index(self) -> usize {
         match self {
             Self::Along(h) => 2 * h,
             Self::Across(h) => 2 * h + 1,
-            Self::Speed(h) => 2 * (POSITION_MINUTES.len() + h),
-            Self::Course(h) => 2 * (POSITION_MINUTES.len() + h) + 1,
+            Self::Speed(h) => 2 * (POSITION_STEPS.len() + h),
+            Self::Course(h) => 2 * (POSITION_STEPS.len() + h) + 1,
             Self::Turning => OUTPUTS - 1,
         }
     }
 
-    pub fn minutes(self) -> usize {
+    pub fn steps(self) -> usize {
         match self {
-            Self::Along(h) | Self::Across(h) => POSITION_MINUTES[h],
-            Self::Speed(h) | Self::Course(h) => MOTION_MINUTES[h],
-            Self::Turning => TURNING_MINUTES,
+            Self::Along(h) | Self::Across(h) => POSITION_STEPS[h],
+            Self::Speed(h) | Self::Course(h) => MOTION_STEPS[h],
+            Self::Turning => TURNING_STEPS,
         }
     }
 
     /// The size up to which the network's scale is linear. Beyond it, it is logarithmic.
     pub fn unit(self) -> f32 {
         match self {
-            Self::Along(_) | Self::Across(_) => 20.0 * self.minutes() as f32,
+            Self::Along(_) | Self::Across(_) => 20.0 * self.steps() as f32,
             Self::Speed(_) => 0.3,
             Self::Course(_) => 2.0,
             Self::Turning => 20.0,
@@ -72,18 +70,18 @@ impl Output {
 
     /// What happened after step `from`, if it was observed.
     pub fn outcome(self, track: &Track, from: usize) -> Option<f32> {
-        let (minutes, observed) = (self.minutes(), track.observed_after[from] as usize);
+        let (steps, observed) = (self.steps(), track.observed_after[from] as usize);
         // Turning only adds up, so a shorter span gives a fair lower bound.
-        let needed = if self == Self::Turning { minutes / 3 } else { minutes };
-        let to = from + minutes.min(observed);
+        let needed = if self == Self::Turning { steps / 3 } else { steps };
+        let to = from + steps.min(observed);
         (observed >= needed).then(|| self.measure(track, from, to))
     }
 
     pub fn measure(self, track: &Track, from: usize, to: usize) -> f32 {
         let (now, then) = (&track.steps[from], &track.steps[to]);
         match self {
-            Self::Along(_) => now.residual(to - from, then.at)[0],
-            Self::Across(_) => now.residual(to - from, then.at)[1],
+            Self::Along(_) => track.residual(from, to)[0],
+            Self::Across(_) => track.residual(from, to)[1],
             Self::Course(0) => turn(now.cog.into(), then.cog.into()) as f32,
             Self::Speed(_) => track.mean_change(from, from + 1..=to)[0],
             Self::Course(_) => track.mean_change(from, from + 1..=to)[1],
@@ -117,7 +115,7 @@ mod tests {
     fn nothing_is_learned_from_a_gap() {
         let mut steps = sailed((0..40).map(|i| (10.0 + i as f32, 0.0))).steps;
         steps[8].gap = 900.0;
-        let track = Track::new(steps);
+        let track = Track::new(steps, crate::ais::Cadence::Minute);
         assert_eq!(Output::Speed(1).outcome(&track, 2), Some(3.0));
         assert_eq!(Output::Speed(1).outcome(&track, 3), None);
     }

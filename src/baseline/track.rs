@@ -2,13 +2,14 @@
 
 use std::ops::RangeInclusive;
 
-use crate::ais::{HEARD_GAP, STEP, Step, UNDER_WAY, Voyage, resample};
+use crate::ais::{Cadence, STEP, Step, UNDER_WAY, Voyage, resample};
 use crate::geo::{KNOT, LonLat, turn};
 
 /// Swings of course smaller than this many degrees are yaw, not steering.
 const YAW: f32 = 8.0;
 
 pub struct Track {
+    pub cadence: Cadence,
     pub steps: Vec<Step>,
     /// The course, unwrapped. Turns at a crawl count for little, because course is mostly noise there.
     pub steered: Vec<f32>,
@@ -17,13 +18,9 @@ pub struct Track {
 }
 
 impl Step {
-    /// Whether the vessel was being heard, so that this step is more than a guess.
-    pub fn observed(&self) -> bool {
-        f64::from(self.gap) <= HEARD_GAP
-    }
-
-    pub fn steaming(&self) -> bool {
-        self.observed() && self.sog >= UNDER_WAY
+    /// Whether the vessel was being heard often enough for this step to be more than a guess.
+    pub fn observed(&self, cadence: Cadence) -> bool {
+        f64::from(self.gap) <= cadence.longest_gap()
     }
 
     /// The position so many metres beyond and to starboard of dead reckoning, `minutes` later.
@@ -46,11 +43,11 @@ impl Step {
 }
 
 impl Track {
-    pub fn all_of(voyage: &Voyage) -> impl Iterator<Item = Self> {
-        resample(voyage, STEP).into_iter().map(Self::new)
+    pub fn all_of(voyage: &Voyage, cadence: Cadence) -> impl Iterator<Item = Self> {
+        resample(voyage, cadence.seconds()).into_iter().map(move |steps| Self::new(steps, cadence))
     }
 
-    pub fn new(steps: Vec<Step>) -> Self {
+    pub fn new(steps: Vec<Step>, cadence: Cadence) -> Self {
         let mut steered = vec![0.0; steps.len()];
         for (i, pair) in steps.windows(2).enumerate() {
             let steerage = (pair[0].sog.min(pair[1].sog) / (2.0 * UNDER_WAY)).min(1.0).powi(2);
@@ -58,9 +55,16 @@ impl Track {
         }
         let mut observed_after = vec![0; steps.len()];
         for i in (1..steps.len()).rev() {
-            observed_after[i - 1] = if steps[i].observed() { observed_after[i] + 1 } else { 0 };
+            observed_after[i - 1] = if steps[i].observed(cadence) { observed_after[i] + 1 } else { 0 };
         }
-        Self { steps, steered, observed_after }
+        Self { cadence, steps, steered, observed_after }
+    }
+
+    /// How far one step lies beyond and to starboard of dead reckoning from an earlier one, in metres for each minute
+    /// of a step, which puts every cadence on about one scale.
+    pub fn residual(&self, from: usize, to: usize) -> [f32; 2] {
+        let minutes = self.cadence.minutes();
+        self.steps[from].residual((to - from) * minutes, self.steps[to].at).map(|metres| metres / minutes as f32)
     }
 
     /// All the degrees turned, to either side, without yaw.
@@ -118,7 +122,7 @@ impl Track {
 }
 
 #[cfg(test)]
-pub(crate) mod tests {
+pub(super) mod tests {
     use super::*;
 
     /// A track that sails the given speed and course at each minute.
@@ -129,7 +133,7 @@ pub(crate) mod tests {
             at = step.reckon(1, [0.0; 2]);
             step
         });
-        Track::new(steps.collect())
+        Track::new(steps.collect(), Cadence::Minute)
     }
 
     #[test]

@@ -43,7 +43,7 @@ impl Zone {
     }
 
     pub fn concerns(&self, kind: Kind) -> bool {
-        self.kinds.is_empty() || self.kinds.contains(&kind)
+        self.kinds.is_empty() || [Some(kind), kind.parent()].iter().flatten().any(|kind| self.kinds.contains(kind))
     }
 
     pub fn contains(&self, at: LonLat) -> bool {

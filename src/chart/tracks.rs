@@ -3,7 +3,7 @@
 use rstar::{AABB, RTree, RTreeObject};
 
 use super::{Frame, clip};
-use crate::ais::{HEARD_GAP, Report, Traffic};
+use crate::ais::{Report, Traffic, heard_runs, is_heard};
 use crate::error::Result;
 use crate::geo::{Area, EQUATOR, Segment, Xy, project_track};
 use crate::jobs::Progress;
@@ -118,7 +118,7 @@ impl Tracks {
         for (voyage, reports) in traffic.voyages.iter().map(|voyage| &voyage.reports).enumerate() {
             progress.check()?;
             let mut before = 0;
-            for run in reports.chunk_by(heard) {
+            for run in heard_runs(reports) {
                 for start in (0..run.len().max(2) - 1).step_by(PIECE) {
                     let first = Pick { voyage, report: before + start };
                     pieces.push(Piece::new(first, &run[start..run.len().min(start + PIECE + 1)]));
@@ -169,10 +169,6 @@ impl Tracks {
     }
 }
 
-fn heard(before: &Report, after: &Report) -> bool {
-    after.time - before.time <= HEARD_GAP
-}
-
 /// Where the traffic is, but for a few strays. It looks at a sample, so it is quick at any size.
 pub fn waters(traffic: &Traffic) -> Option<Area> {
     let reports = traffic.voyages.iter().flat_map(|voyage| &voyage.reports);
@@ -199,8 +195,8 @@ pub fn strokes(frame: &Frame, reports: &[Report]) -> (Vec<Vec<Pixel>>, Vec<[Pixe
     let mut pixels = pixels.into_iter().map(|[x, y]| [x - shift, y]);
     let Some(mut pen) = pixels.next() else { return (lines, gaps) };
     for (index, pixel) in (1..).zip(pixels) {
-        let after_gap = !heard(&reports[index - 1], &reports[index]);
-        let goes_on = reports.get(index + 1).is_some_and(|next| heard(&reports[index], next));
+        let after_gap = !is_heard(reports, index - 1);
+        let goes_on = index + 1 < reports.len() && is_heard(reports, index);
         if !after_gap && goes_on && (pixel[0] - pen[0]).abs() + (pixel[1] - pen[1]).abs() < 2.5 {
             continue;
         }

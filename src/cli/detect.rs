@@ -12,13 +12,17 @@ use crate::detect::Detector;
 use crate::error::{Error, Result};
 use crate::export::{Entry, ExportBundle, Format, ILLUSTRATED, PointsCsv};
 use crate::jobs::Progress;
-use crate::project::{Draft, Freshness, PartitionedScoring, Project, ScoringSummary, Shown, Stage, resolved};
+use crate::project::{
+    Draft, Freshness, PartitionedScoring, Project, ScoringSummary, Set, Settings, Shown, Stage, resolved,
+};
+use crate::store::{Dataset, Source};
 use crate::words;
 
 #[derive(Debug, clap::Args)]
 #[command(mut_arg("output", |arg| arg.help("The .csv, .geojson or .html file to write [default: CSV on standard output]")))]
 pub struct Args {
-    /// A project from `wakeline learn` or the window
+    /// A project from `wakeline learn` or the window; or an AIS file, to learn from the files themselves
+    #[arg(value_name = "PROJECT|FILE")]
     project: PathBuf,
     /// AIS files, folders and archives [default: the project's own traffic, with its verdicts]
     files: Vec<PathBuf>,
@@ -55,7 +59,7 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
             if format == Format::Html {
                 backdrop.get_or_insert_with(|| traffic.clone());
                 for entry in entries[first..].iter_mut().take(ILLUSTRATED) {
-                    progress.check().map(|()| entry.illustrate(traffic, learned, detector))?;
+                    progress.check().map(|()| entry.illustrate(traffic, Some(learned), detector))?;
                 }
             }
             points.as_mut().map_or(Ok(()), |points| points.add(traffic, learned, detector, progress))
@@ -104,7 +108,22 @@ impl Args {
         Ok(format)
     }
 
+    /// A project that is never saved, learned from the files and scored on them.
+    fn learn(&self, paths: Vec<PathBuf>, progress: &Progress) -> Result<Project> {
+        if self.part.is_some() {
+            return Err(Error::other("--part needs a project, so that every part is scored by the same models"));
+        }
+        let mut project = Project::new(Settings { read: self.read.options(), ..Settings::default() });
+        self.thresholds.apply(&mut project.settings)?;
+        project.set_dataset(Set::History, Dataset::read(Source::Files(paths), &project.settings.read, progress)?);
+        project.update(progress).map(|()| project)
+    }
+
     fn open(&self, progress: &Progress) -> Result<Project> {
+        let paths = [std::slice::from_ref(&self.project), &self.files].concat();
+        if !paths.iter().any(|path| Project::is_project(path)) {
+            return self.learn(paths, progress);
+        }
         let own = self.files.is_empty();
         if own && self.read.options() != Default::default() {
             return Err(Error::other("filters apply to FILES, and none were given"));

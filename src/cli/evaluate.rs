@@ -25,6 +25,9 @@ pub struct Args {
     /// Print one JSON object, with whole distributions and curves
     #[arg(long)]
     json: bool,
+    /// Rank the incidents of this CSV, with the columns mmsi, start and end, in place of the other measures
+    #[arg(long, value_name = "KNOWN.csv", conflicts_with_all = ["ablations", "drills", "seed"])]
+    incidents: Option<PathBuf>,
     /// Also train forecasters without the graph and without the evidential layer, which takes minutes
     #[arg(long)]
     ablations: bool,
@@ -32,7 +35,7 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = Drill::USUAL_CASES as u16)]
     #[arg(value_parser = clap::value_parser!(u16).range(..=Drill::MOST_CASES as i64))]
     drills: u16,
-    /// The detectors to drill, with commas between [default: all that are learned]
+    /// The detectors to drill or rank by, with commas between [default: all that are learned; combined for known incidents]
     #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = choice::<Detector>())]
     detector: Vec<Detector>,
     /// Decides what is sampled and planted
@@ -54,6 +57,7 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
     if args.files.is_empty() && args.read.options() != Default::default() {
         return Err(Error::other("filters apply to FILES, and none were given"));
     }
+    let known = args.incidents.as_deref().map(evaluate::read_incidents).transpose()?;
     let mut project = Project::open(&args.project, progress)?;
     let learned = project.learned_for(Detector::Combined)?.clone();
     args.detector.iter().try_for_each(|&detector| project.learned_for(detector).map(drop))?;
@@ -63,12 +67,15 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
         let options = args.read.over(project.settings.read_later());
         project.set_dataset(Set::Later, Dataset::read(Source::Files(args.files), &options, progress)?);
     }
+    if let Some(known) = known {
+        return super::incidents::run(project, &known, &args.detector, args.json, terminal);
+    }
     let unseen = project.unseen(args.seed)?;
 
     // The classifiers know nothing of place, so they can be tested where the forecasters cannot.
     let classifiers = evaluate::classifiers(unseen, progress)?;
     let mut results = Results { tested_on: project.tested_on(), errors: Vec::new(), classifiers, drills: Vec::new() };
-    match learned.check_waters(unseen.traffic, Detector::Combined, progress) {
+    match learned.check_waters(unseen.traffic, Detector::Uncertainty, progress) {
         Err(error) if results.classifiers.is_empty() => return Err(error),
         Err(error) => progress.warn(format!("Only the classifiers are tested: {error}.")),
         Ok(()) => {
@@ -233,7 +240,7 @@ fn reading_json(drill: &Drill, thresholds: &Thresholds) -> Value {
 }
 
 /// A titled table, or nothing if it has no rows.
-fn section(title: &str, head: &[&str], rows: impl Iterator<Item = Vec<String>>) -> Option<String> {
+pub(super) fn section(title: &str, head: &[&str], rows: impl Iterator<Item = Vec<String>>) -> Option<String> {
     let rows: Vec<Vec<String>> =
         std::iter::once(head.iter().map(|&name| name.to_owned()).collect()).chain(rows).collect();
     (rows.len() > 1).then(|| format!("{title}\n\n{}", table(&rows)))

@@ -65,6 +65,7 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
             words::counted(history.summary.kept, "report"),
             words::counted(history.summary.vessels, "vessel"),
         ));
+        learned.caveat().iter().for_each(|caveat| terminal.note(format!("{caveat}.")));
     }
     Ok(())
 }

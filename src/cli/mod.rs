@@ -5,6 +5,7 @@ mod demo;
 mod detect;
 mod evaluate;
 mod graph;
+mod incidents;
 mod input;
 mod inspect;
 mod learn;
@@ -60,7 +61,7 @@ enum Command {
     Convert(convert::Args),
     /// Learn lanes, models and calibration, and save them as a project
     Learn(learn::Args),
-    /// List the findings in new traffic
+    /// List the findings in traffic, with a project or without one
     Detect(detect::Args),
     /// Measure how good the models are in these waters
     Evaluate(evaluate::Args),

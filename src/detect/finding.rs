@@ -35,7 +35,7 @@ pub enum Detector {
     Kalman,
 }
 
-/// What a finding is about. The first seven are the combined detector's.
+/// What a finding is about. [`Kind::COMBINED`] lists the combined detector's.
 #[derive(
     Debug,
     Clone,
@@ -61,6 +61,14 @@ pub enum Kind {
     Silence,
     WrongWay,
     OffLane,
+    Stop,
+    Drift,
+    Grounding,
+    Loitering,
+    Diversion,
+    TrackEnd,
+    FalsePosition,
+    Interference,
     Uncertainty,
     Route,
     Innovation,
@@ -69,8 +77,35 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub const COMBINED: [Self; 7] =
-        [Self::Course, Self::Speed, Self::Turning, Self::Contradiction, Self::Silence, Self::WrongWay, Self::OffLane];
+    pub const COMBINED: [Self; 15] = [
+        Self::Speed,
+        Self::Stop,
+        Self::Drift,
+        Self::Grounding,
+        Self::Course,
+        Self::Diversion,
+        Self::Turning,
+        Self::Loitering,
+        Self::Contradiction,
+        Self::FalsePosition,
+        Self::Interference,
+        Self::Silence,
+        Self::TrackEnd,
+        Self::WrongWay,
+        Self::OffLane,
+    ];
+
+    /// The wider kind that this is a case of. A weight or a zone for that one covers this one too.
+    pub fn parent(self) -> Option<Self> {
+        match self {
+            Self::Stop | Self::Drift | Self::Grounding => Some(Self::Speed),
+            Self::Diversion => Some(Self::Course),
+            Self::Loitering => Some(Self::Turning),
+            Self::FalsePosition | Self::Interference => Some(Self::Contradiction),
+            Self::TrackEnd => Some(Self::Silence),
+            _ => None,
+        }
+    }
 
     pub fn title(self) -> &'static str {
         match self {
@@ -80,7 +115,15 @@ impl Kind {
             Self::Contradiction => "Contradictory positions",
             Self::Silence => "AIS silence",
             Self::WrongWay => "Against the flow",
-            Self::OffLane => "Where nobody sails",
+            Self::OffLane => "Off the usual routes",
+            Self::Stop => "Stopped",
+            Self::Drift => "Adrift",
+            Self::Grounding => "Possible grounding",
+            Self::Loitering => "Loitering",
+            Self::Diversion => "Turned off its route",
+            Self::TrackEnd => "Track ends",
+            Self::FalsePosition => "False positions",
+            Self::Interference => "Interference",
             Self::Uncertainty => "Uncertainty surge",
             Self::Route => "Unfamiliar route",
             Self::Innovation => "Off the Kalman track",
@@ -89,18 +132,21 @@ impl Kind {
     }
 }
 
-/// One event in one voyage.
+/// One event.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Finding {
     pub kind: Kind,
-    /// An index into the scored traffic's voyages.
+    /// An index into the scored traffic's voyages: the one in which it begins. It may last into the vessel's next.
     pub voyage: usize,
     pub mmsi: u64,
+    /// The MMSIs of the other vessels in it.
+    #[serde(default)]
+    pub others: Vec<u64>,
     pub class: ShipClass,
     pub start: f64,
     pub end: f64,
     pub at: LonLat,
-    /// How many findings at least this unusual ordinary traffic raises in 100 hours under way.
+    /// How many findings that rank at least this high ordinary traffic raises in 100 hours under way.
     pub rate: f64,
     /// The detector's own measure, which `--threshold` applies to: Θ for Eq. 13, S for similarity, u for a classifier.
     pub value: f64,
@@ -114,7 +160,7 @@ pub struct Finding {
 }
 
 impl Finding {
-    /// Higher is more unusual: 0 is raised once in an hour of ordinary traffic, 2 once in 100 hours.
+    /// Higher is more pressing: 0 is raised once in an hour of ordinary traffic, 2 once in 100 hours.
     pub fn score(&self) -> f64 {
         score_of(self.rate)
     }
@@ -128,6 +174,7 @@ impl Finding {
             kind: Kind::Course,
             voyage: 0,
             mmsi: 1,
+            others: Vec::new(),
             class: ShipClass::Cargo,
             start: 0.0,
             end: 600.0,

@@ -6,15 +6,15 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::combined::{Combined, Evidence};
+use super::combined::{Combined, Evidence, Sources};
 use super::paper::{PaperModels, PaperSettings, UncertaintyRatio};
-use super::{Detector, Scores};
-use crate::ais::{Traffic, Voyage};
-use crate::baseline::ReceiverCoverage;
+use super::{Detector, Scores, Surroundings};
+use crate::ais::{Cadence, Report, Traffic, Voyage};
+use crate::baseline::WaitingPlaces;
 use crate::error::{Error, Result};
 use crate::jobs::{Loss, Progress};
 use crate::lanes::LaneGraph;
-use crate::model::{Feature, Forecaster, ForecasterSettings, NormalRange, Outlook, Point, Role, Split, TrackForecast};
+use crate::model::{Forecaster, ForecasterSettings, NormalRange, Outlook, Point, Role, Split, TrackForecast};
 use crate::parts::{Parts, load_json, save_json};
 use crate::words;
 
@@ -44,18 +44,30 @@ impl LearnSettings {
     }
 }
 
+/// Raised whenever a signal changes, since the saved scales then no longer fit its scores.
+const DETECTOR_VERSION: u32 = 2;
+
 /// What was measured of the default forecaster.
 #[derive(Serialize, Deserialize)]
 struct Calibration {
     split: Split,
-    combined: Combined,
     ratio: UncertaintyRatio,
-    normal_range: NormalRange,
+    normal_ranges: BTreeMap<Cadence, NormalRange>,
 }
 
+/// What the combined detector knows of these waters. It needs no training, and can be made again from the history.
+#[derive(Default, Serialize, Deserialize)]
+struct Ordinary {
+    waiting: WaitingPlaces,
+    combined: Combined,
+}
+
+#[derive(Clone)]
 pub struct Learned {
     forecaster: Arc<Forecaster>,
     calibration: Arc<Calibration>,
+    /// `None` if another version of the detector made it. General defaults then stand in.
+    ordinary: Option<Arc<Ordinary>>,
     paper: PaperModels,
     losses: Vec<Loss>,
     /// Calibration has read the history already, and the history is what is most often scored next.
@@ -78,17 +90,16 @@ impl Learned {
         let forecaster = Forecaster::train(traffic, lanes, &split, (&settings.forecaster, seed), warm, progress)?;
 
         let held_out = held_out(traffic, &split);
-        progress.stage("Measuring ordinary uncertainty", held_out.len() as u64);
-        let forecast = |&voyage: &usize| progress.advance(1).map(|()| (voyage, points(&forecaster, traffic, voyage)));
-        let forecasts: BTreeMap<usize, Vec<Point>> = held_out.par_iter().map(forecast).collect::<Result<_>>()?;
-        let normal_range = NormalRange::of(forecasts.values().flatten());
+        let of_each = |cadence| forecast_all(&forecaster, traffic, &held_out, cadence, progress);
+        let mut normal_ranges = BTreeMap::new();
+        for cadence in forecaster.cadences().filter(|&cadence| cadence != Cadence::Minute) {
+            normal_ranges.insert(cadence, NormalRange::of(of_each(cadence)?.values().flatten()));
+        }
+        let forecasts = of_each(Cadence::Minute)?;
+        normal_ranges.insert(Cadence::Minute, NormalRange::of(forecasts.values().flatten()));
         let ratio =
             UncertaintyRatio::fit(&settings.paper.segments, traffic, &held_out, |v| forecasts[&v].clone(), progress)?;
         drop(forecasts);
-
-        progress.stage("Calibrating the alarm rate", traffic.report_count() as u64);
-        let evidence = Evidence::gather(&forecaster, traffic, progress)?;
-        let combined = Combined::calibrate(evidence.clone(), &forecaster, traffic, &split);
 
         let old_paper = previous.map(|previous| &previous.paper);
         let paper = PaperModels::learn(
@@ -100,13 +111,43 @@ impl Learned {
             old_paper,
             progress,
         )?;
-        Ok(Self {
+        let learned = Self {
             forecaster: Arc::new(forecaster),
-            calibration: Arc::new(Calibration { split, combined, ratio, normal_range }),
+            calibration: Arc::new(Calibration { split, ratio, normal_ranges }),
+            ordinary: None,
             paper,
             losses: progress.losses().split_off(earlier_losses),
-            history_evidence: Some((traffic.fingerprint(), Arc::new(evidence))),
-        })
+            history_evidence: None,
+        };
+        learned.calibrated(traffic, progress)
+    }
+
+    /// The same networks, with the combined detector calibrated afresh on the traffic that they learned from.
+    pub fn calibrated(self, history: &Traffic, progress: &Progress) -> Result<Self> {
+        let (waiting, surroundings) = (WaitingPlaces::of(history, progress)?, &Surroundings::of(history, progress)?);
+        progress.stage("Calibrating the alarm rate", history.report_count() as u64);
+        let evidence = Evidence::gather(
+            Sources { forecaster: &self.forecaster, waiting: &waiting, surroundings },
+            history,
+            progress,
+        )?;
+        let combined = Combined::calibrate(evidence.clone(), &self.forecaster, history, self.split());
+        let history_evidence = Some((history.fingerprint(), Arc::new(evidence)));
+        Ok(Self { ordinary: Some(Arc::new(Ordinary { waiting, combined })), history_evidence, ..self })
+    }
+
+    pub fn is_calibrated(&self) -> bool {
+        self.ordinary.is_some()
+    }
+
+    /// Says so where there was too little history to set the alarm rate.
+    pub fn caveat(&self) -> Option<String> {
+        self.ordinary.clone().unwrap_or_default().combined.caveat()
+    }
+
+    /// Whether the forecasts are a network's. With too little history they are dead reckoning.
+    pub fn has_network(&self) -> bool {
+        self.forecaster.has_network()
     }
 
     /// The same, with the detectors of `settings.with` that are missing learned from the same traffic.
@@ -122,13 +163,7 @@ impl Learned {
             Some(&self.paper),
             progress,
         )?;
-        Ok(Self {
-            forecaster: self.forecaster.clone(),
-            calibration: self.calibration.clone(),
-            paper,
-            losses: [&self.losses[..], &progress.losses()[earlier_losses..]].concat(),
-            history_evidence: self.history_evidence.clone(),
-        })
+        Ok(Self { paper, losses: [&self.losses[..], &progress.losses()[earlier_losses..]].concat(), ..self.clone() })
     }
 
     pub fn detectors(&self) -> BTreeSet<Detector> {
@@ -153,7 +188,7 @@ impl Learned {
         &self.losses
     }
 
-    /// Fails when the traffic lies outside the learned waters, and warns when much of it does.
+    /// Warns when much of the traffic lies outside the learned waters. If all does, the paper's detectors fail.
     pub fn check_waters(&self, traffic: &Traffic, detector: Detector, progress: &Progress) -> Result<()> {
         if matches!(detector, Detector::Turn | Detector::Gap | Detector::Kalman) {
             return Ok(());
@@ -163,65 +198,77 @@ impl Learned {
         let outside: Vec<_> = sample.iter().filter(|&&at| !history.covers(at, 1)).collect();
         let Some(&&example) = outside.get(outside.len() / 2) else { return Ok(()) };
         let (there, here) = (words::position(example), words::position(history.origin()));
-        if outside.len() == sample.len() {
+        if outside.len() == sample.len() && detector != Detector::Combined {
             return Err(Error::other(format!(
                 "this traffic, near {there}, is outside the learned area around {here}; learn from these waters first"
             )));
         }
         if 5 * outside.len() > sample.len() {
             progress.warn(format!(
-                "{}% of this traffic, as near {there}, is outside the learned area, where history is too thin to judge it.",
+                "{}% of this traffic, as near {there}, is outside the learned area around {here}. It is judged by general defaults there.",
                 100 * outside.len() / sample.len()
             ));
         }
         Ok(())
     }
 
-    /// Everything that a detector could flag. `listening` covers all the traffic of the time, of which this may be a share.
+    /// Everything that a detector could flag. `surroundings` are of all the traffic of the time, of which this may be a share.
     pub fn score(
         &self,
         traffic: &Traffic,
         detector: Detector,
-        coverage: &ReceiverCoverage,
+        surroundings: &Surroundings,
         progress: &Progress,
     ) -> Result<Scores> {
-        let Calibration { combined, ratio, normal_range, .. } = &*self.calibration;
         match detector {
             Detector::Combined => {
                 progress.stage("Scoring the traffic", traffic.report_count() as u64);
+                let (Ordinary { waiting, combined }, forecaster) =
+                    (&*self.ordinary.clone().unwrap_or_default(), &*self.forecaster);
+                let is_whole = surroundings.reports == traffic.report_count();
                 let evidence = match &self.history_evidence {
-                    Some((history, evidence)) if *history == traffic.fingerprint() => Evidence::clone(evidence),
-                    _ => Evidence::gather(&self.forecaster, traffic, progress)?,
+                    Some((history, evidence)) if is_whole && *history == traffic.fingerprint() => {
+                        Evidence::clone(evidence)
+                    }
+                    _ => Evidence::gather(Sources { forecaster, waiting, surroundings }, traffic, progress)?,
                 };
-                let [east, north] =
-                    [Feature::Lon, Feature::Lat].map(|feature| normal_range.epistemic[feature as usize][1]);
-                Ok(combined.score(evidence, &self.forecaster, traffic, coverage, east.hypot(north)))
+                let usual_epistemic = |cadence| {
+                    let [east, north, ..] = self.normal_range(detector, cadence).epistemic.map(|[_, median, _]| median);
+                    east.hypot(north)
+                };
+                Ok(combined.score(evidence, forecaster, traffic, usual_epistemic))
             }
             Detector::Uncertainty if self.paper.forecaster(detector).is_none() => {
-                ratio.score(traffic, |voyage| points(&self.forecaster, traffic, voyage), progress)
+                let points = |voyage| points(&self.forecaster, traffic, &traffic.voyages[voyage], Cadence::Minute);
+                self.calibration.ratio.score(traffic, points, progress)
             }
             _ => self.paper.score(traffic, detector, progress),
         }
     }
 
-    /// A voyage's steps, with the one-step forecasts of the model behind `detector`.
-    pub fn points(&self, traffic: &Traffic, voyage: usize, detector: Detector) -> Vec<Point> {
+    /// The steps on which a detector's model forecasts these reports. The paper's keep to a minute.
+    pub fn cadence(&self, detector: Detector, reports: &[Report]) -> Cadence {
+        let is_papers = matches!(detector, Detector::Uncertainty | Detector::McDropout);
+        if is_papers { Cadence::Minute } else { Cadence::of(reports) }
+    }
+
+    /// A voyage's steps at a [`Self::cadence`], with the one-step forecasts of the model behind `detector`.
+    pub fn points(&self, traffic: &Traffic, voyage: &Voyage, detector: Detector, cadence: Cadence) -> Vec<Point> {
         match self.paper.forecaster(detector) {
-            Some(forecaster) => forecaster.points(&traffic.voyages[voyage]),
-            None => points(&self.forecaster, traffic, voyage),
+            Some(forecaster) => forecaster.points(voyage),
+            None => points(&self.forecaster, traffic, voyage, cadence),
         }
     }
 
-    /// For each observed step of a voyage, the default forecaster's view of the next 30 minutes.
-    pub fn outlooks(&self, traffic: &Traffic, voyage: usize) -> Vec<Outlook> {
-        let voyage = &traffic.voyages[voyage];
-        let forecasts = self.forecaster.read(traffic.vessel_of(voyage), voyage, |step| step.observed());
+    /// For each observed step of a voyage, the default forecaster's view of the next 30 steps.
+    pub fn outlooks(&self, traffic: &Traffic, voyage: &Voyage, cadence: Cadence) -> Vec<Outlook> {
+        let forecasts = self.forecaster.read(traffic.vessel_of(voyage), voyage, cadence, |step| step.observed(cadence));
         forecasts.iter().flat_map(TrackForecast::outlooks).collect()
     }
 
-    /// The uncertainty of ordinary traffic, on the same scale as [`Self::points`] for this detector.
-    pub fn normal_range(&self, detector: Detector) -> NormalRange {
-        self.paper.normal_range(detector).unwrap_or(self.calibration.normal_range)
+    /// The uncertainty of ordinary traffic, on the same scale as [`Self::points`]. All 0 where history had none.
+    pub fn normal_range(&self, detector: Detector, cadence: Cadence) -> NormalRange {
+        self.paper.normal_range(detector).or(self.calibration.normal_ranges.get(&cadence).copied()).unwrap_or_default()
     }
 
     pub fn save(&self) -> Result<Parts> {
@@ -229,14 +276,17 @@ impl Learned {
         self.forecaster.save(&mut parts)?;
         self.paper.save(&mut parts)?;
         save_json("calibration", &self.calibration, &mut parts)?;
+        self.ordinary.iter().try_for_each(|ordinary| save_json(&ordinary_part(), ordinary, &mut parts))?;
         save_json("losses", &self.losses, &mut parts)?;
         Ok(parts)
     }
 
     pub fn load(parts: &Parts) -> Result<Self> {
+        let is_this_version = parts.contains_key(&format!("{}.json", ordinary_part()));
         Ok(Self {
             forecaster: Arc::new(Forecaster::load(parts)?),
             calibration: load_json("calibration", parts)?,
+            ordinary: is_this_version.then(|| load_json(&ordinary_part(), parts)).transpose()?,
             paper: PaperModels::load(parts)?,
             losses: load_json("losses", parts)?,
             history_evidence: None,
@@ -244,9 +294,29 @@ impl Learned {
     }
 }
 
-fn points(forecaster: &Forecaster, traffic: &Traffic, voyage: usize) -> Vec<Point> {
-    let voyage = &traffic.voyages[voyage];
-    forecaster.read(traffic.vessel_of(voyage), voyage, |_| true).iter().flat_map(TrackForecast::points).collect()
+fn ordinary_part() -> String {
+    format!("combined-{DETECTOR_VERSION}")
+}
+
+fn points(forecaster: &Forecaster, traffic: &Traffic, voyage: &Voyage, cadence: Cadence) -> Vec<Point> {
+    forecaster
+        .read(traffic.vessel_of(voyage), voyage, cadence, |_| true)
+        .iter()
+        .flat_map(TrackForecast::points)
+        .collect()
+}
+
+fn forecast_all(
+    forecaster: &Forecaster,
+    traffic: &Traffic,
+    voyages: &[usize],
+    cadence: Cadence,
+    progress: &Progress,
+) -> Result<BTreeMap<usize, Vec<Point>>> {
+    progress.stage("Measuring ordinary uncertainty", voyages.len() as u64);
+    let forecast =
+        |&i: &usize| progress.advance(1).map(|()| (i, points(forecaster, traffic, &traffic.voyages[i], cadence)));
+    voyages.par_iter().map(forecast).collect()
 }
 
 fn held_out(traffic: &Traffic, split: &Split) -> Vec<usize> {

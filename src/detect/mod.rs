@@ -6,6 +6,7 @@ mod finding;
 mod learned;
 pub mod paper;
 mod signals;
+mod surroundings;
 #[cfg(test)]
 mod tests;
 mod thresholds;
@@ -13,4 +14,5 @@ mod thresholds;
 pub use calibration::RateCurve;
 pub use finding::{Detector, Finding, Kind, Scores};
 pub use learned::{LearnSettings, Learned};
+pub use surroundings::Surroundings;
 pub use thresholds::Thresholds;

@@ -64,7 +64,12 @@ impl Thresholds {
     }
 
     fn weighted_rate(&self, finding: &Finding) -> f64 {
-        finding.rate / self.kind_weights.get(&finding.kind).unwrap_or(&1.0)
+        finding.rate / self.weight(finding.kind)
+    }
+
+    /// A kind's own weight, or else its parent's.
+    pub fn weight(&self, kind: Kind) -> f64 {
+        self.kind_weights.get(&kind).copied().unwrap_or_else(|| kind.parent().map_or(1.0, |parent| self.weight(parent)))
     }
 
     fn passes(&self, detector: Detector, finding: &Finding) -> bool {

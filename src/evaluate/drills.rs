@@ -7,13 +7,12 @@ use std::collections::BTreeSet;
 use rayon::prelude::*;
 use strum::{EnumCount, IntoEnumIterator};
 
-use super::planter::{CONTEXT, Case, Planter};
+use super::planter::{Case, Planter};
 use super::unseen::gather;
 use super::waters::Waters;
-use super::{Incident, Unseen};
-use crate::ais::{Traffic, Voyage};
-use crate::baseline::ReceiverCoverage;
-use crate::detect::{Detector, Finding, Scores, Thresholds};
+use super::{Incident, IncidentGroup, Unseen};
+use crate::ais::{Traffic, Vessel, Voyage};
+use crate::detect::{Detector, Finding, Scores, Surroundings, Thresholds};
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
 
@@ -21,6 +20,10 @@ use crate::jobs::Progress;
 pub const RATES: [f64; 13] = [0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0, 2.0, 3.0, 5.0, 10.0, 20.0, 50.0];
 /// A finding that begins this many seconds after an incident ends still catches it.
 const GRACE: f64 = 300.0;
+/// Seconds around an incident from which the vessel's other voyages come along.
+const SAME_DAY: f64 = 12.0 * 3600.0;
+/// Made-up vessels are numbered from here, above any real number.
+const MADE_UP: u64 = 10_u64.pow(16);
 
 /// One detector's findings around each planted incident, kept so that any thresholds can be tried at once.
 #[derive(Debug, Clone)]
@@ -62,7 +65,13 @@ impl Reading {
 
     /// The mean share found, over the kinds that could be planted.
     pub fn mean(&self) -> Option<f64> {
-        let shares = self.tallies.iter().filter_map(|tally| tally.share());
+        self.mean_of(None)
+    }
+
+    /// The same within one group, or over all.
+    pub fn mean_of(&self, group: Option<IncidentGroup>) -> Option<f64> {
+        let chosen = Incident::iter().filter(|incident| group.is_none_or(|group| incident.group() == group));
+        let shares = chosen.filter_map(|incident| self.of(incident).share());
         Some(shares.clone().count()).filter(|&kinds| kinds > 0).map(|kinds| shares.sum::<f64>() / kinds as f64)
     }
 }
@@ -115,29 +124,31 @@ pub fn drills(unseen: Unseen, detectors: &[Detector], count: usize, progress: &P
     let cases: Vec<Case> = kinds.par_iter().flat_map_iter(|&kind| planter.plant(kind, count, unseen.seed)).collect();
     if cases.is_empty() {
         return Err(Error::other(
-            "no drill can be run here: no held-out vessel steams steadily at 5 kn or more for 45 minutes",
+            "no drill can be run here: no held-out vessel steams steadily at 4 kn or more for a quarter of an hour",
         ));
     }
     let rounds = rounds(&ordinary, &cases);
-    let coverage = ReceiverCoverage::of(unseen.traffic);
+    let surroundings = Surroundings::of(unseen.traffic, progress)?;
     let size = ordinary.report_count() + rounds.iter().map(|round| round.traffic.report_count()).sum::<usize>();
 
     let drill = |&detector: &Detector| {
         progress.stage(format!("Drilling the {detector} detector"), size as u64);
         let score = |traffic: &Traffic| {
-            let scores = unseen.learned.score(traffic, detector, &coverage, &progress.quiet())?;
+            let surroundings = surroundings.with_false_positions_of(traffic, &progress.quiet())?;
+            let scores = unseen.learned.score(traffic, detector, &surroundings, &progress.quiet())?;
             progress.advance(traffic.report_count() as u64).map(|()| scores)
         };
+        let mmsi = |case: &Case| ordinary.vessel_of(&ordinary.voyages[case.original]).mmsi;
         let none = Scores { detector, ..Scores::default() };
         let incidents = cases.iter().map(|case| case.incident).collect();
         let mut drill = Drill { incidents, planted: none.clone(), unplanted: none, ordinary: score(&ordinary)? };
         for (i, case) in cases.iter().enumerate() {
-            drill.unplanted.findings.extend(catches(&drill.ordinary, case.original, i, case));
+            drill.unplanted.findings.extend(catches(&drill.ordinary, mmsi(case), i, case));
         }
         for round in &rounds {
             let scores = score(&round.traffic)?;
-            for &(i, voyage) in &round.cases {
-                drill.planted.findings.extend(catches(&scores, voyage, i, &cases[i]));
+            for &i in &round.cases {
+                drill.planted.findings.extend(catches(&scores, mmsi(&cases[i]), i, &cases[i]));
             }
         }
         Ok(drill)
@@ -145,17 +156,22 @@ pub fn drills(unseen: Unseen, detectors: &[Detector], count: usize, progress: &P
     detectors.iter().map(drill).collect()
 }
 
-fn catches(scores: &Scores, voyage: usize, index: usize, case: &Case) -> impl Iterator<Item = Finding> {
-    let near =
-        move |found: &&Finding| found.voyage == voyage && found.start <= case.end + GRACE && found.end >= case.start;
+fn catches(scores: &Scores, mmsi: u64, index: usize, case: &Case) -> impl Iterator<Item = Finding> {
+    let near = move |found: &&Finding| {
+        let names_it = if case.companions.is_empty() {
+            found.mmsi == mmsi
+        } else {
+            found.mmsi == mmsi && !found.others.is_empty()
+        };
+        (names_it || found.others.contains(&mmsi)) && found.start <= case.end + GRACE && found.end >= case.start
+    };
     scores.findings.iter().filter(near).map(move |found| Finding { voyage: index, ..found.clone() })
 }
 
 /// Traffic in which no vessel has more than one incident, since a repeated one would pass for a habit.
 struct Round {
     traffic: Traffic,
-    /// Each case, and its voyage in this traffic.
-    cases: Vec<(usize, usize)>,
+    cases: Vec<usize>,
 }
 
 fn rounds(ordinary: &Traffic, cases: &[Case]) -> Vec<Round> {
@@ -169,16 +185,23 @@ fn rounds(ordinary: &Traffic, cases: &[Case]) -> Vec<Round> {
             // The vessel's other voyages of the day come along, to show its true habits.
             let own = ordinary.voyages.partition_point(|voyage| voyage.vessel < vessel);
             for (j, voyage) in ordinary.voyages.iter().enumerate().skip(own).take_while(|(_, v)| v.vessel == vessel) {
-                let near = voyage.between(case.start - 2.0 * CONTEXT, case.start + 2.0 * CONTEXT);
+                let near = voyage.between(case.start - SAME_DAY, case.start + SAME_DAY);
                 if j == case.original {
-                    placed.push((i, voyages.len()));
+                    placed.push(i);
                     voyages.push(Voyage { vessel, reports: case.reports.clone() });
-                } else if !near.is_empty() && (voyage.end() < first || voyage.start() > last) {
+                } else if !near.is_empty()
+                    && (voyage.end() < first || voyage.start() > last && case.incident != Incident::TrackEnd)
+                {
                     voyages.push(Voyage { vessel, reports: near.to_vec() });
                 }
             }
         }
-        Round { traffic: gather(ordinary, voyages), cases: placed }
+        let mut traffic = gather(ordinary, voyages);
+        for reports in placed.iter().flat_map(|&i| &cases[i].companions).filter(|reports| !reports.is_empty()) {
+            traffic.voyages.push(Voyage { vessel: traffic.vessels.len(), reports: reports.clone() });
+            traffic.vessels.push(Vessel { mmsi: MADE_UP + traffic.vessels.len() as u64, ..Vessel::default() });
+        }
+        Round { traffic, cases: placed }
     };
     (0..by_vessel.iter().map(Vec::len).max().unwrap_or(0)).map(round).collect()
 }

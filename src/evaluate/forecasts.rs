@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::Unseen;
-use crate::ais::{ShipClass, Step, Traffic, UNDER_WAY, Vessel, Voyage};
+use crate::ais::{Cadence, ShipClass, Step, Traffic, UNDER_WAY, Vessel, Voyage};
 use crate::detect::{Detector, LearnSettings, Learned};
 use crate::error::Result;
 use crate::geo::KNOT;
@@ -18,8 +18,8 @@ use crate::model::{Ellipse, Outlook};
 
 /// The points at which a distribution of errors is kept.
 pub const PERCENTILES: [u8; 21] = [1, 5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 55, 60, 65, 70, 75, 80, 85, 90, 95, 99];
-/// A step between reports further apart than this many seconds was made up, and is neither forecast from nor scored.
-const OBSERVED: f32 = 180.0;
+/// A step between reports further apart than this many steps was made up, and is neither forecast from nor scored.
+const OBSERVED_STEPS: f32 = 3.0;
 
 /// Models that are tested on the same vessels, and so can be compared.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default, Serialize)]
@@ -111,8 +111,17 @@ pub fn ablations(unseen: Unseen, settings: &LearnSettings, progress: &Progress) 
 }
 
 fn of_default(unseen: Unseen, learned: &Learned, name: &str, first: bool, progress: &Progress) -> Result<Vec<Errors>> {
-    let outlooks = |voyage| learned.outlooks(unseen.traffic, voyage);
-    measure(unseen.traffic, &unseen.by_default()?, (Family::Default, name), first, &outlooks, progress)
+    // Each cadence has horizons of its own, so only the one at which most was sailed is measured.
+    let mut by_cadence = BTreeMap::<Cadence, (f64, Vec<usize>)>::new();
+    for i in unseen.by_default()? {
+        let voyage = &unseen.traffic.voyages[i];
+        let (hours, voyages) = by_cadence.entry(Cadence::of(&voyage.reports)).or_default();
+        *hours += voyage.hours_under_way();
+        voyages.push(i);
+    }
+    let (cadence, (_, voyages)) = by_cadence.into_iter().max_by(|a, b| a.1.0.total_cmp(&b.1.0)).unwrap_or_default();
+    let outlooks = |voyage: usize| learned.outlooks(unseen.traffic, &unseen.traffic.voyages[voyage], cadence);
+    measure(unseen.traffic, &voyages, (Family::Default, name), first, &outlooks, progress)
 }
 
 fn of_paper(unseen: Unseen, model: &PaperForecaster, variant: Variant, progress: &Progress) -> Result<Vec<Errors>> {
@@ -131,8 +140,8 @@ struct Miss {
 }
 
 impl Miss {
-    fn of(voyage: &Voyage, from: &Step, forecast: &Ellipse) -> Option<Self> {
-        let truth = voyage.at(forecast.time).filter(|truth| truth.gap <= OBSERVED)?.at;
+    fn of(voyage: &Voyage, from: &Step, forecast: &Ellipse, longest_gap: f32) -> Option<Self> {
+        let truth = voyage.at(forecast.time).filter(|truth| truth.gap <= longest_gap)?.at;
         let (seconds, (sin, cos)) = (forecast.time - from.time, f64::from(from.cog).to_radians().sin_cos());
         let reckoned = from.at.moved([sin, cos].map(|part| part * f64::from(from.sog) * KNOT * seconds));
         let ([east, north], (sin, cos)) = (forecast.centre.offset_to(truth), forecast.course.to_radians().sin_cos());
@@ -157,11 +166,13 @@ fn measure(
 ) -> Result<Vec<Errors>> {
     progress.stage(format!("Measuring the forecasts of {model}"), voyages.len() as u64);
     let misses = voyages.par_iter().map(|&i| {
-        let outlooks = outlooks(i);
-        let fair = outlooks.iter().filter(|outlook| outlook.from.sog >= UNDER_WAY && outlook.from.gap <= OBSERVED);
-        let voyage = &traffic.voyages[i];
-        let misses =
-            fair.flat_map(|outlook| outlook.ahead.iter().filter_map(|ahead| Miss::of(voyage, &outlook.from, ahead)));
+        let (outlooks, voyage) = (outlooks(i), &traffic.voyages[i]);
+        let cadence = if family == Family::Paper { Cadence::Minute } else { Cadence::of(&voyage.reports) };
+        let longest_gap = OBSERVED_STEPS * cadence.seconds() as f32;
+        let fair = outlooks.iter().filter(|outlook| outlook.from.sog >= UNDER_WAY && outlook.from.gap <= longest_gap);
+        let misses = fair.flat_map(|outlook| {
+            outlook.ahead.iter().filter_map(|ahead| Miss::of(voyage, &outlook.from, ahead, longest_gap))
+        });
         progress.advance(1).map(|()| (traffic.vessel_of(voyage), misses.collect::<Vec<_>>()))
     });
     let mut groups = BTreeMap::<(Group, u32), Vec<Miss>>::new();

@@ -3,13 +3,12 @@
 //! The ship's state is kept relative to the voyage it really made, so that it can rejoin it, and its reported speed and
 //! course always agree with its positions.
 
-use crate::ais::{HEARD_GAP, Report, Voyage};
+use super::sites::Site;
+use crate::ais::{Report, Voyage};
 use crate::geo::{KNOT, LonLat, wrap_180, wrap_360};
 
 /// Seconds in one step of the simulation.
 const TICK: f64 = 2.0;
-/// A ship that has not regained its track after this many seconds never will.
-const LONGEST: f64 = 4.0 * 3600.0;
 
 /// One order, which stands for so many seconds after the ship has come round to its heading.
 #[derive(Debug, Clone, Copy)]
@@ -48,18 +47,21 @@ struct State {
     set: [f64; 2],
 }
 
-/// The voyage's reports with `orders` carried out from `start`, and the time at which the ship is back on its track.
+/// The voyage's reports with `orders` carried out from the site's start, and the time at which the ship is back on its track.
 ///
 /// `None` if the orders take it past the end of what was heard of the real voyage.
-pub fn sail(voyage: &Voyage, start: f64, orders: &[Order], handling: Handling) -> Option<(Vec<Report>, f64)> {
+pub fn sail(voyage: &Voyage, site: &Site, orders: &[Order], handling: Handling) -> Option<(Vec<Report>, f64)> {
+    let start = site.start;
     let course = f64::from(voyage.at(start)?.cog).to_radians();
     let starboard = [course.cos(), -course.sin()];
     let mut state = State { abreast: start, aside: 0.0, heading: 0.0, speed: 1.0, set: [0.0; 2] };
     let mut reports = voyage.between(voyage.start(), start).to_vec();
     let (mut orders, mut held, mut time) = (orders, 0.0, start);
-    let mut heard = cadence(voyage, start).peekable();
+    let mut heard = cadence(voyage, site).peekable();
     while !(orders.is_empty() && state.is_back()) {
-        let real = voyage.at(state.abreast).filter(|real| f64::from(real.gap) <= HEARD_GAP && time - start < LONGEST);
+        let real = voyage
+            .at(state.abreast)
+            .filter(|real| f64::from(real.gap) <= site.longest_gap && time - start < site.context());
         // A voyage may well leave the receiver's range while the ship is still working its way back.
         let Some(real) = real else { return orders.is_empty().then_some((reports, time)) };
         let way = (f64::from(real.sog) * KNOT).max(0.5);
@@ -106,9 +108,10 @@ impl State {
     }
 }
 
-/// Times after `start` at the intervals at which the vessel was heard in the next half hour, over and over.
-fn cadence(voyage: &Voyage, start: f64) -> impl Iterator<Item = f64> {
-    let intervals = voyage.between(start, start + 1800.0).windows(2).map(|pair| pair[1].time - pair[0].time);
+/// Times after the site's start at the intervals at which the vessel was heard just then, over and over.
+pub fn cadence(voyage: &Voyage, site: &Site) -> impl Iterator<Item = f64> {
+    let start = site.start;
+    let intervals = voyage.between(start, start + site.steady).windows(2).map(|pair| pair[1].time - pair[0].time);
     intervals.cycle().scan(start, |time, interval| {
         *time += interval;
         Some(*time)

@@ -3,62 +3,19 @@
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
-use serde::Serialize;
 
-use super::helm::{Handling, Order, sail};
+use super::falsify::{false_positions, silence};
+use super::helm::{Handling, Order, cadence, sail};
+use super::sites::{Room, Site};
 use super::waters::Waters;
-use crate::ais::{Report, STEP, Step, Traffic, Voyage, resample};
-use crate::geo::{KNOT, NAUTICAL_MILE, is_land, turn, wrap_360};
+use super::{Incident, IncidentGroup};
+use crate::ais::{Report, Traffic, Voyage};
+use crate::geo::{KNOT, NAUTICAL_MILE, is_land, wrap_360};
 
-/// Steps of steady steaming that must come before an incident, and that would have followed.
-const STEADY: [usize; 2] = [20, 25];
-/// Seconds of the real voyage that are kept to either side of an incident.
-pub const CONTEXT: f64 = 6.0 * 3600.0;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, strum::Display, strum::EnumIter, strum::EnumCount)]
-#[serde(rename_all = "kebab-case")]
-#[strum(serialize_all = "kebab-case")]
-pub enum Incident {
-    Detour,
-    Zigzag,
-    RoundTurn,
-    UTurn,
-    Slowdown,
-    Stop,
-    Drift,
-    Spoof,
-    Silence,
-    WrongWay,
-    OffLane,
-}
-
-impl Incident {
-    pub fn title(self) -> &'static str {
-        self.words().0
-    }
-
-    pub fn description(self) -> &'static str {
-        self.words().1
-    }
-
-    fn words(self) -> (&'static str, &'static str) {
-        match self {
-            Self::Detour => ("Detour", "Alters 20 to 50° for 6 to 15 min, runs parallel, and returns"),
-            Self::Zigzag => ("Zigzag", "Four to six legs of 1 to 3 min, 15 to 35° to either side"),
-            Self::RoundTurn => ("Round turn", "A full circle, losing a quarter of its speed"),
-            Self::UTurn => ("U-turn", "Turns back for 5 to 12 min, then resumes"),
-            Self::Slowdown => ("Slowdown", "Falls to 35 to 65% of its speed for 15 to 35 min"),
-            Self::Stop => ("Stop", "Stops its engine for 20 to 40 min"),
-            Self::Drift => ("Drift", "Loses power for 30 to 60 min, and is set at 0.5 to 2 kn"),
-            Self::Spoof => {
-                ("Spoofed position", "Is shown 0.3 to 2 NM off for 15 to 40 min, with true speed and course")
-            }
-            Self::Silence => ("Silence", "Sends nothing for 10 to 45 min"),
-            Self::WrongWay => ("Wrong way", "Sails a one-way stretch backwards"),
-            Self::OffLane => ("Off lane", "Sails parallel to its real track, 1 to 8 NM off, where hardly anyone does"),
-        }
-    }
-}
+/// Sites tried for each case that is wanted.
+const TRIES: usize = 40;
+/// Minutes that two cases of a kind in one voyage keep apart.
+const APART: f64 = 15.0;
 
 /// A copy of a voyage with one incident in it.
 #[derive(Debug, Clone, PartialEq)]
@@ -69,66 +26,90 @@ pub struct Case {
     pub start: f64,
     pub end: f64,
     pub reports: Vec<Report>,
+    /// The reports of other vessels, made up to share in the incident.
+    pub companions: Vec<Vec<Report>>,
 }
 
 pub struct Planter<'a> {
     traffic: &'a Traffic,
     waters: &'a Waters,
-    /// For each vessel that has any, the voyages and times at which it steamed steadily.
-    sites: Vec<Vec<(usize, f64)>>,
+    /// In open water and then in confined, the sites of each vessel that has any.
+    sites: [Vec<Vec<Site>>; 2],
 }
 
 impl<'a> Planter<'a> {
     pub fn new(traffic: &'a Traffic, waters: &'a Waters) -> Self {
-        let mut sites = vec![Vec::new(); traffic.vessels.len()];
-        for (i, voyage) in traffic.voyages.iter().enumerate() {
-            for run in resample(voyage, STEP) {
-                let stretches = run.windows(STEADY[0] + STEADY[1]).step_by(5).filter(|steps| is_steady(steps));
-                sites[voyage.vessel].extend(stretches.map(|steps| (i, steps[STEADY[0]].time)));
-            }
-        }
-        sites.retain(|sites| !sites.is_empty());
-        Self { traffic, waters, sites }
+        Self { traffic, waters, sites: [Room::OPEN, Room::CONFINED].map(|room| room.sites(traffic)) }
     }
 
-    /// Up to `count` cases: fewer where these waters have little room for the incident.
+    /// Up to `count` cases, in confined water only where there is too little open.
     pub fn plant(&self, incident: Incident, count: usize, seed: u64) -> Vec<Case> {
         let mut rng = StdRng::seed_from_u64(seed ^ (incident as u64 + 1) << 32);
         let mut cases: Vec<Case> = Vec::new();
-        for _ in 0..count.saturating_mul(40) {
-            // By vessel first, so that one busy ferry is not the whole drill.
-            let site = self.sites.choose(&mut rng).and_then(|sites| sites.choose(&mut rng));
-            let Some(&(original, start)) = site.filter(|_| cases.len() < count) else { break };
-            if !cases.iter().any(|case| case.original == original && (case.start - start).abs() < 900.0) {
-                cases.extend(self.plant_at(incident, original, start, &mut rng));
+        for sites in &self.sites {
+            for _ in 0..count.saturating_mul(TRIES) {
+                // By vessel first, so that one busy ferry is not the whole drill.
+                let site = sites.choose(&mut rng).and_then(|sites| sites.choose(&mut rng));
+                let Some(site) = site.filter(|_| cases.len() < count) else { break };
+                let is_beside = |case: &Case| {
+                    case.original == site.original && (case.start - site.start).abs() < APART * site.minute
+                };
+                if !cases.iter().any(is_beside) {
+                    cases.extend(self.plant_at(incident, site, &mut rng));
+                }
             }
         }
         cases
     }
 
-    fn plant_at(&self, incident: Incident, original: usize, start: f64, rng: &mut StdRng) -> Option<Case> {
-        let real = &self.traffic.voyages[original];
-        let voyage = Voyage { vessel: real.vessel, reports: real.between(start - CONTEXT, start + CONTEXT).to_vec() };
+    fn plant_at(&self, incident: Incident, site: &Site, rng: &mut StdRng) -> Option<Case> {
+        let (real, start) = (&self.traffic.voyages[site.original], site.start);
+        let voyage = Voyage {
+            vessel: real.vessel,
+            reports: real.between(start - site.context(), start + site.context()).to_vec(),
+        };
+        let is_false = incident.group() == IncidentGroup::FalsePositions;
         let (reports, end) = match incident {
-            Incident::Spoof => spoof(&voyage, start, rng),
-            Incident::Silence => silence(&voyage, start, rng)?,
-            Incident::WrongWay => self.wrong_way(&voyage, start)?,
-            Incident::OffLane => self.off_lane(&voyage, start, rng)?,
+            _ if is_false => false_positions(incident, &voyage, site, rng)?,
+            Incident::Silence => silence(&voyage, site, rng)?,
+            Incident::TrackEnd => (voyage.between(voyage.start(), start).to_vec(), start),
+            Incident::DeadStop => dead_stop(&voyage, site, rng)?,
+            Incident::WrongWay => self.wrong_way(&voyage, site)?,
+            Incident::OffLane => self.off_lane(&voyage, site, rng)?,
             _ => {
-                let handling =
-                    Handling { turn_rate: rng.random_range(0.3..0.8), inertia: rng.random_range(120.0..300.0) };
-                sail(&voyage, start, &orders(incident, rng), handling)?
+                let gentleness = if incident == Incident::LongSlowdown { 4.0 } else { 1.0 };
+                let (turn_rate, inertia) = (rng.random_range(0.3..0.8), rng.random_range(120.0..300.0));
+                let handling = Handling { turn_rate: turn_rate / site.size, inertia: inertia * gentleness * site.size };
+                let lengthened = |order: Order| Order { seconds: order.seconds * site.minute / 60.0, ..order };
+                sail(&voyage, site, &orders(incident, rng).into_iter().map(lengthened).collect::<Vec<_>>(), handling)?
             }
         };
         // Where the real ship is ashore too, it is the coastline that is coarse.
-        let aground = |report: &Report| (start..=end).contains(&report.time) && is_land(report.at);
-        let afloat = !reports.iter().any(aground) || voyage.reports.iter().any(aground);
-        afloat.then_some(Case { incident, original, start, end, reports })
+        let aground = |reports: &[Report]| {
+            let during = reports.iter().filter(|report| (start..=end).contains(&report.time));
+            during.step_by(3).filter(|report| is_land(report.at)).count()
+        };
+        let companion = |_| {
+            let shift = vector(rng.random_range(0.0..360.0), rng.random_range(1.0..3.0) * NAUTICAL_MILE);
+            let near = reports.iter().filter(|report| (2.0 * start - end..=2.0 * end - start).contains(&report.time));
+            near.map(|report| Report { at: report.at.moved(shift), ..*report }).collect()
+        };
+        let companions = (0..if incident == Incident::Interference { 3 } else { 0 }).map(companion).collect();
+        // A track that ends is judged from its last report on.
+        let start = if incident == Incident::TrackEnd { reports.last()?.time } else { start };
+        (is_false || aground(&reports) <= aground(&voyage.reports)).then_some(Case {
+            incident,
+            original: site.original,
+            start,
+            end,
+            reports,
+            companions,
+        })
     }
 
     /// The voyage run backwards, so that the steady stretch keeps its times.
-    fn wrong_way(&self, voyage: &Voyage, start: f64) -> Option<(Vec<Report>, f64)> {
-        let (steps, end) = stretch(voyage, start);
+    fn wrong_way(&self, voyage: &Voyage, site: &Site) -> Option<(Vec<Report>, f64)> {
+        let (start, (steps, end)) = (site.start, site.stretch(voyage));
         let flow = |about: f64| steps.iter().map(|step| self.waters.flow(step.at, f64::from(step.cog) + about)).sum();
         let (with, against): (u32, u32) = (flow(0.0), flow(180.0));
         let reversed = voyage.reports.iter().rev().map(|report| Report {
@@ -141,13 +122,13 @@ impl<'a> Planter<'a> {
     }
 
     /// The passage moved sideways as a whole, so that no manoeuvre gives it away.
-    fn off_lane(&self, voyage: &Voyage, start: f64, rng: &mut StdRng) -> Option<(Vec<Report>, f64)> {
-        let (steps, end) = stretch(voyage, start);
+    fn off_lane(&self, voyage: &Voyage, site: &Site, rng: &mut StdRng) -> Option<(Vec<Report>, f64)> {
+        let (start, (steps, end)) = (site.start, site.stretch(voyage));
         let abeam = f64::from(steps.first()?.cog) + 90.0 * side(rng);
-        let shift = vector(abeam, rng.random_range(1.0..8.0) * NAUTICAL_MILE);
+        let shift = vector(abeam, rng.random_range(1.0..8.0) * site.size.powi(2) * NAUTICAL_MILE);
         let flow = |shift| steps.iter().map(|step| self.waters.flow(step.at.moved(shift), step.cog.into())).sum();
         let (usual, there): (u32, u32) = (flow([0.0; 2]), flow(shift));
-        let passage = voyage.between(start - 3600.0, end + 3600.0).iter();
+        let passage = voyage.between(start - 2.5 * site.steady, end + 2.5 * site.steady).iter();
         let moved: Vec<Report> = passage.map(|report| Report { at: report.at.moved(shift), ..*report }).collect();
         let empty = usual as usize >= 4 * steps.len() && there <= usual / 50 && there as usize <= steps.len() / 2;
         let open = steps.iter().all(|step| self.waters.covers(step.at.moved(shift)));
@@ -155,18 +136,18 @@ impl<'a> Planter<'a> {
     }
 }
 
-fn is_steady(steps: &[Step]) -> bool {
-    let first = steps[0];
-    steps.iter().all(|step| {
-        let alike = turn(first.cog.into(), step.cog.into()).abs() <= 15.0 && (step.sog / first.sog - 1.0).abs() <= 0.2;
-        alike && step.sog >= 5.0 && step.gap <= 300.0
-    })
-}
-
-/// The steady steps from `start` on, and their end.
-fn stretch(voyage: &Voyage, start: f64) -> (Vec<Step>, f64) {
-    let time = |step: usize| start + step as f64 * STEP;
-    ((0..STEADY[1]).filter_map(|step| voyage.at(time(step))).collect(), time(STEADY[1] - 1))
+/// The ship brings up at once, and its track ends with it lying there.
+fn dead_stop(voyage: &Voyage, site: &Site, rng: &mut StdRng) -> Option<(Vec<Report>, f64)> {
+    let mut reports = voyage.between(voyage.start(), site.start).to_vec();
+    let (last, at) = (*reports.last()?, voyage.at(site.start)?.at);
+    let end = site.start + rng.random_range(60.0..180.0) * site.minute;
+    reports.extend(cadence(voyage, site).take_while(|&time| time <= end).map(|time| Report {
+        time,
+        at,
+        sog: 0.0,
+        ..last
+    }));
+    Some((reports, end))
 }
 
 fn orders(incident: Incident, rng: &mut StdRng) -> Vec<Order> {
@@ -182,6 +163,12 @@ fn orders(incident: Incident, rng: &mut StdRng) -> Vec<Order> {
         Incident::RoundTurn => vec![Order::new(side * 360.0, 0.75, 0.0)],
         Incident::UTurn => vec![Order::new(side * 180.0, 0.85, within(5.0, 12.0)), Order::new(side * 360.0, 0.85, 0.0)],
         Incident::Slowdown => vec![Order::new(0.0, within(0.35, 0.65), within(15.0, 35.0))],
+        Incident::LongSlowdown => vec![Order::new(0.0, within(0.45, 0.7), within(60.0, 180.0))],
+        Incident::Loitering => {
+            let (legs, minutes) = (2 * within(2.0, 4.0) as i32, within(5.0, 20.0));
+            (1..=legs).map(|leg| Order::new(side * 180.0 * f64::from(leg), 0.7, minutes)).collect()
+        }
+        Incident::Diversion => vec![Order::new(side * within(30.0, 80.0), 1.0, within(30.0, 60.0))],
         Incident::Drift => {
             let set = vector(within(0.0, 360.0), within(0.5, 2.0) * KNOT);
             vec![Order { set, ..Order::new(side * within(10.0, 60.0), 0.0, within(30.0, 60.0)) }]
@@ -190,32 +177,11 @@ fn orders(incident: Incident, rng: &mut StdRng) -> Vec<Order> {
     }
 }
 
-/// Positions pulled away, at once or over minutes, and then let go.
-fn spoof(voyage: &Voyage, start: f64, rng: &mut StdRng) -> (Vec<Report>, f64) {
-    let shift = vector(rng.random_range(0.0..360.0), rng.random_range(0.3..2.0) * NAUTICAL_MILE);
-    let pull: f64 = if rng.random_bool(0.5) { 1.0 } else { rng.random_range(120.0..600.0) };
-    let end = start + rng.random_range(900.0..2400.0);
-    let shown = voyage.reports.iter().map(|&report| match (report.time - start) / pull {
-        share if share > 0.0 && report.time <= end => {
-            Report { at: report.at.moved(shift.map(|part| part * share.min(1.0))), ..report }
-        }
-        _ => report,
-    });
-    (shown.collect(), end)
-}
-
-fn silence(voyage: &Voyage, start: f64, rng: &mut StdRng) -> Option<(Vec<Report>, f64)> {
-    let end = start + rng.random_range(600.0..2700.0);
-    let heard = voyage.reports.iter().filter(|report| !(start..=end).contains(&report.time));
-    // The vessel must be heard again, or it has merely left.
-    (voyage.between(end, end + 600.0).len() > 2).then(|| (heard.copied().collect(), end))
-}
-
 fn side(rng: &mut StdRng) -> f64 {
     if rng.random_bool(0.5) { 1.0 } else { -1.0 }
 }
 
-fn vector(bearing: f64, length: f64) -> [f64; 2] {
+pub fn vector(bearing: f64, length: f64) -> [f64; 2] {
     let (sin, cos) = wrap_360(bearing).to_radians().sin_cos();
     [length * sin, length * cos]
 }
@@ -250,8 +216,10 @@ mod tests {
     }
 
     #[test]
-    fn every_incident_but_spoofing_could_be_sailed() {
-        for incident in Incident::iter() {
+    fn every_incident_but_false_positions_and_a_dead_stop_could_be_sailed() {
+        // There is no land here to be shown on.
+        for incident in Incident::iter().filter(|&incident| incident != Incident::Ashore) {
+            let is_false = incident.group() == IncidentGroup::FalsePositions;
             for case in cases(incident) {
                 let worst = case.reports.windows(2).fold([0.0_f64; 3], |worst, leg| {
                     let seconds = leg[1].time - leg[0].time;
@@ -261,8 +229,12 @@ mod tests {
                     let acceleration = (two[0] - one[0]).hypot(two[1] - one[1]) / seconds;
                     [worst[0].max(reckoned.distance(leg[1].at)), worst[1].max(acceleration), worst[2].max(seconds)]
                 });
-                assert_eq!(worst[0] > 15.0, incident == Incident::Spoof, "{incident}: {worst:?}");
-                assert!(worst[1] < 0.12, "{incident}: {worst:?}");
+                assert!(incident == Incident::DeadStop || (worst[0] > 15.0) == is_false, "{incident}: {worst:?}");
+                assert_eq!(
+                    worst[1] >= 0.12,
+                    matches!(incident, Incident::DeadStop | Incident::Circling),
+                    "{incident}: {worst:?}"
+                );
                 assert_eq!(worst[2] > 590.0, incident == Incident::Silence, "{incident}: {worst:?}");
             }
         }
@@ -286,8 +258,39 @@ mod tests {
         assert!(shows(Incident::Slowdown, &|report, _| report.sog < 8.1));
         assert!(shows(Incident::Stop, &|report, aside| report.sog < 0.3 && aside < 1.0));
         assert!(shows(Incident::Drift, &|report, _| report.sog < 2.1));
+        assert!(shows(Incident::LongSlowdown, &|report, _| (5.0..8.6).contains(&report.sog)));
+        assert!(shows(Incident::Loitering, &|report, _| report.cog == 270.0 && report.sog > 8.0));
+        assert!(shows(Incident::Diversion, &|_, aside| aside > 5000.0));
+        assert!(shows(Incident::DeadStop, &|report, _| report.sog == 0.0));
+        assert!(cases(Incident::TrackEnd).iter().all(|case| case.reports.last().unwrap().time == case.start));
         assert!(shows(Incident::WrongWay, &|report, aside| report.cog == 270.0 && aside < 1.0));
         assert!(shows(Incident::OffLane, &|report, aside| report.cog == 90.0 && aside > 1800.0));
+    }
+
+    #[test]
+    fn a_harbours_short_reaches_and_hourly_reports_have_room_too() {
+        // Ferries that turn a right angle every 15 minutes, and the ocean's ships over four days, heard hourly.
+        for (interval, leg) in [(20.0, 900.0), (3600.0, 1e9)] {
+            let mut traffic = ocean();
+            for voyage in &mut traffic.voyages {
+                let mut at = voyage.reports[0].at;
+                let report = |i: u32| {
+                    let (time, course) =
+                        (interval * f64::from(i), 90.0 * (interval * f64::from(i) / leg).floor() % 360.0);
+                    let report = Report::new(time, at, 12.0, course as f32);
+                    at = at.moved(vector(course, 12.0 * KNOT * interval));
+                    report
+                };
+                voyage.reports = (0..if leg < 1e9 { 720 } else { 96 }).map(report).collect();
+            }
+            let waters = Waters::of(&traffic, &Progress::default()).unwrap();
+            let planter = Planter::new(&traffic, &waters);
+            for incident in
+                Incident::iter().filter(|it| !matches!(it, Incident::Ashore | Incident::OffLane | Incident::WrongWay))
+            {
+                assert_eq!(planter.plant(incident, 5, 1).len(), 5, "{incident} every {interval} s");
+            }
+        }
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ais::{HEARD_GAP, STEP, Traffic, UNDER_WAY, resample};
+use crate::ais::{Cadence, STEP, Traffic, UNDER_WAY, resample};
 use crate::error::Result;
 use crate::geo::{Area, LonLat, turn};
 use crate::jobs::Progress;
@@ -23,7 +23,8 @@ impl Waters {
         let mut cells = FxHashMap::<_, [u32; SECTORS]>::default();
         for voyage in &traffic.voyages {
             let steps = resample(voyage, STEP).into_iter().flatten();
-            for step in steps.filter(|step| step.sog >= UNDER_WAY && f64::from(step.gap) <= HEARD_GAP) {
+            let cadence = Cadence::of(&voyage.reports);
+            for step in steps.filter(|step| step.sog >= UNDER_WAY && step.observed(cadence)) {
                 cells.entry(cell(step.at)).or_default()[(step.cog as usize * SECTORS / 360) % SECTORS] += 1;
             }
             progress.advance(1)?;

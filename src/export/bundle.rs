@@ -54,7 +54,7 @@ pub struct ExportBundle {
     pub history: Option<Summary>,
     /// Drawn behind the findings in a report. Any share of the traffic will do.
     pub backdrop: Option<Arc<Traffic>>,
-    /// Gives a report its lanes and the normal range of its curves.
+    /// Gives a report its lanes.
     pub learned: Option<Arc<Learned>>,
 }
 
@@ -94,11 +94,7 @@ impl ExportBundle {
             let chosen = bundle.foremost(|_| true);
             progress.stage("Forecasting the flagged tracks", chosen.len() as u64);
             for index in chosen {
-                let entry = &mut bundle.entries[index];
-                match project.learned() {
-                    Some(learned) => entry.illustrate(&viewed.traffic, learned, bundle.detector),
-                    None => entry.illustrate_with(&viewed.traffic, Vec::new()),
-                }
+                bundle.entries[index].illustrate(&viewed.traffic, project.learned().map(|it| &**it), bundle.detector);
                 progress.advance(1)?;
             }
         }

@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::ais::{Report, Traffic, Vessel, Voyage};
+use crate::ais::{Cadence, Report, Traffic, Vessel, Voyage};
 use crate::casebook::{Review, Verdict};
 use crate::detect::{Detector, Finding, Learned};
-use crate::model::Point;
+use crate::model::{NormalRange, Point};
 use crate::project::Listed;
 use crate::words;
 
@@ -28,11 +28,13 @@ pub struct Entry {
 pub(super) struct Illustration {
     pub span: [f64; 2],
     pub track: Vec<Report>,
+    pub cadence: Cadence,
     pub points: Vec<Point>,
+    pub normal: Option<NormalRange>,
 }
 
 /// The columns of the CSV, which are also the properties in GeoJSON.
-pub(super) const COLUMNS: [&str; 21] = [
+pub(super) const COLUMNS: [&str; 23] = [
     "rank",
     "kind",
     "mmsi",
@@ -54,11 +56,13 @@ pub(super) const COLUMNS: [&str; 21] = [
     "zone",
     "verdict",
     "note",
+    "other_mmsi",
+    "vessels",
 ];
 
 impl Entry {
     pub fn of(listed: Listed, traffic: &Traffic, review: &Review) -> Self {
-        let (finding, voyage) = (listed.finding, &traffic.voyages[listed.finding.voyage]);
+        let (finding, voyage) = (listed.finding, &traffic.voyage_until(listed.finding.voyage, listed.finding.end));
         Self {
             finding: Finding { uncertain: listed.uncertain, ..finding.clone() },
             vessel: traffic.vessel_of(voyage).clone(),
@@ -71,17 +75,19 @@ impl Entry {
     }
 
     /// Adds what a report draws. Only the first [`super::ILLUSTRATED`] entries need it.
-    pub fn illustrate(&mut self, traffic: &Traffic, learned: &Learned, detector: Detector) {
-        self.illustrate_with(traffic, learned.points(traffic, self.finding.voyage, detector));
-    }
-
-    pub(super) fn illustrate_with(&mut self, traffic: &Traffic, mut points: Vec<Point>) {
-        let (&Finding { start, end, .. }, voyage) = (&self.finding, &traffic.voyages[self.finding.voyage]);
-        let margin = (end - start).clamp(1800.0, 7200.0);
+    pub fn illustrate(&mut self, traffic: &Traffic, learned: Option<&Learned>, detector: Detector) {
+        let Finding { start, end, .. } = self.finding;
+        let voyage = traffic.voyage_until(self.finding.voyage, end);
+        let step = Cadence::of(spanning(&voyage, [start - 7200.0, end + 7200.0])).seconds();
+        let margin = (end - start).clamp(1800.0, 7200.0).max(0.2 * (end - start)).max(4.0 * step);
         let span = [(start - margin).max(voyage.start()), (end + margin).min(voyage.end())];
+        let track = spanning(&voyage, span).to_vec();
+        let cadence = learned.map_or(Cadence::Minute, |learned| learned.cadence(detector, &track));
+        let mut points = learned.map(|learned| learned.points(traffic, &voyage, detector, cadence)).unwrap_or_default();
         points.retain(|point| (span[0]..=span[1]).contains(&point.step.time));
         points.shrink_to_fit();
-        self.illustration = Some(Illustration { span, track: spanning(voyage, span).to_vec(), points });
+        let normal = learned.map(|learned| learned.normal_range(detector, cadence));
+        self.illustration = Some(Illustration { span, track, cadence, points, normal });
     }
 
     pub(super) fn verdict_word(&self) -> Option<&'static str> {
@@ -93,6 +99,7 @@ impl Entry {
         let finding = &self.finding;
         let signals: Vec<String> =
             finding.contributions.iter().map(|(kind, score)| format!("{kind}:{score:.2}")).collect();
+        let vessels: Vec<String> = [finding.mmsi].iter().chain(&finding.others).map(u64::to_string).collect();
         [
             json!(rank),
             json!(finding.kind),
@@ -115,6 +122,8 @@ impl Entry {
             json!(self.zone),
             json!(self.verdict_word()),
             json!(self.note),
+            json!(finding.others.first()),
+            json!(vessels.join(" ")),
         ]
     }
 }

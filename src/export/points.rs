@@ -29,10 +29,10 @@ impl<W: Write> PointsCsv<W> {
     /// Forecasts every voyage, on all cores, and writes a row for each step.
     pub fn add(&mut self, traffic: &Traffic, learned: &Learned, detector: Detector, progress: &Progress) -> Result<()> {
         progress.stage("Writing forecasts", traffic.report_count() as u64);
-        for (batch, voyages) in traffic.voyages.chunks(BATCH).enumerate() {
-            let texts = voyages.par_iter().enumerate().map(|(index, voyage)| {
-                let text =
-                    rows(traffic.vessel_of(voyage).mmsi, &learned.points(traffic, batch * BATCH + index, detector));
+        for voyages in traffic.voyages.chunks(BATCH) {
+            let texts = voyages.par_iter().map(|voyage| {
+                let points = learned.points(traffic, voyage, detector, learned.cadence(detector, &voyage.reports));
+                let text = rows(traffic.vessel_of(voyage).mmsi, &points);
                 progress.advance(voyage.reports.len() as u64).map(|()| text)
             });
             for text in texts.collect::<Result<Vec<_>>>()? {

@@ -2,10 +2,13 @@
 
 use std::sync::{LazyLock, OnceLock};
 
-use super::{DEGREE, LonLat, Xy};
+use super::{DEGREE, LonLat, Segment, Xy};
 
 /// The coarse level serves where a pixel spans more units of the plane than this.
 const COARSE_FROM: f64 = 2500.0;
+
+/// Units of the plane. Near the poles a few miles span the world.
+const FURTHEST_SEARCH: f64 = 600_000.0;
 
 static BYTES: LazyLock<Vec<u8>> =
     LazyLock::new(|| zstd::decode_all(&include_bytes!("../../assets/coast/coast.zst")[..]).unwrap_or_default());
@@ -127,9 +130,45 @@ pub fn is_land(at: LonLat) -> bool {
     crossed.count() % 2 == 1
 }
 
+/// Metres to the nearest shore, from the sea or from inland, or `limit` if there is none so near.
+pub fn distance_to_shore(at: LonLat, limit: f64) -> f64 {
+    let (point, scale) = Xy::with_scale(at);
+    let within = |metres: f64| {
+        let (level, reach) = (&LEVELS[0], (metres / scale).min(FURTHEST_SEARCH));
+        let [[west, south], [east, north]] = [-reach, reach].map(|side| level.locate(point + Xy::new(side, side)));
+        let mut least = reach * reach;
+        for (corner, rings) in
+            (south..=north).flat_map(|row| (west..=east).map(move |column| level.cell([column, row])))
+        {
+            let point = point - corner;
+            for (from, to) in rings.iter().flat_map(|ring| ring.last().into_iter().chain(ring).zip(ring)) {
+                let (a, b) = (from.offset() - point, to.offset() - point);
+                let beyond = |a: f64, b: f64| a.min(b).max(-a.max(b)).max(0.0).powi(2);
+                if to.shore && beyond(a.x, b.x) + beyond(a.y, b.y) < least {
+                    least = least.min(Segment::new(a, b).squared_distance(Xy::default()));
+                }
+            }
+        }
+        (least < reach * reach).then(|| least.sqrt() * scale)
+    };
+    // Inshore, where the cells are crowded, a short search settles it.
+    within(limit / 10.0).or_else(|| within(limit)).unwrap_or(limit)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_shore_is_as_far_as_on_the_chart() {
+        // Ushant's western tip lies at 5°09'W, and a degree of longitude there is 73.8 km.
+        let west_of_ushant = distance_to_shore(LonLat::new(-5.65, 48.45), 100_000.0);
+        assert!((36_000.0..38_000.0).contains(&west_of_ushant), "{west_of_ushant}");
+        assert_eq!(
+            [(-30.0, 45.0), (0.0, 90.0)].map(|(lon, lat)| distance_to_shore(LonLat::new(lon, lat), 5e4)),
+            [5e4; 2]
+        );
+    }
 
     #[test]
     fn straits_are_open_and_islands_are_land() {

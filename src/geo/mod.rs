@@ -2,6 +2,7 @@
 
 mod approach;
 mod area;
+mod circle;
 pub mod coast;
 mod dbscan;
 mod plane;
@@ -10,7 +11,8 @@ mod sphere;
 
 pub use approach::closest_approach;
 pub use area::Area;
-pub use coast::is_land;
+pub use circle::Circle;
+pub use coast::{distance_to_shore, is_land};
 pub use dbscan::dbscan;
 pub use plane::{EQUATOR, Segment, Xy};
 pub use rdp::{project_track, rdp, simplify};

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::{Associator, LaneGraph};
-use crate::ais::{HEARD_GAP, Traffic, UNDER_WAY, Voyage};
+use crate::ais::{Cadence, Traffic, UNDER_WAY, Voyage};
 use crate::error::Result;
 use crate::geo::{Segment, Xy};
 use crate::jobs::Progress;
@@ -85,9 +85,10 @@ pub fn assign(traffic: &Traffic, graph: &LaneGraph, progress: &Progress) -> Resu
 /// A voyage's glimpses, and all that it sailed under way.
 fn glimpses(voyage: &Voyage, labels: &[u16], segments: &[Segment]) -> (Vec<Glimpse>, f64) {
     let (mut glimpses, mut total, mut since) = (Vec::<Glimpse>::new(), 0.0, f64::NEG_INFINITY);
+    let longest = Cadence::of(&voyage.reports).longest_gap();
     for (leg, &edge) in voyage.reports.windows(2).zip(labels).filter(|(leg, _)| leg[0].sog >= UNDER_WAY) {
         let report = &leg[0];
-        let sailed = f64::from(report.sog) * (leg[1].time - report.time).min(HEARD_GAP);
+        let sailed = f64::from(report.sog) * (leg[1].time - report.time).min(longest);
         total += sailed;
         let Some(segment) = segments.get(usize::from(edge)) else { continue };
         match glimpses.last_mut() {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Project, Shown};
 use crate::ais::{Part, Partitions, ReadOptions, Summary, Traffic, Vessel, Voyage};
-use crate::baseline::ReceiverCoverage;
+use crate::detect::Surroundings;
 use crate::error::Result;
 use crate::jobs::Progress;
 
@@ -49,8 +49,8 @@ impl PartitionedScoring<'_> {
         let detector = project.settings.detector;
         let learned = project.learned_for(detector)?;
         let (mut notices, mut hours_under_way) = (BTreeSet::new(), 0.0);
-        let mut score = |traffic: Traffic, coverage: &ReceiverCoverage, progress: &Progress| {
-            let scores = learned.score(&traffic, detector, coverage, progress)?;
+        let mut score = |traffic: Traffic, surroundings: &Surroundings, progress: &Progress| {
+            let scores = learned.score(&traffic, detector, surroundings, progress)?;
             notices.extend(scores.notices.iter().cloned());
             hours_under_way += scores.hours_under_way;
             let shown = Shown::new(Arc::new(scores), &traffic, &project.settings.thresholds, &project.review);
@@ -59,13 +59,13 @@ impl PartitionedScoring<'_> {
 
         let partitions = Partitions::read(self.paths, &self.options, self.partition, progress)?;
         let summary = if partitions.is_spilled() || self.part.is_some() {
-            let (coverage, sample) = listen(&partitions, progress)?;
+            let (surroundings, sample) = listen(&partitions, progress)?;
             learned.check_waters(&sample, detector, progress)?;
             let parts = self.part.map_or(1, Part::count);
             progress.stage("Scoring", (partitions.report_count() / parts) as u64);
             let wanted = |mmsi| self.part.is_none_or(|part| part.contains(mmsi));
             partitions.for_each(wanted, progress, |traffic, size| {
-                score(traffic, &coverage, &progress.quiet())?;
+                score(traffic, &surroundings, &progress.quiet())?;
                 progress.advance(size as u64)
             })?
         } else {
@@ -73,23 +73,23 @@ impl PartitionedScoring<'_> {
             failure.map_or(Ok(()), Err)?;
             import.summary.warnings.iter().for_each(|warning| progress.warn(warning));
             learned.check_waters(&import.traffic, detector, progress)?;
-            let coverage = ReceiverCoverage::of(&import.traffic);
-            score(import.traffic, &coverage, progress)?;
+            let surroundings = Surroundings::of(&import.traffic, progress)?;
+            score(import.traffic, &surroundings, progress)?;
             import.summary
         };
         Ok(ScoringSummary { summary, notices: notices.into_iter().collect(), hours_under_way })
     }
 }
 
-/// A first pass over every vessel: when receivers were working, and a few thousand positions that show where.
-fn listen(partitions: &Partitions, progress: &Progress) -> Result<(ReceiverCoverage, Traffic)> {
-    let (mut coverage, mut sample) = (ReceiverCoverage::default(), Vec::new());
+/// A first pass over every vessel: their outages and interference, and a few thousand positions that show where.
+fn listen(partitions: &Partitions, progress: &Progress) -> Result<(Surroundings, Traffic)> {
+    let (mut surroundings, mut sample) = (Surroundings::default(), Vec::new());
     progress.stage("Cleaning", partitions.report_count() as u64);
     let summary = partitions.for_each(
         |_| true,
         progress,
         |traffic, size| {
-            coverage.merge(ReceiverCoverage::of(&traffic));
+            surroundings.merge(Surroundings::of(&traffic, &progress.quiet())?);
             let reports = traffic.voyages.iter().flat_map(|voyage| &voyage.reports);
             let few = reports.step_by(partitions.report_count() / 2000 + 1);
             sample.extend(few.map(|&report| Voyage { vessel: 0, reports: vec![report] }));
@@ -98,5 +98,5 @@ fn listen(partitions: &Partitions, progress: &Progress) -> Result<(ReceiverCover
     )?;
     partitions.check(&summary)?;
     summary.warnings.iter().for_each(|warning| progress.warn(warning));
-    Ok((coverage, Traffic { vessels: vec![Vessel::default()], voyages: sample }))
+    Ok((surroundings, Traffic { vessels: vec![Vessel::default()], voyages: sample }))
 }

@@ -135,6 +135,7 @@ impl Shown {
                 kind,
                 voyage,
                 mmsi,
+                others: Vec::new(),
                 class,
                 start,
                 end,
@@ -198,7 +199,10 @@ fn lenient(thresholds: &Thresholds) -> Thresholds {
 /// A finding's track in a few legs, which is enough to tell whether it crosses a corridor.
 fn outline(traffic: &Traffic, finding: &Finding) -> Vec<LonLat> {
     const LEGS: u32 = 8;
-    let Some(voyage) = traffic.voyages.get(finding.voyage) else { return vec![finding.at] };
+    if finding.voyage >= traffic.voyages.len() {
+        return vec![finding.at];
+    }
+    let voyage = traffic.voyage_until(finding.voyage, finding.end);
     let times = (0..=LEGS).map(|leg| finding.start + (finding.end - finding.start) * f64::from(leg) / f64::from(LEGS));
     times.filter_map(|time| voyage.at(time)).map(|step| step.at).collect()
 }

@@ -8,13 +8,13 @@ use strum::IntoEnumIterator;
 
 use super::state::{LanesOrigin, ModelsOrigin, Shared};
 use super::{Project, Set};
-use crate::baseline::ReceiverCoverage;
-use crate::detect::{Detector, LearnSettings, Learned, Scores};
+use crate::detect::{Detector, LearnSettings, Learned, Scores, Surroundings};
 use crate::error::{Error, Result};
-use crate::evaluate::Unseen;
+use crate::evaluate::{KnownIncident, Ranking, Unseen};
 use crate::jobs::Progress;
-use crate::lanes::{self, LaneGraph};
+use crate::lanes::{self, LaneGraph, LaneMethod};
 use crate::store::Dataset;
+use crate::words;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, strum::EnumIter)]
 pub enum Stage {
@@ -121,7 +121,8 @@ impl Project {
         if self.history().is_none_or(|history| history.id != dataset.id) || self.retraining() != Freshness::Fresh {
             learned.check_waters(&dataset.traffic, detector, progress)?;
         }
-        let scores = learned.score(&dataset.traffic, detector, &ReceiverCoverage::of(&dataset.traffic), progress)?;
+        let scores =
+            learned.score(&dataset.traffic, detector, &Surroundings::of(&dataset.traffic, progress)?, progress)?;
         Ok(Outcome(Made::Scores { scores, traffic: dataset.id, set: self.viewing, round: self.round() }))
     }
 
@@ -149,6 +150,11 @@ impl Project {
         Ok(Unseen { learned, history: &history.traffic, traffic: &self.needed(self.viewing)?.traffic, seed })
     }
 
+    /// Where known incidents come among a detector's findings in the viewed traffic, if it has scored that.
+    pub fn ranking(&self, known: &[KnownIncident], detector: Detector) -> Option<Ranking> {
+        Some(Ranking::of(known, self.fresh_scores(detector)?, &self.settings.thresholds, self.traffic()?))
+    }
+
     /// What [`Project::unseen`] tests on, in words.
     pub fn tested_on(&self) -> String {
         let title = self.viewed().map(|dataset| dataset.title()).unwrap_or_default();
@@ -167,7 +173,16 @@ impl Project {
 
     fn extract(&self, progress: &Progress) -> Result<Outcome> {
         let (history, settings) = (self.needed(Set::History)?, self.settings.lanes);
-        let lanes = lanes::extract(&history.traffic, &settings, progress)?;
+        settings.check()?;
+        // Most findings need no lanes, so traffic that shows none is no reason to stop.
+        let lanes = lanes::extract(&history.traffic, &settings, progress).or_else(|error| match error {
+            Error::Cancelled => Err(error),
+            _ if settings.method == LaneMethod::Paper => Err(error),
+            _ => {
+                progress.warn(format!("{}. Going on without lanes.", words::capitalised(error)));
+                Ok(LaneGraph::default())
+            }
+        })?;
         Ok(Outcome(Made::Lanes(lanes, LanesOrigin { traffic: history.id, settings })))
     }
 

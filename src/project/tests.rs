@@ -259,10 +259,10 @@ fn save_altered(path: &Path, alter: impl Fn(&str, Vec<u8>) -> Vec<u8>) {
 fn a_newer_file_is_refused_by_name_whatever_else_has_changed_in_it() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("future.wakeline");
-    let future = br#"{"version": 2, "written_by": "Wakeline 9.1.0", "settings": 7}"#;
+    let future = br#"{"version": 99, "written_by": "Wakeline 9.1.0", "settings": 7}"#;
     save_altered(&path, |name, bytes| if name == "wakeline.json" { future.to_vec() } else { bytes });
     let message = Project::open(&path, &Progress::default()).err().unwrap().to_string();
-    assert!(message.contains("future.wakeline: was saved by Wakeline 9.1.0 in format 2"), "{message}");
+    assert!(message.contains("future.wakeline: was saved by Wakeline 9.1.0 in format 99"), "{message}");
 }
 
 #[test]

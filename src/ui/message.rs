@@ -10,6 +10,7 @@ use serde::de::DeserializeOwned;
 
 use super::widgets::Tone;
 use super::{Command, Step};
+use crate::detect::Finding;
 use crate::error::Result;
 use crate::geo::Area;
 use crate::jobs::{Progress, Worker};
@@ -36,6 +37,8 @@ pub enum Message {
     Watch(Progress, Weak<()>),
     AskPath(PathRequest),
     Fit(Area),
+    /// Shows a finding of the viewed traffic in the Review step, whether it is listed or not.
+    Inspect(Box<Finding>),
     /// A passing word in the corner of the window. A warning or an error stays until it is closed.
     Say(Tone, String),
     /// Keeps a value with the user's preferences.

@@ -1,12 +1,7 @@
 //! How the window names things.
 
 use crate::detect::Detector;
-
-pub fn capitalised(text: impl ToString) -> String {
-    let text = text.to_string();
-    let mut letters = text.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
-}
+pub use crate::words::capitalised;
 
 /// A title as the start of a file's name: `ushant` for `ushant.parquet`.
 pub fn file_stem(title: &str) -> String {
@@ -29,7 +24,9 @@ pub fn detector_title(detector: Detector) -> &'static str {
 
 pub fn detector_summary(detector: Detector) -> &'static str {
     match detector {
-        Detector::Combined => "Course, speed, silences and more, against what is normal for the vessel and the place.",
+        Detector::Combined => {
+            "Stops, turns, silences and false positions, against what is normal for the vessel and the place."
+        }
         Detector::Uncertainty => "The paper's rule: segments in which the forecaster's uncertainty swings widely.",
         Detector::McDropout => "The same rule, with uncertainty from many passes of a network with dropout.",
         Detector::Similarity => "Voyages that match no route through the lanes.",

@@ -81,14 +81,36 @@ fn a_points_forecast_is_for_its_own_time_and_knows_nothing_later() {
 }
 
 #[test]
-fn traffic_outside_the_learned_area_is_refused_and_nothing_is_written() {
+fn other_waters_are_judged_by_general_defaults_and_refused_by_the_papers_criterion() {
     let desk = Desk::with_project();
-    desk.write("pacific.csv", strait(0..6, -150.0));
+    desk.write("pacific.csv", strait(900..912, -150.0));
     for flags in ["", "--partition-size 1000"] {
-        desk.run(&format!("detect strait.wakeline pacific.csv -o out.csv --points p.csv {flags}"))
-            .fails(&["outside the learned area"]);
+        let ran = desk.run(&format!("detect strait.wakeline pacific.csv {flags}"));
+        assert!(ran.stderr.contains("outside the learned area"), "{ran:?}");
+        assert_eq!(rows(&ran.ok())[0]["mmsi"], STOPS.to_string());
+        desk.run(&format!(
+            "detect strait.wakeline pacific.csv --detector uncertainty -o out.csv --points p.csv {flags}"
+        ))
+        .fails(&["outside the learned area"]);
     }
     assert_eq!(desk.names(), ["pacific.csv", "strait.wakeline", "today.csv"]);
+}
+
+#[test]
+fn files_need_no_project_and_one_ship_is_enough() {
+    let desk = Desk::new();
+    desk.write("one.csv", strait(905..906, -30.0));
+    desk.write("others.csv", strait(900..905, -30.0));
+    for files in ["one.csv", "others.csv one.csv"] {
+        let ran = desk.run(&format!("detect {files}"));
+        assert!(ran.stderr.contains("general defaults"), "{ran:?}");
+        let top = &rows(&ran.ok())[0];
+        assert_eq!([&top["mmsi"], &top["kind"]], [&STOPS.to_string(), "stop"], "{files}");
+    }
+    assert_eq!(desk.names(), ["one.csv", "others.csv"]);
+    desk.run("learn one.csv -o one.wakeline").ok();
+    assert_eq!(desk.run("detect one.wakeline").ok(), desk.run("detect one.csv").ok());
+    desk.run("detect one.csv --part 1/2 others.csv").fails(&["--part needs a project"]);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Desk, history, strait};
+use crate::support::{Desk, STOPS, history, rows, strait};
 
 fn evaluate(desk: &Desk, flags: &str) -> Value {
     serde_json::from_str(&desk.run(&format!("evaluate strait.wakeline --json {flags}")).ok()).unwrap()
@@ -58,4 +58,22 @@ fn other_waters_are_refused() {
     let desk = Desk::with_project();
     desk.write("pacific.csv", strait(0..6, -150.0));
     desk.run("evaluate strait.wakeline pacific.csv").fails(&["outside the learned area"]);
+}
+
+#[test]
+fn known_incidents_get_the_ranks_that_detect_gives_them() {
+    let desk = Desk::with_project();
+    let found = rows(&desk.run("detect strait.wakeline today.csv").ok()).remove(0);
+    let (start, end) = (&found["start"], &found["end"]);
+    desk.write("known.csv", format!("name,mmsi,start,end\nElsewhere,7,{start},{end}\nStopped,{STOPS},{start},{end}\n"));
+    let ranking = &evaluate(&desk, "today.csv --incidents known.csv")["incidents"][0];
+    let ranks =
+        ranking["ranks"].as_array().unwrap().iter().map(|it| (it["name"].as_str().unwrap(), it["rank"].as_u64()));
+    assert_eq!(ranks.collect::<Vec<_>>(), [("Stopped", Some(1)), ("Elsewhere", None)]);
+    assert_eq!(ranking["ranks"][0]["reason"], found["reason"]);
+
+    let table = desk.run("evaluate strait.wakeline today.csv --incidents known.csv").ok();
+    assert!(table.contains("1 of 2 known incidents") && table.contains("not in the traffic"), "{table}");
+    desk.write("bad.csv", "mmsi,start\n7,soon\n");
+    desk.run("evaluate strait.wakeline --incidents bad.csv").fails(&["bad.csv", "line 2", "soon"]);
 }

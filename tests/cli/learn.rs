@@ -1,6 +1,6 @@
 //! `wakeline learn`
 
-use crate::support::{Desk, TINY, history, strait};
+use crate::support::{Desk, TINY, history};
 
 #[test]
 fn input_that_cannot_be_learned_from_is_refused_with_its_cause() {
@@ -12,7 +12,6 @@ fn input_that_cannot_be_learned_from_is_refused_with_its_cause() {
         ("empty.csv", String::new(), "is empty"),
         ("no-column.csv", no_latitude.into(), "latitude"),
         ("shopping.csv", shopping.into(), "AIS"),
-        ("one-ship.csv", strait(0..1, -30.0), "too little traffic"),
     ] {
         desk.write(name, contents);
         desk.run(&format!("learn {name} -o a.wakeline")).fails(&[cause]);

@@ -25,6 +25,21 @@ fn a_file_of_version_1_still_opens_whole_and_scores() {
 }
 
 #[test]
+fn a_file_of_version_1_is_saved_again_with_its_review_and_gives_the_same_findings() {
+    let desk = Desk::new();
+    fs::copy(VERSION_1, desk.path("old.wakeline")).unwrap();
+    desk.write("today.csv", today());
+    let saved = desk.run("learn old.wakeline -o new.wakeline");
+    assert!(saved.status == Some(0) && !saved.stderr.contains("damaged"), "{saved:?}");
+    for rest in ["", "today.csv", "today.csv --detector uncertainty", "--detector turn"] {
+        let [old, new] =
+            ["old", "new"].map(|name| desk.run(&format!("detect {name}.wakeline --alarm-rate 50 {rest}")).ok());
+        assert_eq!(old, new, "{rest}");
+    }
+    assert!(desk.run("detect new.wakeline").ok().contains("Kept since version 1"));
+}
+
+#[test]
 fn what_is_not_a_sound_project_is_named_and_left_alone() {
     let desk = Desk::with_project();
     let good = fs::read(desk.path("strait.wakeline")).unwrap();

@@ -8,8 +8,9 @@ mod shared;
 mod tests;
 mod wild;
 
+use super::cadence::voyage_runs;
 use super::gather::Tally;
-use super::{Dropped, Report, VOYAGE_GAP};
+use super::{Dropped, Report};
 
 /// The voyages of each ship that used the MMSI. Speed and course come in as NaN where they are unknown.
 pub fn clean(mut reports: Vec<Report>, dropped: &mut Tally) -> Vec<Vec<Vec<Report>>> {
@@ -19,8 +20,7 @@ pub fn clean(mut reports: Vec<Report>, dropped: &mut Tally) -> Vec<Vec<Vec<Repor
         wild::drop_wild(&mut reports, dropped);
         // Only now, so that a wild fix never displaces a good one of the same second.
         drop_repeats(&mut reports, dropped, |a, b| a.time == b.time);
-        let mut voyages: Vec<Vec<Report>> =
-            reports.chunk_by(|before, after| after.time - before.time <= VOYAGE_GAP).map(<[_]>::to_vec).collect();
+        let mut voyages: Vec<Vec<Report>> = voyage_runs(&reports).map(<[_]>::to_vec).collect();
         voyages.iter_mut().for_each(|voyage| derive::fill_motion(voyage));
         voyages
     });

@@ -1,76 +1,141 @@
-//! One event raises several signals. They become one finding.
+//! One event raises several signals. They become one finding, ranked by its rarity and its consequence.
 
+use super::evidence::Clue;
+use crate::ais::Cadence;
 use crate::detect::Kind;
-use crate::detect::finding::score_of;
-use crate::detect::signals::Hit;
+use crate::detect::signals::{Hit, Signal, saturating};
 
 /// Hits nearer than this many seconds belong together.
 const NEAR: f64 = 600.0;
 /// A score that ordinary traffic reaches once in 100 hours.
 const TELLING: f32 = 2.0;
+/// Beyond this score, once in 500 hours, a thing is plainly unusual. Further rarity counts for only a share,
+/// and levels off.
+const PLAINLY_UNUSUAL: f32 = 2.7;
+const FURTHER_RARITY: f32 = 0.55;
+const MOST_FURTHER: f32 = 6.0;
+/// A hit whose priority is within this of the strongest's shapes the finding too.
+const COMPARABLE: f32 = 0.5;
+/// Another kind's score bears a finding out by this share of what it has above the floor, up to the most.
+const CORROBORATION: f32 = 0.12;
+const CORROBORATION_FLOOR: f32 = 1.3;
+const MOST_CORROBORATION: f32 = 1.5;
+const MOST_CORROBORATION_IN_ALL: f32 = 2.0;
+/// Seconds within which a vessel's further findings tell the analyst less than its first.
 const SAME_DAY: f64 = 12.0 * 3600.0;
+/// The nth of them counts as about n squared times as common.
+const REPETITION: f32 = 2.0 * FURTHER_RARITY;
+/// What a stronger finding of another kind counts for among them.
+const OTHER_KIND: f32 = 0.4;
+/// Seconds of the longest hit that may stretch an event of which it is not the account.
+const BRIEF: f64 = 3600.0;
 
 /// A hit on the common scale.
 pub struct Rated<'a> {
-    pub hit: &'a Hit,
-    pub epistemic: Option<f32>,
-    pub rate: f64,
+    pub clue: &'a Clue,
+    /// 2 is once in 100 hours, and each further 1 is ten times as rare.
+    pub score: f32,
+}
+
+impl Rated<'_> {
+    fn priority(&self) -> f32 {
+        let further = (self.score - PLAINLY_UNUSUAL).max(0.0);
+        // What is ordinary is not pressing, however long it lasts.
+        let unusual = (self.score - TELLING).clamp(0.0, 1.0);
+        self.score.min(PLAINLY_UNUSUAL)
+            + FURTHER_RARITY * saturating(further, MOST_FURTHER)
+            + unusual * self.clue.hit.consequence.log10()
+    }
 }
 
 pub struct Event<'a> {
-    pub lead: &'a Hit,
+    /// The hit that gives the finding its kind and its reason.
+    lead: &'a Clue,
     pub start: f64,
     pub end: f64,
-    pub epistemic: Option<f32>,
+    pub epistemic: Option<(Cadence, f32)>,
     /// The best score of each kind, strongest first.
     pub contributions: Vec<(Kind, f32)>,
     /// Its rank among all events, on about the scale of a score.
-    pub strength: f64,
+    pub priority: f32,
 }
 
-/// The strongest signal's score, raised by those that bear it out. They are far from independent, so not by much.
-fn corroborated(contributions: &[(Kind, f32)]) -> f64 {
-    let others: f32 = contributions[1..].iter().map(|(_, score)| (score - 1.3).clamp(0.0, 1.5)).sum();
-    f64::from(contributions[0].1 + 0.3 * others)
+/// Which of two accounts of one event the analyst would rather read: a cause comes before its effects.
+fn precedence(clue: &Clue) -> u8 {
+    match (clue.signal, clue.hit.kind) {
+        (Signal::Interference, _) => 8,
+        (Signal::Circling | Signal::Frozen | Signal::Ashore, _) => 7,
+        (Signal::Leap | Signal::ErraticSpeed, _) | (_, Kind::Grounding) => 6,
+        (Signal::Stop | Signal::Sideways, _) => 5,
+        (Signal::Loitering | Signal::Slowing, _) => 4,
+        (Signal::Diversion, _) => 3,
+        (Signal::TrackEnd, _) => 0,
+        (_, Kind::OffLane) => 1,
+        _ => 2,
+    }
 }
 
-/// Merges one voyage's hits, strongest first.
-pub fn merge(mut hits: Vec<Rated<'_>>) -> Vec<Event<'_>> {
-    hits.sort_by(|a, b| a.rate.total_cmp(&b.rate));
-    let mut events: Vec<Event> = Vec::new();
-    for Rated { hit, epistemic, rate } in hits {
-        let (kind, score) = (hit.signal.kind(), score_of(rate) as f32);
-        let Some(event) =
-            events.iter_mut().find(|event| hit.start <= event.end + NEAR && hit.end >= event.start - NEAR)
-        else {
-            events.push(Event {
-                lead: hit,
-                start: hit.start,
-                end: hit.end,
-                epistemic,
-                contributions: vec![(kind, score)],
-                strength: 0.0,
-            });
-            continue;
-        };
-        // A faint hit is noted, but does not stretch the event.
-        let lasting = hit.end - hit.start > 3600.0;
-        if !lasting && score >= (event.contributions[0].1 - 0.5).min(TELLING) {
-            (event.start, event.end) = (event.start.min(hit.start), event.end.max(hit.end));
-            event.epistemic = event.epistemic.into_iter().chain(epistemic).reduce(f32::max);
+impl<'a> Event<'a> {
+    pub fn lead(&self) -> &'a Hit {
+        &self.lead.hit
+    }
+
+    fn absorb(&mut self, rated: &Rated<'a>) {
+        let (clue, hit) = (rated.clue, &rated.clue.hit);
+        // Ships turn and hold a course all the time, so that must weigh more to be the account of an event.
+        let telling = if clue.signal == Signal::Diversion { f32::INFINITY } else { TELLING };
+        let is_comparable = rated.priority() >= (self.priority - COMPARABLE).min(telling);
+        // A brief false position in a day adrift is not the story of that day.
+        let is_fuller = precedence(clue) > precedence(self.lead)
+            && 3.0 * (hit.end - hit.start + NEAR) > self.lead.hit.end - self.lead.hit.start;
+        let leads = is_comparable && is_fuller;
+        // A faint hit is noted, but does not stretch the event. Nor does a long one that is not its account.
+        if leads || is_comparable && hit.end - hit.start <= BRIEF {
+            (self.start, self.end) = (self.start.min(hit.start), self.end.max(hit.end));
+            self.epistemic =
+                self.epistemic.into_iter().chain(clue.epistemic).min_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
         }
-        // False positions are bound to lie off the lanes, so the contradiction is the better account.
-        if kind == Kind::Contradiction && score >= TELLING && event.lead.signal.kind() == Kind::OffLane {
-            event.lead = hit;
+        if leads {
+            self.lead = clue;
         }
-        if event.contributions.iter().all(|(known, _)| *known != kind) {
-            event.contributions.push((kind, score));
+        if self.contributions.iter().all(|(known, _)| *known != hit.kind) {
+            self.contributions.push((hit.kind, rated.score));
         }
     }
-    // A vessel's second finding of the day tells the analyst less than its first.
+}
+
+/// Merges one vessel's hits, the most pressing first.
+pub fn merge(mut hits: Vec<Rated<'_>>) -> Vec<Event<'_>> {
+    hits.sort_by(|a, b| b.priority().total_cmp(&a.priority()));
+    let mut events: Vec<Event> = Vec::new();
+    for rated in hits {
+        let (clue, hit) = (rated.clue, &rated.clue.hit);
+        match events.iter_mut().find(|event| hit.start <= event.end + NEAR && hit.end >= event.start - NEAR) {
+            Some(event) => event.absorb(&rated),
+            None => events.push(Event {
+                lead: clue,
+                start: hit.start,
+                end: hit.end,
+                epistemic: clue.epistemic,
+                contributions: vec![(hit.kind, rated.score)],
+                priority: rated.priority(),
+            }),
+        }
+    }
     for i in 0..events.len() {
-        let stronger = events[..i].iter().filter(|other| (other.start - events[i].start).abs() < SAME_DAY).count();
-        events[i].strength = corroborated(&events[i].contributions) - 2.0 * (stronger as f64 + 1.0).log10();
+        let family = |event: &Event| event.lead().kind.parent().unwrap_or(event.lead().kind);
+        let stronger = events[..i].iter().filter(|other| (other.start - events[i].start).abs() < SAME_DAY);
+        let stronger: f32 =
+            stronger.map(|other| if family(other) == family(&events[i]) { 1.0 } else { OTHER_KIND }).sum();
+        // The signals are far from independent, so they bear each other out only a little.
+        let is_silence = |kind: Kind| matches!(kind, Kind::Silence | Kind::TrackEnd);
+        let (first, others) = (events[i].contributions[0].0, events[i].contributions[1..].iter());
+        let others = others
+            .filter(|(kind, _)| !(is_silence(*kind) && is_silence(first)))
+            .map(|(_, score)| (score - CORROBORATION_FLOOR).clamp(0.0, MOST_CORROBORATION));
+        events[i].priority +=
+            CORROBORATION * others.sum::<f32>().min(MOST_CORROBORATION_IN_ALL) - REPETITION * (stronger + 1.0).log10();
+        events[i].contributions.sort_by(|a, b| b.1.total_cmp(&a.1));
     }
     events
 }

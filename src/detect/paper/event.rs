@@ -79,6 +79,7 @@ pub fn score(
                 kind,
                 voyage,
                 mmsi,
+                others: Vec::new(),
                 class,
                 start,
                 end,

@@ -3,24 +3,60 @@
 //! The difference between the two wanders slowly in an honest vessel. A step in its running median is a finding;
 //! single late or wild reports do not move a median.
 
-use super::scene::Scene;
-use super::{Hit, Signal, events, weight};
+use super::{Hit, Reads, Spec, events, saturating};
 use crate::ais::{HEARD_GAP, Report};
+use crate::baseline::Logbook;
+use crate::detect::Kind;
 use crate::geo::{KNOT, LonLat, turn};
 use crate::stats::{median, quantile};
 use crate::words;
 
-/// Seconds on either side of a step. Across the track, the first finds jumps and the second slow drags. Along it,
-/// reports run late for minutes on end, so only a lasting step counts.
-const SPANS: [&[f64]; 2] = [&[2400.0], &[420.0, 900.0]];
+pub const SIDEWAYS: Spec = Spec {
+    reads: Reads::Reports(|log| hits(log, ACROSS)),
+    once_in_100_hours: -1.1,
+    slope: 0.5,
+    share: 1.0,
+    can_be_habit: false,
+};
+/// Late reports look just like this. So it has a small share, and many vessels at once are not taken for interference.
+pub const LENGTHWAYS: Spec = Spec {
+    reads: Reads::Vessel(|scene| hits(scene.log, ALONG)),
+    once_in_100_hours: -0.5,
+    slope: 0.5,
+    share: 0.25,
+    can_be_habit: false,
+};
+
+const ALONG: usize = 0;
+const ACROSS: usize = 1;
+/// Along the track, reports run late for minutes on end, so only a lasting step counts. Across it, the spans find sharp
+/// jumps, quick drags and slow ones.
+const SPANS: [&[Span]; 2] =
+    [&[Span::level(2400.0)], &[Span { seconds: 420.0, is_detrended: true }, Span::level(420.0), Span::level(900.0)]];
 /// Metres of displacement that a poor fix or an antenna's place on a turning hull can explain.
 const NOISE_FLOOR_M: f64 = 150.0;
+/// A step of so many times the noise is beyond doubt. Along the track, a larger one is only a later report.
+const PLAIN: [f32; 2] = [2.0, 10.0];
 /// Reports can arrive this many seconds late.
 const LATEST: f64 = 1200.0;
 /// Metres along the track between two reports, beyond the distance run, that count as a leap.
 const LEAP: f64 = 500.0;
 /// The displaced stretch is followed for this many seconds, to see whether the positions come back.
 const FOLLOWED: f64 = 3600.0;
+
+/// What is compared on either side of a step.
+#[derive(Clone, Copy)]
+struct Span {
+    seconds: f64,
+    /// The steady wander that a compass error gives is taken out, which leaves only what is sudden.
+    is_detrended: bool,
+}
+
+impl Span {
+    const fn level(seconds: f64) -> Self {
+        Self { seconds, is_detrended: false }
+    }
+}
 
 /// One minute's reports.
 struct Minute {
@@ -45,33 +81,31 @@ struct Shift {
     explained: [f64; 2],
 }
 
-pub fn hits(scene: &Scene) -> Vec<Hit> {
-    let minutes = minutes(&scene.voyage.reports);
+fn hits(log: &Logbook, axis: usize) -> Vec<Hit> {
+    log.voyages.iter().flat_map(|voyage| hits_in(&minutes(&voyage.reports), axis)).collect()
+}
 
-    let per_axis = [Signal::Lengthways, Signal::Sideways].into_iter().enumerate().flat_map(|(axis, signal)| {
-        let mut peaks = Vec::new();
-        for &span in SPANS[axis] {
-            let stride = (span / 600.0).ceil() as usize;
-            let shifts: Vec<Shift> =
-                (0..minutes.len()).step_by(stride).filter_map(|i| shift(&minutes, i, span)).collect();
-            let moving = shifts.iter().filter(|shift| minutes[shift.minute].sog >= 1.0);
-            // A low quantile, so that a long incident in a short voyage is not taken for the vessel's noise.
-            let noise =
-                3.0 * quantile(&mut moving.map(|shift| shift.size[axis].abs()).collect::<Vec<_>>(), 0.3).unwrap_or(0.0);
-            for shift in shifts {
-                let excess = shift.size[axis].abs() - shift.explained[axis];
-                if excess > NOISE_FLOOR_M && excess > 3.0 * noise {
-                    let time = minutes[shift.minute].time;
-                    let log_score = (excess / (noise + NOISE_FLOOR_M)).ln() as f32
-                        + weight::CALM_CONTRADICTION * scene.calm_otherwise(time);
-                    peaks.push((log_score, time, shift));
-                }
+fn hits_in(minutes: &[Minute], axis: usize) -> Vec<Hit> {
+    let mut peaks = Vec::new();
+    for &span in SPANS[axis] {
+        let stride = (span.seconds / 600.0).ceil() as usize;
+        let shifts: Vec<Shift> = (0..minutes.len()).step_by(stride).filter_map(|i| shift(minutes, i, span)).collect();
+        let moving = shifts.iter().filter(|shift| minutes[shift.minute].sog >= 1.0);
+        // A low quantile, so that a long incident in a short voyage is not taken for the vessel's noise.
+        let noise =
+            3.0 * quantile(&mut moving.map(|shift| shift.size[axis].abs()).collect::<Vec<_>>(), 0.3).unwrap_or(0.0);
+        for shift in shifts {
+            let excess = shift.size[axis].abs() - shift.explained[axis];
+            if excess > NOISE_FLOOR_M && excess > 3.0 * noise {
+                peaks.push((
+                    saturating((excess / (noise + NOISE_FLOOR_M)) as f32, PLAIN[axis]).ln(),
+                    minutes[shift.minute].time,
+                    shift,
+                ));
             }
         }
-        let minutes = &minutes;
-        events(peaks, 1200.0, move |log_score, shift| hit(minutes, shift, signal, axis, log_score))
-    });
-    per_axis.collect()
+    }
+    events(peaks, LATEST, |log_score, shift| hit(minutes, shift, axis, log_score))
 }
 
 fn minutes(reports: &[Report]) -> Vec<Minute> {
@@ -118,7 +152,7 @@ fn in_frame(from: [f64; 2], to: [f64; 2], course: f64) -> [f64; 2] {
     [east * sin + north * cos, east * cos - north * sin]
 }
 
-fn shift(minutes: &[Minute], i: usize, span: f64) -> Option<Shift> {
+fn shift(minutes: &[Minute], i: usize, Span { seconds: span, is_detrended }: Span) -> Option<Shift> {
     let (last, now) = (&minutes[i.checked_sub(1)?], &minutes[i]);
     let before = &minutes[minutes.partition_point(|minute| minute.time <= last.time - span)..i];
     let after = &minutes[i..minutes.partition_point(|minute| minute.time < now.time + span)];
@@ -133,7 +167,13 @@ fn shift(minutes: &[Minute], i: usize, span: f64) -> Option<Shift> {
     let level =
         |side: &[Minute]| [0, 1].map(|axis| median(side.iter().map(|minute| minute.offset[axis])).unwrap_or(0.0));
     let start = level(before);
-    let size = in_frame(start, level(after), now.cog);
+    let wander = |axis: usize| {
+        let legs = before.array_windows().chain(after.array_windows());
+        let rate = median(legs.map(|[a, b]| (b.offset[axis] - a.offset[axis]) / (b.time - a.time)));
+        rate.unwrap_or(0.0) * (after[after.len() / 2].time - before[before.len() / 2].time)
+    };
+    let expected = if is_detrended { [0, 1].map(|axis| start[axis] + wander(axis)) } else { start };
+    let size = in_frame(expected, level(after), now.cog);
     let unseen = after[after.len() / 2].allowance - before[before.len() / 2].allowance;
     // A late report lies back along the track, which is sideways too if the track has bent.
     let lag =
@@ -147,7 +187,7 @@ fn shift(minutes: &[Minute], i: usize, span: f64) -> Option<Shift> {
     Some(Shift { minute: i, before: start, size, explained })
 }
 
-fn hit(minutes: &[Minute], shift: Shift, signal: Signal, axis: usize, log_score: f32) -> Hit {
+fn hit(minutes: &[Minute], shift: Shift, axis: usize, log_score: f32) -> Hit {
     let (now, size) = (&minutes[shift.minute], shift.size[axis]);
     let level = |i: usize| in_frame(shift.before, minutes[i].offset, now.cog)[axis] / size;
     let near = |i: &usize| (minutes[*i].time - now.time).abs() <= FOLLOWED;
@@ -161,8 +201,9 @@ fn hit(minutes: &[Minute], shift: Shift, signal: Signal, axis: usize, log_score:
         (None, Some(out)) => (out, reached, 1.0),
         (None, None) => (left, reached, 0.0),
     };
-    let furthest =
-        (first..=last).map(|i| (level(i) - base) * size).max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(size);
+    // The step between the medians is the least that can be said, if the ends were not found.
+    let offsets = (first..=last).map(|i| (level(i) - base) * size).chain([if base == 0.0 { size } else { -size }]);
+    let furthest = offsets.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(size);
     let side = [["astern", "ahead"], ["to port", "to starboard"]][axis][usize::from(furthest > 0.0)];
     let lasted = words::duration(minutes[last].time - minutes[first].time);
     let (distance, lead) = (words::distance(furthest.abs()), "of where the reported speed and course lead");
@@ -170,15 +211,13 @@ fn hit(minutes: &[Minute], shift: Shift, signal: Signal, axis: usize, log_score:
         Some(_) => format!("Positions lay up to {distance} {side} {lead}, and came back after {lasted}"),
         None => format!("Positions moved {distance} {side} {lead}, within {lasted}"),
     };
-    Hit {
-        signal,
-        start: minutes[first].time,
-        end: minutes[last].time,
-        at: minutes[(first + last) / 2].at,
+    Hit::new(
+        Kind::Contradiction,
+        [minutes[first].time, minutes[last].time],
+        minutes[(first + last) / 2].at,
         log_score,
         reason,
-        thin: false,
-    }
+    )
 }
 
 #[cfg(test)]
@@ -191,8 +230,20 @@ mod tests {
             let time = 60.0 * f64::from(minute);
             Report::new(time, LonLat::new(3.0, 55.0).moved([0.0, 12.0 * KNOT * time]).moved(moved(minute)), 12.0, 0.0)
         };
-        let shift = shift(&minutes(&(0..120).map(report).collect::<Vec<_>>()), 60, 2400.0);
+        let shift = shift(&minutes(&(0..120).map(report).collect::<Vec<_>>()), 60, Span::level(2400.0));
         shift.is_some_and(|shift| (0..2).any(|axis| shift.size[axis].abs() > shift.explained[axis] + NOISE_FLOOR_M))
+    }
+
+    #[test]
+    fn a_small_jump_is_seen_through_a_compass_error() {
+        let hits = |jump: f64| {
+            let report = |minute: u32| {
+                let (time, aside) = (60.0 * f64::from(minute), if (60..80).contains(&minute) { jump } else { 0.0 });
+                Report::new(time, LonLat::new(3.0, 55.0).moved([aside, 20.0 * KNOT * time]), 20.0, 2.0)
+            };
+            hits_in(&minutes(&(0..140).map(report).collect::<Vec<_>>()), ACROSS).len()
+        };
+        assert_eq!([hits(0.0), hits(600.0)], [0, 1]);
     }
 
     #[test]

@@ -1,16 +1,63 @@
 //! Did the vessel steer, or change speed, as the forecaster expected?
 
-use super::scene::Scene;
-use super::{Hit, Signal, events, weight};
-use crate::ais::{STEP, Step};
-use crate::baseline::{Output, Track};
-use crate::geo::{turn, wrap_360};
+use super::lasting::OPEN_SEA;
+use super::{Hit, Reads, Spec, VoyageScene, events};
+use crate::ais::{Cadence, STEP, Step};
+use crate::baseline::{IMPOSSIBLE_KNOTS, Output, Track};
+use crate::detect::Kind;
+use crate::geo::{KNOT, LonLat, distance_to_shore, is_land, turn, wrap_360};
 use crate::model::{StepForecast, TrackForecast};
+use crate::stats::median;
 use crate::words;
 
+/// Turning and diversion see many of the same events.
+pub const COURSE: Spec = Spec {
+    reads: Reads::Forecasts(|scene| hits(scene, Kind::Course, &[Output::Course(1), Output::Course(2)])),
+    once_in_100_hours: 1.2,
+    slope: 0.45,
+    share: 0.4,
+    can_be_habit: true,
+};
+pub const SPEED: Spec = Spec {
+    reads: Reads::Forecasts(|scene| hits(scene, Kind::Speed, &[Output::Speed(1), Output::Speed(2)])),
+    once_in_100_hours: 1.5,
+    slope: 0.5,
+    share: 1.0,
+    can_be_habit: true,
+};
+pub const TURNING: Spec = Spec {
+    reads: Reads::Forecasts(|scene| hits(scene, Kind::Turning, &[Output::Turning])),
+    once_in_100_hours: 2.0,
+    slope: 0.5,
+    share: 1.7,
+    can_be_habit: true,
+};
+
+// The exponents with which evidence multiplies into the score.
+/// Other vessels have sailed like this here.
+const SUPPORT: f32 = 0.6;
+/// The forecaster already allowed for wandering.
+const RESTLESS: f32 = 0.5;
+/// The forecaster's epistemic uncertainty before the event.
+const EPISTEMIC: f32 = 0.3;
+/// Other vessels manoeuvre here.
+const LOCAL_CUSTOM: f32 = 0.5;
+/// The share of its speed that the vessel lost.
+const WAY_LOST: f32 = 0.7;
+/// How far the turning took it off its line.
+const EXCURSION: f32 = 0.6;
+/// Others steer the course that it turned onto.
+const ROUTE_JOINED: f32 = 0.3;
+
+/// A reported speed from this many knots is believed only within so many of the speed that the vessel was making.
+const SUSPECT_KNOTS: f32 = 26.0;
+const SUSPECT_EXCESS: f32 = 10.0;
 /// An event is followed for at most this many steps, and ends after this many without a change.
 const LONGEST: usize = 55;
 const SETTLING: usize = 8;
+/// With fewer vessels than this anywhere near, history is silent. Open sea then counts as so many that sailed on.
+const WELL_SAILED: usize = 12;
+const OPEN_SEA_SUPPORT: f32 = 3.0;
 
 struct Surprise<'a> {
     track: &'a Track,
@@ -20,30 +67,35 @@ struct Surprise<'a> {
     outcome: f32,
 }
 
-pub fn hits(scene: &Scene) -> Vec<Hit> {
-    let signals = [
-        (Signal::Course, &[Output::Course(1), Output::Course(2)][..]),
-        (Signal::Speed, &[Output::Speed(1), Output::Speed(2)]),
-        (Signal::Turning, &[Output::Turning]),
-    ];
-    let per_signal = signals.into_iter().flat_map(|(signal, outputs)| {
-        let mut peaks = Vec::new();
-        for forecast in &scene.forecasts {
-            for (from, step, outlook) in forecast.seen() {
-                for &output in outputs {
-                    let Some(outcome) = output.outcome(&forecast.track, from) else { continue };
-                    let surprise = Surprise { track: &forecast.track, from, outlook, output, outcome };
-                    if let Some(size) = surprise.size() {
-                        let before = settled(step, outlook) + scene.calm_otherwise(step.time);
-                        let log_score = size.ln() + before + surprise.log_severity(forecast);
-                        peaks.push((log_score, step.time, surprise));
-                    }
+fn hits(scene: &VoyageScene, kind: Kind, outputs: &[Output]) -> Vec<Hit> {
+    let mut peaks = Vec::new();
+    // Between sparser reports a manoeuvre cannot be seen, only what came of it.
+    let is_dense =
+        |forecast: &&TrackForecast| forecast.track.cadence == Cadence::Minute && scene.voyage.shows_manoeuvres();
+    for forecast in scene.forecasts.iter().filter(is_dense) {
+        for (from, step, outlook) in forecast.seen() {
+            for &output in outputs {
+                let Some(outcome) = output.outcome(&forecast.track, from) else { continue };
+                let surprise = Surprise { track: &forecast.track, from, outlook, output, outcome };
+                if let Some(size) = surprise.size().filter(|_| surprise.has_true_speeds()) {
+                    let before = settled(step, outlook) + scene.calm.otherwise(step.time);
+                    peaks.push((size.ln() + before + surprise.log_severity(forecast), step.time, surprise));
                 }
             }
         }
-        events(peaks, 20.0 * STEP, move |log_score, surprise| surprise.hit(signal, log_score))
-    });
-    per_signal.collect()
+    }
+    events(peaks, 20.0 * STEP, move |log_score, surprise| {
+        let hit = surprise.hit(kind, log_score);
+        Hit { log_score: log_score + if hit.thin { sea_room(scene, hit.at) } else { 0.0 }, ..hit }
+    })
+}
+
+/// Where history is silent, open sea stands in for the vessels that would have shown that nobody manoeuvres there.
+fn sea_room(scene: &VoyageScene, at: LonLat) -> f32 {
+    if scene.history.covers(at, WELL_SAILED) || is_land(at) {
+        return 0.0;
+    }
+    SUPPORT * (OPEN_SEA_SUPPORT * (distance_to_shore(at, OPEN_SEA) / OPEN_SEA) as f32).ln_1p()
 }
 
 /// The logarithm of how sure one could be, beforehand, that this vessel would simply carry on.
@@ -52,10 +104,10 @@ fn settled(step: &Step, outlook: &StepForecast) -> f32 {
 
     let others = outlook.neighbours.usual(Output::Turning) / 60.0
         + outlook.neighbours.usual(Output::Speed(2)) / (0.15 * step.sog);
-    weight::SUPPORT * outlook.neighbours.support().ln_1p()
-        - weight::RESTLESS * restless.ln_1p()
-        - weight::DOUBT * outlook.epistemic_score.ln_1p()
-        - weight::LOCAL_CUSTOM * others.ln_1p()
+    SUPPORT * outlook.neighbours.support().ln_1p()
+        - RESTLESS * restless.ln_1p()
+        - EPISTEMIC * outlook.epistemic_score.ln_1p()
+        - LOCAL_CUSTOM * others.ln_1p()
         + (step.sog / 8.0).min(1.0).ln()
 }
 
@@ -81,22 +133,22 @@ impl Surprise<'_> {
     fn log_severity(&self, forecast: &TrackForecast) -> f32 {
         let (track, from) = (self.track, &self.track.steps[self.from]);
         let ahead = |minutes: usize| self.from + minutes.min(track.observed_after[self.from] as usize);
-        let span = self.from..=ahead(self.output.minutes());
+        let span = self.from..=ahead(self.output.steps());
         // A compass that flickers while the ship holds her line is no manoeuvre.
         let real =
             || if self.acted() { 2.0 * (track.borne_out(span.clone()) / 0.7).clamp(0.01, 1.0).ln() } else { 0.0 };
         match self.output {
             // Losing way matters more than gaining it.
             Output::Speed(_) => {
-                weight::WAY_LOST * ((from.sog + 1.0) / (track.speeds(self.from..=ahead(20))[0] + 1.0)).ln()
+                WAY_LOST * ((from.sog + 1.0) / (track.speeds(self.from..=ahead(20))[0] + 1.0)).ln()
                     - if self.outcome > 0.0 { 0.3 } else { 0.0 }
             }
-            Output::Turning => real() + weight::EXCURSION * (track.excursion(span.clone()) / 500.0).ln_1p(),
+            Output::Turning => real() + EXCURSION * (track.excursion(span.clone()) / 500.0).ln_1p(),
             _ => {
                 // One turn onto a course that others steer there is a choice of route.
                 let joined = forecast.ahead[ahead(20)].as_ref().map_or(0.0, |outlook| outlook.neighbours.support());
                 let once = track.wasted_turning(self.from..=ahead(20)) < 0.5 * self.outcome.abs();
-                real() - if once { 0.2 + weight::ROUTE_JOINED * joined.ln_1p() } else { 0.0 }
+                real() - if once { 0.2 + ROUTE_JOINED * joined.ln_1p() } else { 0.0 }
             }
         }
     }
@@ -105,7 +157,7 @@ impl Surprise<'_> {
     fn span(&self) -> (usize, usize) {
         let (track, from) = (self.track, self.from);
         let observed = track.observed_after[from] as usize;
-        let horizon = from + self.output.minutes().min(observed);
+        let horizon = from + self.output.steps().min(observed);
         let value =
             |i: usize| if matches!(self.output, Output::Speed(_)) { track.steps[i].sog } else { track.steered[i] };
         let change = |i: usize| (value(i) - value(from)).abs();
@@ -131,23 +183,29 @@ impl Surprise<'_> {
         self.outcome.abs() > 0.5 * self.outlook.expected(self.output).abs()
     }
 
-    fn hit(&self, signal: Signal, log_score: f32) -> Hit {
+    /// Whether the positions bear out the highest speed reported around the event. If not, the fault is the receiver's.
+    fn has_true_speeds(&self) -> bool {
+        let steps = &self.track.steps;
+        let around = self.from.saturating_sub(1)..=(self.from + LONGEST).min(steps.len() - 1);
+        let run = |pair: &[Step]| (pair[0].at.distance(pair[1].at) / STEP / KNOT) as f32;
+        let made_good = || median(steps[around.clone()].windows(2).map(run)).unwrap_or(0.0);
+        let fastest = self.track.speeds(around.clone())[1];
+        fastest < SUSPECT_KNOTS
+            || fastest < IMPOSSIBLE_KNOTS
+                && fastest
+                    < made_good().max(self.track.speeds(self.from.saturating_sub(30)..=self.from)[0]) + SUSPECT_EXCESS
+    }
+
+    fn hit(&self, kind: Kind, log_score: f32) -> Hit {
         let ((first, last), steps) = (self.span(), &self.track.steps);
-        let reason = match signal {
-            Signal::Speed => self.speed_reason(first, last),
-            Signal::Course => self.course_reason(first, last),
+        let reason = match kind {
+            Kind::Speed => self.speed_reason(first, last),
+            Kind::Course => self.course_reason(first, last),
             _ => self.turning_reason(first, last),
         };
-        let thin = self.outlook.neighbours.support() < 0.5;
-        Hit {
-            signal,
-            start: steps[first].time,
-            end: steps[last].time,
-            at: steps[(first + last) / 2].at,
-            log_score,
-            reason,
-            thin,
-        }
+        let hit =
+            Hit::new(kind, [steps[first].time, steps[last].time], steps[(first + last) / 2].at, log_score, reason);
+        Hit { thin: self.outlook.neighbours.support() < 0.5, ..hit }
     }
 
     fn speed_reason(&self, first: usize, last: usize) -> String {
@@ -180,8 +238,7 @@ impl Surprise<'_> {
     }
 
     fn turning_reason(&self, first: usize, last: usize) -> String {
-        let last_counted =
-            last.max(self.from + self.output.minutes().min(self.track.observed_after[self.from] as usize));
+        let last_counted = last.max(self.from + self.output.steps().min(self.track.observed_after[self.from] as usize));
         let track = self.track;
         format!(
             "Turned through {:.0}° in {} for a net change of {:.0}°, where under {:.0}° of extra turning was expected",

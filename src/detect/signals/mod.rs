@@ -1,94 +1,121 @@
-//! The questions asked of every voyage, and their answers before calibration.
+//! The questions asked of every vessel, and their answers before calibration.
+//!
+//! A new signal is a file with a [`Spec`], and its line in the list below.
 
+mod ashore;
+mod calm;
+mod circling;
 mod contradiction;
+mod diversion;
+mod erratic_speed;
 mod flow;
+mod frozen;
+mod interference;
+mod lasting;
+mod leap;
+mod loitering;
+mod lying;
 mod manoeuvre;
-mod pacing;
 mod scene;
 mod silence;
-mod weight;
+mod slowing;
+mod stop;
+mod track_end;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::scene::Scene;
+pub use self::calm::Calm;
+pub use self::interference::{FalsePosition, Interference};
+pub use self::scene::{Expectations, VesselScene, VoyageScene};
+use crate::baseline::Logbook;
 use crate::detect::Kind;
 use crate::geo::LonLat;
 
-pub const ALL: [fn(&Scene) -> Vec<Hit>; 5] =
-    [manoeuvre::hits, pacing::hits, contradiction::hits, silence::hits, flow::hits];
+macro_rules! signals {
+    ($($name:ident => $spec:path,)*) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, strum::EnumIter)]
+        #[serde(rename_all = "kebab-case")]
+        pub enum Signal { $($name,)* }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, strum::EnumIter)]
-#[serde(rename_all = "kebab-case")]
-pub enum Signal {
-    Course,
-    Speed,
-    Turning,
-    /// Long legs, up and down.
-    Pacing,
-    /// Positions displaced across the reported course.
-    Sideways,
-    /// Positions displaced along it.
-    Lengthways,
-    Silence,
-    WrongWay,
-    OffLane,
+        impl Signal {
+            pub fn spec(self) -> &'static Spec {
+                match self { $(Self::$name => &$spec,)* }
+            }
+        }
+    };
 }
 
-impl Signal {
-    pub fn kind(self) -> Kind {
-        match self {
-            Self::Course => Kind::Course,
-            Self::Speed => Kind::Speed,
-            Self::Turning | Self::Pacing => Kind::Turning,
-            Self::Sideways | Self::Lengthways => Kind::Contradiction,
-            Self::Silence => Kind::Silence,
-            Self::WrongWay => Kind::WrongWay,
-            Self::OffLane => Kind::OffLane,
-        }
-    }
+signals! {
+    Course => manoeuvre::COURSE,
+    Speed => manoeuvre::SPEED,
+    Turning => manoeuvre::TURNING,
+    WrongWay => flow::WRONG_WAY,
+    OffLane => flow::OFF_LANE,
+    Stop => stop::STOP,
+    Slowing => slowing::SLOWING,
+    Loitering => loitering::LOITERING,
+    Diversion => diversion::DIVERSION,
+    Silence => silence::SILENCE,
+    TrackEnd => track_end::TRACK_END,
+    Sideways => contradiction::SIDEWAYS,
+    Lengthways => contradiction::LENGTHWAYS,
+    Frozen => frozen::FROZEN,
+    Circling => circling::CIRCLING,
+    Leap => leap::LEAP,
+    ErraticSpeed => erratic_speed::ERRATIC_SPEED,
+    Ashore => ashore::ASHORE,
+    Interference => interference::INTERFERENCE,
+}
 
-    /// The height of an event that is only just worth a remark.
-    pub fn slightest(self) -> f64 {
-        match self {
-            // Six minutes' silence under perfect reception.
-            Self::Silence => -5.3,
-            _ => 0.0,
-        }
-    }
-
+pub struct Spec {
+    pub reads: Reads,
+    /// The log score that ordinary traffic in general reaches once in 100 hours under way. It sets the signal's scale
+    /// until these waters have enough history of their own.
+    pub once_in_100_hours: f64,
+    /// The rise in its log score over which such hits grow rarer by a factor of e.
+    pub slope: f64,
     /// Its share of the alarms, against the others'.
-    pub fn share(self) -> f64 {
-        match self {
-            // Late reports look just like this.
-            Self::Lengthways => 0.25,
-            // Most of these are trawlers that report no type.
-            Self::Pacing => 0.25,
-            // Turning and off-lane see many of the same events.
-            Self::Course | Self::WrongWay => 0.5,
-            Self::Speed | Self::Turning | Self::Sideways => 1.0,
-            // These have no other signal to bear them out, and innocent ones are common.
-            Self::OffLane => 1.5,
-            Self::Silence => 2.5,
-        }
-    }
+    pub share: f64,
+    /// Whether doing it at one place again and again makes it ordinary for that vessel.
+    pub can_be_habit: bool,
 }
 
-/// One signal's peak in one voyage.
+/// What a signal is given.
+pub enum Reads {
+    /// One voyage, with the forecast from each of its steps.
+    Forecasts(fn(&VoyageScene) -> Vec<Hit>),
+    /// All of a vessel's voyages, with what is ordinary in these waters.
+    Vessel(fn(&VesselScene) -> Vec<Hit>),
+    /// The vessel's reports alone, for false positions. Many vessels' hits together are interference.
+    Reports(fn(&Logbook) -> Vec<Hit>),
+}
+
+/// One signal's peak for one vessel.
 #[derive(Debug, Clone)]
 pub struct Hit {
-    pub signal: Signal,
+    pub kind: Kind,
     pub start: f64,
     pub end: f64,
     pub at: LonLat,
-    /// A natural logarithm: only its order among the same signal's heights means anything.
+    /// How unusual it is, as a natural logarithm on the signal's own scale.
     pub log_score: f32,
+    /// How many times sooner an analyst would want to see it than a passing manoeuvre that is as rare.
+    pub consequence: f32,
     pub reason: String,
     /// History is too thin here to say what is usual.
     pub thin: bool,
+    /// The MMSIs of the other vessels in it.
+    pub others: Vec<u64>,
+}
+
+impl Hit {
+    fn new(kind: Kind, [start, end]: [f64; 2], at: LonLat, log_score: f32, reason: String) -> Self {
+        Self { kind, start, end, at, log_score, consequence: 1.0, reason, thin: false, others: Vec::new() }
+    }
 }
 
 /// Describes each peak that no higher peak's event, with `margin` seconds around it, already covers.
-pub fn events<P>(mut peaks: Vec<(f32, f64, P)>, margin: f64, describe: impl Fn(f32, P) -> Hit) -> Vec<Hit> {
+fn events<P>(mut peaks: Vec<(f32, f64, P)>, margin: f64, describe: impl Fn(f32, P) -> Hit) -> Vec<Hit> {
     peaks.retain(|(log_score, ..)| log_score.is_finite());
     peaks.sort_by(|a, b| b.0.total_cmp(&a.0));
     let (mut hits, mut covered) = (Vec::new(), rustc_hash::FxHashSet::default());
@@ -101,4 +128,9 @@ pub fn events<P>(mut peaks: Vec<(f32, f64, P)>, margin: f64, describe: impl Fn(f
         }
     }
     hits
+}
+
+/// Grows with a value from nothing, and levels off at `most`.
+pub(super) fn saturating(value: f32, most: f32) -> f32 {
+    value / (1.0 + value / most)
 }

@@ -1,74 +1,92 @@
-//! One voyage as the signals see it.
+//! What the signals are given to read.
 
-use crate::ais::{STEP, Step, UNDER_WAY, Vessel, Voyage};
-use crate::baseline::{NeighbourIndex, Output};
-use crate::model::{Forecaster, TrackForecast};
+use super::Calm;
+use crate::ais::{Cadence, Report, Step, Vessel, Voyage};
+use crate::baseline::{Episode, Logbook, NeighbourIndex, Output, WaitingPlaces};
+use crate::detect::Surroundings;
+use crate::model::TrackForecast;
 
-/// A vessel's temper is judged from blocks of this many steps, within this many seconds of an event.
-const BLOCK: usize = 10;
-const TEMPER_SPAN: f64 = 12.0 * 3600.0;
-/// Blocks this near an event, in seconds, may be part of it.
-const EVENT_SPAN: [f64; 2] = [600.0, 3600.0];
-
-pub struct Scene<'a> {
+pub struct VoyageScene<'a> {
     pub vessel: &'a Vessel,
     pub voyage: &'a Voyage,
-    /// The same vessel's next voyage.
-    pub next: Option<&'a Voyage>,
     pub history: &'a NeighbourIndex,
-    pub forecasts: Vec<TrackForecast>,
-    /// The time of each block under way, with the count of restless blocks up to and including it.
-    blocks: Vec<(f64, u32)>,
+    pub calm: &'a Calm,
+    /// With steps of a minute where the vessel was heard that often, and longer ones elsewhere.
+    pub forecasts: &'a [TrackForecast],
 }
 
-impl<'a> Scene<'a> {
-    pub fn new(forecaster: &'a Forecaster, vessel: &'a Vessel, voyage: &'a Voyage, next: Option<&'a Voyage>) -> Self {
-        let forecasts = forecaster.read(vessel, voyage, Step::steaming);
-        let (mut blocks, mut restless) = (Vec::new(), 0);
-        for track in forecasts.iter().map(|forecast| &forecast.track) {
-            for first in (0..track.steps.len().saturating_sub(BLOCK)).step_by(BLOCK) {
-                let span = first..=first + BLOCK;
-                let [slowest, fastest] = track.speeds(span.clone());
-                if fastest >= UNDER_WAY && track.observed_after[first] as usize >= BLOCK {
-                    restless += u32::from(track.turning(span) > 45.0 || slowest < 0.65 * fastest);
-                    blocks.push((track.steps[first].time + 0.5 * BLOCK as f64 * STEP, restless));
-                }
-            }
-        }
-        Self { vessel, voyage, next, history: forecaster.history(), forecasts, blocks }
-    }
+pub struct VesselScene<'a> {
+    pub log: &'a Logbook<'a>,
+    pub episodes: &'a [Episode],
+    pub history: &'a NeighbourIndex,
+    pub waiting: &'a WaitingPlaces,
+    pub surroundings: &'a Surroundings,
+    pub calm: &'a Calm,
+    pub expectations: &'a Expectations,
+}
 
-    /// The logarithm of a weight that falls from 1 as the vessel spends more of its day manoeuvring.
-    ///
-    /// This is what quiets a trawler or a whale watcher, whatever type it reports.
-    pub fn calm(&self, time: f64) -> f32 {
-        self.calm_without(time, [0.0; 2])
+impl VesselScene<'_> {
+    pub fn mmsi(&self) -> u64 {
+        self.log.vessel.mmsi
     }
+}
 
-    /// The same, leaving out the manoeuvre that begins at this time.
-    pub fn calm_otherwise(&self, time: f64) -> f32 {
-        self.calm_without(time, EVENT_SPAN)
-    }
+/// A report as the neighbour index is asked about it.
+pub fn step_of(report: &Report) -> Step {
+    Step { time: report.time, at: report.at, sog: report.sog, cog: report.cog, gap: 0.0 }
+}
 
-    fn calm_without(&self, event: f64, [before, after]: [f64; 2]) -> f32 {
-        let up_to = |time: f64| {
-            let count = self.blocks.partition_point(|block| block.0 < time);
-            [count as f32, count.checked_sub(1).map_or(0, |last| self.blocks[last].1) as f32]
-        };
-        let [a, b, c, d] = [-TEMPER_SPAN, -before, after, TEMPER_SPAN].map(|offset| up_to(event + offset));
-        let [all, restless] = [0, 1].map(|part| b[part] - a[part] + d[part] - c[part]);
-        -((restless + 0.2) / (all + 2.0) / 0.1).ln_1p()
-    }
+/// The little of each forecast that is kept for the signals that read a whole vessel.
+#[derive(Debug, Clone, Copy)]
+pub struct Expectation {
+    time: f64,
+    pub cadence: Cadence,
+    /// The share of its speed that the vessel might lose over the next 15 steps, within the 90% interval.
+    pub slowing: f32,
+    /// The degrees by which its course might change to port and to starboard, likewise.
+    pub altering: [f32; 2],
+    /// The epistemic uncertainty of the next position, in metres.
+    pub epistemic: f32,
+}
 
-    /// The greatest epistemic uncertainty of the next position between two times, in metres.
-    pub fn peak_epistemic(&self, start: f64, end: f64) -> Option<f32> {
-        let ahead = self.forecasts.iter().flat_map(|forecast| {
-            let steps = &forecast.track.steps;
-            let [first, last] = [start - STEP, end + STEP].map(|time| steps.partition_point(|step| step.time < time));
-            forecast.ahead[first..last.max(first)].iter().flatten()
+/// In order of time.
+#[derive(Debug, Default)]
+pub struct Expectations(Vec<Expectation>);
+
+impl Expectations {
+    /// From the forecasts of one voyage.
+    pub fn of(forecasts: &[TrackForecast]) -> Self {
+        let each = forecasts.iter().flat_map(|forecast| {
+            forecast.seen().map(|(_, step, ahead)| Expectation {
+                time: step.time,
+                cadence: forecast.track.cadence,
+                slowing: (-ahead.interval(Output::Speed(2))[0] / step.sog).clamp(0.0, 1.0),
+                altering: ahead.interval(Output::Course(2)),
+                epistemic: ahead.position_epistemic(),
+            })
         });
-        ahead
-            .map(|outlook| outlook.epistemic(Output::Along(0)).hypot(outlook.epistemic(Output::Across(0))))
-            .reduce(f32::max)
+        let mut all: Vec<Expectation> = each.collect();
+        all.sort_by(|a, b| a.time.total_cmp(&b.time));
+        Self(all)
+    }
+
+    /// Adds those of the vessel's next voyage.
+    pub fn extend(&mut self, next: Self) {
+        self.0.extend(next.0);
+    }
+
+    pub fn between(&self, start: f64, end: f64) -> &[Expectation] {
+        let [first, last] = [start, end].map(|time| self.0.partition_point(|known| known.time < time));
+        &self.0[first..last.max(first)]
+    }
+
+    /// The forecasts of the 30 steps before a time.
+    pub fn leading_to(&self, time: f64) -> &[Expectation] {
+        self.before(time).map_or(&[], |last| self.between(last.time - 30.0 * last.cadence.seconds(), time))
+    }
+
+    /// The last forecast made before a time, if its 15 steps reach that far.
+    pub fn before(&self, time: f64) -> Option<&Expectation> {
+        self.between(f64::MIN, time).last().filter(|last| time - last.time <= 15.0 * last.cadence.seconds())
     }
 }

@@ -1,108 +1,173 @@
 //! Did the vessel fall silent where it should have been heard?
 
-use super::scene::Scene;
-use super::{Hit, Signal, weight};
-use crate::ais::{Report, Step, UNDER_WAY, Voyage};
+use super::lasting::{BRISK, OPEN_SEA, bound_somewhere};
+use super::scene::step_of;
+use super::{Hit, Reads, Spec, VesselScene, saturating};
+use crate::ais::{Report, UNDER_WAY, Voyage, usual_interval};
 use crate::baseline::NEIGHBOURS;
-use crate::geo::{KNOT, NAUTICAL_MILE, is_land};
+use crate::detect::Kind;
+use crate::geo::{KNOT, NAUTICAL_MILE, distance_to_shore, is_land};
 use crate::stats::median;
 use crate::words;
 
-/// Twice the longest interval that the AIS standard allows between reports, in seconds.
-const SHORTEST: f64 = 360.0;
-/// A vessel unheard for longer than this has left, and come back.
-const LONGEST: f64 = 3.0 * 86_400.0;
-/// The vessel's own reception is judged over this many seconds on either side.
-const LISTENED: [f64; 3] = [300.0, 900.0, 3600.0];
-/// The gap that stands for no reception at all.
-const UNHEARD: f64 = 3600.0;
+pub const SILENCE: Spec =
+    Spec { reads: Reads::Vessel(hits), once_in_100_hours: -6.0, slope: 0.25, share: 1.3, can_be_habit: false };
 
-pub fn hits(scene: &Scene) -> Vec<Hit> {
-    let voyage = scene.voyage;
-    let within = voyage.reports.windows(2).map(|leg| (&leg[0], &leg[1], voyage));
-    let between = voyage.reports.last().zip(scene.next).map(|(last, next)| (last, &next.reports[0], next));
-    within.chain(between).filter_map(|(last, next, resumed)| hit(scene, last, next, resumed)).collect()
+/// The times here suit a vessel heard at least once in this many seconds. They grow in step with longer intervals.
+const DENSE: f64 = 120.0;
+/// Twice the longest interval that the AIS standard allows between reports, in seconds.
+pub const SHORTEST: f64 = 360.0;
+/// A vessel unheard for more seconds than this has left, and come back.
+pub const LONGEST: f64 = 3.0 * 86_400.0;
+/// Seconds of silence from which a vessel is dark, however much longer it lasts.
+const DARK: f64 = 900.0;
+/// The vessel's own reception is judged over so many seconds on either side, with these weights.
+const LISTENED: [(f64, f32); 3] = [(300.0, 0.6), (900.0, 0.25), (3600.0, 0.15)];
+/// The gap that stands for no reception at all, and the one below which reception is no better, in seconds.
+const UNHEARD: f64 = 3600.0;
+const CRISP: f64 = 30.0;
+/// Exponents: of the length, of the vessel's own reception, of others' there, and of its calm and speed.
+const LENGTH: f32 = 0.7;
+const OWN_RECEPTION: f32 = 0.7;
+const LOCAL_RECEPTION: f32 = 0.35;
+const CALM: f32 = 0.3;
+/// The exponent of how far its type is expected to keep going.
+const TRADE: f32 = 0.15;
+/// How likely it is that a vessel cannot be heard where none has been.
+const DOUBT: f32 = 0.5;
+/// Metres from the shore within which a vessel may be making for a berth.
+const HARBOUR: f64 = 2.0 * NAUTICAL_MILE;
+/// Seconds of silence that double its consequence.
+const LONG_SILENCE: f64 = 1800.0;
+/// What each of the first hours of passage lost unseen adds to that, and the hours at which it levels off.
+const CONSEQUENCE_AN_HOUR: f32 = 0.3;
+const LONG_TROUBLE: f32 = 12.0;
+
+fn hits(scene: &VesselScene) -> Vec<Hit> {
+    let voyages = scene.log.voyages;
+    let gaps = voyages.iter().enumerate().flat_map(|(i, voyage)| {
+        let within = voyage.reports.windows(2).enumerate().map(move |(last, leg)| (voyage, last, &leg[1], voyage));
+        within.chain(voyages.get(i + 1).map(|next| (voyage, voyage.reports.len() - 1, &next.reports[0], next)))
+    });
+    gaps.filter_map(|(voyage, last, next, resumed)| hit(scene, voyage, last, next, resumed)).collect()
 }
 
-fn hit(scene: &Scene, last: &Report, next: &Report, resumed: &Voyage) -> Option<Hit> {
+/// How many times longer than [`DENSE`] the vessel's usual interval was at a report, or 1.
+pub fn sparseness(voyage: &Voyage, report: usize) -> f64 {
+    (usual_interval(&voyage.reports, report) / DENSE).max(1.0)
+}
+
+fn hit(scene: &VesselScene, voyage: &Voyage, index: usize, next: &Report, resumed: &Voyage) -> Option<Hit> {
+    let last = &voyage.reports[index];
     let gap = next.time - last.time;
-    if !(SHORTEST..=LONGEST).contains(&gap) {
-        return None;
-    }
+    let unit = Some(gap).filter(|gap| (SHORTEST..=LONGEST).contains(gap)).map(|_| sparseness(voyage, index))?;
     let moved = last.at.distance(next.at);
-    if lay_at_a_berth(last, next, moved) {
+    if gap < SHORTEST * unit || lay_at_a_berth(last, next, moved) {
         return None;
     }
-    let own = [reception(scene.voyage, last.time, -1.0), reception(resumed, next.time, 1.0)];
+    let own = [reception(voyage, last.time, -1.0, unit), reception(resumed, next.time, 1.0, unit)];
+    let ordinary = (0.5 * (gap / unit).min(UNHEARD)).ln() as f32;
+    if own[0].max(own[1]) > ordinary {
+        return None;
+    }
     let midway = Report { at: last.at.towards(next.at, 0.5), ..*last };
-    let places = [last, &midway].map(|report| place(scene, report));
-
-    if own[0].max(own[1]).max(places[0].0) > (0.5 * gap.min(UNHEARD)).ln() as f32 {
+    let mine = 0.5 * (own[0] + own[1]);
+    let places = [last, &midway].map(|report| others_reception(scene, report, unit, mine, DOUBT));
+    if places[0].0 > ordinary {
         return None;
     }
-    let (mine, theirs) = (0.5 * (own[0] + own[1]), 0.5 * (places[0].0 + places[1].0));
-    let pace = (last.sog.max(next.sog) / 10.0).clamp(0.2, 1.0).ln();
-    // Short gaps are routine. Well past a quarter of an hour, a vessel is dark however long it lasts.
-    let length = -(900.0 / gap as f32).powi(2).ln_1p();
-    let log_score = weight::SILENCE_LENGTH * length - weight::OWN_RECEPTION * mine - weight::LOCAL_RECEPTION * theirs
-        + weight::CALM_SILENCE * (scene.calm(last.time) + pace);
+    let pace = (last.sog.max(next.sog) / BRISK).clamp(0.2, 1.0).ln();
+    let factors = [
+        -LENGTH * (DARK * unit / gap).powi(2).ln_1p() as f32,
+        -OWN_RECEPTION * mine,
+        -LOCAL_RECEPTION * 0.5 * (places[0].0 + places[1].0),
+        CALM * (scene.calm.around(last.time) + pace) + TRADE * bound_somewhere(scene.log.vessel),
+    ];
 
-    let heard = scene.voyage.between(last.time - LISTENED[1], last.time);
-    let interval = median(heard.windows(2).map(|leg| leg[1].time - leg[0].time))?;
-    let thin = places[0].1 < 1.0;
-    let others = if thin {
-        String::new()
-    } else {
-        format!(" and others' longest gaps here are about {}", words::duration(places[0].0.exp().into()))
+    // What it did unseen matters more than for how long it was unseen.
+    let expected = f64::from(last.sog.min(next.sog)) * KNOT * gap;
+    let is_offshore = || {
+        [last, &midway, next]
+            .iter()
+            .all(|report| !is_land(report.at) && distance_to_shore(report.at, OPEN_SEA) >= OPEN_SEA)
     };
+    let lost =
+        Some(gap * (1.0 - moved / expected.max(1.0))).filter(|&lost| lost > (0.25 * gap).max(1800.0) && is_offshore());
+    let consequence = 1.0
+        + (gap / unit / LONG_SILENCE).min(1.0) as f32
+        + lost
+            .filter(|_| scene.log.is_merchant())
+            .map_or(0.0, |seconds| CONSEQUENCE_AN_HOUR * saturating(seconds as f32 / 3600.0, LONG_TROUBLE));
+
+    let thin = places[0].1 < 1.0;
+    let others =
+        format!(" and others' longest gaps here are about {}", words::duration(unit * f64::from(places[0].0.exp())));
     let reason = format!(
-        "Silent for {} over {}, when it had been heard every {}{others}",
+        "Silent for {} over {}, when it had been heard every {}{}{}",
         words::duration(gap),
         words::distance(moved),
-        words::duration(interval.max(1.0))
+        words::duration(interval_before(voyage, last.time, unit)?),
+        if thin { "" } else { &others },
+        lost.map_or(String::new(), |seconds| format!(
+            ". It lost about {} of passage meanwhile",
+            words::duration(seconds)
+        )),
     );
-    Some(Hit { signal: Signal::Silence, start: last.time, end: next.time, at: last.at, log_score, reason, thin })
+    Some(Hit {
+        consequence,
+        thin,
+        ..Hit::new(Kind::Silence, [last.time, next.time], last.at, factors.iter().sum(), reason)
+    })
+}
+
+/// The median seconds between the vessel's reports before a time.
+pub fn interval_before(voyage: &Voyage, time: f64, unit: f64) -> Option<f64> {
+    let heard = voyage.between(time - LISTENED[1].0 * unit, time);
+    median(heard.windows(2).map(|leg| (leg[1].time - leg[0].time).max(1.0)))
 }
 
 /// Switching off at a berth is nobody's business. At sea, going dark and getting nowhere is.
-fn lay_at_a_berth(last: &Report, next: &Report, moved: f64) -> bool {
+pub fn lay_at_a_berth(last: &Report, next: &Report, moved: f64) -> bool {
     let stayed = last.sog.min(next.sog) < 3.0 * UNDER_WAY && moved < 0.5 * NAUTICAL_MILE;
-    let inshore = |report: &Report| {
-        let around = (0..8).map(|point| (45.0 * f64::from(point)).to_radians().sin_cos());
-        around.map(|(sin, cos)| report.at.moved([sin, cos].map(|part| 0.5 * NAUTICAL_MILE * part))).any(is_land)
-    };
+    // In a longer silence it may have gone further in.
+    let reach = (KNOT * (next.time - last.time)).clamp(0.5 * NAUTICAL_MILE, HARBOUR);
+    let inshore = |report: &Report| is_land(report.at) || distance_to_shore(report.at, reach) < reach;
     stayed || (moved < KNOT * (next.time - last.time) && inshore(last) && inshore(next))
 }
 
-/// The logarithm of the gap that the vessel's own reception, on one `side` of a time, makes unremarkable.
+/// The logarithm of the gap, in `unit`s of seconds, that the vessel's own reception on one `side` of a time makes
+/// unremarkable.
 ///
 /// A signal that fades out grows ragged first. One that is switched off stops crisply, however seldom it was logged.
-fn reception(voyage: &Voyage, time: f64, side: f64) -> f32 {
+pub fn reception(voyage: &Voyage, time: f64, side: f64, unit: f64) -> f32 {
     let gaps = |seconds: f64| {
-        let (start, end, reports) = (time.min(time + side * seconds), time.max(time + side * seconds), &voyage.reports);
+        let far = time + side * seconds * unit;
+        let (start, end, reports) = (time.min(far), time.max(far), &voyage.reports);
         let first = reports.partition_point(|report| report.time <= start).saturating_sub(1);
         let legs = reports[first..].windows(2).take_while(move |leg| leg[0].time < end);
         let beyond = (start < voyage.start() || end > voyage.end()).then_some(UNHEARD);
-        legs.map(|leg| (leg[1].time - leg[0].time).min(UNHEARD)).chain(beyond)
+        legs.map(|leg| ((leg[1].time - leg[0].time) / unit).min(UNHEARD)).chain(beyond)
     };
-    let level = |gap: f64| gap.hypot(30.0).ln() as f32;
-    let longest = LISTENED.map(|seconds| level(gaps(seconds).fold(0.0, f64::max)));
-    let usual = level(median(gaps(LISTENED[1])).unwrap_or(UNHEARD));
-    let ragged = 0.6 * longest[0] + 0.25 * longest[1] + 0.15 * longest[2];
+    let level = |gap: f64| gap.hypot(CRISP).ln() as f32;
+    let ragged: f32 = LISTENED.iter().map(|&(seconds, weight)| weight * level(gaps(seconds).fold(0.0, f64::max))).sum();
+    let usual = level(median(gaps(LISTENED[1].0)).unwrap_or(UNHEARD));
     ragged - 0.3 * (usual - level(0.0))
 }
 
-/// The mean logarithm of other vessels' longest gaps from here on, and how many vessels that rests on.
-fn place(scene: &Scene, report: &Report) -> (f32, f32) {
-    let step = Step { time: report.time, at: report.at, sog: report.sog, cog: report.cog, gap: 0.0 };
+/// The mean logarithm of other vessels' longest gaps from a report on, and how many vessels that rests on.
+///
+/// Water in which nobody was heard may be water in which nobody can be, so with no other vessel it lies the share
+/// `doubt` of the way from the vessel's `own` reception to none.
+pub fn others_reception(scene: &VesselScene, report: &Report, unit: f64, own: f32, doubt: f32) -> (f32, f32) {
     let (mut total, mut sum) = (0.0, 0.0);
-    for precedent in scene.history.precedents(scene.vessel.mmsi, &step, 2 * NEIGHBOURS) {
+    for precedent in scene.history.precedents(scene.mmsi(), &step_of(report), 2 * NEIGHBOURS) {
         // Reception changes more slowly from place to place than habits of steering do.
         let weight = 1.0 / (1.0 + (precedent.feature_distance / 4.0).powi(2));
-        (total, sum) = (total + weight, sum + weight * precedent.passage.longest_gap.hypot(60.0).ln());
+        let gap = (f64::from(precedent.passage.longest_gap) / unit).min(UNHEARD).hypot(2.0 * CRISP);
+        (total, sum) = (total + weight, sum + weight * gap.ln() as f32);
     }
-    // Water in which nobody was heard may be water in which nobody can be.
-    ((sum + 0.5 * UNHEARD.ln() as f32) / (total + 0.5), total)
+    let unknown = own + doubt * (UNHEARD.ln() as f32 - own);
+    ((sum + 0.5 * unknown) / (total + 0.5), total)
 }
 
 #[cfg(test)]

@@ -3,11 +3,11 @@
 use strum::IntoEnumIterator;
 
 use super::html::{Html, html, path, px};
-use crate::ais::{HEARD_GAP, STEP};
+use crate::ais::heard_runs;
 use crate::detect::Finding;
 use crate::export::entry::Illustration;
 use crate::geo::{turn, wrap_360};
-use crate::model::{Feature, NormalRange, Point};
+use crate::model::{Feature, Point};
 use crate::words;
 
 /// The plotting area's sides, in a picture of 230 by 112.
@@ -28,8 +28,8 @@ struct Curve {
     is_course: bool,
 }
 
-pub fn of(finding: &Finding, around: &Illustration, normal: Option<&NormalRange>) -> Html {
-    let heard = || around.track.chunk_by(|before, after| after.time - before.time <= HEARD_GAP);
+pub fn of(finding: &Finding, around: &Illustration) -> Html {
+    let heard = || heard_runs(&around.track);
     let speeds = heard().map(|run| run.iter().map(|report| [report.time, report.sog.into()]).collect()).collect();
     let first = around.track.first().map_or(0.0, |report| f64::from(report.cog));
     let mut course = first;
@@ -52,11 +52,17 @@ pub fn of(finding: &Finding, around: &Illustration, normal: Option<&NormalRange>
         let value = |point: &Point| Some([point.step.time, point.forecast?.epistemic[feature as usize].into()]);
         let values: Vec<[f64; 2]> =
             around.points.iter().filter_map(value).filter(|[_, value]| value.is_finite()).collect();
-        let normal =
-            normal.map(|normal| normal.epistemic[feature as usize]).map(|[low, _, high]| [low.into(), high.into()]);
+        let normal = around
+            .normal
+            .map(|normal| normal.epistemic[feature as usize])
+            .filter(|range| range[2] > 0.0)
+            .map(|[low, _, high]| [low.into(), high.into()]);
         Curve {
             title: format!("Uncertainty of {feature} ({})", feature.unit()),
-            runs: values.chunk_by(|before, after| after[0] - before[0] <= STEP).map(<[_]>::to_vec).collect(),
+            runs: values
+                .chunk_by(|before, after| after[0] - before[0] <= around.cadence.seconds())
+                .map(<[_]>::to_vec)
+                .collect(),
             holds: [0.0, normal.map_or(0.0, |[_, high]| high)],
             normal,
             is_course: false,

@@ -29,7 +29,7 @@ pub fn render(bundle: &ExportBundle, progress: &Progress) -> Result<String> {
     let overview = backdrop.and_then(chart::waters).map(|waters| maps.overview(waters, &chosen)).transpose()?;
     let sections = chosen.par_iter().filter_map(|&(rank, entry)| {
         let around = entry.illustration.as_ref()?;
-        Some(progress.advance(1).and_then(|()| section(bundle, &maps, rank, entry, around)))
+        Some(progress.advance(1).and_then(|()| section(&maps, rank, entry, around)))
     });
     let sections: Html = sections.collect::<Result<Vec<Html>>>()?.into_iter().collect();
     let samples = bundle.summary.files.iter().filter_map(|file| Sample::named(&file.name));
@@ -145,7 +145,7 @@ fn table(bundle: &ExportBundle, illustrated: &[(usize, &Entry)]) -> Html {
     )
 }
 
-fn section(bundle: &ExportBundle, maps: &Maps, rank: usize, entry: &Entry, around: &Illustration) -> Result<Html> {
+fn section(maps: &Maps, rank: usize, entry: &Entry, around: &Illustration) -> Result<Html> {
     let (finding, vessel) = (&entry.finding, &entry.vessel);
     let particulars = [
         Some(vessel.mmsi.to_string()),
@@ -166,7 +166,6 @@ fn section(bundle: &ExportBundle, maps: &Maps, rank: usize, entry: &Entry, aroun
         ("Signals", (!signals.is_empty()).then(|| signals.join(", "))),
         ("Zone", entry.zone.clone()),
     ]);
-    let normal = bundle.learned.as_ref().map(|learned| learned.normal_range(bundle.detector));
     Ok(html!(
         concat!(
             r#"<section id="finding-{0}"><h3><span class="number">{0}</span><span class="what">{1} <i>{2}</i></span>{3}</h3>"#,
@@ -181,7 +180,7 @@ fn section(bundle: &ExportBundle, maps: &Maps, rank: usize, entry: &Entry, aroun
         if entry.note.is_empty() { Html::default() } else { html!(r#"<p class="note">{}</p>"#, entry.note) },
         facts,
         maps.of_finding(entry, around)?,
-        curves::of(finding, around, normal.as_ref())
+        curves::of(finding, around)
     ))
 }
 

@@ -6,8 +6,9 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::ais::{Report, Traffic, UNDER_WAY, Voyage};
+use crate::ais::{Cadence, Report, Traffic, UNDER_WAY, Voyage};
 use crate::geo::{Area, DEGREE, EQUATOR, KNOT, NAUTICAL_MILE, Segment, Xy, simplify};
+use crate::stats::weighted_median;
 
 /// Samples taken from one region's traffic.
 const SAMPLES: f64 = 150_000.0;
@@ -40,7 +41,8 @@ impl Sailing {
     /// `None` if nothing is under way.
     pub fn of(traffic: &Traffic, reach: Option<f64>) -> Option<Self> {
         let pace = Pace::of(traffic)?;
-        let mut voyages: Vec<_> = traffic.voyages.par_iter().map(|voyage| Extent::of(voyage, pace)).collect();
+        let mut voyages: Vec<_> =
+            traffic.voyages.par_iter().map(|voyage| Extent::of(voyage, pace.for_voyage(voyage))).collect();
         let total: f64 = voyages.iter().map(|voyage| voyage.sailed).sum();
         let span = weighted_median(voyages.iter().map(|voyage| (voyage.span, voyage.sailed)).collect())?;
         let reach = reach.unwrap_or_else(|| reach_for(span));
@@ -52,7 +54,9 @@ impl Sailing {
             (voyage.first_sample, before) = (spacing - before % spacing, before + voyage.sailed);
         }
         let anchor = anchor(&voyages);
-        let sample = |(voyage, extent): (&Voyage, &Extent)| pace.sample(voyage, extent.first_sample, spacing, anchor);
+        let sample = |(voyage, extent): (&Voyage, &Extent)| {
+            pace.for_voyage(voyage).sample(voyage, extent.first_sample, spacing, anchor)
+        };
         let tracks = traffic.voyages.par_iter().zip(&voyages).map(sample).collect();
         Some(Self { tracks, spacing, reach, regions, anchor })
     }
@@ -99,6 +103,11 @@ impl Pace {
         let knots =
             weighted_median(legs.iter().map(|&(seconds, knots)| (knots, knots * seconds.min(heard))).collect())?;
         Some(Self { knots, heard })
+    }
+
+    /// The same, for a voyage that may be heard far less often than most.
+    fn for_voyage(self, voyage: &Voyage) -> Self {
+        Self { heard: self.heard.max(Cadence::of(&voyage.reports).seconds()), ..self }
     }
 
     /// The pairs of reports between which a vessel was under way, with the sailing that each counts for.
@@ -153,17 +162,6 @@ impl Extent {
         let span = Xy::new(area.width() * scale, area.north - area.south).length() * DEGREE;
         Self { centre, span, sailed, first_sample: 0.0 }
     }
-}
-
-/// Of values with their weights.
-fn weighted_median(mut values: Vec<(f64, f64)>) -> Option<f64> {
-    values.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut left = values.iter().map(|(_, weight)| weight).sum::<f64>() / 2.0;
-    let median = values.iter().find(|(_, weight)| {
-        left -= weight;
-        left < 0.0
-    });
-    median.map(|&(value, _)| value)
 }
 
 /// The effective number of squares, two spans wide, that voyages centre on. One area can straddle four squares by

@@ -1,7 +1,7 @@
 //! The network's forecasts along one track, in metres, degrees and knots.
 
-use crate::ais::{STEP, Step};
-use crate::baseline::{NeighbourStats, OUTPUTS, Output, POSITION_MINUTES, Track};
+use crate::ais::{Cadence, Step};
+use crate::baseline::{NeighbourStats, OUTPUTS, Output, POSITION_STEPS, Track};
 use crate::geo::wrap_360;
 use crate::model::net::Nig;
 use crate::model::{Ellipse, Forecast, Outlook, Point};
@@ -16,8 +16,9 @@ pub struct TrackForecast {
 /// The future as seen from one step.
 pub struct StepForecast {
     pub neighbours: NeighbourStats,
-    /// The epistemic uncertainty of the next quarter hour's course and speed, in units of 5° and of 5% of the speed.
+    /// The epistemic uncertainty of the next 15 steps' course and speed, in units of 5° and of 5% of the speed.
     pub epistemic_score: f32,
+    pub(super) cadence: Cadence,
     pub(super) beliefs: [Nig; OUTPUTS],
     /// Half the width of each 90% interval, on the network's scale.
     pub(super) spreads: [f32; OUTPUTS],
@@ -35,13 +36,13 @@ impl StepForecast {
     }
 
     pub fn expected(&self, output: Output) -> f32 {
-        output.unscale(self.beliefs[output.index()].gamma)
+        self.per_step(output) * output.unscale(self.beliefs[output.index()].gamma)
     }
 
     /// The interval that holds 90% of outcomes.
     pub fn interval(&self, output: Output) -> [f32; 2] {
         let (middle, spread) = (self.beliefs[output.index()].gamma, self.spreads[output.index()]);
-        [middle - spread, middle + spread].map(|end| output.unscale(end))
+        [middle - spread, middle + spread].map(|end| self.per_step(output) * output.unscale(end))
     }
 
     /// The epistemic standard deviation, in the output's own unit.
@@ -49,9 +50,19 @@ impl StepForecast {
         self.deviation(output, Nig::epistemic)
     }
 
+    /// The epistemic standard deviation of the next position, in metres.
+    pub fn position_epistemic(&self) -> f32 {
+        self.epistemic(Output::Along(0)).hypot(self.epistemic(Output::Across(0)))
+    }
+
+    /// The network gives distances for each minute of a step.
+    fn per_step(&self, output: Output) -> f32 {
+        if matches!(output, Output::Along(_) | Output::Across(_)) { self.cadence.minutes() as f32 } else { 1.0 }
+    }
+
     fn deviation(&self, output: Output, variance: fn(&Nig) -> f32) -> f32 {
         let belief = &self.beliefs[output.index()];
-        variance(belief).sqrt() * output.unit() * belief.gamma.clamp(-12.0, 12.0).cosh()
+        self.per_step(output) * variance(belief).sqrt() * output.unit() * belief.gamma.clamp(-12.0, 12.0).cosh()
     }
 
     fn next_step(&self, from: &Step) -> Forecast {
@@ -62,8 +73,9 @@ impl StepForecast {
             [(along * sin).hypot(across * cos), (along * cos).hypot(across * sin), cog.min(180.0), sog]
         };
         Forecast {
-            time: from.time + STEP,
-            at: from.reckon(1, [self.expected(Output::Along(0)), self.expected(Output::Across(0))]),
+            time: from.time + self.cadence.seconds(),
+            at: from
+                .reckon(self.cadence.minutes(), [self.expected(Output::Along(0)), self.expected(Output::Across(0))]),
             cog: wrap_360(f64::from(from.cog + self.expected(Output::Course(0)))) as f32 % 360.0,
             sog: (from.sog + self.expected(Output::Speed(0))).max(0.0),
             epistemic: by_feature(Nig::epistemic),
@@ -72,11 +84,12 @@ impl StepForecast {
     }
 
     fn ellipse(&self, from: &Step, horizon: usize) -> Ellipse {
-        let (minutes, axes) = (POSITION_MINUTES[horizon], [Output::Along(horizon), Output::Across(horizon)]);
+        let (minutes, axes) =
+            (POSITION_STEPS[horizon] * self.cadence.minutes(), [Output::Along(horizon), Output::Across(horizon)]);
         let intervals = axes.map(|axis| self.interval(axis));
         let [along, across] = intervals.map(|[low, high]| f64::from(high - low) / 2.0);
         Ellipse {
-            time: from.time + minutes as f64 * STEP,
+            time: from.time + 60.0 * minutes as f64,
             at: from.reckon(minutes, axes.map(|axis| self.expected(axis))),
             course: from.cog.into(),
             centre: from.reckon(minutes, intervals.map(|[low, high]| (low + high) / 2.0)),
@@ -102,7 +115,7 @@ impl TrackForecast {
     pub fn outlooks(&self) -> impl Iterator<Item = Outlook> {
         self.seen().map(|(_, from, outlook)| Outlook {
             from: *from,
-            ahead: (0..POSITION_MINUTES.len()).map(|horizon| outlook.ellipse(from, horizon)).collect(),
+            ahead: (0..POSITION_STEPS.len()).map(|horizon| outlook.ellipse(from, horizon)).collect(),
         })
     }
 }

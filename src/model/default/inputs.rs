@@ -28,7 +28,7 @@ impl<'a> Inputs<'a> {
             (Vec::with_capacity(steps.len()), Vec::with_capacity(steps.len()), [0.0; 2]);
         for (i, step) in steps.iter().enumerate() {
             let last = &steps[i.saturating_sub(1)];
-            let [along, across] = last.residual(i.min(1), step.at);
+            let [along, across] = track.residual(i.saturating_sub(1), i);
             let (sped, turned) = (step.sog - last.sog, turn(last.cog.into(), step.cog.into()) as f32);
             let metres_a_knot = (crate::geo::KNOT * crate::ais::STEP) as f32;
             total[0] += along - 0.5 * sped * metres_a_knot;

@@ -2,31 +2,28 @@
 
 mod forecast;
 mod inputs;
+mod predictor;
+mod reckoning;
 mod sample;
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use serde::{Deserialize, Serialize};
+use strum::IntoEnumIterator;
 
 pub use forecast::{StepForecast, TrackForecast};
 
 use self::inputs::{CONTEXT, INPUTS, Inputs, STEPS};
+use self::predictor::Predictor;
 use self::sample::Sampler;
-use super::net::{self, Head, Network, Nig, Shape, TrainSettings, Window, Windows};
+use super::net::{Head, Network, Nig, Shape, Window, Windows};
 use super::{Role, Split};
-use crate::ais::{Step, Traffic, Vessel, Voyage};
+use crate::ais::{Cadence, Step, Traffic, UNDER_WAY, Vessel, Voyage};
 use crate::baseline::{NEIGHBOURS, NeighbourIndex, NeighbourStats, OUTPUTS, Track};
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
 use crate::lanes::{Associator, LaneGraph};
 use crate::parts::{Parts, load_json, save_json};
-use crate::stats::quantile;
-use crate::words;
-
-const TRAINING_WINDOWS: usize = 300_000;
-const VALIDATION_WINDOWS: usize = 30_000;
-const LEAST_HOURS: f64 = 10.0;
-const LEAST_VESSELS: usize = 3;
-/// A small history is not gone through more often than this.
-const MOST_PASSES: usize = 8;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -35,6 +32,8 @@ pub struct ForecasterSettings {
     pub max_epochs: usize,
     /// The most windows drawn for one epoch.
     pub windows_per_epoch: usize,
+    /// Off, every forecast is dead reckoning: an ablation.
+    pub use_network: bool,
     /// Off, the forecaster is told nothing of the lanes: an ablation.
     pub use_lanes: bool,
     /// Off, the epistemic uncertainty before an event does not weigh on its score: an ablation.
@@ -49,6 +48,7 @@ impl Default for ForecasterSettings {
             hidden: 48,
             max_epochs: 20,
             windows_per_epoch: 100_000,
+            use_network: true,
             use_lanes: true,
             use_epistemic: true,
             use_intervals: true,
@@ -63,19 +63,20 @@ impl ForecasterSettings {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Fitted {
+struct Saved {
     lanes: LaneGraph,
     settings: ForecasterSettings,
-    /// What each output's 90% interval must be widened by to hold 90% of the held-out vessels' outcomes.
-    #[serde(rename = "stretch")]
-    conformal_scale: [f32; OUTPUTS],
+    conformal_scales: BTreeMap<Cadence, [f32; OUTPUTS]>,
+    networks: BTreeSet<Cadence>,
 }
 
 pub struct Forecaster {
-    network: Network,
+    /// A cadence that the history lacks is forecast by dead reckoning.
+    predictors: BTreeMap<Cadence, Predictor>,
     history: NeighbourIndex,
     associator: Associator,
-    fitted: Fitted,
+    lanes: LaneGraph,
+    settings: ForecasterSettings,
 }
 
 impl Forecaster {
@@ -87,51 +88,65 @@ impl Forecaster {
         previous: Option<&Self>,
         progress: &Progress,
     ) -> Result<Self> {
-        check_enough(traffic)?;
         let shape = shape(settings.hidden, lanes);
         shape.check()?;
         let (history, associator) = (NeighbourIndex::of(traffic, progress)?, Associator::new(lanes));
-        let sampler =
-            Sampler { traffic, history: &history, associator: settings.use_lanes.then_some(&associator), shape, seed };
-        let voyages =
-            |role| traffic.voyages.iter().filter(|v| split.role(traffic.vessel_of(v).mmsi) == role).collect::<Vec<_>>();
-        progress.stage("Choosing what to learn from", traffic.voyages.len() as u64);
-        let training = sampler.draw(&voyages(Role::Training), TRAINING_WINDOWS, true, progress)?;
-        let validation = sampler.draw(&voyages(Role::Validation), VALIDATION_WINDOWS, false, progress)?;
-
-        let warm = previous.filter(|old| old.network.shape().hidden == settings.hidden).map(|old| old.moved_to(lanes));
-        let schedule = TrainSettings {
-            learning_rate: 0.006,
-
-            max_epochs: if warm.is_some() { settings.max_epochs.div_ceil(4) } else { settings.max_epochs },
-            windows_per_epoch: settings
-                .windows_per_epoch
-                .min(training.len() * MOST_PASSES / settings.max_epochs.max(1))
-                .max(1),
-            patience: 6,
-            seed,
-            ..TrainSettings::default()
-        };
-        let network = net::train("forecaster", shape, &schedule, &training, &validation, warm.as_ref(), progress)?;
-        let fitted = Fitted {
-            lanes: lanes.clone(),
-            settings: settings.clone(),
-            conformal_scale: conformal_scale(&network, &validation, settings),
-        };
-        Ok(Self { network, history, associator, fitted })
+        let sparse: Vec<_> = traffic.voyages.iter().map(|voyage| Cadence::of_sparse_part(&voyage.reports)).collect();
+        let mut predictors = BTreeMap::new();
+        for cadence in Cadence::iter().filter(|&cadence| cadence == Cadence::Minute || sparse.contains(&Some(cadence)))
+        {
+            let [training, held_out] = [Role::Training, Role::Validation].map(|role| {
+                let suited = traffic
+                    .voyages
+                    .iter()
+                    .zip(&sparse)
+                    .filter(|(_, own)| cadence == Cadence::Minute || **own == Some(cadence));
+                suited
+                    .map(|(voyage, _)| voyage)
+                    .filter(|voyage| split.role(traffic.vessel_of(voyage).mmsi) == role)
+                    .collect::<Vec<_>>()
+            });
+            let associator = settings.use_lanes.then_some(&associator);
+            let sampler = Sampler { traffic, history: &history, associator, shape, cadence, seed };
+            let warm = previous
+                .filter(|old| old.settings.hidden == settings.hidden)
+                .and_then(|old| old.moved_to(lanes, cadence));
+            predictors.insert(cadence, Predictor::train(&sampler, [&training, &held_out], settings, warm, progress)?);
+        }
+        Ok(Self { predictors, history, associator, lanes: lanes.clone(), settings: settings.clone() })
     }
 
-    /// The network, with each of the new lanes taking the embedding of the old lane that ran there.
-    fn moved_to(&self, lanes: &LaneGraph) -> Network {
+    /// A network, with each of the new lanes taking the embedding of the old lane that ran there.
+    fn moved_to(&self, lanes: &LaneGraph, cadence: Cadence) -> Option<Network> {
         let old = (0..lanes.edges.len()).map(|edge| {
             let [from, to] = lanes.ends(edge);
             self.associator.nearest(from.towards(to, 0.5), from.bearing(to) as f32).map(|fix| fix.edge + 1)
         });
-        self.network.with_categories(&[Some(0)].into_iter().chain(old).collect::<Vec<_>>())
+        Some(
+            self.predictor(cadence)
+                .network
+                .as_ref()?
+                .with_categories(&[Some(0)].into_iter().chain(old).collect::<Vec<_>>()),
+        )
+    }
+
+    fn predictor(&self, cadence: Cadence) -> &Predictor {
+        static UNCALIBRATED: Predictor = Predictor::UNCALIBRATED;
+        self.predictors.get(&cadence).unwrap_or(&UNCALIBRATED)
+    }
+
+    /// The cadences that the history had.
+    pub fn cadences(&self) -> impl Iterator<Item = Cadence> {
+        self.predictors.keys().copied()
+    }
+
+    /// Whether there was enough history to train a network at any cadence.
+    pub fn has_network(&self) -> bool {
+        self.predictors.values().any(|predictor| predictor.network.is_some())
     }
 
     pub fn lanes(&self) -> &LaneGraph {
-        &self.fitted.lanes
+        &self.lanes
     }
 
     pub fn history(&self) -> &NeighbourIndex {
@@ -139,36 +154,49 @@ impl Forecaster {
     }
 
     /// Forecasts from each `wanted` step of a voyage, on the calling thread.
-    pub fn read(&self, vessel: &Vessel, voyage: &Voyage, wanted: fn(&Step) -> bool) -> Vec<TrackForecast> {
-        Track::all_of(voyage).map(|track| self.read_track(vessel, track, wanted)).collect()
+    pub fn read(
+        &self,
+        vessel: &Vessel,
+        voyage: &Voyage,
+        cadence: Cadence,
+        wanted: impl Fn(&Step) -> bool,
+    ) -> Vec<TrackForecast> {
+        Track::all_of(voyage, cadence).map(|track| self.read_track(vessel, track, &wanted)).collect()
     }
 
-    fn read_track(&self, vessel: &Vessel, track: Track, wanted: fn(&Step) -> bool) -> TrackForecast {
-        let inputs = Inputs::new(&track, vessel.class(), self.fitted.settings.use_lanes.then_some(&self.associator));
+    /// Forecasts wherever the vessel was heard under way, each at the rate at which it was heard there.
+    pub fn read_under_way(&self, vessel: &Vessel, voyage: &Voyage) -> Vec<TrackForecast> {
+        let mut forecasts =
+            self.read(vessel, voyage, Cadence::Minute, |step| step.sog >= UNDER_WAY && step.observed(Cadence::Minute));
+        if let Some(sparse) = Cadence::of_sparse_part(&voyage.reports) {
+            let throughout = Cadence::of(&voyage.reports) == sparse;
+            let wanted = |step: &Step| {
+                step.sog >= UNDER_WAY && step.observed(sparse) && (throughout || !step.observed(Cadence::Minute))
+            };
+            forecasts.extend(self.read(vessel, voyage, sparse, wanted));
+        }
+        forecasts
+    }
+
+    fn read_track(&self, vessel: &Vessel, track: Track, wanted: impl Fn(&Step) -> bool) -> TrackForecast {
+        let inputs = Inputs::new(&track, vessel.class(), self.settings.use_lanes.then_some(&self.associator));
         let mut anchors: Vec<(usize, NeighbourStats)> = Vec::new();
         let mut asked: Option<(&Step, NeighbourStats)> = None;
         for (i, step) in track.steps.iter().enumerate().filter(|(_, step)| wanted(step)) {
             // The search costs more than the forecast, and its answer holds while the vessel has hardly moved or changed.
-            let neighbours = match asked {
-                Some((then, neighbours)) if self.alike(then, step) => neighbours,
-                _ => {
-                    asked
-                        .insert((
-                            step,
-                            NeighbourStats::of(step, &self.history.precedents(vessel.mmsi, step, NEIGHBOURS)),
-                        ))
-                        .1
-                }
-            };
+            let known = asked.filter(|(then, _)| self.alike(then, step));
+            let search = || (step, NeighbourStats::of(step, &self.history.precedents(vessel.mmsi, step, NEIGHBOURS)));
+            let neighbours = asked.insert(known.unwrap_or_else(search)).1;
             anchors.push((i, neighbours));
         }
         let anchors = Anchors { inputs: &inputs, anchors };
-        let (beliefs, settings) = (self.network.predict(&anchors), &self.fitted.settings);
+        let (predictor, settings) = (self.predictor(track.cadence), &self.settings);
+        let beliefs = predictor.predict(&shape(settings.hidden, &self.lanes), &anchors);
         let mut ahead: Vec<Option<StepForecast>> = track.steps.iter().map(|_| None).collect();
         for (&(i, neighbours), &beliefs) in anchors.anchors.iter().zip(beliefs.as_chunks::<OUTPUTS>().0) {
             let spreads =
-                std::array::from_fn(|output| settings.spread(&beliefs[output]) * self.fitted.conformal_scale[output]);
-            let outlook = StepForecast { neighbours, epistemic_score: 0.0, beliefs, spreads };
+                std::array::from_fn(|output| settings.spread(&beliefs[output]) * predictor.conformal_scale[output]);
+            let outlook = StepForecast { neighbours, epistemic_score: 0.0, cadence: track.cadence, beliefs, spreads };
             let epistemic_score =
                 if settings.use_epistemic { outlook.measure_epistemic_score(&track.steps[i]) } else { 0.0 };
             ahead[i] = Some(StepForecast { epistemic_score, ..outlook });
@@ -184,18 +212,46 @@ impl Forecaster {
     }
 
     pub fn save(&self, parts: &mut Parts) -> Result<()> {
-        self.network.save("forecaster", parts)?;
+        let mut networks = BTreeSet::new();
+        for (&cadence, network) in
+            self.predictors.iter().filter_map(|(cadence, it)| Some((cadence, it.network.as_ref()?)))
+        {
+            network.save(&part_name(cadence), parts)?;
+            networks.insert(cadence);
+        }
         self.history.save(parts)?;
-        save_json("forecaster", &self.fitted, parts)
+        let conformal_scales = self.predictors.iter().map(|(&cadence, it)| (cadence, it.conformal_scale)).collect();
+        save_json(
+            "forecaster",
+            &Saved { lanes: self.lanes.clone(), settings: self.settings.clone(), conformal_scales, networks },
+            parts,
+        )
     }
 
     pub fn load(parts: &Parts) -> Result<Self> {
-        let (network, fitted) = (Network::load("forecaster", parts)?, load_json::<Fitted>("forecaster", parts)?);
-        if *network.shape() != shape(network.shape().hidden, &fitted.lanes) {
-            return Err(Error::other("forecaster.safetensors does not fit forecaster.json"));
-        }
-        Ok(Self { network, history: NeighbourIndex::load(parts)?, associator: Associator::new(&fitted.lanes), fitted })
+        let Saved { lanes, settings, conformal_scales, networks } = load_json("forecaster", parts)?;
+        let shape = shape(settings.hidden, &lanes);
+        shape.check()?;
+        let predictor = |(cadence, conformal_scale)| {
+            let network = networks.contains(&cadence).then(|| Network::load(&part_name(cadence), parts)).transpose()?;
+            if network.as_ref().is_some_and(|network| *network.shape() != shape) {
+                return Err(Error::other(format!("{}.safetensors does not fit forecaster.json", part_name(cadence))));
+            }
+            Ok((cadence, Predictor { network, conformal_scale }))
+        };
+        let predictors = conformal_scales.into_iter().map(predictor).collect::<Result<_>>()?;
+        Ok(Self {
+            predictors,
+            history: NeighbourIndex::load(parts)?,
+            associator: Associator::new(&lanes),
+            lanes,
+            settings,
+        })
     }
+}
+
+fn part_name(cadence: Cadence) -> String {
+    if cadence == Cadence::Minute { "forecaster".into() } else { format!("forecaster-{}-min", cadence.minutes()) }
 }
 
 struct Anchors<'a> {
@@ -227,29 +283,4 @@ pub fn shape(hidden: usize, lanes: &LaneGraph) -> Shape {
         head: Head::Evidential,
         dropout: 0.0,
     }
-}
-
-fn check_enough(traffic: &Traffic) -> Result<()> {
-    let sailing = traffic.voyages.iter().filter(|voyage| voyage.hours_under_way() >= 0.25);
-    let vessels = sailing.map(|voyage| traffic.vessel_of(voyage).mmsi).collect::<std::collections::BTreeSet<_>>().len();
-    let hours = traffic.hours_under_way();
-    if vessels >= LEAST_VESSELS && hours >= LEAST_HOURS {
-        return Ok(());
-    }
-    Err(Error::other(format!(
-        "too little traffic to learn from: {} under way for {hours:.1} hours in all, where at least {LEAST_VESSELS} \
-         vessels and {LEAST_HOURS} hours are needed, with reports at most 10 minutes apart",
-        words::counted(vessels, "vessel")
-    )))
-}
-
-/// Split-conformal calibration of the 90% intervals.
-fn conformal_scale(network: &Network, validation: &Vec<Window>, settings: &ForecasterSettings) -> [f32; OUTPUTS] {
-    let beliefs = network.predict(validation);
-    std::array::from_fn(|output| {
-        let pairs =
-            validation.iter().zip(beliefs.as_chunks::<OUTPUTS>().0).map(|(w, b)| (w.targets[output], b[output]));
-        let misses = pairs.map(|(target, belief)| (target - belief.gamma).abs() / settings.spread(&belief));
-        quantile(&mut misses.filter(|miss| miss.is_finite()).collect::<Vec<_>>(), 0.9).unwrap_or(1.0)
-    })
 }

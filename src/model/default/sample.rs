@@ -5,7 +5,7 @@ use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
 use super::inputs::Inputs;
-use crate::ais::{Step, Traffic, Vessel, Voyage};
+use crate::ais::{Cadence, Step, Traffic, UNDER_WAY, Vessel, Voyage};
 use crate::baseline::{NEIGHBOURS, NeighbourIndex, NeighbourStats, Output, Track};
 use crate::error::Result;
 use crate::jobs::Progress;
@@ -20,6 +20,7 @@ pub struct Sampler<'a> {
     pub history: &'a NeighbourIndex,
     pub associator: Option<&'a Associator>,
     pub shape: Shape,
+    pub cadence: Cadence,
     pub seed: u64,
 }
 
@@ -29,8 +30,8 @@ impl Sampler<'_> {
     /// With `favour`, manoeuvres and places off the lanes are likelier to be drawn. The choice looks only at a window's
     /// past, so it does not bias what is learned about its future.
     pub fn draw(&self, voyages: &[&Voyage], most: usize, favour: bool, progress: &Progress) -> Result<Vec<Window>> {
-        let minutes: f64 = voyages.iter().map(|voyage| 60.0 * voyage.hours_under_way()).sum();
-        let chance = most as f64 / minutes.max(1.0);
+        let steps: f64 = voyages.iter().map(|voyage| self.steps_under_way(voyage)).sum();
+        let chance = most as f64 / steps.max(1.0);
         let drawn = voyages.par_iter().enumerate().map(|(i, voyage)| {
             let mut rng = StdRng::seed_from_u64(self.seed ^ (i as u64) << 20);
             let windows = self.draw_from(voyage, chance, favour, &mut rng);
@@ -39,10 +40,16 @@ impl Sampler<'_> {
         Ok(drawn.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 
+    fn steps_under_way(&self, voyage: &Voyage) -> f64 {
+        let legs =
+            voyage.reports.array_windows().filter(|[_, to]| to.sog >= UNDER_WAY).map(|[from, to]| to.time - from.time);
+        legs.filter(|&seconds| seconds <= self.cadence.longest_gap()).sum::<f64>() / self.cadence.seconds()
+    }
+
     fn draw_from(&self, voyage: &Voyage, chance: f64, favour: bool, rng: &mut StdRng) -> Vec<Window> {
         let vessel = self.traffic.vessel_of(voyage);
         let mut windows = Vec::new();
-        for track in Track::all_of(voyage) {
+        for track in Track::all_of(voyage, self.cadence) {
             let inputs = Inputs::new(&track, vessel.class(), self.associator);
             let mut idle = 0;
             for (i, step) in track.steps.iter().enumerate().take(track.steps.len() - 1) {
@@ -50,7 +57,7 @@ impl Sampler<'_> {
                 // A ship at rest teaches little after its first minutes, and there are weeks of them.
                 let skipped = idle > 10 && (idle > 600 || idle % 30 != 0);
                 let unusual = || inputs.lane(i).is_none() || track.turning(i.saturating_sub(10)..=i) > 10.0;
-                let weight = match (step.observed(), favour) {
+                let weight = match (step.observed(self.cadence), favour) {
                     (true, true) => {
                         if unusual() {
                             1.25
@@ -69,7 +76,7 @@ impl Sampler<'_> {
                 inputs.fill(i, &neighbours, &mut window);
                 for (output, target) in Output::all().zip(&mut window.targets) {
                     // The next step is forecast inside gaps too, as there is a row for it.
-                    let value = if output.minutes() == 1 {
+                    let value = if output.steps() == 1 {
                         Some(output.measure(&track, i, i + 1))
                     } else {
                         output.outcome(&track, i)
@@ -89,7 +96,7 @@ impl Sampler<'_> {
     ///
     /// A network is confidently wrong about motion unlike any it was shown. These teach it doubt there.
     fn disturbed(&self, steps: &[Step], vessel: &Vessel, neighbours: &NeighbourStats, rng: &mut StdRng) -> Window {
-        let (mut steps, metres) = (steps.to_vec(), 20.0 * 25.0_f64.powf(rng.random()));
+        let (mut steps, metres) = (steps.to_vec(), 20.0 * 25.0_f64.powf(rng.random()) * self.cadence.minutes() as f64);
         let (mut drift, mut offset) = ([0.0; 2], [0.0; 2]);
         let onset = rng.random_range(0..steps.len().saturating_sub(2).max(1));
         for step in &mut steps[onset..] {
@@ -97,7 +104,7 @@ impl Sampler<'_> {
             offset = [offset[0] + drift[0], offset[1] + drift[1]];
             step.at = step.at.moved(offset);
         }
-        let (at, track, mut window) = (steps.len() - 2, Track::new(steps), Window::new(&self.shape));
+        let (at, track, mut window) = (steps.len() - 2, Track::new(steps, self.cadence), Window::new(&self.shape));
         Inputs::new(&track, vessel.class(), self.associator).fill(at, neighbours, &mut window);
         for output in [Output::Along(0), Output::Across(0)] {
             window.targets[output.index()] = output.scale(output.measure(&track, at, at + 1));

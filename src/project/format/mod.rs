@@ -1,6 +1,7 @@
 //! The project file: a zip of JSON, GeoJSON, safetensors and Parquet. `docs/project-file.md` lists its entries.
 
 mod archive;
+mod version_1;
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -24,7 +25,7 @@ use crate::store::Dataset;
 
 pub const EXTENSION: &str = "wakeline";
 /// Raised whenever an older program would misread a file, or lose part of it by saving it again.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const MANIFEST: &str = "wakeline.json";
 
 /// The part of the manifest that every version shares.
@@ -136,21 +137,44 @@ impl Project {
             Ok(models) => project.models = models,
             Err(error) => return salvage(error, "train again to replace the models").map(|()| project),
         }
+        let is_outdated = project.learned().is_some_and(|learned| !learned.is_calibrated());
         for entry in &manifest.scores {
             match archive.scores(entry, &project) {
                 Ok(scores) => {
-                    _ = project.scores.insert((entry.traffic, entry.detector), (Shared::new(scores), entry.round))
+                    // An earlier detector's findings are shown, as stale.
+                    let round =
+                        entry.round.wrapping_sub(u32::from(is_outdated && entry.detector == Detector::Combined));
+                    project.scores.insert((entry.traffic, entry.detector), (Shared::new(scores), round));
                 }
                 Err(error) => salvage(error, "score again to replace these findings")?,
             }
         }
-        Ok(project)
+        let history = project.history().cloned();
+        project.calibrated(|| Ok(history), progress)
+    }
+
+    /// Brings models that an earlier detector calibrated up to date, from the history that they learned from.
+    fn calibrated(
+        mut self,
+        history: impl FnOnce() -> Result<Option<Arc<Dataset>>>,
+        progress: &Progress,
+    ) -> Result<Self> {
+        if let Some((learned, origin)) = self.models.as_mut().filter(|(learned, _)| !learned.0.is_calibrated())
+            && let Some(history) = history()?.filter(|history| history.id == origin.traffic)
+        {
+            *learned = Shared::new(Learned::clone(&learned.0).calibrated(&history.traffic, progress)?);
+        }
+        Ok(self)
     }
 
     /// Reads all but the traffic and its scores, which is enough to score other files. Never save the result.
     pub fn open_models(path: &Path, progress: &Progress) -> Result<Self> {
         let (mut archive, manifest) = Unpacker::open(path, progress)?;
-        Ok(Self { models: archive.models(&manifest)?, ..archive.basics(&manifest)? })
+        let project = Self { models: archive.models(&manifest)?, ..archive.basics(&manifest)? };
+        let history = || {
+            manifest.traffic.contains(&Set::History).then(|| archive.dataset(Set::History).map(Arc::new)).transpose()
+        };
+        project.calibrated(history, progress)
     }
 }
 
@@ -177,7 +201,10 @@ impl Unpacker<'_> {
     fn models(&mut self, manifest: &Manifest) -> Result<Option<(Shared<Learned>, ModelsOrigin)>> {
         let Some(origin) = &manifest.models_origin else { return Ok(None) };
         let parts = manifest.model_files.iter().map(|name| Ok((name.clone(), self.bytes(&format!("models/{name}"))?)));
-        let parts = parts.collect::<Result<BTreeMap<_, _>>>()?;
+        let mut parts = parts.collect::<Result<BTreeMap<_, _>>>()?;
+        if manifest.header.version == 1 {
+            version_1::upgrade_models(&mut parts).map_err(|error| self.damaged("models", error))?;
+        }
         let learned = Learned::load(&parts).map_err(|error| self.damaged("models", error))?;
         Ok(Some((Shared::new(learned), origin.clone())))
     }

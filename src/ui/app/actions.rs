@@ -90,7 +90,7 @@ impl App {
         }
     }
 
-    fn show(&mut self, step: Step) {
+    pub(super) fn show(&mut self, step: Step) {
         (self.step, self.following, self.preparing) = (step, false, true);
     }
 

@@ -173,6 +173,10 @@ impl App {
                 self.path_dialog = Some(PathDialog::new(ctx, request, folder.unwrap_or_default(), use_system));
             }
             Message::Fit(area) => self.map.fit(area),
+            Message::Inspect(finding) => {
+                self.show(Step::Review);
+                self.view(ctx, |steps, _, cx| steps.review.inspect(cx, *finding));
+            }
             Message::Say(tone, text) => self.toasts.add(ctx, tone, text),
             Message::Remember(key, value) => drop(self.preferences.remembered.insert(key, value)),
             Message::All(messages) => {

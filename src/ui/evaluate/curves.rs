@@ -6,7 +6,7 @@ use strum::IntoEnumIterator;
 use super::figure::{Axis, Chart, Figure, Look, Scale, Series};
 use super::task::Task;
 use super::{Page, detector_choice, learned_detectors};
-use crate::ais::{STEP, Traffic, UNDER_WAY};
+use crate::ais::{Cadence, STEP, Traffic, UNDER_WAY};
 use crate::detect::Detector;
 use crate::geo::Area;
 use crate::model::{Feature, Point};
@@ -181,7 +181,12 @@ impl Page for Curves {
         if let Some(track) = self.tracks.iter().find(|track| track.points.is_none()).filter(|_| self.task.is_idle()) {
             let (key @ (voyage, start), detector) = (track.key, self.detector);
             self.task.start(cx, move |project, _| {
-                let mut points = project.learned_for(Detector::Uncertainty)?.points(&traffic, voyage, detector);
+                let mut points = project.learned_for(Detector::Uncertainty)?.points(
+                    &traffic,
+                    &traffic.voyages[voyage],
+                    detector,
+                    Cadence::Minute,
+                );
                 points.retain(|point| (start..=start + SPAN).contains(&point.step.time));
                 Ok((key, points))
             });

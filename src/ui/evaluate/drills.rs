@@ -7,7 +7,7 @@ use super::figure::{Axis, Chart, Figure, Look, Scale, Series};
 use super::task::Task;
 use super::{Page, detector_choice, learned_detectors, percent};
 use crate::detect::{Detector, Thresholds};
-use crate::evaluate::{self, Drill, Incident, RATES, Reading};
+use crate::evaluate::{self, Drill, Incident, IncidentGroup, RATES, Reading};
 use crate::ui::wording::detector_title;
 use crate::ui::{Cx, widgets};
 use crate::words;
@@ -141,23 +141,28 @@ impl Page for Drills {
 
     fn figure(&self, cx: &Cx) -> Result<Figure, String> {
         let (drill, readings) = self.of(self.detector).ok_or_else(|| self.task.status())?;
-        let curve = |readings: &[Reading], incident: Option<Incident>| -> Vec<[f64; 2]> {
-            let share =
-                |reading: &Reading| incident.map_or_else(|| reading.mean(), |incident| reading.of(incident).share());
+        let curve = |readings: &[Reading], share: &dyn Fn(&Reading) -> Option<f64>| -> Vec<[f64; 2]> {
             RATES.iter().zip(readings).filter_map(|(&rate, reading)| Some([rate, share(reading)?])).collect()
         };
+        let chosen =
+            |reading: &Reading| self.incident.map_or_else(|| reading.mean(), |incident| reading.of(incident).share());
         let chart = |title: String, mut series: Vec<Series>| {
             series.retain(|series| !series.points.is_empty());
             let (x, y) = (Axis("Alarm rate, in 100 hours under way", Scale::Log), Axis("Share found", Scale::Share));
             Chart { title, x, y, series, marked: Some(cx.project.settings.thresholds.alarm_rate) }
         };
-        let kinds = Incident::iter()
-            .map(|kind| Series::new(kind.title(), Look::Nth(kind as usize), curve(readings, Some(kind))));
+        let kinds = IncidentGroup::iter().map(|group| {
+            Series::new(
+                group.to_string(),
+                Look::Nth(group as usize),
+                curve(readings, &|reading| reading.mean_of(Some(group))),
+            )
+        });
         let detectors = self.done.iter().map(|(drill, readings)| {
             Series::new(
                 detector_title(drill.detector()),
                 Look::Nth(drill.detector() as usize),
-                curve(readings, self.incident),
+                curve(readings, &chosen),
             )
         });
         Ok(Figure {
@@ -167,7 +172,7 @@ impl Page for Drills {
                 cx.project.tested_on()
             ),
             charts: vec![
-                chart(format!("{}, by incident", detector_title(self.detector)), kinds.collect()),
+                chart(format!("{}, by group of incidents", detector_title(self.detector)), kinds.collect()),
                 chart(
                     format!("{}, by detector", self.incident.map_or("Mean of all kinds", Incident::title)),
                     detectors.collect(),

@@ -217,7 +217,13 @@ impl Chart {
                     match run {
                         [] => {}
                         [_] => plot.points(Points::new(&series.name, run.to_vec()).color(colour).radius(3.5)),
-                        _ => plot.line(Line::new(&series.name, run.to_vec()).color(colour).width(1.8).style(style)),
+                        _ => plot.line(
+                            Line::new(&series.name, run.to_vec())
+                                .color(colour)
+                                .width(1.8)
+                                .style(style)
+                                .allow_band(false),
+                        ),
                     }
                 }
             }

@@ -1,4 +1,4 @@
-//! The Evaluate step: drills, forecast errors, classifier scores, and detectors and tracks side by side.
+//! The Evaluate step: drills, known incidents, forecast errors, classifier scores, and detectors and tracks side by side.
 
 mod classifiers;
 mod comparison;
@@ -6,6 +6,7 @@ mod curves;
 mod drills;
 mod figure;
 mod forecasts;
+mod incidents;
 mod task;
 
 use std::sync::{Arc, Weak};
@@ -24,6 +25,7 @@ use figure::{Camera, Figure};
 enum View {
     #[default]
     Drills,
+    Incidents,
     Forecasts,
     Classifiers,
     Comparison,
@@ -35,6 +37,7 @@ impl View {
     fn names(self) -> (&'static str, &'static str) {
         match self {
             Self::Drills => ("Drills", "drills"),
+            Self::Incidents => ("Known incidents", "known-incidents"),
             Self::Forecasts => ("Forecast errors", "forecast-errors"),
             Self::Classifiers => ("Classifiers", "classifiers"),
             Self::Comparison => ("Two detectors on the map", "two-detectors"),
@@ -63,6 +66,7 @@ pub struct EvaluateStep {
     /// What the results were measured on.
     basis: (Weak<Learned>, Weak<Traffic>),
     drills: drills::Drills,
+    incidents: incidents::Incidents,
     forecasts: forecasts::Forecasts,
     classifiers: classifiers::Classifiers,
     comparison: comparison::Comparison,
@@ -79,11 +83,16 @@ impl EvaluateStep {
     fn page(&mut self, view: View) -> &mut dyn Page {
         match view {
             View::Drills => &mut self.drills,
+            View::Incidents => &mut self.incidents,
             View::Forecasts => &mut self.forecasts,
             View::Classifiers => &mut self.classifiers,
             View::Comparison => &mut self.comparison,
             View::Curves => &mut self.curves,
         }
+    }
+
+    fn lists_incidents(&self) -> bool {
+        self.view == View::Incidents && self.incidents.is_ranked()
     }
 
     fn plots(&mut self, ui: &mut Ui, cx: &Cx) {
@@ -124,11 +133,11 @@ impl StepView for EvaluateStep {
 
     fn regions(&self, _: &Cx) -> Regions {
         let on_map = matches!(self.view, View::Comparison | View::Curves);
-        Regions { centre: !on_map, bottom: self.view == View::Curves, side: false }
+        Regions { centre: !on_map, bottom: self.view == View::Curves || self.lists_incidents(), side: false }
     }
 
     fn centre(&mut self, ui: &mut Ui, cx: &mut Cx) {
-        self.plots(ui, cx);
+        if self.lists_incidents() { self.incidents.table(ui, cx) } else { self.plots(ui, cx) }
     }
 
     fn bottom(&mut self, ui: &mut Ui, cx: &mut Cx) {

@@ -3,7 +3,7 @@
 use strum::IntoEnumIterator;
 
 use super::encounters::{Encounter, encounters};
-use crate::ais::{HEARD_GAP, STEP, Traffic, resample};
+use crate::ais::{Cadence, Traffic, Voyage, resample};
 use crate::detect::Detector;
 use crate::error::Result;
 use crate::geo::turn;
@@ -64,6 +64,8 @@ pub struct VoyageDetails {
     /// By [`Sheet`].
     pub sheets: [Vec<Strip>; 3],
     pub outlooks: Vec<Outlook>,
+    /// The length of the steps of both.
+    pub cadence: Cadence,
     pub encounters: Vec<Encounter>,
 }
 
@@ -72,51 +74,62 @@ impl VoyageDetails {
     pub fn of(
         project: &Project,
         traffic: &Traffic,
-        voyage: usize,
+        voyage: &Voyage,
         span: [f64; 2],
         progress: &Progress,
     ) -> Result<Self> {
-        let encounters = encounters(traffic, &traffic.voyages[voyage], span);
+        let (encounters, shown) = (encounters(traffic, voyage, span), voyage.between(span[0], span[1]));
         progress.check()?;
         let Some(learned) = project.learned() else {
-            let steps = resample(&traffic.voyages[voyage], STEP).into_iter().flatten();
+            let cadence = Cadence::of(shown);
+            let steps = resample(voyage, cadence.seconds()).into_iter().flatten();
             let points: Vec<Point> = steps.map(|step| Point { step, lane: None, forecast: None }).collect();
-            let motion = motion(&points, project.lanes().map(|lanes| Associator::new(lanes)));
-            return Ok(Self { sheets: [Vec::new(), Vec::new(), motion], outlooks: Vec::new(), encounters });
+            let motion =
+                motion(Steps { points: &points, cadence }, project.lanes().map(|lanes| Associator::new(lanes)));
+            return Ok(Self { sheets: [Vec::new(), Vec::new(), motion], outlooks: Vec::new(), cadence, encounters });
         };
         let chosen = project.settings.detector;
         let detector = if learned.detectors().contains(&chosen) { chosen } else { Detector::Combined };
-        let (points, normal) = (learned.points(traffic, voyage, detector), learned.normal_range(detector));
+        let cadence = learned.cadence(detector, shown);
+        let (points, normal) =
+            (&learned.points(traffic, voyage, detector, cadence), learned.normal_range(detector, cadence));
         progress.check()?;
+        let steps = Steps { points, cadence };
         let sheets = [
-            uncertainty(&points, |forecast| forecast.epistemic, normal.epistemic),
-            uncertainty(&points, |forecast| forecast.aleatoric, normal.aleatoric),
-            motion(&points, Some(Associator::new(learned.lanes()))),
+            uncertainty(steps, |forecast| forecast.epistemic, normal.epistemic),
+            uncertainty(steps, |forecast| forecast.aleatoric, normal.aleatoric),
+            motion(steps, Some(Associator::new(learned.lanes()))),
         ];
-        Ok(Self { sheets, outlooks: learned.outlooks(traffic, voyage), encounters })
+        Ok(Self { sheets, outlooks: learned.outlooks(traffic, voyage, cadence), cadence, encounters })
     }
 
     /// The latest forecast made at or just before a time.
     pub fn outlook_at(&self, time: f64) -> Option<&Outlook> {
         let latest = self.outlooks.partition_point(|outlook| outlook.from.time <= time).checked_sub(1)?;
-        Some(&self.outlooks[latest]).filter(|outlook| time - outlook.from.time <= 2.0 * STEP)
+        Some(&self.outlooks[latest]).filter(|outlook| time - outlook.from.time <= 2.0 * self.cadence.seconds())
     }
 }
 
+#[derive(Clone, Copy)]
+struct Steps<'a> {
+    points: &'a [Point],
+    cadence: Cadence,
+}
+
 /// Broken where the vessel was unheard, since a step there is only interpolated.
-fn curve(points: &[Point], mut value: impl FnMut(usize, &Point) -> Option<f64>) -> Vec<[f64; 2]> {
+fn curve(Steps { points, cadence }: Steps, mut value: impl FnMut(usize, &Point) -> Option<f64>) -> Vec<[f64; 2]> {
     let mut curve: Vec<[f64; 2]> = Vec::with_capacity(points.len());
     for (i, point) in points.iter().enumerate() {
-        if let Some(&[last, _]) = curve.last().filter(|last| point.step.time - last[0] > HEARD_GAP) {
+        if let Some(&[last, _]) = curve.last().filter(|last| point.step.time - last[0] > cadence.longest_gap()) {
             curve.push([last, f64::NAN]);
         }
-        let value = value(i, point).filter(|value| value.is_finite() && f64::from(point.step.gap) <= HEARD_GAP);
+        let value = value(i, point).filter(|value| value.is_finite() && point.step.observed(cadence));
         curve.push([point.step.time, value.unwrap_or(f64::NAN)]);
     }
     curve
 }
 
-fn uncertainty(points: &[Point], pick: fn(&Forecast) -> [f32; 4], normal: [[f32; 3]; 4]) -> Vec<Strip> {
+fn uncertainty(steps: Steps, pick: fn(&Forecast) -> [f32; 4], normal: [[f32; 3]; 4]) -> Vec<Strip> {
     let log = |value: f32| f64::from(value).log10();
     let strip = |feature: Feature| {
         let (i, [low, _, high]) = (feature as usize, normal[feature as usize]);
@@ -125,7 +138,7 @@ fn uncertainty(points: &[Point], pick: fn(&Forecast) -> [f32; 4], normal: [[f32;
             unit: feature.unit(),
             scale: Scale::Log,
             least_span: 0.5,
-            curve: curve(points, |_, point| Some(log(pick(point.forecast.as_ref()?)[i]))),
+            curve: curve(steps, |_, point| Some(log(pick(point.forecast.as_ref()?)[i]))),
             forecast: Vec::new(),
             normal: (low > 0.0).then(|| [log(low), log(high)]),
         }
@@ -133,7 +146,8 @@ fn uncertainty(points: &[Point], pick: fn(&Forecast) -> [f32; 4], normal: [[f32;
     Feature::iter().map(strip).collect()
 }
 
-fn motion(points: &[Point], lanes: Option<Associator>) -> Vec<Strip> {
+fn motion(steps: Steps, lanes: Option<Associator>) -> Vec<Strip> {
+    let points = steps.points;
     let unwrapped = points.iter().scan(0.0, |course, point| {
         *course += turn(*course, point.step.cog.into());
         Some(*course)
@@ -152,24 +166,24 @@ fn motion(points: &[Point], lanes: Option<Associator>) -> Vec<Strip> {
             name: "Speed",
             unit: "kn",
             least_span: 2.0,
-            curve: curve(points, |_, point| Some(point.step.sog.into())),
-            forecast: curve(points, |_, point| Some(point.forecast?.sog.into())),
+            curve: curve(steps, |_, point| Some(point.step.sog.into())),
+            forecast: curve(steps, |_, point| Some(point.forecast?.sog.into())),
             ..Strip::default()
         },
         Strip {
             name: "Course",
             scale: Scale::Compass,
             least_span: 20.0,
-            curve: curve(points, |i, _| Some(courses[i])),
-            forecast: curve(points, |i, point| Some(courses[i] + turn(courses[i], point.forecast?.cog.into()))),
+            curve: curve(steps, |i, _| Some(courses[i])),
+            forecast: curve(steps, |i, point| Some(courses[i] + turn(courses[i], point.forecast?.cog.into()))),
             ..Strip::default()
         },
         Strip {
             name: "Lane offset",
             unit: "m",
             least_span: 200.0,
-            curve: curve(points, |i, _| Some(lane(i)?.offset.into())),
-            forecast: curve(points, forecast_offset),
+            curve: curve(steps, |i, _| Some(lane(i)?.offset.into())),
+            forecast: curve(steps, forecast_offset),
             ..Strip::default()
         },
     ]

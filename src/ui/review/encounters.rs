@@ -1,6 +1,6 @@
 //! Who was near a vessel, and the closest approach of each.
 
-use crate::ais::{HEARD_GAP, Traffic, Voyage};
+use crate::ais::{Traffic, Voyage};
 use crate::geo::{NAUTICAL_MILE, closest_approach};
 
 /// Metres within which another vessel counts as near.
@@ -21,18 +21,12 @@ pub fn encounters(traffic: &Traffic, own: &Voyage, [start, end]: [f64; 2]) -> Ve
     let closest = others.filter_map(|(voyage, other)| {
         let shared = [start.max(own.start()).max(other.start()), end.min(own.end()).min(other.end())];
         let (time, metres) = nearest(own, other, shared)?;
-        let estimated = [own, other].iter().any(|voyage| !is_heard(voyage, time));
+        let estimated = [own, other].iter().any(|voyage| !voyage.is_heard_at(time));
         (metres <= NEAR).then_some(Encounter { voyage, time, metres, estimated })
     });
     let mut found: Vec<Encounter> = closest.collect();
     found.sort_by(|a, b| a.metres.total_cmp(&b.metres));
     found
-}
-
-pub fn is_heard(voyage: &Voyage, time: f64) -> bool {
-    let next = voyage.reports.partition_point(|report| report.time < time);
-    let before = &voyage.reports[next.saturating_sub(1)];
-    voyage.reports.get(next).is_some_and(|after| after.time == time || after.time - before.time <= HEARD_GAP)
 }
 
 fn nearest(own: &Voyage, other: &Voyage, [start, end]: [f64; 2]) -> Option<(f64, f64)> {

@@ -68,7 +68,9 @@ impl ReviewStep {
             (Page::Why, Some(finding)) => drop(pane.show(ui, |ui| self.why(ui, cx, finding))),
             (Page::Nearby, _) => drop(pane.show(ui, |ui| self.nearby(ui, cx, traffic))),
             (Page::Voyages, _) => self.voyages(ui, cx, traffic, pane, index),
-            _ => drop(pane.show(ui, |ui| particulars(ui, traffic, voyage, self.clock.time))),
+            _ => drop(pane.show(ui, |ui| {
+                particulars(ui, traffic, self.subject.as_ref().map_or(voyage, |it| it.track(traffic)), self.clock.time)
+            })),
         }
         if closed {
             self.choose_nothing(traffic);
@@ -110,8 +112,14 @@ impl ReviewStep {
             contribution(ui, kind, score, strongest, kind == finding.kind);
         }
         let hours = (100.0 / finding.rate).min(1e6);
-        let rarity = if hours < 1e6 { words::count(hours.round().max(1.0) as usize) } else { "over 1,000,000".into() };
-        widgets::fact(ui, "Ordinary traffic does this", format!("once in {rarity} h"));
+        // Two figures are as many as the rate is good for.
+        let step = 10_f64.powf((hours.log10().floor() - 1.0).max(0.0));
+        let rarity = if hours < 1e6 {
+            words::count(((hours / step).round() * step).max(1.0) as usize)
+        } else {
+            "over 1,000,000".into()
+        };
+        widgets::fact(ui, "A finding this pressing", format!("once in {rarity} h"));
         if let Some(epistemic) = finding.epistemic {
             widgets::fact(ui, "Epistemic uncertainty", format!("{epistemic:.1} × usual"));
         }
@@ -144,7 +152,7 @@ impl ReviewStep {
         }
         if let Some((i, met)) = chosen {
             subject.encounter = i;
-            let both = [subject.voyage, met.voyage].map(|voyage| traffic.voyages[voyage].at(met.time));
+            let both = [subject.track(traffic), &traffic.voyages[met.voyage]].map(|voyage| voyage.at(met.time));
             self.clock.go_to(met.time);
             self.fit(cx, both.into_iter().flatten().map(|step| step.at));
         }
@@ -188,7 +196,8 @@ fn particulars(ui: &mut Ui, traffic: &Traffic, voyage: &Voyage, time: Option<f64
         Some(width) => format!("{length:.0} × {width:.0} m"),
         None => format!("{length:.0} m"),
     });
-    let report = time.and_then(|time| voyage.between(time - ais::HEARD_GAP, time).last());
+    let report =
+        time.filter(|&time| voyage.is_heard_at(time)).and_then(|time| voyage.between(voyage.start(), time).last());
     let derived = |derived| if derived { " (derived)" } else { "" };
     let facts = [
         ("MMSI", Some(format!("{:09}", vessel.mmsi))),

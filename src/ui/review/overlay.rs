@@ -16,6 +16,8 @@ use crate::words;
 /// The map marks this many of the listed findings that are in view, and draws the stretches of the first few.
 const MOST_MARKS: usize = 300;
 const MOST_STRETCHES: usize = 60;
+/// Reports that outline a stretch that is not the chosen one, which may last for days.
+const SKETCHED: usize = 300;
 /// Points within which the pointer is on something.
 const REACH: f32 = 10.0;
 
@@ -87,7 +89,7 @@ impl ReviewStep {
         {
             let [start, end] = self.clock.view();
             let anchor = self.clock.time.unwrap_or((start + end) / 2.0);
-            if let Some(span) = passage(&traffic.voyages[subject.voyage], area, anchor) {
+            if let Some(span) = passage(subject.track(traffic), area, anchor) {
                 self.clock.set_view(span);
             }
         }
@@ -100,7 +102,10 @@ impl ReviewStep {
         let in_view: Vec<_> = in_view.filter(|(row, _)| self.row != Some(*row)).take(MOST_MARKS).collect();
         let fade = if self.subject.is_some() { 0.55 } else { 1.0 };
         for (_, listed) in in_view.iter().take(MOST_STRETCHES) {
-            canvas.track(&stretch(traffic, listed.finding), Stroke::new(2.0, flagged.gamma_multiply(fade)));
+            canvas.track(
+                &sketch(traffic, listed.finding.voyage, listed.finding),
+                Stroke::new(2.0, flagged.gamma_multiply(fade)),
+            );
         }
         for (_, listed) in in_view.iter().rev() {
             let point = canvas.project(listed.finding.at);
@@ -123,15 +128,17 @@ impl ReviewStep {
 
     fn paint_subject(&self, canvas: &mut Canvas, traffic: &Traffic) {
         let Some(subject) = &self.subject else { return };
-        let (voyage, chosen, [start, end]) =
-            (&traffic.voyages[subject.voyage], colour(canvas.palette.chosen), self.clock.view());
+        let (voyage, chosen, [start, end]) = (subject.track(traffic), colour(canvas.palette.chosen), self.clock.view());
         // A ferry's week would hide the one crossing that matters, so only the plotted part is drawn in full.
         canvas.track(&voyage.reports, Stroke::new(1.0, chosen.gamma_multiply(0.3)));
         canvas.track(&clipped(voyage, [start, end]), Stroke::new(2.0, chosen));
         canvas.legend(Symbol::Line(Stroke::new(2.0, chosen)), "Chosen track");
         if let Some(finding) = &subject.finding {
             let stroke = Stroke::new(3.5, colour(canvas.palette.flagged));
-            canvas.track(&stretch(traffic, finding), stroke);
+            canvas.track(&clipped(voyage, [finding.start, finding.end]), stroke);
+            for other in others(traffic, finding) {
+                canvas.track(&other, Stroke::new(2.0, stroke.color));
+            }
             canvas.legend(Symbol::Line(stroke), "Flagged stretch");
         }
         if let (Tool::Flag(Some(from)), Some(to)) = (&self.tool, self.hovered) {
@@ -152,7 +159,7 @@ impl ReviewStep {
     /// The time at which the plotted part of the chosen track passes under the pointer.
     fn time_on_track(&self, canvas: &Canvas, traffic: &Traffic, pointer: Pos2) -> Option<f64> {
         const SAMPLES: u32 = 1500;
-        let (voyage, [start, end]) = (&traffic.voyages[self.subject.as_ref()?.voyage], self.clock.view());
+        let (voyage, [start, end]) = (self.subject.as_ref()?.track(traffic), self.clock.view());
         let times = (0..=SAMPLES).map(|i| start + (end - start) * f64::from(i) / f64::from(SAMPLES));
         let apart = times.filter_map(|time| Some((canvas.project(voyage.at(time)?.at).distance(pointer), time)));
         apart.filter(|&(apart, _)| apart <= REACH).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, time)| time)
@@ -171,8 +178,30 @@ pub fn clipped(voyage: &Voyage, [start, end]: [f64; 2]) -> Vec<Report> {
     at(start).into_iter().chain(voyage.between(start, end).iter().copied()).chain(at(end)).collect()
 }
 
-fn stretch(traffic: &Traffic, finding: &Finding) -> Vec<Report> {
-    clipped(&traffic.voyages[finding.voyage], [finding.start, finding.end])
+/// A vessel's track during a finding, from one of its voyages on, in a bounded number of reports.
+fn sketch(traffic: &Traffic, first: usize, finding: &Finding) -> Vec<Report> {
+    let vessel = traffic.voyages[first].vessel;
+    let voyages =
+        traffic.voyages[first..].iter().take_while(|voyage| voyage.vessel == vessel && voyage.start() <= finding.end);
+    let outline = |voyage: &Voyage| {
+        let during = voyage.between(finding.start, finding.end);
+        match during.len().div_ceil(SKETCHED) {
+            0 | 1 => clipped(voyage, [finding.start, finding.end]),
+            stride => during.iter().step_by(stride).chain(during.last()).copied().collect(),
+        }
+    };
+    voyages.flat_map(outline).collect()
+}
+
+/// The tracks of the other vessels in a finding.
+fn others<'a>(traffic: &'a Traffic, finding: &'a Finding) -> impl Iterator<Item = Vec<Report>> + 'a {
+    let first_voyage = |&mmsi: &u64| {
+        let first = traffic.voyages.partition_point(|voyage| traffic.vessel_of(voyage).mmsi < mmsi);
+        let mut own =
+            (first..traffic.voyages.len()).take_while(|&i| traffic.vessel_of(&traffic.voyages[i]).mmsi == mmsi);
+        own.find(|&i| traffic.voyages[i].end() >= finding.start && traffic.voyages[i].start() <= finding.end)
+    };
+    finding.others.iter().take(MOST_STRETCHES).filter_map(first_voyage).map(|first| sketch(traffic, first, finding))
 }
 
 /// The start and end of the passage through an area that is nearest in time to `anchor`.
@@ -200,7 +229,7 @@ fn paint_outlook(canvas: &mut Canvas, voyage: &Voyage, outlook: &Outlook) {
             canvas.painter.circle_stroke(canvas.project(actual.at), 3.5, Stroke::new(1.5, ink));
         }
         if point.distance(labelled) > 60.0 {
-            let text = format!("+{:.0} min", (ahead.time - outlook.from.time) / 60.0);
+            let text = format!("+{}", words::lead_time(ahead.time - outlook.from.time));
             canvas.label(point + vec2(6.0, -6.0), Align2::LEFT_BOTTOM, text, ink);
             labelled = point;
         }

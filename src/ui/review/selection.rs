@@ -1,11 +1,12 @@
 //! The one selection that the list, the map and the plots share.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::details::VoyageDetails;
 use super::overlay::clipped;
 use super::{ReviewStep, Tool};
-use crate::ais::Traffic;
+use crate::ais::{Cadence, Traffic, Voyage};
 use crate::casebook::Stretch;
 use crate::detect::{Detector, Finding, Kind, Learned};
 use crate::geo::{Area, LonLat};
@@ -16,11 +17,16 @@ use crate::ui::{Cx, Message};
 /// Seconds shown on each side of a finding, in the plots and on the map.
 const PLOT_MARGIN: f64 = 1800.0;
 const MAP_MARGIN: f64 = 480.0;
+/// The steps shown on each side at least, and the seconds around a finding from which their length is judged.
+const LEAST_STEPS: f64 = 4.0;
+const SPARSE_AROUND: f64 = 12.0 * 3600.0;
 /// Metres shown around whatever the map is fitted to.
 const SURROUND: f64 = 500.0;
 
 pub struct Subject {
     pub voyage: usize,
+    /// The voyage with the next ones, where the finding lasts into them.
+    joined: Option<Arc<Voyage>>,
     pub finding: Option<Finding>,
     /// The times in which other vessels count as near.
     pub around: [f64; 2],
@@ -28,13 +34,17 @@ pub struct Subject {
     pub flagged: Vec<[f64; 2]>,
     pub details: Option<VoyageDetails>,
     pub worker: Option<Worker<VoyageDetails>>,
-    /// The models and detector that the details was asked of.
+    /// The models and detector that the details were asked of.
     asked: Option<(Option<Arc<Learned>>, Detector)>,
-    /// An index into the details's encounters.
+    /// An index into the details' encounters.
     pub encounter: usize,
 }
 
 impl Subject {
+    pub fn track<'a>(&'a self, traffic: &'a Traffic) -> &'a Voyage {
+        self.joined.as_deref().unwrap_or(&traffic.voyages[self.voyage])
+    }
+
     pub fn is_asked(&self) -> bool {
         self.asked.is_some()
     }
@@ -47,10 +57,29 @@ impl ReviewStep {
 
     pub(super) fn choose_row(&mut self, cx: &mut Cx, traffic: &Traffic, row: usize) {
         let Some(finding) = self.listing.get(row).map(|listed| listed.finding.clone()) else { return };
-        let (start, end) = (finding.start, finding.end);
-        let widened = |least: f64| [start - least.max(0.3 * (end - start)), end + least.max(0.3 * (end - start))];
-        self.choose(traffic, finding.voyage, Some(finding), widened(PLOT_MARGIN));
+        self.choose_finding(cx, traffic, finding);
         (self.row, self.place, self.list.reveal) = (Some(row), row, true);
+    }
+
+    /// Shows a finding, listed or not.
+    pub fn inspect(&mut self, cx: &mut Cx, finding: Finding) {
+        let Some(traffic) = self.traffic(cx).filter(|traffic| finding.voyage < traffic.voyages.len()) else { return };
+        self.refresh(cx, &traffic);
+        match self.listing.row_of(Stretch::of(&finding)) {
+            Some(row) => self.choose_row(cx, &traffic, row),
+            None => self.choose_finding(cx, &traffic, finding),
+        }
+    }
+
+    fn choose_finding(&mut self, cx: &mut Cx, traffic: &Traffic, finding: Finding) {
+        let (start, end) = (finding.start, finding.end);
+        let step =
+            Cadence::of(traffic.voyages[finding.voyage].between(start - SPARSE_AROUND, end + SPARSE_AROUND)).seconds();
+        let widened = |least: f64| {
+            let margin = least.max(0.3 * (end - start)).max(LEAST_STEPS * step);
+            [start - margin, end + margin]
+        };
+        self.choose(traffic, finding.voyage, Some(finding), widened(PLOT_MARGIN));
         self.clock.go_to(start);
         self.show_on_map(cx, traffic, widened(MAP_MARGIN));
     }
@@ -71,11 +100,22 @@ impl ReviewStep {
     }
 
     fn choose(&mut self, traffic: &Traffic, voyage: usize, finding: Option<Finding>, view: [f64; 2]) {
-        self.clock.reset([traffic.voyages[voyage].start(), traffic.voyages[voyage].end()]);
+        let track = traffic.voyage_until(voyage, finding.as_ref().map_or(f64::MIN, |finding| finding.end));
+        self.clock.reset([track.start(), track.end()]);
+        let joined = if let Cow::Owned(joined) = track { Some(Arc::new(joined)) } else { None };
         self.clock.set_view(view);
         let (around, flagged) = (self.clock.view(), self.flagged(voyage));
-        self.subject =
-            Some(Subject { voyage, finding, around, flagged, details: None, worker: None, asked: None, encounter: 0 });
+        self.subject = Some(Subject {
+            voyage,
+            joined,
+            finding,
+            around,
+            flagged,
+            details: None,
+            worker: None,
+            asked: None,
+            encounter: 0,
+        });
         (self.row, self.tool, self.map_is_steered) = (None, Tool::None, false);
     }
 
@@ -121,17 +161,24 @@ impl ReviewStep {
         }
     }
 
-    /// Asks for the chosen voyage's details whenever the models change, and takes it in.
+    /// Asks for the chosen voyage's details whenever the models change, and takes them in.
     pub(super) fn update_details(&mut self, cx: &mut Cx, traffic: &Arc<Traffic>) {
         let Some(subject) = &mut self.subject else { return };
         let (learned, detector) = (cx.project.learned(), cx.project.settings.detector);
         let asked = subject.asked.as_ref().map(|(learned, detector)| (learned.as_ref().map(Arc::as_ptr), *detector));
         if asked != Some((learned.map(Arc::as_ptr), detector)) {
-            let (project, traffic, voyage, span) =
-                (cx.project.clone(), traffic.clone(), subject.voyage, subject.around);
+            let (project, traffic, span) = (cx.project.clone(), traffic.clone(), subject.around);
+            let (voyage, joined) = (subject.voyage, subject.joined.clone());
             subject.asked = Some((learned.cloned(), detector));
-            subject.worker =
-                Some(cx.spawn(move |progress| VoyageDetails::of(&project, &traffic, voyage, span, progress)));
+            subject.worker = Some(cx.spawn(move |progress| {
+                VoyageDetails::of(
+                    &project,
+                    &traffic,
+                    joined.as_deref().unwrap_or(&traffic.voyages[voyage]),
+                    span,
+                    progress,
+                )
+            }));
         }
         if let Some(made) = subject.worker.as_ref().and_then(Worker::poll) {
             subject.worker = None;
@@ -144,7 +191,7 @@ impl ReviewStep {
 
     pub(super) fn show_on_map(&mut self, cx: &mut Cx, traffic: &Traffic, span: [f64; 2]) {
         if let Some(subject) = &self.subject {
-            self.fit(cx, clipped(&traffic.voyages[subject.voyage], span).into_iter().map(|report| report.at));
+            self.fit(cx, clipped(subject.track(traffic), span).into_iter().map(|report| report.at));
         }
     }
 
@@ -158,7 +205,7 @@ impl ReviewStep {
 
     /// Takes one end of a stretch that the analyst flags. The second end completes it.
     pub(super) fn flag_at(&mut self, cx: &mut Cx, traffic: &Traffic, time: f64) {
-        let Some(voyage) = self.subject.as_ref().map(|subject| &traffic.voyages[subject.voyage]) else { return };
+        let Some(voyage) = self.subject.as_ref().map(|subject| subject.track(traffic)) else { return };
         let time = time.round().clamp(voyage.start(), voyage.end());
         let Tool::Flag(Some(from)) = self.tool else {
             self.tool = Tool::Flag(Some(time));

@@ -3,7 +3,6 @@
 use eframe::egui::{Align2, Pos2, Rect, Stroke, vec2};
 
 use super::ReviewStep;
-use super::encounters::is_heard;
 use super::inspector::Page;
 use super::overlay::clipped;
 use crate::ais::{Traffic, UNDER_WAY, Voyage};
@@ -44,8 +43,7 @@ struct Ship {
 }
 
 impl Ship {
-    fn at(traffic: &Traffic, index: usize, time: f64) -> Option<Self> {
-        let voyage = &traffic.voyages[index];
+    fn at(voyage: &Voyage, index: usize, time: f64) -> Option<Self> {
         let step = voyage.at(time)?;
         let reported = voyage.between(time - 60.0, time).last().and_then(|report| report.heading);
         Some(Self {
@@ -61,9 +59,10 @@ impl ReviewStep {
     /// The ships in view that were being heard at the playhead.
     fn ships<'a>(&'a self, canvas: &Canvas, traffic: &'a Traffic, time: f64) -> impl Iterator<Item = Ship> + 'a {
         let area = canvas.area();
-        let ships = self.fleet.voyages.iter().filter_map(move |&voyage| Ship::at(traffic, voyage, time));
+        let ships =
+            self.fleet.voyages.iter().filter_map(move |&voyage| Ship::at(&traffic.voyages[voyage], voyage, time));
         ships
-            .filter(move |ship| area.contains(ship.at) && is_heard(&traffic.voyages[ship.voyage], time))
+            .filter(move |ship| area.contains(ship.at) && traffic.voyages[ship.voyage].is_heard_at(time))
             .take(MOST_SHIPS)
     }
 
@@ -76,8 +75,9 @@ impl ReviewStep {
     pub(super) fn paint_ships(&mut self, canvas: &mut Canvas, traffic: &Traffic) {
         let Some(time) = self.clock.time else { return };
         self.fleet.muster(traffic, time);
-        let (own, ink) = (self.subject.as_ref().map(|subject| subject.voyage), colour(canvas.palette.ink));
-        let others: Vec<Ship> = self.ships(canvas, traffic, time).filter(|ship| Some(ship.voyage) != own).collect();
+        let (own, ink) = (self.subject.as_ref().map(|subject| subject.track(traffic)), colour(canvas.palette.ink));
+        let is_other = |ship: &Ship| own.is_none_or(|own| own.vessel != traffic.voyages[ship.voyage].vessel);
+        let others: Vec<Ship> = self.ships(canvas, traffic, time).filter(is_other).collect();
         for ship in &others {
             let voyage = &traffic.voyages[ship.voyage];
             if others.len() <= MOST_WAKES && ship.under_way {
@@ -98,8 +98,10 @@ impl ReviewStep {
         if self.page == Page::Nearby {
             self.paint_closest_approach(canvas, traffic);
         }
-        if let Some(ship) = own.and_then(|own| Ship::at(traffic, own, time)) {
-            let heard = is_heard(&traffic.voyages[ship.voyage], time);
+        if let Some(subject) = &self.subject
+            && let Some(ship) = Ship::at(subject.track(traffic), subject.voyage, time)
+        {
+            let heard = subject.track(traffic).is_heard_at(time);
             let fill = colour(canvas.palette.chosen).gamma_multiply(if heard { 1.0 } else { 0.35 });
             canvas.ship(ship.at, ship.heading, 20.0, fill);
         }
@@ -110,7 +112,7 @@ impl ReviewStep {
         let met = subject.details.as_ref()?.encounters.get(subject.encounter)?;
         let (other, marking) = (&traffic.voyages[met.voyage], colour(canvas.palette.marking));
         canvas.track(&clipped(other, subject.around), Stroke::new(1.5, marking));
-        let ends = canvas.project_line([traffic.voyages[subject.voyage].at(met.time)?.at, other.at(met.time)?.at]);
+        let ends = canvas.project_line([subject.track(traffic).at(met.time)?.at, other.at(met.time)?.at]);
         let ends: [Pos2; 2] = ends.try_into().ok()?;
         canvas.dashes(ends, Stroke::new(2.0, marking));
         for end in ends {

@@ -94,7 +94,7 @@ pub fn sensitivity(ui: &mut Ui, detector: Detector, thresholds: &mut Thresholds)
 /// Kinds and ship types, folded away.
 pub fn refinements(ui: &mut Ui, detector: Detector, thresholds: &mut Thresholds) {
     if detector == Detector::Combined {
-        widgets::folded(ui, "Kinds of finding", |ui| kinds(ui, &mut thresholds.kind_weights));
+        widgets::folded(ui, "Kinds of finding", |ui| kinds(ui, thresholds));
     }
     match (thresholds.own.get(&detector).copied(), Own::of(detector)) {
         (None, _) => {
@@ -110,10 +110,13 @@ pub fn refinements(ui: &mut Ui, detector: Detector, thresholds: &mut Thresholds)
     }
 }
 
-fn kinds(ui: &mut Ui, weights: &mut BTreeMap<Kind, f64>) {
+fn kinds(ui: &mut Ui, thresholds: &mut Thresholds) {
     for kind in Kind::COMBINED {
-        let mut weight = weights.get(&kind).copied().unwrap_or(1.0);
+        let mut weight = thresholds.weight(kind);
         ui.horizontal(|ui| {
+            if kind.parent().is_some() {
+                ui.add_space(ui.spacing().indent);
+            }
             let mut on = weight > 0.0;
             if ui.checkbox(&mut on, kind.title()).changed() {
                 weight = f64::from(u8::from(on));
@@ -121,8 +124,10 @@ fn kinds(ui: &mut Ui, weights: &mut BTreeMap<Kind, f64>) {
             let field = DragValue::new(&mut weight).range(0.1..=10.0).speed(0.02).max_decimals(1).prefix("× ");
             beside(ui, on, field, format!("Weight of {}", kind.title()));
         });
-        weights.remove(&kind);
-        weights.extend((weight != 1.0).then_some((kind, weight)));
+        thresholds.kind_weights.remove(&kind);
+        if weight != thresholds.weight(kind) {
+            thresholds.kind_weights.insert(kind, weight);
+        }
     }
     widgets::hint(ui, "A weight of 2 ranks a kind as if it were twice as rare.");
 }

@@ -15,6 +15,7 @@ pub fn finding_in(traffic: &Traffic, index: usize, kind: Kind, rate: f64) -> Fin
         kind,
         voyage: index,
         mmsi: vessel.mmsi,
+        others: Vec::new(),
         class: vessel.class(),
         start,
         end: start + 600.0,

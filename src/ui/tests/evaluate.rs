@@ -41,11 +41,12 @@ fn a_drill_reads_beside_the_slider_and_is_plotted_without_touching_the_findings(
     assert!(caught(1e-9) < caught(10.0));
 
     window.command(Command::ShowEvaluate);
-    window.expect("Plot: Combined, by incident");
+    window.expect("Plot: Combined, by group of incidents");
     window.choose("Incident, on the right", "U-turn");
     let numbers = saved_numbers(&mut window);
     assert!(
-        numbers.contains("\"Combined, by incident\",Drift,") && numbers.contains("\"U-turn, by detector\",Uncertainty"),
+        numbers.contains("\"Combined, by group of incidents\",Silences,")
+            && numbers.contains("\"U-turn, by detector\",Uncertainty"),
         "{numbers}"
     );
     assert_eq!(window.project().scores(), before.scores());
@@ -78,6 +79,23 @@ fn forecast_errors_follow_the_chosen_horizon_and_are_saved_as_a_picture() {
     window.answer_path(&path);
     let picture = tiny_skia::Pixmap::load_png(path).unwrap();
     assert!((600..1100).contains(&picture.width()) && (400..700).contains(&picture.height()));
+}
+
+#[test]
+fn a_known_incident_shows_its_rank_and_leads_to_its_finding() {
+    let mut window = on("Known incidents");
+    let second = window.project().scores().unwrap().findings[1].clone();
+    let time = crate::words::iso_time((second.start + second.end) / 2.0);
+    let known = window.file("known.csv", format!("mmsi,start,name\n{},{time},Heard\n7,{time},Unheard\n", second.mmsi));
+    window.click("Open known incidents…");
+    window.answer_path(known);
+    window.expect("1 of 2 known incidents");
+    window.expect(": not in the traffic");
+    let row = window.texts().into_iter().find(|text| text.starts_with("Heard · ")).unwrap();
+    assert!(row.ends_with(": 2"), "{row}");
+    window.click(&row);
+    window.expect(&second.reason);
+    window.expect("Epistemic");
 }
 
 #[test]

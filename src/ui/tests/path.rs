@@ -109,11 +109,13 @@ fn a_file_that_cannot_be_read_is_named_with_its_cause() {
 }
 
 #[test]
-fn too_little_traffic_is_said_to_be_so_and_its_tracks_still_show() {
+fn one_ship_is_scored_by_general_defaults_and_its_track_shows() {
     let mut window = Window::empty();
     window.drop_file("one.csv", one_voyage(12.0, 54.2));
-    window.expect("oo little traffic");
-    window.click("OK");
+    assert!(window.project().next_stage().is_none() && !window.sees("failed"));
+    window.command(Command::ShowTrain);
+    window.expect("general defaults");
+    window.expect("forecasts are dead reckoning");
     window.command(Command::Search);
     window.type_into("Search", "219000001");
     window.press(Key::Enter);
@@ -122,13 +124,13 @@ fn too_little_traffic_is_said_to_be_so_and_its_tracks_still_show() {
 }
 
 #[test]
-fn new_files_are_scored_without_training_unless_they_lie_in_other_waters() {
+fn new_files_are_scored_without_training_even_in_other_waters() {
     let (mut window, _) = desk::open();
     let models = window.project().learned().unwrap().clone();
     window.drop_file("pacific.csv", one_voyage(-150.0, 10.0));
     window.click("Score with this project");
-    window.expect("outside");
-    window.click("OK");
+    window.expect("outside the learned area");
+    assert!(window.project().viewing() == Set::Later && window.project().scores().is_some());
 
     let next_day = window.file("next-day.csv", Baltic { seed: 7, voyages: 30, ..Baltic::TINY }.simulate().danish_csv());
     window.click("Score new files…");

@@ -36,6 +36,7 @@ fn forecaster(ui: &mut Ui, settings: &mut ForecasterSettings) {
     );
     let tip = "The most stretches of track drawn for one epoch";
     number(ui, "Windows an epoch", tip, &mut settings.windows_per_epoch, 1000..=10_000_000, "");
+    ui.checkbox(&mut settings.use_network, "Use the network").on_hover_text("Off, every forecast is dead reckoning.");
     ui.checkbox(&mut settings.use_lanes, "Use the lanes")
         .on_hover_text("The paper's edge feature. Off is its ablation.");
 }

@@ -54,8 +54,18 @@ fn state(ui: &mut Ui, cx: &mut Cx) {
         if widgets::wide_button(ui, "Cancel").clicked() {
             progress.cancel();
         }
-    } else if cx.project.learned().is_some() && cx.project.next_stage().is_none() {
+    } else if let Some(learned) = cx.project.learned().filter(|_| cx.project.next_stage().is_none()) {
         widgets::notice(ui, Tone::Good, "The models are up to date.");
+        if let Some(caveat) = learned.caveat() {
+            widgets::notice(ui, Tone::Warning, format!("{caveat}."));
+        }
+        if !learned.has_network() && cx.project.settings.learn.forecaster.use_network {
+            widgets::notice(
+                ui,
+                Tone::Info,
+                "This is too little traffic to train a network, so forecasts are dead reckoning.",
+            );
+        }
         if widgets::main_button(ui, "Review the findings").clicked() {
             cx.run(Command::ShowReview);
         }

@@ -1,14 +1,12 @@
-//! The default detector, end to end, on simulated traffic that it was not trained on.
+//! A trained detector on the simulated Baltic: traffic that it has not seen.
 
 use std::sync::LazyLock;
 
 use super::*;
-use crate::ais::{Traffic, Voyage};
-use crate::baseline::ReceiverCoverage;
+use crate::ais::{Cadence, Voyage};
 use crate::geo::LonLat;
-use crate::jobs::Progress;
 use crate::lanes::LaneGraph;
-use crate::model::{Feature, ForecasterSettings};
+use crate::model::{Feature, ForecasterSettings, Point};
 use crate::samples::{Baltic, Incident, Showcase, Simulation};
 use crate::stats::median;
 
@@ -24,17 +22,12 @@ fn learn(voyages: usize, max_epochs: usize) -> Learned {
 static LEARNED: LazyLock<Learned> = LazyLock::new(|| learn(500, 10));
 static LATER: LazyLock<Simulation> = LazyLock::new(|| Baltic { seed: 2, voyages: 300, incidents: true }.simulate());
 
-fn score(learned: &Learned, traffic: &Traffic) -> Scores {
-    learned.score(traffic, Detector::Combined, &ReceiverCoverage::of(traffic), &Progress::default()).unwrap()
+fn shown(traffic: &Traffic, alarm_rate: f64) -> Vec<Finding> {
+    listed(&LEARNED, traffic, alarm_rate)
 }
 
-fn shown(traffic: &Traffic, alarm_rate: f64) -> Vec<Finding> {
-    let scores = score(&LEARNED, traffic);
-    Thresholds { alarm_rate, ..Thresholds::default() }
-        .select(&scores)
-        .iter()
-        .map(|&i| scores.findings[i].clone())
-        .collect()
+fn points(traffic: &Traffic, voyage: usize) -> Vec<Point> {
+    LEARNED.points(traffic, &traffic.voyages[voyage], Detector::Combined, Cadence::Minute)
 }
 
 fn voyage_of(mmsi: u64) -> usize {
@@ -46,13 +39,13 @@ fn every_incident_is_found_as_its_own_kind() {
     let findings = shown(&LATER.traffic, 2.0);
     for planted in &LATER.planted {
         let kinds: &[Kind] = match planted.incident {
-            Incident::Detour | Incident::Zigzag | Incident::Loop => &[Kind::Course, Kind::Turning],
-            Incident::UTurn => &[Kind::Course, Kind::Turning, Kind::WrongWay],
-            Incident::Drift => &[Kind::Speed],
+            Incident::Detour | Incident::Zigzag => &[Kind::Course, Kind::Turning],
+            Incident::Loop => &[Kind::Turning, Kind::Loitering],
+            Incident::UTurn => &[Kind::Diversion, Kind::Loitering, Kind::Turning],
+            Incident::Drift => &[Kind::Drift, Kind::Stop],
             Incident::Jump | Incident::DrawnLeft | Incident::DrawnRight => &[Kind::Contradiction],
             Incident::Silence => &[Kind::Silence],
-            // The two directions lie only half a mile apart here.
-            Incident::WrongWay => &[Kind::WrongWay, Kind::OffLane],
+            Incident::WrongWay => &[Kind::WrongWay],
             Incident::OffLane => &[Kind::OffLane],
         };
         let found =
@@ -76,7 +69,7 @@ fn the_showcase_ferries_differ_in_findings_and_in_uncertainty() {
     let drawn = LATER.planted.iter().find(|planted| planted.mmsi == left).unwrap();
     let offset = drawn.start - LATER.traffic.voyages[voyage_of(left)].start();
     let [normal, left, right] = [normal, left, right].map(|mmsi| {
-        let points = LEARNED.points(&LATER.traffic, voyage_of(mmsi), Detector::Combined);
+        let points = points(&LATER.traffic, voyage_of(mmsi));
         let during = points.iter().skip((offset / 60.0) as usize).take(30).filter_map(|point| point.forecast);
         median(during.map(|forecast| forecast.epistemic[Feature::Lon as usize])).unwrap()
     });
@@ -93,12 +86,12 @@ fn ordinary_traffic_raises_about_the_alarms_asked_for() {
 #[test]
 fn a_forecast_ignores_everything_after_it() {
     let (index, mut traffic) = (voyage_of(Showcase::FERRIES.left), LATER.traffic.clone());
-    let whole = LEARNED.points(&traffic, index, Detector::Combined);
+    let whole = points(&traffic, index);
     // Keeps the report just after step 29, which that step is interpolated from, and moves all the later ones.
     let reports = &mut traffic.voyages[index].reports;
     let kept = reports.partition_point(|report| report.time < whole[29].step.time) + 1;
     reports[kept..].iter_mut().for_each(|report| (report.at.lat, report.sog) = (report.at.lat + 0.1, 3.0));
-    let changed = LEARNED.points(&traffic, index, Detector::Combined);
+    let changed = points(&traffic, index);
     assert!((1..=30).all(|i| whole[i].forecast.is_some() && whole[i].forecast == changed[i].forecast));
     assert_ne!(whole[35].forecast, changed[35].forecast);
 }
@@ -128,10 +121,13 @@ fn the_same_seed_and_a_saved_copy_give_the_same_findings() {
 }
 
 #[test]
-fn other_waters_are_refused_by_name() {
+fn other_waters_are_named_in_a_warning_and_refused_by_the_papers_criterion() {
     let mut traffic = Baltic::TINY.simulate().traffic;
     let reports = traffic.voyages.iter_mut().flat_map(|voyage| &mut voyage.reports);
     reports.for_each(|report| report.at = LonLat::new(report.at.lon - 40.0, report.at.lat));
-    let refusal = LEARNED.check_waters(&traffic, Detector::Combined, &Progress::default()).unwrap_err();
+    let progress = Progress::default();
+    LEARNED.check_waters(&traffic, Detector::Combined, &progress).unwrap();
+    assert!(progress.take_warnings()[0].contains("outside the learned area around 54°"));
+    let refusal = LEARNED.check_waters(&traffic, Detector::Uncertainty, &Progress::default()).unwrap_err();
     assert!(refusal.to_string().contains("outside the learned area around 54°"), "{refusal}");
 }

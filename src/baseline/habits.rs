@@ -1,0 +1,60 @@
+//! What a vessel does at the same place on trip after trip is its habit, and no incident.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::geo::LonLat;
+
+/// Deeds nearer in time than this many seconds are one occasion.
+const OCCASION: f64 = 3.0 * 3600.0;
+/// Only a vessel's latest occasions are kept, which bounds the work for a ferry.
+const MOST_OCCASIONS: usize = 500;
+/// An occasion whose log score is lower by more than this, a factor of 4.5, was a lesser thing.
+const LESSER: f32 = 1.5;
+
+/// A vessel did something of a kind `K`.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Occasion<K> {
+    pub kind: K,
+    pub time: f64,
+    pub at: LonLat,
+    pub log_score: f32,
+}
+
+/// Each vessel's occasions in order of time, by MMSI.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Habits<K>(BTreeMap<u64, Vec<Occasion<K>>>);
+
+impl<K> Default for Habits<K> {
+    fn default() -> Self {
+        Self(BTreeMap::new())
+    }
+}
+
+impl<K: Ord + Copy> Habits<K> {
+    pub fn add(&mut self, occasions: impl Iterator<Item = (u64, Occasion<K>)>) {
+        for (mmsi, occasion) in occasions {
+            self.0.entry(mmsi).or_default().push(occasion);
+        }
+        for own in self.0.values_mut() {
+            own.sort_by(|a, b| a.time.total_cmp(&b.time).then(a.kind.cmp(&b.kind)));
+            own.dedup();
+            own.drain(..own.len().saturating_sub(MOST_OCCASIONS));
+        }
+    }
+
+    /// On how many other occasions the vessel did about as much, within `radius` metres.
+    pub fn repeats(&self, mmsi: u64, deed: &Occasion<K>, radius: f64) -> usize {
+        let alike = self.0.get(&mmsi).into_iter().flatten().filter(|other| {
+            other.kind == deed.kind
+                && (other.time - deed.time).abs() > OCCASION
+                && other.log_score > deed.log_score - LESSER
+                && other.at.distance(deed.at) < radius
+        });
+        let apart = |(count, last): (usize, f64), other: &Occasion<K>| {
+            if other.time - last > OCCASION { (count + 1, other.time) } else { (count, last) }
+        };
+        alike.fold((0, f64::NEG_INFINITY), apart).0
+    }
+}

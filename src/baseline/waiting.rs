@@ -1,0 +1,148 @@
+//! Where ships ordinarily wait or slow down: berths, anchorages, pilot stations, canal queues and drifting grounds.
+
+use rayon::prelude::*;
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
+
+use super::{Episode, Logbook, State};
+use crate::ais::{ShipClass, Traffic, Vessel};
+use crate::error::Result;
+use crate::geo::{LonLat, distance_to_shore};
+use crate::jobs::Progress;
+
+/// The radius of a place in metres, from the least to the greatest. An anchorage lies a mile from a fairway, and ships
+/// that drift offshore spread over tens of miles.
+const RADII: [f64; 6] = [1500.0, 3000.0, 6000.0, 12_000.0, 24_000.0, 48_000.0];
+/// A place's radius is about this share of its distance from the shore.
+const RADIUS_OFFSHORE: f64 = 0.5;
+/// With this many vessels passing, one that waits counts for half: in a busy fairway a few stops make no custom.
+const PASSING: f32 = 40.0;
+/// What an episode of another state counts for.
+const OTHER_STATE: f32 = 0.4;
+/// What a vessel counts for that was at work, and one of another trade for a merchant ship.
+const OTHER_TRADE: f32 = 0.1;
+/// A vessel is at work if it manoeuvres this often, and at least once in so many hours.
+const WORKING_MANOEUVRES: u32 = 2;
+const WORKING_HOURS: f64 = 6.0;
+/// What a vessel counts for that began to wait during the episode asked about, perhaps because of it.
+const FOLLOWER: f32 = 0.05;
+/// The nearest waits that are looked at, which bounds the work at a busy berth.
+const MOST_WAITS: usize = 1000;
+
+/// One vessel in one episode at one place.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+struct Wait {
+    mmsi: u64,
+    state: State,
+    class: ShipClass,
+    /// It manoeuvred all the while, as a trawler does.
+    is_working: bool,
+    /// When the episode began.
+    start: f64,
+    at: LonLat,
+    /// An index into [`RADII`].
+    size: usize,
+    /// How many vessels came this way at all.
+    passing: u32,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(from = "Vec<Wait>", into = "Vec<Wait>")]
+#[derive(Clone)]
+pub struct WaitingPlaces {
+    waits: Vec<Wait>,
+    tree: RTree<GeomWithData<[f64; 3], usize>>,
+}
+
+impl From<Vec<Wait>> for WaitingPlaces {
+    fn from(waits: Vec<Wait>) -> Self {
+        let points = waits.iter().enumerate().map(|(i, wait)| GeomWithData::new(wait.at.cartesian(), i));
+        Self { tree: RTree::bulk_load(points.collect()), waits }
+    }
+}
+
+impl From<WaitingPlaces> for Vec<Wait> {
+    fn from(places: WaitingPlaces) -> Self {
+        places.waits
+    }
+}
+
+fn is_merchant(class: ShipClass) -> bool {
+    matches!(class, ShipClass::Cargo | ShipClass::Tanker | ShipClass::Unknown)
+}
+
+fn size_at(at: LonLat) -> usize {
+    let widest = RADII[RADII.len() - 1];
+    let wanted = RADIUS_OFFSHORE * distance_to_shore(at, widest / RADIUS_OFFSHORE);
+    RADII.partition_point(|&radius| radius <= wanted).saturating_sub(1)
+}
+
+fn cell(point: [f64; 3], size: usize) -> (usize, [i32; 3]) {
+    (size, point.map(|metres| (metres / (2.0 * RADII[size])).floor() as i32))
+}
+
+impl WaitingPlaces {
+    pub fn of(traffic: &Traffic, progress: &Progress) -> Result<Self> {
+        let vessels: Vec<_> = traffic.by_vessel().collect();
+        progress.stage("Finding where ships wait", 2 * vessels.len() as u64);
+        let waits = vessels.par_iter().map(|&(vessel, voyages)| {
+            let log = Logbook::new(vessel, voyages);
+            progress.advance(1).map(|()| log.episodes().iter().flat_map(|episode| waits_in(&log, episode)).collect())
+        });
+        let mut waits = waits.collect::<Result<Vec<Vec<Wait>>>>()?.concat();
+
+        let mut passing: FxHashMap<_, u32> =
+            waits.iter().map(|wait| (cell(wait.at.cartesian(), wait.size), 0)).collect();
+        let visits = vessels.par_iter().map(|&(_, voyages)| {
+            let minutes = voyages.iter().flat_map(|voyage| {
+                voyage.reports.chunk_by(|a, b| (a.time / 120.0).floor() == (b.time / 120.0).floor())
+            });
+            let points = minutes.map(|reports| reports[0].at.cartesian());
+            let cells = points.flat_map(|point| (0..RADII.len()).map(move |size| cell(point, size)));
+            progress.advance(1).map(|()| cells.filter(|cell| passing.contains_key(cell)).collect::<FxHashSet<_>>())
+        });
+        for cell in visits.collect::<Result<Vec<_>>>()?.into_iter().flatten() {
+            *passing.entry(cell).or_default() += 1;
+        }
+        waits.iter_mut().for_each(|wait| wait.passing = passing[&cell(wait.at.cartesian(), wait.size)]);
+        Ok(waits.into())
+    }
+
+    /// About how many other vessels have done the same near a place, where this one was in a state between two times.
+    pub fn others(&self, vessel: &Vessel, state: State, at: LonLat, [start, end]: [f64; 2]) -> f32 {
+        let radius = RADII[size_at(at)];
+        let mut by_vessel = std::collections::BTreeMap::<u64, f32>::new();
+        let near = self.tree.nearest_neighbor_iter_with_distance_2(at.cartesian());
+        for (point, squared) in near.take_while(|&(_, squared)| squared < (3.0 * radius).powi(2)).take(MOST_WAITS) {
+            let wait = &self.waits[point.data];
+            let weight = (-0.5 * squared / radius.powi(2)).exp() as f32 / (1.0 + wait.passing as f32 / PASSING)
+                * if wait.state == state { 1.0 } else { OTHER_STATE }
+                * if wait.is_working || is_merchant(vessel.class()) && !is_merchant(wait.class) {
+                    OTHER_TRADE
+                } else {
+                    1.0
+                }
+                * if wait.start > start && wait.start < end { FOLLOWER } else { 1.0 };
+            by_vessel.entry(wait.mmsi).and_modify(|most| *most = most.max(weight)).or_insert(weight);
+        }
+        by_vessel.remove(&vessel.mmsi);
+        by_vessel.values().sum()
+    }
+}
+
+/// One for each place that the episode passed through.
+fn waits_in(log: &Logbook, episode: &Episode) -> Vec<Wait> {
+    let (mut waits, start) = (Vec::<Wait>::new(), log.entries[*episode.span.start()].time);
+    let hours = log.seconds(&episode.core) / 3600.0;
+    let is_working = episode.manoeuvres >= WORKING_MANOEUVRES.max((hours / WORKING_HOURS) as u32);
+    let (mmsi, class) = (log.vessel.mmsi, log.vessel.class());
+    for entry in &log.entries[episode.core.clone()] {
+        if waits.last().is_none_or(|last| last.at.distance(entry.at) > RADII[last.size]) {
+            let (at, size) = (entry.at.rounded(), size_at(entry.at));
+            waits.push(Wait { mmsi, class, is_working, state: episode.state, start, at, size, passing: 0 });
+        }
+    }
+    waits
+}

@@ -1,0 +1,163 @@
+//! What the signals said of each vessel, before calibration.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rayon::prelude::*;
+use strum::IntoEnumIterator;
+
+use crate::ais::{Cadence, Traffic, Vessel, Voyage, usual_interval};
+use crate::baseline::{Habits, Logbook, Occasion, State, Track, WaitingPlaces};
+use crate::detect::signals::{Calm, Expectations, Hit, Reads, Signal, VesselScene, VoyageScene};
+use crate::detect::{Kind, Surroundings};
+use crate::error::Result;
+use crate::jobs::Progress;
+use crate::model::Forecaster;
+
+/// The exponent with which a vessel's calm weighs on a contradiction of its speed and course.
+const CALM_CONTRADICTION: f32 = 0.5;
+/// Where more vessels than this have stopped, a change of speed counts for less.
+const FEW_WAITING: f32 = 2.0;
+/// Seconds around a vessel's part in interference within which its other hits are put down to that.
+const AFTERMATH: f64 = 1800.0;
+/// A habit is at one place if within this many of the neighbour index's units.
+const HABIT_RADIUS: f64 = 3.0;
+
+/// A hit, with the signal that raised it.
+#[derive(Debug, Clone)]
+pub struct Clue {
+    pub signal: Signal,
+    pub hit: Hit,
+    /// History has some vessel near it, and so can speak for these waters.
+    pub is_in_learned_waters: bool,
+    /// The forecaster's peak epistemic uncertainty meanwhile, in metres, and the cadence that it belongs to.
+    pub epistemic: Option<(Cadence, f32)>,
+}
+
+/// For each of [`Traffic::by_vessel`].
+#[derive(Clone)]
+pub struct Evidence {
+    pub vessels: Vec<Vec<Clue>>,
+    /// Receivers' outages, whose silences are left out.
+    pub notices: BTreeSet<String>,
+}
+
+/// What the signals consult.
+#[derive(Clone, Copy)]
+pub struct Sources<'a> {
+    pub forecaster: &'a Forecaster,
+    pub waiting: &'a WaitingPlaces,
+    pub surroundings: &'a Surroundings,
+}
+
+impl Evidence {
+    /// Advances `progress` by one for each report.
+    pub fn gather(sources: Sources, traffic: &Traffic, progress: &Progress) -> Result<Self> {
+        let vessels: Vec<_> = traffic.by_vessel().collect();
+        let each = vessels.par_iter().map(|&(vessel, voyages)| {
+            let mut clues = sources.clues(vessel, voyages, progress)?;
+            let notices = sources.put_down_to_surroundings(vessel, voyages, &mut clues);
+            Ok((clues, notices))
+        });
+        let (vessels, notices): (Vec<_>, Vec<_>) = each.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+        Ok(Self { vessels, notices: notices.into_iter().flatten().collect() })
+    }
+
+    /// Only the highest of each vessel's day counts, or one troubled ship would set a signal's scale for all.
+    pub fn daily_highest(&self, signal: Signal) -> impl Iterator<Item = f64> {
+        self.vessels.iter().flat_map(move |clues| {
+            let mut days = BTreeMap::<i64, f64>::new();
+            for Clue { hit, .. } in clues.iter().filter(|clue| clue.signal == signal) {
+                let highest = days.entry((hit.start / 86_400.0).floor() as i64).or_insert(f64::NEG_INFINITY);
+                *highest = highest.max(hit.log_score.into());
+            }
+            days.into_values()
+        })
+    }
+
+    /// Adds this traffic's occasions to the habits, and lowers the hits that are habits. `scale` is the index's unit.
+    pub fn discount_habits(&mut self, traffic: &Traffic, habits: &mut Habits<Signal>, scale: f32) {
+        let occasion = |Clue { signal, hit, .. }: &Clue| {
+            let occasion = Occasion { kind: *signal, time: hit.start, at: hit.at.rounded(), log_score: hit.log_score };
+            signal.spec().can_be_habit.then_some(occasion)
+        };
+        let all = traffic.by_vessel().zip(&self.vessels);
+        habits.add(all.flat_map(|((vessel, _), clues)| clues.iter().filter_map(occasion).map(|it| (vessel.mmsi, it))));
+        for ((vessel, _), clues) in traffic.by_vessel().zip(&mut self.vessels) {
+            for clue in clues {
+                let repeats =
+                    occasion(clue).map_or(0, |it| habits.repeats(vessel.mmsi, &it, HABIT_RADIUS * f64::from(scale)));
+                // Twice is not yet a habit.
+                clue.hit.log_score -= (repeats.max(1) as f32).ln();
+            }
+        }
+    }
+}
+
+impl Sources<'_> {
+    fn clues(self, vessel: &Vessel, voyages: &[Voyage], progress: &Progress) -> Result<Vec<Clue>> {
+        let history = self.forecaster.history();
+        let calm = &Calm::of(
+            voyages
+                .iter()
+                .filter(|voyage| voyage.shows_manoeuvres())
+                .flat_map(|voyage| Track::all_of(voyage, Cadence::Minute)),
+        );
+        let forecast = voyages.par_iter().map(|voyage| {
+            let forecasts = &self.forecaster.read_under_way(vessel, voyage);
+            let scene = VoyageScene { vessel, voyage, history, calm, forecasts };
+            let hits = ask(|reads| if let Reads::Forecasts(read) = reads { read(&scene) } else { Vec::new() });
+            progress.advance(voyage.reports.len() as u64).map(|()| (hits, Expectations::of(forecasts)))
+        });
+        let (mut hits, mut expectations) = (Vec::new(), Expectations::default());
+        for (more, expected) in forecast.collect::<Result<Vec<_>>>()? {
+            hits.extend(more);
+            expectations.extend(expected);
+        }
+
+        let log = &Logbook::new(vessel, voyages);
+        let (episodes, waiting, surroundings) = (&log.episodes(), self.waiting, self.surroundings);
+        let scene = VesselScene { log, episodes, history, waiting, surroundings, calm, expectations: &expectations };
+        hits.extend(ask(|reads| match reads {
+            Reads::Forecasts(_) => Vec::new(),
+            Reads::Vessel(read) => read(&scene),
+            Reads::Reports(read) => read(log),
+        }));
+        let clue = |(signal, mut hit): (Signal, Hit)| {
+            if hit.kind == Kind::Contradiction {
+                hit.log_score += CALM_CONTRADICTION * calm.otherwise(hit.start);
+            }
+            if signal == Signal::Speed {
+                let waited = waiting.others(vessel, State::Stopped, hit.at, [hit.start, hit.end]);
+                hit.log_score -= (waited / FEW_WAITING).max(1.0).ln();
+            }
+            let during = expectations.between(hit.start - 60.0, hit.end + 60.0);
+            let finest = during.iter().map(|expected| expected.cadence).min();
+            let metres = during.iter().filter(|it| Some(it.cadence) == finest).map(|it| it.epistemic).reduce(f32::max);
+            Clue { signal, is_in_learned_waters: history.covers(hit.at, 1), epistemic: finest.zip(metres), hit }
+        };
+        Ok(hits.into_iter().filter(|(_, hit)| hit.log_score.is_finite()).map(clue).collect())
+    }
+
+    /// Takes out what interference or a receiver's outage explains, and returns a notice for each outage.
+    fn put_down_to_surroundings(self, vessel: &Vessel, voyages: &[Voyage], clues: &mut Vec<Clue>) -> Vec<String> {
+        let members = self.surroundings.interference_of(vessel.mmsi).flat_map(|event| &event.0);
+        let affected: Vec<_> = members.filter(|member| member.mmsi == vessel.mmsi).collect();
+        let mut notices = Vec::new();
+        clues.retain(|Clue { signal, hit, .. }| match signal {
+            Signal::Interference => true,
+            _ if affected.iter().any(|it| hit.start >= it.start - AFTERMATH && hit.end <= it.end + AFTERMATH) => false,
+            Signal::Silence => {
+                let reports = &voyages[voyages.partition_point(|voyage| voyage.end() < hit.start)].reports;
+                let interval = usual_interval(reports, reports.partition_point(|report| report.time < hit.start));
+                let outage = self.surroundings.coverage.outage(hit.at, [hit.start, hit.end], interval);
+                outage.map(|notice| notices.push(notice)).is_none()
+            }
+            _ => true,
+        });
+        notices
+    }
+}
+
+fn ask(read: impl Fn(&Reads) -> Vec<Hit>) -> Vec<(Signal, Hit)> {
+    Signal::iter().flat_map(|signal| read(&signal.spec().reads).into_iter().map(move |hit| (signal, hit))).collect()
+}

@@ -1,0 +1,49 @@
+//! Did the vessel keep reporting speeds that its positions deny? A jammed receiver does.
+
+use super::{Hit, Reads, Spec, saturating};
+use crate::ais::{HEARD_GAP, Report};
+use crate::baseline::Logbook;
+use crate::detect::Kind;
+use crate::geo::KNOT;
+use crate::words;
+
+pub const ERRATIC_SPEED: Spec =
+    Spec { reads: Reads::Reports(hits), once_in_100_hours: -1.5, slope: 0.5, share: 1.0, can_be_habit: false };
+
+/// Knots by which a reported speed must pass both the cruising speed and the speed made good.
+const EXCESS: f32 = 10.0;
+/// Wild speeds nearer in time than this many seconds are one event, if there are so many.
+const SAME_EVENT: f64 = 2.0 * 3600.0;
+const FEWEST: usize = 4;
+
+fn hits(log: &Logbook) -> Vec<Hit> {
+    let mut wild: Vec<&Report> = Vec::new();
+    for voyage in log.voyages {
+        let is_wild = |report: &&Report| {
+            let cruise = || log.legs.get(log.entry_at(report.time)).map_or(f32::INFINITY, |leg| leg.cruise);
+            let made_good = || {
+                let [from, to] = [-0.5, 0.5]
+                    .map(|side| voyage.at((report.time + side * HEARD_GAP).clamp(voyage.start(), voyage.end())));
+                from.zip(to).map_or(0.0, |(from, to)| from.at.distance(to.at) / (to.time - from.time).max(1.0) / KNOT)
+                    as f32
+            };
+            !report.sog_derived
+                && report.sog > 2.0 * EXCESS
+                && report.sog > cruise() + EXCESS
+                && report.sog > 1.5 * made_good() + EXCESS
+        };
+        wild.extend(voyage.reports.iter().filter(is_wild));
+    }
+    wild.dedup_by(|next, kept| next.time - kept.time < 60.0);
+    wild.chunk_by(|a, b| b.time - a.time <= SAME_EVENT).filter(|reports| reports.len() >= FEWEST).map(hit).collect()
+}
+
+fn hit(reports: &[&Report]) -> Hit {
+    let (first, last) = (reports[0], reports[reports.len() - 1]);
+    let fastest = reports.iter().map(|report| report.sog).fold(0.0, f32::max);
+    let (count, lasted) = (reports.len(), words::duration(last.time - first.time));
+    let reason =
+        format!("Reported false speeds of up to {fastest:.0} kn {count} times in {lasted}, which its positions deny");
+    let log_score = (saturating(count as f32 + (last.time - first.time) as f32 / 3600.0, 40.0) / 10.0).ln();
+    Hit::new(Kind::FalsePosition, [first.time, last.time], reports[count / 2].at, log_score, reason)
+}

@@ -1,0 +1,67 @@
+//! Did the positions stand still, or only creep, while the vessel reported that it was steaming?
+
+use super::{Hit, Reads, Spec, saturating};
+use crate::ais::{Report, is_heard};
+use crate::baseline::{IMPOSSIBLE_KNOTS, Logbook, PASSAGE_KNOTS, displacement, velocity};
+use crate::detect::Kind;
+use crate::geo::{NAUTICAL_MILE, turn};
+use crate::words;
+
+pub const FROZEN: Spec =
+    Spec { reads: Reads::Reports(hits), once_in_100_hours: -1.5, slope: 0.5, share: 1.0, can_be_habit: false };
+
+/// Seconds that a leg must span, so that a receiver's jitter is small beside it.
+const SHORTEST_LEG: f64 = 60.0;
+/// Positions that cover less than this share of the reported run are creeping, and less than the second are frozen.
+const CREEPING: f64 = 0.35;
+const STANDING: f64 = 0.02;
+/// The fewest legs in a row, if they are frozen and if they creep. One may be a report that was sent on twice.
+const FEWEST_LEGS: [usize; 2] = [2, 3];
+/// Degrees between two reported courses beyond which the vessel may really have been turning on the spot.
+const STEADY: f64 = 30.0;
+const LEAST_RUN: f64 = 0.5 * NAUTICAL_MILE;
+
+fn hits(log: &Logbook) -> Vec<Hit> {
+    let mut hits = Vec::new();
+    for voyage in log.voyages {
+        let mut reports = voyage.reports.clone();
+        reports.dedup_by(|next, kept| next.time - kept.time < SHORTEST_LEG);
+        let stuck: Vec<usize> = (0..reports.len() - 1)
+            .filter(|&leg| is_stuck(&reports[leg], &reports[leg + 1]) && is_heard(&reports, leg))
+            .collect();
+        hits.extend(
+            stuck.chunk_by(|a, b| a + 1 == *b).filter_map(|legs| hit(&reports[legs[0]..=legs[legs.len() - 1] + 1])),
+        );
+    }
+    hits
+}
+
+fn reported_run(from: &Report, to: &Report) -> f64 {
+    (velocity(from) + velocity(to)).length() / 2.0 * (to.time - from.time)
+}
+
+fn is_stuck(from: &Report, to: &Report) -> bool {
+    let steams = |report: &Report| !report.sog_derived && (0.8 * PASSAGE_KNOTS..IMPOSSIBLE_KNOTS).contains(&report.sog);
+    steams(from)
+        && steams(to)
+        && turn(from.cog.into(), to.cog.into()).abs() < STEADY
+        && displacement(from, to).length() < CREEPING * reported_run(from, to)
+}
+
+fn hit(reports: &[Report]) -> Option<Hit> {
+    let (first, last, legs) = (&reports[0], &reports[reports.len() - 1], reports.len() - 1);
+    let run: f64 = reports.array_windows().map(|[from, to]| reported_run(from, to)).sum();
+    let moved = first.at.distance(last.at);
+    let is_frozen = moved < STANDING * run;
+    if run < LEAST_RUN || legs < FEWEST_LEGS[usize::from(!is_frozen)] {
+        return None;
+    }
+    let (lasted, deed) = (
+        words::duration(last.time - first.time),
+        if is_frozen { "froze".into() } else { format!("crept {}", words::distance(moved)) },
+    );
+    let reason =
+        format!("Positions {deed} for {lasted}, while the reported speed would have covered {}", words::distance(run));
+    let log_score = (saturating((run / NAUTICAL_MILE) as f32, 10.0) * saturating(legs as f32, 10.0) / 5.0).ln();
+    Some(Hit::new(Kind::FalsePosition, [first.time, last.time], first.at, log_score, reason))
+}
