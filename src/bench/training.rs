@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
 use crate::lanes::LaneGraph;
-use crate::model::net::{self, Shape, TrainSettings, Window};
+use crate::model::net::{self, Backend, Shape, TrainSettings, Window};
 use crate::model::paper::{RnnSettings, Variant};
 use crate::model::{ForecasterSettings, default_shape};
 
@@ -17,16 +17,17 @@ const WINDOWS: usize = 4096;
 /// Windows in one call of `predict`, as from a voyage of four hours.
 const VOYAGE: usize = 256;
 
-/// Takes `default` or `paper`, the batch size and the seconds for each measurement. Prints one JSON object.
+/// Takes `default` or `paper`, the batch size, the seconds for each measurement, and `burn` to leave out the fused
+/// kernels. Prints one JSON object.
 pub fn run(arguments: &[String]) -> Result<()> {
-    let [network, batch, seconds] = arguments else {
-        return Err(Error::other("training takes a network (default or paper), a batch size and seconds"));
+    let (network, batch, seconds, backend) = match arguments {
+        [network, batch, seconds] => (network, batch, seconds, Backend::Auto),
+        [network, batch, seconds, backend] if backend == "burn" => (network, batch, seconds, Backend::Burn),
+        _ => return Err(Error::other("training takes default or paper, a batch size, seconds, and optionally burn")),
     };
     let (batch, seconds): (usize, f64) = (batch.parse().map_err(Error::other)?, seconds.parse().map_err(Error::other)?);
     let shape = match network.as_str() {
-        "default" => {
-            Shape { categories: 41, ..default_shape(ForecasterSettings::default().hidden, &LaneGraph::default()) }
-        }
+        "default" => Shape { categories: 41, ..default_shape(&ForecasterSettings::default(), &LaneGraph::default()) },
         "paper" => RnnSettings::default().shape(Variant::RNN_EDL),
         other => return Err(Error::other(format!("there is no network called {other}"))),
     };
@@ -35,7 +36,8 @@ pub fn run(arguments: &[String]) -> Result<()> {
         let settings =
             TrainSettings { learning_rate: 0.001, batch, max_epochs, patience: max_epochs, ..TrainSettings::default() };
         let began = Instant::now();
-        let network = net::train("network", shape, &settings, &windows, &Vec::new(), None, &Progress::default())?;
+        let network =
+            net::train("network", (shape, backend), &settings, &windows, &Vec::new(), None, &Progress::default())?;
         Ok((network, (max_epochs * WINDOWS) as f64 / began.elapsed().as_secs_f64()))
     };
     let (_, first_pace) = train(2)?;

@@ -27,6 +27,7 @@ const RANGE_HOURS: f64 = 2000.0;
 #[serde(default)]
 pub struct LearnSettings {
     pub seed: u64,
+    pub backend: crate::model::Backend,
     /// Detectors to learn besides `combined` and `uncertainty`.
     pub with: BTreeSet<Detector>,
     /// Whether Eq. 13 and the forecasts come from the paper's RNN-EDL, and not from the default forecaster.
@@ -87,7 +88,8 @@ impl Learned {
         let (earlier_losses, seed) = (progress.losses().len(), settings.seed);
         let split = Split::new(traffic, 1.0 - HELD_OUT, HELD_OUT, seed);
         let warm = previous.map(|previous| &*previous.forecaster);
-        let forecaster = Forecaster::train(traffic, lanes, &split, (&settings.forecaster, seed), warm, progress)?;
+        let forecaster =
+            Forecaster::train(traffic, lanes, &split, (&settings.forecaster, seed, settings.backend), warm, progress)?;
 
         let held_out = held_out(traffic, &split);
         let of_each = |cadence| forecast_all(&forecaster, traffic, &held_out, cadence, progress);
@@ -107,7 +109,7 @@ impl Learned {
             lanes,
             &settings.paper,
             &settings.paper_detectors(),
-            seed,
+            (seed, settings.backend),
             old_paper,
             progress,
         )?;
@@ -159,7 +161,7 @@ impl Learned {
             self.lanes(),
             &settings.paper,
             &detectors,
-            settings.seed,
+            (settings.seed, settings.backend),
             Some(&self.paper),
             progress,
         )?;

@@ -69,12 +69,12 @@ impl TrainSettings {
 
 /// A sum of losses, and the number of targets in it.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Tally {
+pub struct LossSum {
     pub loss: f64,
     pub targets: f64,
 }
 
-impl Tally {
+impl LossSum {
     pub fn new((loss, targets): (f32, f32)) -> Self {
         Self { loss: loss.into(), targets: targets.into() }
     }
@@ -93,8 +93,8 @@ pub trait Learner {
     type Model;
 
     /// Takes one step on some training samples. `seed` is for its own chances, such as dropout.
-    fn learn(&mut self, batch: &[usize], learning_rate: f64, epoch: usize, seed: u64) -> Tally;
-    fn validate(&self, samples: &[usize]) -> Tally;
+    fn learn(&mut self, batch: &[usize], learning_rate: f64, epoch: usize, seed: u64) -> LossSum;
+    fn validate(&self, samples: &[usize]) -> LossSum;
     fn model(&self) -> Self::Model;
 }
 
@@ -122,7 +122,7 @@ pub fn run<L: Learner>(
     let mut best: Option<(f64, usize, L::Model)> = None;
     for epoch in 1..=settings.max_epochs {
         progress.rename(format!("Training the {name}, epoch {epoch} of {}", settings.max_epochs));
-        let mut trained = Tally::default();
+        let mut trained = LossSum::default();
         for (number, batch) in deck.deal(per_epoch).chunks(settings.batch).enumerate() {
             let rate = settings.rate_at(((epoch - 1) * per_epoch + number * settings.batch) as f64 / total as f64);
             trained = trained.plus(learner.learn(batch, rate, epoch, deck.rng.random()));
@@ -132,7 +132,7 @@ pub fn run<L: Learner>(
             progress.advance(batch.len() as u64)?;
         }
         let training = trained.mean().ok_or_else(nothing_to_learn)?;
-        let mut validated = Tally::default();
+        let mut validated = LossSum::default();
         for samples in checks.chunks(LEAST_VALIDATION) {
             validated = validated.plus(learner.validate(samples));
             progress.check()?;
@@ -190,14 +190,14 @@ mod tests {
     impl Learner for Scripted {
         type Model = usize;
 
-        fn learn(&mut self, batch: &[usize], _: f64, epoch: usize, _: u64) -> Tally {
+        fn learn(&mut self, batch: &[usize], _: f64, epoch: usize, _: u64) -> LossSum {
             self.epoch = epoch;
             self.seen.extend(batch);
-            Tally::new((1.0, 1.0))
+            LossSum::new((1.0, 1.0))
         }
 
-        fn validate(&self, _: &[usize]) -> Tally {
-            Tally::new((self.losses[self.epoch - 1], 1.0))
+        fn validate(&self, _: &[usize]) -> LossSum {
+            LossSum::new((self.losses[self.epoch - 1], 1.0))
         }
 
         fn model(&self) -> usize {

@@ -11,15 +11,24 @@ use crate::parts::Parts;
 /// The one key of the metadata, which holds JSON. More keys would be written in no fixed order.
 const ABOUT: &str = "model";
 
-/// Writes the part `{name}.safetensors`. Each matrix has a name, its rows and columns, and its values by row.
+#[derive(Debug, PartialEq)]
+pub struct NamedMatrix {
+    pub name: String,
+    /// Rows and columns.
+    pub size: [usize; 2],
+    /// Row after row.
+    pub values: Vec<f32>,
+}
+
+/// Writes the part `{name}.safetensors`.
 pub fn save(
     name: &str,
     about: &impl Serialize,
-    matrices: impl IntoIterator<Item = (String, [usize; 2], Vec<f32>)>,
+    matrices: impl IntoIterator<Item = NamedMatrix>,
     parts: &mut Parts,
 ) -> Result<()> {
     let to_bytes = |values: Vec<f32>| values.into_iter().flat_map(f32::to_le_bytes).collect::<Vec<u8>>();
-    let matrices: Vec<_> = matrices.into_iter().map(|(name, size, values)| (name, size, to_bytes(values))).collect();
+    let matrices: Vec<_> = matrices.into_iter().map(|it| (it.name, it.size, to_bytes(it.values))).collect();
     let views =
         matrices.iter().map(|(name, size, bytes)| Ok((name, TensorView::new(Dtype::F32, size.to_vec(), bytes)?)));
     let views = views.collect::<Result<Vec<_>, safetensors::SafeTensorError>>().map_err(Error::other)?;
@@ -29,12 +38,12 @@ pub fn save(
 }
 
 /// A saved part, being read.
-pub struct Saved<'a> {
+pub struct SavedWeights<'a> {
     name: &'a str,
     tensors: SafeTensors<'a>,
 }
 
-impl<'a> Saved<'a> {
+impl<'a> SavedWeights<'a> {
     pub fn open<About: DeserializeOwned>(name: &'a str, parts: &'a Parts) -> Result<(Self, About)> {
         let bytes = parts.get(&format!("{name}.safetensors")).ok_or_else(|| damaged(name, "it is missing"))?;
         let (_, header) = SafeTensors::read_metadata(bytes).map_err(|cause| damaged(name, cause))?;

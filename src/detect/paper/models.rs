@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::jobs::Progress;
 use crate::lanes::LaneGraph;
 use crate::model::paper::{Classifier, PaperForecaster, Variant};
-use crate::model::{NormalRange, Point, Role, Split};
+use crate::model::{Backend, NormalRange, Point, Role, Split};
 use crate::parts::{Parts, load_json, save_json};
 
 const PART: &str = "paper";
@@ -36,6 +36,8 @@ pub struct PaperModels {
 #[derive(Debug, Default, Serialize, Deserialize)]
 struct Record {
     settings: PaperSettings,
+    #[serde(default)]
+    backend: Backend,
     lanes: LaneGraph,
     split: Split,
     /// Tells whether later training is on the same traffic.
@@ -73,14 +75,20 @@ impl PaperModels {
         lanes: &LaneGraph,
         settings: &PaperSettings,
         detectors: &BTreeSet<Detector>,
-        seed: u64,
+        (seed, backend): (u64, Backend),
         previous: Option<&Self>,
         progress: &Progress,
     ) -> Result<Self> {
         settings.check()?;
         let (settings, split) = (settings.clone().seeded(seed), settings.preparation.split(traffic, seed)?);
-        let mut record =
-            Record { settings, lanes: lanes.clone(), split, traffic: traffic.fingerprint(), ..Record::default() };
+        let mut record = Record {
+            settings,
+            backend,
+            lanes: lanes.clone(),
+            split,
+            traffic: traffic.fingerprint(),
+            ..Record::default()
+        };
         if detectors.iter().any(|detector| !matches!(detector, Detector::Combined | Detector::Kalman)) {
             let forecasts = detectors.contains(&Detector::Uncertainty) || detectors.contains(&Detector::McDropout);
             record.settings.preparation.warn_of_skipped_filters(traffic, &record.split, forecasts, progress);
@@ -185,7 +193,8 @@ impl Record {
             Detector::Combined => return Ok(None),
             Detector::Uncertainty | Detector::McDropout => {
                 let variant = if detector == Detector::McDropout { Variant::MC_DROPOUT } else { Variant::RNN_EDL };
-                let previous = previous.filter(|old| old.record.settings.rnn == settings.rnn);
+                let previous = previous
+                    .filter(|old| old.record.settings.rnn == settings.rnn && old.record.backend == self.backend);
                 let same_lanes = previous.is_some_and(|old| old.record.lanes.fingerprint() == self.lanes.fingerprint());
                 Model::Forecaster(match previous.and_then(|old| old.forecaster(detector)) {
                     Some(old) if same_lanes => old.clone(),
@@ -225,7 +234,16 @@ impl Record {
         progress: &Progress,
     ) -> Result<PaperForecaster> {
         let PaperSettings { preparation, rnn, .. } = &self.settings;
-        PaperForecaster::train(traffic, &self.lanes, &self.split, *preparation, rnn, variant, warm_start, progress)
+        PaperForecaster::train(
+            traffic,
+            &self.lanes,
+            &self.split,
+            *preparation,
+            (rnn, self.backend),
+            variant,
+            warm_start,
+            progress,
+        )
     }
 
     fn calibrate(&mut self, detector: Detector, model: &Model, traffic: &Traffic, progress: &Progress) -> Result<()> {

@@ -38,7 +38,7 @@ fn learn(
     progress: &Progress,
 ) -> Result<PaperModels> {
     let (lanes, detectors) = (LaneGraph::new(Baltic::NODES, Baltic::EDGES), BTreeSet::from_iter(detectors));
-    PaperModels::learn(traffic, &lanes, settings, &detectors, 0, previous, progress)
+    PaperModels::learn(traffic, &lanes, settings, &detectors, (0, Default::default()), previous, progress)
 }
 
 /// Two hours off Fiji at 12 knots, across 180°: a turn of 70° across north at 30 minutes, and a silence from 80 to 90.

@@ -16,7 +16,7 @@ pub use forecast::{StepForecast, TrackForecast};
 use self::inputs::{CONTEXT, INPUTS, Inputs, STEPS};
 use self::predictor::Predictor;
 use self::sample::Sampler;
-use super::net::{Head, Network, Nig, Shape, Window, Windows};
+use super::net::{Architecture, Backend, Head, Network, Nig, Shape, Window, Windows};
 use super::{Role, Split};
 use crate::ais::{Cadence, Step, Traffic, UNDER_WAY, Vessel, Voyage};
 use crate::baseline::{NEIGHBOURS, NeighbourIndex, NeighbourStats, OUTPUTS, Track};
@@ -28,6 +28,7 @@ use crate::parts::{Parts, load_json, save_json};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct ForecasterSettings {
+    pub architecture: Architecture,
     pub hidden: usize,
     pub max_epochs: usize,
     /// The most windows drawn for one epoch.
@@ -45,6 +46,7 @@ pub struct ForecasterSettings {
 impl Default for ForecasterSettings {
     fn default() -> Self {
         Self {
+            architecture: Architecture::Lstm,
             hidden: 48,
             max_epochs: 20,
             windows_per_epoch: 100_000,
@@ -84,11 +86,11 @@ impl Forecaster {
         traffic: &Traffic,
         lanes: &LaneGraph,
         split: &Split,
-        (settings, seed): (&ForecasterSettings, u64),
+        (settings, seed, backend): (&ForecasterSettings, u64, Backend),
         previous: Option<&Self>,
         progress: &Progress,
     ) -> Result<Self> {
-        let shape = shape(settings.hidden, lanes);
+        let shape = shape(settings, lanes);
         shape.check()?;
         let (history, associator) = (NeighbourIndex::of(traffic, progress)?, Associator::new(lanes));
         let sparse: Vec<_> = traffic.voyages.iter().map(|voyage| Cadence::of_sparse_part(&voyage.reports)).collect();
@@ -109,9 +111,14 @@ impl Forecaster {
             let associator = settings.use_lanes.then_some(&associator);
             let sampler = Sampler { traffic, history: &history, associator, shape, cadence, seed };
             let warm = previous
-                .filter(|old| old.settings.hidden == settings.hidden)
+                .filter(|old| {
+                    (old.settings.architecture, old.settings.hidden) == (settings.architecture, settings.hidden)
+                })
                 .and_then(|old| old.moved_to(lanes, cadence));
-            predictors.insert(cadence, Predictor::train(&sampler, [&training, &held_out], settings, warm, progress)?);
+            predictors.insert(
+                cadence,
+                Predictor::train(&sampler, [&training, &held_out], settings, backend, warm, progress)?,
+            );
         }
         Ok(Self { predictors, history, associator, lanes: lanes.clone(), settings: settings.clone() })
     }
@@ -191,7 +198,7 @@ impl Forecaster {
         }
         let anchors = Anchors { inputs: &inputs, anchors };
         let (predictor, settings) = (self.predictor(track.cadence), &self.settings);
-        let beliefs = predictor.predict(&shape(settings.hidden, &self.lanes), &anchors);
+        let beliefs = predictor.predict(&shape(settings, &self.lanes), &anchors);
         let mut ahead: Vec<Option<StepForecast>> = track.steps.iter().map(|_| None).collect();
         for (&(i, neighbours), &beliefs) in anchors.anchors.iter().zip(beliefs.as_chunks::<OUTPUTS>().0) {
             let spreads =
@@ -230,7 +237,7 @@ impl Forecaster {
 
     pub fn load(parts: &Parts) -> Result<Self> {
         let Saved { lanes, settings, conformal_scales, networks } = load_json("forecaster", parts)?;
-        let shape = shape(settings.hidden, &lanes);
+        let shape = shape(&settings, &lanes);
         shape.check()?;
         let predictor = |(cadence, conformal_scale)| {
             let network = networks.contains(&cadence).then(|| Network::load(&part_name(cadence), parts)).transpose()?;
@@ -270,14 +277,15 @@ impl Windows for Anchors<'_> {
     }
 }
 
-pub fn shape(hidden: usize, lanes: &LaneGraph) -> Shape {
+pub fn shape(settings: &ForecasterSettings, lanes: &LaneGraph) -> Shape {
     Shape {
+        architecture: settings.architecture,
         steps: STEPS,
         inputs: INPUTS,
         categories: lanes.edges.len() + 1,
         embedding: 4,
         context: CONTEXT,
-        hidden,
+        hidden: settings.hidden,
         horizon: 1,
         outputs: OUTPUTS,
         head: Head::Evidential,

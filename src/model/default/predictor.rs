@@ -6,7 +6,7 @@ use crate::ais::{Cadence, Voyage};
 use crate::baseline::OUTPUTS;
 use crate::error::Result;
 use crate::jobs::Progress;
-use crate::model::net::{self, Network, Nig, Shape, TrainSettings, Window, Windows};
+use crate::model::net::{self, Backend, Network, Nig, Shape, TrainSettings, Window, Windows};
 use crate::stats::quantile;
 
 /// The most windows drawn for steps of a minute, and for longer steps, of which traffic has far fewer.
@@ -32,6 +32,7 @@ impl Predictor {
         sampler: &Sampler,
         [training, held_out]: [&[&Voyage]; 2],
         settings: &ForecasterSettings,
+        backend: Backend,
         warm: Option<Network>,
         progress: &Progress,
     ) -> Result<Self> {
@@ -57,7 +58,8 @@ impl Predictor {
             Cadence::Minute => "forecaster".to_owned(),
             sparse => format!("{}-minute forecaster", sparse.minutes()),
         };
-        let train = || net::train(&name, sampler.shape, &schedule, &training, &validation, warm.as_ref(), progress);
+        let train =
+            || net::train(&name, (sampler.shape, backend), &schedule, &training, &validation, warm.as_ref(), progress);
         let network = (training.len() >= FEWEST_TRAINING_WINDOWS).then(train).transpose()?;
         Ok(Self { network, ..Self::UNCALIBRATED }.calibrated(&sampler.shape, &validation, settings))
     }

@@ -1,25 +1,40 @@
-//! A trained network: its forecasts and its saved form.
+//! A trained network and its forecasts.
 
 use std::sync::Arc;
 
-use pulp::Arch;
+use burn::tensor::Device;
 use rand::{SeedableRng, rngs::StdRng};
+use serde::{Deserialize, Serialize};
 
-use super::layers::{Layout, NAMES, Packed};
-use super::pass::{Masks, Pass};
-use super::{Head, Nig, Shape, Windows};
-use crate::error::Result;
-use crate::model::weights;
-use crate::parts::Parts;
+use super::architectures::{EncoderDecoder, Model};
+use super::dropout::DropoutMasks;
+use super::fused::{self, FusedLstm};
+use super::{Head, Nig, Shape, Windows, autodiff, parameters};
 
-/// Windows forecast together: whole tiles of the matrix product, and few enough to stay in the cache.
-const TOGETHER: usize = 24;
+/// What trains a network and computes its forecasts. The weights are the same for both.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Backend {
+    /// The fused kernels where they cover the architecture, and burn elsewhere.
+    #[default]
+    Auto,
+    /// burn alone.
+    Burn,
+}
+
+impl Backend {
+    pub(super) fn fuses(self, shape: &Shape) -> bool {
+        self == Self::Auto && fused::covers(shape)
+    }
+}
 
 /// Cheap to clone.
 #[derive(Debug, Clone)]
 pub struct Network {
     shape: Shape,
-    layers: Arc<[Packed; 5]>,
+    model: Arc<Model>,
+    backend: Backend,
+    fused: Option<Arc<FusedLstm>>,
 }
 
 /// A forecast value and its two variances.
@@ -31,33 +46,36 @@ pub struct Moments {
 }
 
 impl Network {
-    pub(super) fn new(shape: Shape, values: &[Vec<f32>; 5]) -> Self {
-        Self { shape, layers: Arc::new(Packed::all(&shape, values, false)) }
+    pub(super) fn new(shape: Shape, model: Model, backend: Backend) -> Self {
+        let fused = backend.fuses(&shape).then(|| Arc::new(FusedLstm::new(&shape, &model)));
+        Self { shape, model: Arc::new(model), backend, fused }
     }
 
-    pub(super) fn values(&self) -> [Vec<f32>; 5] {
-        self.layers.each_ref().map(Packed::values)
+    pub(super) fn model(&self) -> &Model {
+        &self.model
     }
 
     pub fn shape(&self) -> &Shape {
         &self.shape
     }
 
+    pub fn backend(&self) -> Backend {
+        self.backend
+    }
+
     /// An evidential network's `horizon` rows of `outputs` for each window, computed on the calling thread.
-    /// A window's forecast has the same bits whichever others come with it.
+    /// On the fused kernels, a window's forecast has the same bits whichever others come with it.
     pub fn predict(&self, windows: &dyn Windows) -> Vec<Nig> {
         let mut forecasts = Vec::with_capacity(windows.len() * self.shape.targets());
-        self.encode_each(windows, |pass| {
-            pass.decode(&self.layers, &Masks::default());
-            pass.read(|[gamma, nu, alpha, beta]| forecasts.push(Nig { gamma, nu, alpha, beta }));
-        });
+        let take = |_, [gamma, nu, alpha, beta]: [f32; 4]| forecasts.push(Nig { gamma, nu, alpha, beta });
+        self.forecast(windows, &[DropoutMasks::default()], take);
         forecasts
     }
 
     /// Like [`Self::predict`], for any head. A Gaussian head makes `passes` of MC dropout, and a point has no variance.
     ///
     /// Each pass is one network drawn from `seed` and used on every window, so that neighbouring forecasts differ by
-    /// their inputs and not by their luck.
+    /// their inputs and not by sampling noise.
     pub fn moments(&self, windows: &dyn Windows, passes: usize, seed: u64) -> Vec<Moments> {
         let each = |moments: fn(Nig) -> Moments| self.predict(windows).into_iter().map(moments).collect();
         match self.shape.head {
@@ -71,66 +89,44 @@ impl Network {
 
     fn mc_dropout(&self, windows: &dyn Windows, passes: usize, seed: u64) -> Vec<Moments> {
         let mut rng = StdRng::seed_from_u64(seed);
-        let mut masks: Vec<Masks> = (0..passes).map(|_| Masks::default()).collect();
+        let mut masks: Vec<DropoutMasks> = (0..passes).map(|_| DropoutMasks::default()).collect();
         masks.iter_mut().for_each(|masks| masks.draw(&self.shape, 1, &mut rng));
-        let mut moments = Vec::with_capacity(windows.len() * self.shape.targets());
-        let mut sums = vec![PassSums::default(); TOGETHER * self.shape.targets()];
-        self.encode_each(windows, |pass| {
-            let mut count = 0;
-            for masks in &masks {
-                pass.decode(&self.layers, masks);
-                count = 0;
-                pass.read(|[mean, variance, ..]| {
-                    sums[count].add(mean, variance);
-                    count += 1;
-                });
-            }
-            moments.extend(sums[..count].iter_mut().map(|sums| std::mem::take(sums).moments()));
-        });
-        moments
+        let mut sums = vec![PassSums::default(); windows.len() * self.shape.targets()];
+        self.forecast(windows, &masks, |target, [mean, variance, ..]| sums[target].add(mean, variance));
+        sums.into_iter().map(PassSums::moments).collect()
     }
 
-    fn encode_each(&self, windows: &dyn Windows, mut then: impl FnMut(&mut Pass)) {
-        let mut pass = Pass::new(Arch::new(), &self.shape, windows.len().min(TOGETHER), false);
-        for first in (0..windows.len()).step_by(TOGETHER) {
-            pass.encode(&self.layers, windows, first..windows.len().min(first + TOGETHER));
-            then(&mut pass);
+    fn forecast(&self, windows: &dyn Windows, masks: &[DropoutMasks], take: impl FnMut(usize, [f32; 4])) {
+        match &self.fused {
+            Some(fused) => fused.forecast(&self.shape, windows, masks, take),
+            None => autodiff::forecast(&self.model, &self.shape, windows, masks, take),
         }
     }
 
     /// For a warm start after lanes change: new category `i` takes the embedding of `old[i]`, or a blank one.
     pub fn with_categories(&self, old: &[Option<usize>]) -> Self {
-        let (size, mut values) = (self.shape.embedding, self.values());
+        let size = self.shape.embedding;
         if size == 0 || old.is_empty() {
             return self.clone();
         }
-        let blank = vec![0.0; size];
-        let rows = old.iter().flat_map(|old| old.and_then(|old| values[0].chunks(size).nth(old)).unwrap_or(&blank));
-        values[0] = rows.copied().collect();
-        Self::new(Shape { categories: old.len(), ..self.shape }, &values)
-    }
-
-    /// Writes the part `{name}.safetensors`.
-    pub fn save(&self, name: &str, parts: &mut Parts) -> Result<()> {
-        let matrices = NAMES.iter().zip(self.layers.iter());
-        let matrices = matrices.map(|(&key, layer)| (key.into(), layer.layout.size(), layer.values()));
-        weights::save(name, &self.shape, matrices, parts)
-    }
-
-    pub fn load(name: &str, parts: &Parts) -> Result<Self> {
-        let (saved, shape) = weights::Saved::open::<Shape>(name, parts)?;
-        shape.check().map_err(|cause| weights::damaged(name, cause))?;
-        let mut values: [Vec<f32>; 5] = Default::default();
-        for ((values, key), layout) in values.iter_mut().zip(NAMES).zip(Layout::all(&shape)) {
-            *values = saved.matrix(key, layout.size())?;
+        let shape = Shape { categories: old.len(), ..self.shape };
+        let resized = Model::new(&shape, 0, &Device::flex());
+        let (mut matrices, blank) = (parameters::read(&resized), vec![0.0; size]);
+        for (matrix, known) in matrices.iter_mut().zip(parameters::read(self.model())) {
+            if matrix.name == "embedding" {
+                let row = |old: &Option<usize>| old.and_then(|old| known.values.chunks(size).nth(old));
+                matrix.values = old.iter().flat_map(|old| row(old).unwrap_or(&blank)).copied().collect();
+            } else if matrix.size == known.size {
+                *matrix = known;
+            }
         }
-        Ok(Self::new(shape, &values))
+        Self::new(shape, parameters::replaced(&resized, matrices, &Device::flex()), self.backend)
     }
 }
 
 impl PartialEq for Network {
     fn eq(&self, other: &Self) -> bool {
-        self.shape == other.shape && self.values() == other.values()
+        self.shape == other.shape && parameters::read(self.model()) == parameters::read(other.model())
     }
 }
 

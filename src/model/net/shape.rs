@@ -1,34 +1,13 @@
 //! The sizes of a network, and the samples that fit it.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
+use super::{Architecture, Head};
 use crate::error::{Error, Result};
 
-/// What the last layer says about each output, and so which loss trains it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Head {
-    /// A normal-inverse-gamma, by the Student-t likelihood and the evidence penalty.
-    Evidential,
-    /// A mean and a variance, by the Gaussian likelihood.
-    Gaussian,
-    /// A value alone, by its squared error.
-    Point,
-}
-
-impl Head {
-    /// Numbers for each output.
-    pub(super) fn width(self) -> usize {
-        match self {
-            Self::Evidential => 4,
-            Self::Gaussian => 2,
-            Self::Point => 1,
-        }
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 pub struct Shape {
+    pub architecture: Architecture,
     /// Steps of history that the encoder reads: the paper's T.
     pub steps: usize,
     /// Numbers at each step.
@@ -54,6 +33,16 @@ impl Shape {
     /// Values forecast for each window.
     pub fn targets(&self) -> usize {
         self.horizon * self.outputs
+    }
+
+    /// The last layer's columns at one step ahead: all the outputs' first parameter, then their second, and so on.
+    pub fn head_columns(&self) -> usize {
+        self.head.width() * self.outputs
+    }
+
+    /// The embedding's rows and columns. Without categories it keeps one unused number, as tensors cannot be empty.
+    pub fn embedding_size(&self) -> [usize; 2] {
+        [self.categories.max(1), self.embedding.max(1)]
     }
 
     /// Refuses sizes that are meaningless or that would exhaust memory, since users and files can set them.
@@ -103,17 +92,18 @@ impl Window {
         }
     }
 
-    pub(super) fn clear(&mut self) {
+    /// Replaces this window by one of a source's, without the values that a network cannot take.
+    pub(super) fn read(&mut self, shape: &Shape, source: &dyn Windows, index: usize) {
         self.inputs.fill(0.0);
         self.categories.fill(0);
         self.context.fill(0.0);
         self.targets.fill(f32::NAN);
-    }
-
-    pub(super) fn clean(&mut self) {
+        source.fill(index, self);
         for values in [&mut self.inputs, &mut self.context] {
             values.iter_mut().for_each(|value| *value = if value.abs() < 1e12 { *value } else { 0.0 });
         }
+        self.categories.iter_mut().filter(|it| **it as usize >= shape.categories).for_each(|category| *category = 0);
+        self.targets.iter_mut().filter(|target| target.is_infinite()).for_each(|target| *target = f32::NAN);
     }
 }
 

@@ -14,8 +14,9 @@ use super::{Preparation, Question, Sample};
 use crate::ais::{Traffic, Voyage};
 use crate::error::Result;
 use crate::jobs::Progress;
-use crate::model::epochs::{self, Learner, Tally, TrainSettings};
+use crate::model::epochs::{self, Learner, LossSum, TrainSettings};
 use crate::model::gamma::{digamma, ln_gamma};
+use crate::model::weights::{NamedMatrix, SavedWeights};
 use crate::model::{Role, Split, weights};
 use crate::parts::Parts;
 
@@ -26,7 +27,7 @@ const STRETCHED: usize = 60_000;
 /// The KL term grows to its weight over this many epochs.
 const ANNEALING_EPOCHS: f32 = 10.0;
 /// Samples classified together: few enough for their hidden layers to stay in the cache.
-const TOGETHER: usize = 512;
+const BATCH_SAMPLES: usize = 512;
 
 /// What a classifier says of one sample.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -175,24 +176,24 @@ struct TrainingState {
     validation: Labelled,
 }
 
-fn tally(mean: Tensor<1>, samples: usize) -> Tally {
-    Tally::new((mean.into_scalar::<f32>() * samples as f32, samples as f32))
+fn loss_sum(mean: Tensor<1>, samples: usize) -> LossSum {
+    LossSum::new((mean.into_scalar::<f32>() * samples as f32, samples as f32))
 }
 
 impl Learner for TrainingState {
     type Model = Perceptron;
 
-    fn learn(&mut self, batch: &[usize], learning_rate: f64, epoch: usize, _seed: u64) -> Tally {
+    fn learn(&mut self, batch: &[usize], learning_rate: f64, epoch: usize, _seed: u64) -> LossSum {
         let kl_weight = self.kl_weight * ((epoch - 1) as f32 / ANNEALING_EPOCHS).min(1.0);
         let loss = self.training.loss(&self.network, batch, kl_weight, &Device::flex().autodiff());
         let gradients = GradientsParams::from_grads(loss.backward(), &self.network);
         self.network = self.adam.step(learning_rate, self.network.clone(), gradients);
-        tally(loss, batch.len())
+        loss_sum(loss, batch.len())
     }
 
     /// Without the KL term, whose weight changes from epoch to epoch.
-    fn validate(&self, samples: &[usize]) -> Tally {
-        tally(self.validation.loss(&self.model(), samples, 0.0, &Device::flex()), samples.len())
+    fn validate(&self, samples: &[usize]) -> LossSum {
+        loss_sum(self.validation.loss(&self.model(), samples, 0.0, &Device::flex()), samples.len())
     }
 
     fn model(&self) -> Perceptron {
@@ -284,7 +285,7 @@ impl Classifier {
 
     fn verdicts(&self, inputs: &[f32]) -> Vec<Verdict> {
         let (width, mut verdicts) = (self.question.layers()[0], Vec::new());
-        for inputs in inputs.chunks(TOGETHER * width) {
+        for inputs in inputs.chunks(BATCH_SAMPLES * width) {
             let alphas = floats(self.network.alphas(matrix(inputs.to_vec(), width, &Device::flex())).into_data());
             verdicts.extend(alphas.as_chunks().0.iter().map(|[normal, anomalous]| {
                 let strength = normal + anomalous;
@@ -299,12 +300,13 @@ impl Classifier {
         let layers = self.network.values().zip(self.question.layers().windows(2)).enumerate();
         let matrices = layers.flat_map(|(i, ((weights, biases), size))| {
             [(format!("weight.{i}"), [size[0], size[1]], weights), (format!("bias.{i}"), [1, size[1]], biases)]
+                .map(|(name, size, values)| NamedMatrix { name, size, values })
         });
         weights::save(name, &(self.question, self.preparation), matrices, parts)
     }
 
     pub fn load(name: &str, parts: &Parts) -> Result<Self> {
-        let (saved, (question, preparation)) = weights::Saved::open::<(Question, Preparation)>(name, parts)?;
+        let (saved, (question, preparation)) = SavedWeights::open::<(Question, Preparation)>(name, parts)?;
         question.check().map_err(|cause| weights::damaged(name, cause))?;
         let layers = question.layers().windows(2).enumerate().map(|(i, size)| {
             Ok((

@@ -11,7 +11,9 @@ use crate::error::{Error, Result};
 use crate::geo::{Area, DEGREE, LonLat, wrap_180, wrap_360};
 use crate::jobs::Progress;
 use crate::lanes::{Associator, LaneGraph};
-use crate::model::net::{self, Head, Moments, Network, Nig, Shape, TrainSettings, Window, Windows};
+use crate::model::net::{
+    self, Architecture, Backend, Head, Moments, Network, Nig, Shape, TrainSettings, Window, Windows,
+};
 use crate::model::{Ellipse, Forecast, Outlook, Point, Role, Split, weights};
 use crate::parts::{Parts, load_json, save_json};
 
@@ -22,6 +24,8 @@ const MOST_PASSES: usize = 1000;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct RnnSettings {
+    /// The paper's is the LSTM.
+    pub architecture: Architecture,
     /// Steps of history: the paper's T.
     pub steps: usize,
     /// Steps forecast: the paper's L.
@@ -45,13 +49,22 @@ impl Default for RnnSettings {
             patience: 10,
             ..TrainSettings::default()
         };
-        Self { steps: 10, horizon: 1, hidden: 128, dropout: 0.1, passes: 50, training }
+        Self {
+            architecture: Architecture::Lstm,
+            steps: 10,
+            horizon: 1,
+            hidden: 128,
+            dropout: 0.1,
+            passes: 50,
+            training,
+        }
     }
 }
 
 impl RnnSettings {
     pub fn shape(&self, variant: Variant) -> Shape {
         Shape {
+            architecture: self.architecture,
             steps: self.steps,
             inputs: FEATURES + usize::from(variant.edge),
             categories: 0,
@@ -224,7 +237,7 @@ impl PaperForecaster {
         lanes: &LaneGraph,
         split: &Split,
         preparation: Preparation,
-        settings: &RnnSettings,
+        (settings, backend): (&RnnSettings, Backend),
         variant: Variant,
         warm_start: Option<&Self>,
         progress: &Progress,
@@ -248,7 +261,8 @@ impl PaperForecaster {
         let reader = Reader::new(frame, lanes);
         let [training, validation] = [training, validation].map(|runs| reader.windows(shape, &runs));
         let warm_start = warm_start.map(|old| &old.network);
-        let network = net::train(&name, shape, &settings.training, &training, &validation, warm_start, progress)?;
+        let network =
+            net::train(&name, (shape, backend), &settings.training, &training, &validation, warm_start, progress)?;
         Ok(Self { network, reader })
     }
 

@@ -6,11 +6,12 @@ use strum::IntoEnumIterator;
 use crate::detect::LearnSettings;
 use crate::detect::paper::{PaperSettings, Uncertainty};
 use crate::model::paper::{Preparation, RnnSettings};
-use crate::model::{Feature, ForecasterSettings};
+use crate::model::{Architecture, Backend, Feature, ForecasterSettings};
 use crate::ui::widgets::{self, number};
 
 pub fn settings(ui: &mut Ui, settings: &mut LearnSettings) {
     number(ui, "Seed", "The same traffic, settings and seed give the same models", &mut settings.seed, 0..=1 << 32, "");
+    backend(ui, &mut settings.backend);
     forecaster(ui, &mut settings.forecaster);
     segments(ui, &mut settings.paper);
     rnn(ui, &mut settings.paper.rnn);
@@ -23,9 +24,24 @@ pub fn settings(ui: &mut Ui, settings: &mut LearnSettings) {
     }
 }
 
+fn backend(ui: &mut Ui, backend: &mut Backend) {
+    let mut burn_alone = *backend == Backend::Burn;
+    ui.checkbox(&mut burn_alone, "Run on burn alone")
+        .on_hover_text("Trains and scores without the fused kernels. The networks are the same, and slower.");
+    *backend = if burn_alone { Backend::Burn } else { Backend::Auto };
+}
+
+fn architecture(ui: &mut Ui, name: &str, value: &mut Architecture) {
+    widgets::row(ui, name, "The paper uses an LSTM. Any other runs on burn alone, and so is slower.", |ui| {
+        ui.set_max_width(110.0);
+        widgets::choice(ui, name, value, Architecture::iter().map(|it| (it, it.to_string())));
+    });
+}
+
 fn forecaster(ui: &mut Ui, settings: &mut ForecasterSettings) {
     widgets::section(ui, "Wakeline's forecaster");
-    number(ui, "Hidden units", "The size of its LSTM. The paper's has 128.", &mut settings.hidden, 8..=512, "");
+    architecture(ui, "Architecture", &mut settings.architecture);
+    number(ui, "Hidden units", "The size of its layers. The paper's has 128.", &mut settings.hidden, 8..=512, "");
     number(
         ui,
         "Most epochs",
@@ -70,6 +86,7 @@ fn uncertainty(ui: &mut Ui, name: &str, tip: &str, value: &mut Uncertainty) {
 
 fn rnn(ui: &mut Ui, rnn: &mut RnnSettings) {
     widgets::section(ui, "The paper's RNN-EDL and MC dropout");
+    architecture(ui, "Recurrent layers", &mut rnn.architecture);
     number(ui, "History T", "Steps read. The paper's T is 10.", &mut rnn.steps, 2..=120, " min");
     number(ui, "Horizon L", "Steps forecast. The paper's L is 1.", &mut rnn.horizon, 1..=60, " min");
     number(ui, "LSTM size", "The paper has 128 units", &mut rnn.hidden, 8..=512, "");

@@ -6,9 +6,7 @@ mod matrix;
 mod product;
 mod vector;
 
-pub use cell::{CellBackward, CellForward, GATES, TAPE};
-#[cfg(test)]
-pub use loss::FLOORS;
+pub use cell::{CellBackward, CellForward, TAPE};
 pub use loss::{Activate, Loss};
 pub use matrix::{Matrix, View, ViewMut, padded};
 pub use product::Product;

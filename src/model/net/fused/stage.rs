@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use pulp::Arch;
 
-use super::kernels::{CellBackward, CellForward, GATES, Matrix, Product, TAPE, padded};
-use super::layers::{Layout, Packed};
+use super::kernels::{CellBackward, CellForward, Matrix, Product, TAPE, padded};
+use super::packed::Packed;
+use crate::model::net::architectures::lstm::{GATES, Layout};
 
 /// Row `step * windows + window` of each matrix belongs to that step of that window.
 pub struct Stage {

@@ -2,33 +2,37 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use burn::optim::{Adam, AdamConfig, AdamState, Optimizer};
-use burn::tensor::Device;
+use burn::optim::{Adam, AdamState, Optimizer};
+use burn::tensor::{Device, Tensor};
 use pulp::Arch;
 use rand::{SeedableRng, rngs::StdRng};
 use rayon::prelude::*;
 
 use super::kernels::Matrix;
-use super::layers::{Layers, Layout, Packed};
-use super::pass::{Masks, Pass};
-use super::{Shape, Windows};
-use crate::model::epochs::Tally;
+use super::packed::Packed;
+use super::pass::Pass;
+use crate::model::epochs::LossSum;
+use crate::model::net::architectures::Model;
+use crate::model::net::architectures::lstm::Layout;
+use crate::model::net::dropout::DropoutMasks;
+use crate::model::net::train::{Trainer, adam, gradient_factor};
+use crate::model::net::{Shape, Windows, parameters};
 
 /// A batch is cut into this many shards whatever the number of threads, so that sums keep their order.
 const SHARDS: usize = 8;
 /// A smaller shard would spend more time on its gradient's memory than on arithmetic.
-const LEAST_SHARD: usize = 16;
-/// A longer gradient of the mean loss is shortened to this, so that one wild batch cannot undo an epoch.
-const LONGEST_GRADIENT: f64 = 1.0;
+const MIN_SHARD_WINDOWS: usize = 16;
 
 struct Shard {
     gradients: [Matrix; 5],
-    masks: Masks,
-    tally: Tally,
+    masks: DropoutMasks,
+    loss: LossSum,
 }
 
-pub struct Trainer {
-    layers: Layers,
+pub struct FusedTrainer {
+    start: Model,
+    /// The weights that Adam steps, of which `packed` is a copy.
+    layers: [Tensor<2>; 5],
     packed: [Packed; 5],
     adam: Adam,
     moments: [Option<AdamState<2>>; 5],
@@ -37,19 +41,21 @@ pub struct Trainer {
     lambda: f32,
 }
 
-impl Trainer {
-    pub fn new(shape: &Shape, values: &[Vec<f32>; 5], batch: usize, lambda: f32) -> Self {
-        let capacity = batch.div_ceil(SHARDS).max(LEAST_SHARD);
+impl FusedTrainer {
+    pub fn new(shape: &Shape, start: &Model, batch: usize, lambda: f32) -> Self {
+        let capacity = batch.div_ceil(SHARDS).max(MIN_SHARD_WINDOWS);
         let shard = |_| Shard {
             gradients: Layout::all(shape).map(|layout| layout.matrix()),
-            masks: Masks::default(),
-            tally: Tally::default(),
+            masks: DropoutMasks::default(),
+            loss: LossSum::default(),
         };
         let idle = (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
+        let packed = Packed::all(shape, start, true);
         Self {
-            layers: Layers::new(shape, values, &Device::flex()),
-            packed: Packed::all(shape, values, true),
-            adam: AdamConfig::new().with_epsilon(1e-8).build(),
+            start: start.clone(),
+            layers: packed.each_ref().map(|layer| layer.layout.tensor(layer.values(), &Device::flex())),
+            packed,
+            adam: adam().build(),
             moments: Default::default(),
             shards: (0..batch.div_ceil(capacity)).map(shard).collect(),
             passes: Passes { shape: *shape, capacity, idle },
@@ -57,12 +63,19 @@ impl Trainer {
         }
     }
 
-    pub fn values(&self) -> [Vec<f32>; 5] {
-        self.packed.each_ref().map(Packed::values)
+    fn descend(&mut self, gradients: Vec<Vec<f32>>, factor: f32, learning_rate: f64) {
+        let layers = (&mut self.layers, &mut self.packed, &mut self.moments, gradients).into_par_iter();
+        layers.for_each(|(layer, packed, moments, mut gradient)| {
+            gradient.iter_mut().for_each(|value| *value *= factor);
+            let gradient = packed.layout.tensor(gradient, &Device::flex());
+            (*layer, *moments) = self.adam.step(learning_rate, layer.clone(), gradient, moments.take());
+            packed.set(layer.to_data().as_slice().expect("the layers hold f32"));
+        });
     }
+}
 
-    /// Learns from one batch. `seed` decides its dropout. The loss is NaN if the gradient was not finite.
-    pub fn step(&mut self, source: &dyn Windows, batch: &[usize], learning_rate: f64, seed: u64) -> Tally {
+impl Trainer for FusedTrainer {
+    fn step(&mut self, source: &dyn Windows, batch: &[usize], learning_rate: f64, seed: u64) -> LossSum {
         let (passes, packed, lambda) = (&self.passes, &self.packed, self.lambda);
         let shards = &mut self.shards[..batch.len().div_ceil(passes.capacity)];
         let work = shards.par_iter_mut().zip(batch.par_chunks(passes.capacity)).enumerate().with_max_len(1);
@@ -72,56 +85,48 @@ impl Trainer {
             passes.lend(|pass| {
                 pass.encode(packed, source, indices.iter().copied());
                 pass.decode(packed, &shard.masks);
-                shard.tally = Tally::new(pass.loss(lambda));
+                shard.loss = LossSum::new(pass.loss(lambda));
                 pass.backward(packed, &shard.masks, &mut shard.gradients);
             });
         });
-        let tally = shards.iter().fold(Tally::default(), |sum, shard| sum.plus(shard.tally));
-        if tally.targets == 0.0 {
-            return tally;
+        let loss = shards.iter().fold(LossSum::default(), |sum, shard| sum.plus(shard.loss));
+        if loss.targets == 0.0 {
+            return loss;
         }
 
         let sum_layer = |(layer, packed): (usize, &Packed)| {
             let sum = packed.layout.sum(shards.iter().map(|shard| &shard.gradients[layer]));
-            (squared_length(&sum), sum)
+            (squared_norm(&sum), sum)
         };
         let (squares, gradients): (Vec<f64>, Vec<Vec<f32>>) = packed.par_iter().enumerate().map(sum_layer).unzip();
-        let length = squares.iter().sum::<f64>().sqrt() / tally.targets;
-        if !length.is_finite() {
-            return Tally { loss: f64::NAN, ..tally };
-        }
-        self.descend(gradients, ((LONGEST_GRADIENT / length).min(1.0) / tally.targets) as f32, learning_rate);
-        tally
+        let Some(factor) = gradient_factor(squares.iter().sum(), loss.targets) else {
+            return LossSum { loss: f64::NAN, ..loss };
+        };
+        self.descend(gradients, factor, learning_rate);
+        loss
     }
 
-    fn descend(&mut self, gradients: Vec<Vec<f32>>, factor: f32, learning_rate: f64) {
-        let layers = (self.layers.each_mut(), &mut self.packed, &mut self.moments, gradients).into_par_iter();
-        layers.for_each(|(layer, packed, moments, mut gradient)| {
-            gradient.iter_mut().for_each(|value| *value *= factor);
-            let gradient = packed.layout.tensor(gradient, &Device::flex());
-            let weights;
-            (weights, *moments) = self.adam.step(learning_rate, layer.val(), gradient, moments.take());
-            packed.set(weights.to_data().as_slice().expect("the layers hold f32"));
-            *layer = layer.clone().map(|_| weights);
-        });
-    }
-
-    /// The loss on some windows, without dropout.
-    pub fn measure(&self, source: &dyn Windows, indices: &[usize]) -> Tally {
+    fn measure(&self, source: &dyn Windows, indices: &[usize]) -> LossSum {
         let measure = |indices: &[usize]| {
             self.passes.lend(|pass| {
                 pass.encode(&self.packed, source, indices.iter().copied());
-                pass.decode(&self.packed, &Masks::default());
-                Tally::new(pass.loss(self.lambda))
+                pass.decode(&self.packed, &DropoutMasks::default());
+                LossSum::new(pass.loss(self.lambda))
             })
         };
-        let tallies: Vec<Tally> = indices.par_chunks(self.passes.capacity).map(measure).collect();
-        tallies.into_iter().fold(Tally::default(), Tally::plus)
+        let losses: Vec<LossSum> = indices.par_chunks(self.passes.capacity).map(measure).collect();
+        losses.into_iter().fold(LossSum::default(), LossSum::plus)
+    }
+
+    fn model(&self) -> Model {
+        let mut matrices = parameters::read(&self.start);
+        matrices.iter_mut().zip(&self.packed).for_each(|(matrix, packed)| matrix.values = packed.values());
+        parameters::replaced(&self.start, matrices, &Device::flex())
     }
 }
 
 /// Sixteen running sums, which the compiler can keep in vectors.
-fn squared_length(values: &[f32]) -> f64 {
+fn squared_norm(values: &[f32]) -> f64 {
     let mut sums = [0.0_f32; 16];
     for chunk in values.chunks(16) {
         sums.iter_mut().zip(chunk).for_each(|(sum, value)| *sum += value * value);

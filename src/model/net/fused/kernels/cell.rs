@@ -4,9 +4,8 @@ use pulp::{Simd, WithSimd};
 
 use super::vector::Vector;
 use super::{View, ViewMut};
+use crate::model::net::architectures::lstm::GATES;
 
-/// A row of gates has four planes: input, forget, candidate and output.
-pub const GATES: usize = 4;
 /// Training keeps two more: the cell before the step, and the tanh of the cell after it.
 pub const TAPE: usize = 6;
 

@@ -1,40 +1,13 @@
-//! The whole network's fused forward and backward pass. `reference.rs` says the same in burn's tensors.
+//! The whole network's forward and backward pass.
 
 use pulp::Arch;
-use rand::{RngExt, rngs::StdRng};
 
 use super::kernels::{Activate, Loss, Matrix, padded};
-use super::layers::{Layout, Packed};
+use super::packed::Packed;
 use super::stage::Stage;
-use super::{Shape, Window, Windows};
-
-/// Dropout's factors: for each window, those of the encoder's output and then of each decoder step's.
-#[derive(Default)]
-pub struct Masks {
-    factors: Vec<f32>,
-    /// 0 when all windows share one mask.
-    stride: usize,
-}
-
-impl Masks {
-    /// Draws a mask for each of so many windows. A single mask serves any number.
-    pub fn draw(&mut self, shape: &Shape, windows: usize, rng: &mut StdRng) {
-        let (size, kept) = ((1 + shape.horizon) * shape.hidden, 1.0 / (1.0 - shape.dropout));
-        self.stride = if windows > 1 { size } else { 0 };
-        self.factors.clear();
-        if shape.dropout > 0.0 {
-            let draws = (0..windows * size).map(|_| if rng.random::<f32>() < shape.dropout { 0.0 } else { kept });
-            self.factors.extend(draws);
-        }
-    }
-
-    /// Multiplies the encoder's output (`part` 0) or a decoder step's by its factors.
-    pub fn apply(&self, window: usize, part: usize, values: &mut [f32]) {
-        if let Some(factors) = self.factors.get(window * self.stride + part * values.len()..) {
-            values.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor);
-        }
-    }
-}
+use crate::model::net::architectures::lstm::Layout;
+use crate::model::net::dropout::DropoutMasks;
+use crate::model::net::{Shape, Window, Windows};
 
 /// Everything that one thread needs to run a few windows. Nothing is allocated after it is made.
 pub struct Pass {
@@ -79,15 +52,12 @@ impl Pass {
         let (shape, windows) = (self.shape, indices.len());
         self.windows = windows;
         for (window, index) in indices.enumerate() {
-            self.window.clear();
-            source.fill(index, &mut self.window);
-            self.window.clean();
+            self.window.read(&shape, source, index);
             for (step, inputs) in self.window.inputs.chunks_exact(shape.inputs).enumerate() {
                 let row = step * windows + window;
                 self.encoder.given(row).copy_from_slice(inputs);
                 if shape.categories > 0 {
-                    let category = self.window.categories[step] as usize;
-                    self.categories[row] = if category < shape.categories { category } else { 0 };
+                    self.categories[row] = self.window.categories[step] as usize;
                     let embedded = &layers[0].weights.row(self.categories[row])[..shape.embedding];
                     self.encoder.learned(row).copy_from_slice(embedded);
                 }
@@ -103,7 +73,7 @@ impl Pass {
     }
 
     /// Runs the rest of the network. Dropout comes after the encoder, so MC passes repeat only this.
-    pub fn decode(&mut self, layers: &[Packed; 5], masks: &Masks) {
+    pub fn decode(&mut self, layers: &[Packed; 5], masks: &DropoutMasks) {
         let windows = self.windows;
         let rows = self.shape.horizon * windows;
         for row in 0..rows {
@@ -154,7 +124,7 @@ impl Pass {
     }
 
     /// After the loss: writes the gradient of its sum.
-    pub fn backward(&mut self, layers: &[Packed; 5], masks: &Masks, gradients: &mut [Matrix; 5]) {
+    pub fn backward(&mut self, layers: &[Packed; 5], masks: &DropoutMasks, gradients: &mut [Matrix; 5]) {
         let (shape, windows) = (self.shape, self.windows);
         let rows = shape.horizon * windows;
         self.head.backward_dense(&layers[4], windows, &mut gradients[4]);

@@ -1,6 +1,4 @@
-//! The heads' activations, and their losses with gradients.
-//!
-//! The evidential loss is that of Amini and others, "Deep Evidential Regression" (2020), as the paper adopts it.
+//! The activations and losses of `head.rs`, with their gradients.
 
 use std::f32::consts::{PI, TAU};
 
@@ -8,10 +6,7 @@ use pulp::{Simd, WithSimd};
 
 use super::vector::Vector;
 use super::{View, ViewMut};
-use crate::model::net::Head;
-
-/// What is added to the softplus of ν, α, and β or a variance, to keep each strictly inside its range.
-pub const FLOORS: [f32; 3] = [1e-6, 1.0001, 1e-10];
+use crate::model::net::head::{FLOORS, Head};
 
 /// Turns the last layer's sums into a distribution's parameters, in place.
 pub struct Activate<'a> {
@@ -28,7 +23,7 @@ impl WithSimd for Activate<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        let floors = &FLOORS[4 - self.head.width()..];
+        let floors = self.head.floors();
         for row in 0..self.rows {
             let sums = self.sums.row(row, self.head.width() * self.width);
             for (plane, &floor) in sums.chunks_exact_mut(self.width).skip(1).zip(floors) {
