@@ -4,10 +4,9 @@ use rand::RngExt;
 use rand::rngs::StdRng;
 
 use super::Incident;
-use super::planter::vector;
 use super::sites::Site;
 use crate::ais::{Report, Voyage};
-use crate::geo::{KNOT, LonLat, NAUTICAL_MILE, distance_to_shore, is_land, wrap_360};
+use crate::geo::{KNOT, LonLat, NAUTICAL_MILE, distance_to_shore, east_north, is_land, wrap_360};
 
 /// The voyage's reports with false positions from the site's start, and the time at which they end.
 pub fn false_positions(
@@ -29,7 +28,7 @@ pub fn false_positions(
             moved(&|report| from.towards(report.at, share))
         }
         Incident::Leap => {
-            let shift = vector(bearing, rng.random_range(10.0..60.0) * NAUTICAL_MILE);
+            let shift = east_north(bearing, rng.random_range(10.0..60.0) * NAUTICAL_MILE);
             moved(&|report| report.at.moved(shift))
         }
         Incident::Ashore => {
@@ -41,7 +40,7 @@ pub fn false_positions(
             changed(voyage, [start, end], |report| {
                 let round = bearing + (knots * KNOT * (report.time - start) / radius).to_degrees();
                 Report {
-                    at: from.moved(vector(round, radius)),
+                    at: from.destination(round, radius),
                     sog: knots as f32,
                     cog: wrap_360(round + 90.0) as f32 % 360.0,
                     ..*report
@@ -50,7 +49,7 @@ pub fn false_positions(
         }
         // Pulled away, at once or over minutes, and then let go.
         _ => {
-            let shift = vector(bearing, rng.random_range(0.3..2.0) * NAUTICAL_MILE);
+            let shift = east_north(bearing, rng.random_range(0.3..2.0) * NAUTICAL_MILE);
             let pull: f64 = if rng.random_bool(0.5) { 1.0 } else { rng.random_range(120.0..600.0) };
             moved(&|report| report.at.moved(shift.map(|part| part * ((report.time - start) / pull).min(1.0))))
         }
@@ -68,8 +67,10 @@ fn changed(voyage: &Voyage, [start, end]: [f64; 2], change: impl Fn(&Report) -> 
 
 /// A place two miles or more inland, and within 100 miles.
 fn inland_from(from: LonLat, bearing: f64) -> Option<LonLat> {
+    /// Degrees between the points of a spiral that covers a disc evenly.
+    const GOLDEN_ANGLE: f64 = 137.5;
     let spiral = (0..80).map(|step| {
-        from.moved(vector(bearing + 137.5 * f64::from(step), (4.0 + 1.2 * f64::from(step)) * NAUTICAL_MILE))
+        from.destination(bearing + GOLDEN_ANGLE * f64::from(step), (4.0 + 1.2 * f64::from(step)) * NAUTICAL_MILE)
     });
     spiral.into_iter().find(|&at| is_land(at) && distance_to_shore(at, 2.0 * NAUTICAL_MILE) >= 2.0 * NAUTICAL_MILE)
 }

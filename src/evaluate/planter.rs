@@ -5,12 +5,13 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
 use super::falsify::{false_positions, silence};
-use super::helm::{Handling, Order, cadence, sail};
+use super::replay::{Order, report_times, sail};
 use super::sites::{Room, Site};
 use super::waters::Waters;
 use super::{Incident, IncidentGroup};
 use crate::ais::{Report, Traffic, Voyage};
-use crate::geo::{KNOT, NAUTICAL_MILE, is_land, wrap_360};
+use crate::geo::{KNOT, NAUTICAL_MILE, east_north, is_land};
+use crate::samples::ship::{Handling, Motion, Response};
 
 /// Sites tried for each case that is wanted.
 const TRIES: usize = 40;
@@ -79,7 +80,12 @@ impl<'a> Planter<'a> {
             _ => {
                 let gentleness = if incident == Incident::LongSlowdown { 4.0 } else { 1.0 };
                 let (turn_rate, inertia) = (rng.random_range(0.3..0.8), rng.random_range(120.0..300.0));
-                let handling = Handling { turn_rate: turn_rate / site.size, inertia: inertia * gentleness * site.size };
+                let handling = Handling {
+                    helm: Response::at_rate(turn_rate / site.size),
+                    engine: Response::with_lag(inertia * gentleness * site.size),
+                    // The orders for each turn give its speed.
+                    turn_loss: 0.0,
+                };
                 let lengthened = |order: Order| Order { seconds: order.seconds * site.minute / 60.0, ..order };
                 sail(&voyage, site, &orders(incident, rng).into_iter().map(lengthened).collect::<Vec<_>>(), handling)?
             }
@@ -90,7 +96,7 @@ impl<'a> Planter<'a> {
             during.step_by(3).filter(|report| is_land(report.at)).count()
         };
         let companion = |_| {
-            let shift = vector(rng.random_range(0.0..360.0), rng.random_range(1.0..3.0) * NAUTICAL_MILE);
+            let shift = east_north(rng.random_range(0.0..360.0), rng.random_range(1.0..3.0) * NAUTICAL_MILE);
             let near = reports.iter().filter(|report| (2.0 * start - end..=2.0 * end - start).contains(&report.time));
             near.map(|report| Report { at: report.at.moved(shift), ..*report }).collect()
         };
@@ -125,7 +131,7 @@ impl<'a> Planter<'a> {
     fn off_lane(&self, voyage: &Voyage, site: &Site, rng: &mut StdRng) -> Option<(Vec<Report>, f64)> {
         let (start, (steps, end)) = (site.start, site.stretch(voyage));
         let abeam = f64::from(steps.first()?.cog) + 90.0 * side(rng);
-        let shift = vector(abeam, rng.random_range(1.0..8.0) * site.size.powi(2) * NAUTICAL_MILE);
+        let shift = east_north(abeam, rng.random_range(1.0..8.0) * site.size.powi(2) * NAUTICAL_MILE);
         let flow = |shift| steps.iter().map(|step| self.waters.flow(step.at.moved(shift), step.cog.into())).sum();
         let (usual, there): (u32, u32) = (flow([0.0; 2]), flow(shift));
         let passage = voyage.between(start - 2.5 * site.steady, end + 2.5 * site.steady).iter();
@@ -141,7 +147,7 @@ fn dead_stop(voyage: &Voyage, site: &Site, rng: &mut StdRng) -> Option<(Vec<Repo
     let mut reports = voyage.between(voyage.start(), site.start).to_vec();
     let (last, at) = (*reports.last()?, voyage.at(site.start)?.at);
     let end = site.start + rng.random_range(60.0..180.0) * site.minute;
-    reports.extend(cadence(voyage, site).take_while(|&time| time <= end).map(|time| Report {
+    reports.extend(report_times(voyage, site).take_while(|&time| time <= end).map(|time| Report {
         time,
         at,
         sog: 0.0,
@@ -170,8 +176,9 @@ fn orders(incident: Incident, rng: &mut StdRng) -> Vec<Order> {
         }
         Incident::Diversion => vec![Order::new(side * within(30.0, 80.0), 1.0, within(30.0, 60.0))],
         Incident::Drift => {
-            let set = vector(within(0.0, 360.0), within(0.5, 2.0) * KNOT);
-            vec![Order { set, ..Order::new(side * within(10.0, 60.0), 0.0, within(30.0, 60.0)) }]
+            let (towards, rate) = (within(0.0, 360.0), within(0.5, 2.0) * KNOT);
+            let stop = Order::new(side * within(10.0, 60.0), 0.0, within(30.0, 60.0));
+            vec![Order { motion: Motion { set: east_north(90.0 - towards, rate), ..stop.motion }, ..stop }]
         }
         _ => vec![Order::new(0.0, 0.0, within(20.0, 40.0))],
     }
@@ -179,11 +186,6 @@ fn orders(incident: Incident, rng: &mut StdRng) -> Vec<Order> {
 
 fn side(rng: &mut StdRng) -> f64 {
     if rng.random_bool(0.5) { 1.0 } else { -1.0 }
-}
-
-pub fn vector(bearing: f64, length: f64) -> [f64; 2] {
-    let (sin, cos) = wrap_360(bearing).to_radians().sin_cos();
-    [length * sin, length * cos]
 }
 
 #[cfg(test)]
@@ -224,7 +226,7 @@ mod tests {
                 let worst = case.reports.windows(2).fold([0.0_f64; 3], |worst, leg| {
                     let seconds = leg[1].time - leg[0].time;
                     assert!(seconds > 0.0, "{incident}");
-                    let [one, two] = [leg[0], leg[1]].map(|end| vector(end.cog.into(), f64::from(end.sog) * KNOT));
+                    let [one, two] = [leg[0], leg[1]].map(|end| east_north(end.cog.into(), f64::from(end.sog) * KNOT));
                     let reckoned = leg[0].at.moved([0, 1].map(|axis| (one[axis] + two[axis]) / 2.0 * seconds));
                     let acceleration = (two[0] - one[0]).hypot(two[1] - one[1]) / seconds;
                     [worst[0].max(reckoned.distance(leg[1].at)), worst[1].max(acceleration), worst[2].max(seconds)]
@@ -278,7 +280,7 @@ mod tests {
                     let (time, course) =
                         (interval * f64::from(i), 90.0 * (interval * f64::from(i) / leg).floor() % 360.0);
                     let report = Report::new(time, at, 12.0, course as f32);
-                    at = at.moved(vector(course, 12.0 * KNOT * interval));
+                    at = at.destination(course, 12.0 * KNOT * interval);
                     report
                 };
                 voyage.reports = (0..if leg < 1e9 { 720 } else { 96 }).map(report).collect();

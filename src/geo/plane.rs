@@ -59,7 +59,7 @@ impl Xy {
         }
     }
 
-    /// The unit vector of a course.
+    /// The unit vector of a reported course, in its single precision.
     pub fn heading(course: f32) -> Self {
         let (east, north) = course.to_radians().sin_cos();
         Self::new(east.into(), north.into())

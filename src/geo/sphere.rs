@@ -30,6 +30,12 @@ pub fn turn(from: f64, to: f64) -> f64 {
     wrap_180(to - from)
 }
 
+/// The parts east and north of a length along a bearing.
+pub fn east_north(bearing: f64, length: f64) -> [f64; 2] {
+    let (sin, cos) = bearing.to_radians().sin_cos();
+    [length * sin, length * cos]
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
 pub struct LonLat {
     pub lon: f64,
@@ -60,6 +66,11 @@ impl LonLat {
         let lat = (self.lat + north / DEGREE).clamp(-90.0, 90.0);
         let parallel = ((self.lat + lat) / 2.0).to_radians().cos().max(1e-9);
         Self::new(wrap_180(self.lon + east / (DEGREE * parallel)), lat)
+    }
+
+    /// The nearby position so many metres along a bearing.
+    pub fn destination(self, bearing: f64, metres: f64) -> Self {
+        self.moved(east_north(bearing, metres))
     }
 
     /// The rhumb-line course to a nearby position.

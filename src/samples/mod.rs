@@ -1,6 +1,7 @@
-//! The built-in samples.
+//! The built-in samples, and the ship simulator.
 
 mod baltic;
+pub mod ship;
 
 pub use baltic::{Baltic, Showcase};
 #[cfg(test)]

@@ -1,19 +1,24 @@
-//! A simulated ship, sailed by orders and heard at any rate.
+//! Scripts for the ship simulator, heard at any rate.
 
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
 use crate::ais::{Report, Vessel, Voyage};
-use crate::geo::{KNOT, LonLat, Xy, turn, wrap_360};
+use crate::geo::{KNOT, LonLat, wrap_360};
 use crate::lanes::LaneGraph;
 use crate::model::ForecasterSettings;
+use crate::samples::ship::{Handling, Motion, Response};
 
 pub const HOUR: f64 = 3600.0;
 /// Seconds between reports, from a shore station and in a vendor's export.
 pub const RATES: [f64; 2] = [30.0, HOUR];
 pub const MID_ATLANTIC: LonLat = LonLat::new(-42.0, 30.0);
 const TICK: f64 = 30.0;
+/// Comes round at 20° a minute, and changes speed by a knot a minute.
+const MERCHANT: Handling =
+    Handling { helm: Response::at_rate(20.0 / 60.0), engine: Response::at_rate(1.0 / 60.0), turn_loss: 0.0 };
+const INSTANT: Handling = Handling { helm: Response::with_lag(0.0), engine: Response::with_lag(0.0), turn_loss: 0.0 };
 
 /// The true state at every tick.
 #[derive(Clone)]
@@ -30,27 +35,25 @@ impl Ship {
         Self::at(MID_ATLANTIC, 0.0).sail(24.0, 12.0, 90.0)
     }
 
-    /// Comes round at 20° a minute, and changes speed by a knot a minute.
     pub fn sail(self, hours: f64, knots: f32, course: f64) -> Self {
-        self.steer(hours, |last| {
-            (
-                last.sog + (knots - last.sog).clamp(-0.5, 0.5),
-                f64::from(last.cog) + turn(last.cog.into(), course).clamp(-10.0, 10.0),
-            )
-        })
+        self.obey(hours, MERCHANT, |_| (knots, course))
     }
 
-    /// `next` gives each tick's speed and course from the last.
-    pub fn steer(mut self, hours: f64, next: impl Fn(&Report) -> (f32, f64)) -> Self {
+    /// `next` gives each tick's speed and course from the last, and they take effect at once.
+    pub fn steer(self, hours: f64, next: impl Fn(&Report) -> (f32, f64)) -> Self {
+        self.obey(hours, INSTANT, next)
+    }
+
+    fn obey(mut self, hours: f64, handling: Handling, order: impl Fn(&Report) -> (f32, f64)) -> Self {
         for _ in 0..(hours * HOUR / TICK).round() as usize {
             let last = self.0[self.0.len() - 1];
-            let (sog, cog) = next(&last);
-            let way = Xy::heading(cog as f32) * (f64::from(sog) * KNOT * TICK);
+            let (mut ship, (knots, course)) = (Motion::new(last.cog.into(), last.sog.into()), order(&last));
+            ship.obey(ship.order_for(course, knots.into()), handling, TICK);
             self.0.push(Report {
                 time: last.time + TICK,
-                at: last.at.moved([way.x, way.y]),
-                sog,
-                cog: wrap_360(cog) as f32 % 360.0,
+                at: last.at.moved(ship.velocity(KNOT).map(|part| part * TICK)),
+                sog: ship.speed as f32,
+                cog: wrap_360(ship.course) as f32 % 360.0,
                 ..last
             });
         }

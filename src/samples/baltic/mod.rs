@@ -1,7 +1,7 @@
 //! Simulated traffic in the western Baltic, the waters of Singh et al.
 
 mod danish;
-mod helm;
+mod navigator;
 mod radio;
 mod schedule;
 
@@ -12,11 +12,11 @@ use crate::ais::{Traffic, Voyage};
 use crate::geo::LonLat;
 
 /// A generator that gives the same numbers in every release of `rand`.
-type Dice = rand::rngs::Xoshiro256PlusPlus;
+type Rng = rand::rngs::Xoshiro256PlusPlus;
 
 /// A draw from the normal distribution about zero.
-fn normal(dice: &mut Dice, deviation: f64) -> f64 {
-    deviation * rand::RngExt::sample::<f64, _>(dice, rand_distr::StandardNormal)
+fn normal(rng: &mut Rng, deviation: f64) -> f64 {
+    deviation * rand::RngExt::sample::<f64, _>(rng, rand_distr::StandardNormal)
 }
 
 /// What to simulate. The same values always give the same traffic.
@@ -49,11 +49,11 @@ impl Baltic {
     pub const EDGES: [[usize; 2]; 7] = [[1, 2], [0, 1], [0, 3], [0, 4], [1, 4], [4, 6], [0, 5]];
 
     pub fn simulate(self) -> Simulation {
-        let (vessels, passages) = schedule::draw_up(self);
+        let (vessels, passages) = schedule::plan(self);
         let sail = |passage: &schedule::Passage| {
-            let mut dice = Dice::seed_from_u64(passage.seed);
-            let motion = helm::sail(passage, &mut dice);
-            Voyage { vessel: passage.vessel, reports: radio::hear(passage, &motion, &mut dice) }
+            let mut rng = Rng::seed_from_u64(passage.seed);
+            let motion = navigator::sail(passage, &mut rng);
+            Voyage { vessel: passage.vessel, reports: radio::hear(passage, &motion, &mut rng) }
         };
         let voyages: Vec<Voyage> = passages.par_iter().map(sail).collect();
         Simulation {

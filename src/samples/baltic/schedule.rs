@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, VecDeque};
 use rand::{RngExt, SeedableRng};
 use strum::IntoEnumIterator;
 
-use super::{Baltic, Dice, Incident, Showcase, normal};
+use super::{Baltic, Incident, Rng, Showcase, normal};
 use crate::ais::Vessel;
 use crate::geo::LonLat;
 
@@ -62,8 +62,8 @@ pub enum Trade {
 }
 
 impl Trade {
-    fn draw(dice: &mut Dice) -> Self {
-        match dice.random_range(0..100) {
+    fn draw(rng: &mut Rng) -> Self {
+        match rng.random_range(0..100) {
             // Each lane takes over 0.3 of the departures from one of its ends, or the paper's method would drop it.
             0..38 => Self::Kadet,
             38..51 => Self::Luebeck,
@@ -110,7 +110,7 @@ pub struct Passage {
 }
 
 struct Schedule {
-    dice: Dice,
+    rng: Rng,
     /// Each with its usual speed.
     fleet: Vec<(Vessel, f64)>,
     passages: Vec<Passage>,
@@ -119,9 +119,9 @@ struct Schedule {
 }
 
 /// Vessels in order of MMSI, and their passages in order of vessel and time.
-pub fn draw_up(baltic: Baltic) -> (Vec<Vessel>, Vec<Passage>) {
-    let dice = Dice::seed_from_u64(baltic.seed);
-    let mut schedule = Schedule { dice, fleet: Vec::new(), passages: Vec::new(), waiting: BTreeMap::new() };
+pub fn plan(baltic: Baltic) -> (Vec<Vessel>, Vec<Passage>) {
+    let rng = Rng::seed_from_u64(baltic.seed);
+    let mut schedule = Schedule { rng, fleet: Vec::new(), passages: Vec::new(), waiting: BTreeMap::new() };
     for slot in 0..baltic.voyages {
         schedule.add_ordinary(slot as f64);
     }
@@ -141,18 +141,18 @@ pub fn draw_up(baltic: Baltic) -> (Vec<Vessel>, Vec<Passage>) {
 
 impl Schedule {
     fn departure(&mut self, slot: f64) -> f64 {
-        (FIRST_DEPARTURE + (slot + self.dice.random::<f64>()) * SECONDS_BETWEEN_DEPARTURES).round()
+        (FIRST_DEPARTURE + (slot + self.rng.random::<f64>()) * SECONDS_BETWEEN_DEPARTURES).round()
     }
 
     fn add_ordinary(&mut self, slot: f64) {
-        let (trade, homeward, departure) = (Trade::draw(&mut self.dice), self.dice.random(), self.departure(slot));
-        let regular = self.dice.random_bool(if matches!(trade, Trade::Ferry | Trade::Fishing) { 1.0 } else { 0.3 });
+        let (trade, homeward, departure) = (Trade::draw(&mut self.rng), self.rng.random(), self.departure(slot));
+        let regular = self.rng.random_bool(if matches!(trade, Trade::Ferry | Trade::Fishing) { 1.0 } else { 0.3 });
         let queue = self.waiting.entry((trade, homeward)).or_default();
         let rested = queue.pop_front_if(|(_, last)| regular && departure - *last > TURNAROUND);
         let vessel = rested.map_or_else(|| self.launch(trade), |(vessel, _)| vessel);
         self.waiting.entry((trade, !homeward)).or_default().push_back((vessel, departure));
         let marks = self.route(trade, homeward, 1.0, self.fleet[vessel].1);
-        self.passages.push(Passage { vessel, trade, departure, marks, incident: None, seed: self.dice.random() });
+        self.passages.push(Passage { vessel, trade, departure, marks, incident: None, seed: self.rng.random() });
     }
 
     /// Each on a vessel of its own, spread over the whole period.
@@ -183,7 +183,7 @@ impl Schedule {
                 (ferry.mmsi, ferry.name) = (mmsi, Some(format!("SIM FERRY {name}")));
             }
             let departure = self.departure(slots * (index as f64 + 0.5) / cases.len() as f64);
-            self.passages.push(Passage { vessel, trade, departure, marks, incident, seed: self.dice.random() });
+            self.passages.push(Passage { vessel, trade, departure, marks, incident, seed: self.rng.random() });
         }
     }
 
@@ -192,10 +192,10 @@ impl Schedule {
             Trade::Ferry => (60, 140..180, 15.5..18.0),
             Trade::Fishing => (30, 12..26, 7.5..9.0),
             Trade::Sailing => (36, 9..16, 4.5..6.5),
-            _ if self.dice.random_bool(0.3) => (80, 100..250, 10.5..14.5),
+            _ if self.rng.random_bool(0.3) => (80, 100..250, 10.5..14.5),
             _ => (70, 80..230, 10.0..17.5),
         };
-        let (serial, length) = (self.fleet.len(), self.dice.random_range::<u16, _>(lengths));
+        let (serial, length) = (self.fleet.len(), self.rng.random_range::<u16, _>(lengths));
         let vessel = Vessel {
             mmsi: FLAGS[serial % FLAGS.len()] * 1_000_000 + 998_999 - (serial / FLAGS.len()) as u64,
             name: Some(format!("SIM {} {}", NAMES[serial % NAMES.len()], serial / NAMES.len() + 1)),
@@ -205,13 +205,13 @@ impl Schedule {
             width: Some((length / 7 + 2).into()),
             ..Vessel::default()
         };
-        self.fleet.push((vessel, self.dice.random_range(knots)));
+        self.fleet.push((vessel, self.rng.random_range(knots)));
         serial
     }
 
     /// `side` is 1 to keep to starboard, and -1 to keep to port.
     fn route(&mut self, trade: Trade, homeward: bool, side: f64, knots: f64) -> Vec<Mark> {
-        let knots = knots + normal(&mut self.dice, 0.02 * knots);
+        let knots = knots + normal(&mut self.rng, 0.02 * knots);
         let mut marks = match trade {
             Trade::Fishing => self.fishing_trip(knots),
             Trade::Sailing => self.cruise(knots),
@@ -229,26 +229,26 @@ impl Schedule {
             nodes.reverse();
         }
         // A master who keeps wide at one mark keeps wide at the next.
-        let habit = normal(&mut self.dice, 0.3);
+        let habit = normal(&mut self.rng, 0.3);
         let marks = nodes.iter().enumerate().map(|(i, &(node, offset))| {
             let [before, after] =
                 [i.saturating_sub(1), (i + 1).min(nodes.len() - 1)].map(|i| Baltic::NODES[nodes[i].0]);
-            let abeam = side * offset * (1.0 + habit + normal(&mut self.dice, 0.2));
+            let abeam = side * offset * (1.0 + habit + normal(&mut self.rng, 0.2));
             let course = before.bearing(after);
-            let ahead = normal(&mut self.dice, 0.2 * offset);
-            Mark { at: sailed(sailed(Baltic::NODES[node], course + 90.0, abeam), course, ahead), knots }
+            let ahead = normal(&mut self.rng, 0.2 * offset);
+            Mark { at: Baltic::NODES[node].destination(course + 90.0, abeam).destination(course, ahead), knots }
         });
         marks.collect()
     }
 
     /// Out to a ground, a few tows back and forth, and home.
     fn fishing_trip(&mut self, knots: f64) -> Vec<Mark> {
-        let ground = FISHING_GROUNDS[self.dice.random_range(0..FISHING_GROUNDS.len())];
+        let ground = FISHING_GROUNDS[self.rng.random_range(0..FISHING_GROUNDS.len())];
         let mut marks = vec![Mark { at: WARNEMUENDE, knots }];
-        for tow in 0..self.dice.random_range(4..7) {
-            let end = sailed(ground, if tow % 2 == 0 { 70.0 } else { 250.0 }, 1500.0);
-            let at = end.moved([normal(&mut self.dice, 500.0), normal(&mut self.dice, 700.0)]);
-            marks.push(Mark { at, knots: if tow == 0 { knots } else { self.dice.random_range(2.6..3.6) } });
+        for tow in 0..self.rng.random_range(4..7) {
+            let end = ground.destination(if tow % 2 == 0 { 70.0 } else { 250.0 }, 1500.0);
+            let at = end.moved([normal(&mut self.rng, 500.0), normal(&mut self.rng, 700.0)]);
+            marks.push(Mark { at, knots: if tow == 0 { knots } else { self.rng.random_range(2.6..3.6) } });
         }
         marks.push(Mark { at: WARNEMUENDE, knots });
         marks
@@ -256,24 +256,15 @@ impl Schedule {
 
     /// To a marina, in boards that keep to seaward of the direct line.
     fn cruise(&mut self, knots: f64) -> Vec<Mark> {
-        let marina = MARINAS[self.dice.random_range(0..MARINAS.len())];
+        let marina = MARINAS[self.rng.random_range(0..MARINAS.len())];
         let seaward = WARNEMUENDE.bearing(marina) + if marina.lon > WARNEMUENDE.lon { -90.0 } else { 90.0 };
-        let boards = self.dice.random_range(3..8);
+        let boards = self.rng.random_range(3..8);
         let marks = (0..=boards).map(|board| {
-            let out = if board % boards == 0 {
-                0.0
-            } else {
-                self.dice.random_range(300.0..1500.0) * f64::from(1 + board % 2)
-            };
-            let at = sailed(WARNEMUENDE.towards(marina, f64::from(board) / f64::from(boards)), seaward, out);
-            Mark { at, knots: knots + normal(&mut self.dice, 0.4) }
+            let out =
+                if board % boards == 0 { 0.0 } else { self.rng.random_range(300.0..1500.0) * f64::from(1 + board % 2) };
+            let at = WARNEMUENDE.towards(marina, f64::from(board) / f64::from(boards)).destination(seaward, out);
+            Mark { at, knots: knots + normal(&mut self.rng, 0.4) }
         });
         marks.collect()
     }
-}
-
-/// The position so many metres along a course.
-pub fn sailed(from: LonLat, course: f64, metres: f64) -> LonLat {
-    let (east, north) = course.to_radians().sin_cos();
-    from.moved([east * metres, north * metres])
 }

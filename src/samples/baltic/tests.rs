@@ -53,7 +53,7 @@ fn ordinary_positions_agree_with_speed_and_course() {
     let legs = traffic.voyages.iter().flat_map(|voyage| voyage.reports.windows(2));
     for leg in legs.filter(|leg| leg[1].time - leg[0].time <= 30.0) {
         let run = f64::from(leg[1].sog) * KNOT * (leg[1].time - leg[0].time);
-        assert!(schedule::sailed(leg[0].at, leg[1].cog.into(), run).distance(leg[1].at) < 60.0);
+        assert!(leg[0].at.destination(leg[1].cog.into(), run).distance(leg[1].at) < 60.0);
     }
 }
 
