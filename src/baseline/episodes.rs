@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::logbook::{Leg, Logbook, PASSAGE_KNOTS, displacement};
+use super::logbook::{CRUISE_WINDOW_S, Leg, Logbook, PASSAGE_KNOTS, displacement};
 use crate::ais::Report;
 use crate::geo::{KNOT, NAUTICAL_MILE, Xy, distance_to_shore, is_land, turn};
 
@@ -35,6 +35,14 @@ pub enum State {
     Slowed,
     /// Under way, and getting nowhere.
     Loitering,
+}
+
+impl State {
+    /// Seconds on each side of such an episode that decide where it starts and ends.
+    pub const fn window(self) -> f64 {
+        let scale = if matches!(self, Self::Loitering) { LOITERING_SCALES[LOITERING_SCALES.len() - 1] } else { 0.0 };
+        CRUISE_WINDOW_S + LONGEST_BREAK + scale
+    }
 }
 
 #[derive(Debug, Clone)]

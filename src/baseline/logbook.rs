@@ -18,6 +18,8 @@ pub const PASSAGE_KNOTS: f32 = 5.0;
 const CRUISE_MILES: usize = 300;
 /// It is worked out afresh after this many miles.
 const CRUISE_STRIDE: usize = 25;
+/// Seconds on each side that those miles take at the least speed of a passage. Time spent slower adds to it.
+pub const CRUISE_WINDOW_S: f64 = (CRUISE_MILES + CRUISE_STRIDE) as f64 / PASSAGE_KNOTS as f64 * 3600.0;
 /// Fewer miles than this show no cruising speed.
 const FEWEST_MILES: usize = 2;
 /// Hours of steady steaming that take a vessel further than a day boat goes.

@@ -6,17 +6,13 @@ use rayon::prelude::*;
 use strum::IntoEnumIterator;
 
 use crate::ais::{Cadence, Traffic, Vessel, Voyage, usual_interval};
-use crate::baseline::{Habits, Logbook, Occasion, State, Track, WaitingPlaces};
-use crate::detect::signals::{Calm, Expectations, Hit, Reads, Signal, VesselScene, VoyageScene};
+use crate::baseline::{Habits, Logbook, Occasion, Track, WaitingPlaces};
+use crate::detect::signals::{Calm, Expectations, FalsePosition, Hit, Reads, Signal, VesselScene, VoyageScene};
 use crate::detect::{Kind, Surroundings};
 use crate::error::Result;
 use crate::jobs::Progress;
 use crate::model::Forecaster;
 
-/// The exponent with which a vessel's calm weighs on a contradiction of its speed and course.
-const CALM_CONTRADICTION: f32 = 0.5;
-/// Where more vessels than this have stopped, a change of speed counts for less.
-const FEW_WAITING: f32 = 2.0;
 /// Seconds around a vessel's part in interference within which its other hits are put down to that.
 const AFTERMATH: f64 = 1800.0;
 /// A habit is at one place if within this many of the neighbour index's units.
@@ -78,7 +74,7 @@ impl Evidence {
     pub fn discount_habits(&mut self, traffic: &Traffic, habits: &mut Habits<Signal>, scale: f32) {
         let occasion = |Clue { signal, hit, .. }: &Clue| {
             let occasion = Occasion { kind: *signal, time: hit.start, at: hit.at.rounded(), log_score: hit.log_score };
-            signal.spec().can_be_habit.then_some(occasion)
+            signal.spec().rules.can_be_habit.then_some(occasion)
         };
         let all = traffic.by_vessel().zip(&self.vessels);
         habits.add(all.flat_map(|((vessel, _), clues)| clues.iter().filter_map(occasion).map(|it| (vessel.mmsi, it))));
@@ -123,13 +119,7 @@ impl Sources<'_> {
             Reads::Reports(read) => read(log),
         }));
         let clue = |(signal, mut hit): (Signal, Hit)| {
-            if hit.kind == Kind::Contradiction {
-                hit.log_score += CALM_CONTRADICTION * calm.otherwise(hit.start);
-            }
-            if signal == Signal::Speed {
-                let waited = waiting.others(vessel, State::Stopped, hit.at, [hit.start, hit.end]);
-                hit.log_score -= (waited / FEW_WAITING).max(1.0).ln();
-            }
+            hit.log_score += (signal.spec().rules.reweigh)(&scene, &hit);
             let during = expectations.between(hit.start - 60.0, hit.end + 60.0);
             let finest = during.iter().map(|expected| expected.cadence).min();
             let metres = during.iter().filter(|it| Some(it.cadence) == finest).map(|it| it.epistemic).reduce(f32::max);
@@ -143,16 +133,18 @@ impl Sources<'_> {
         let members = self.surroundings.interference_of(vessel.mmsi).flat_map(|event| &event.0);
         let affected: Vec<_> = members.filter(|member| member.mmsi == vessel.mmsi).collect();
         let mut notices = Vec::new();
-        clues.retain(|Clue { signal, hit, .. }| match signal {
-            Signal::Interference => true,
-            _ if affected.iter().any(|it| hit.start >= it.start - AFTERMATH && hit.end <= it.end + AFTERMATH) => false,
-            Signal::Silence => {
-                let reports = &voyages[voyages.partition_point(|voyage| voyage.end() < hit.start)].reports;
-                let interval = usual_interval(reports, reports.partition_point(|report| report.time < hit.start));
-                let outage = self.surroundings.coverage.outage(hit.at, [hit.start, hit.end], interval);
-                outage.map(|notice| notices.push(notice)).is_none()
+        clues.retain(|Clue { signal, hit, .. }| {
+            let is_during = |it: &&FalsePosition| hit.start >= it.start - AFTERMATH && hit.end <= it.end + AFTERMATH;
+            if hit.kind != Kind::Interference && affected.iter().any(is_during) {
+                return false;
             }
-            _ => true,
+            if !signal.spec().rules.is_excused_by_outage {
+                return true;
+            }
+            let reports = &voyages[voyages.partition_point(|voyage| voyage.end() < hit.start)].reports;
+            let interval = usual_interval(reports, reports.partition_point(|report| report.time < hit.start));
+            let outage = self.surroundings.coverage.outage(hit.at, [hit.start, hit.end], interval);
+            outage.map(|notice| notices.push(notice)).is_none()
         });
         notices
     }

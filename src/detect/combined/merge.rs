@@ -3,7 +3,7 @@
 use super::evidence::Clue;
 use crate::ais::Cadence;
 use crate::detect::Kind;
-use crate::detect::signals::{Hit, Signal, saturating};
+use crate::detect::signals::{Hit, saturating};
 
 /// Hits nearer than this many seconds belong together.
 const NEAR: f64 = 600.0;
@@ -60,19 +60,12 @@ pub struct Event<'a> {
     pub priority: f32,
 }
 
-/// Which of two accounts of one event the analyst would rather read: a cause comes before its effects.
+fn family(kind: Kind) -> Kind {
+    kind.parent().unwrap_or(kind)
+}
+
 fn precedence(clue: &Clue) -> u8 {
-    match (clue.signal, clue.hit.kind) {
-        (Signal::Interference, _) => 8,
-        (Signal::Circling | Signal::Frozen | Signal::Ashore, _) => 7,
-        (Signal::Leap | Signal::ErraticSpeed, _) | (_, Kind::Grounding) => 6,
-        (Signal::Stop | Signal::Sideways, _) => 5,
-        (Signal::Loitering | Signal::Slowing, _) => 4,
-        (Signal::Diversion, _) => 3,
-        (Signal::TrackEnd, _) => 0,
-        (_, Kind::OffLane) => 1,
-        _ => 2,
-    }
+    (clue.signal.spec().rules.precedence)(clue.hit.kind)
 }
 
 impl<'a> Event<'a> {
@@ -82,8 +75,7 @@ impl<'a> Event<'a> {
 
     fn absorb(&mut self, rated: &Rated<'a>) {
         let (clue, hit) = (rated.clue, &rated.clue.hit);
-        // Ships turn and hold a course all the time, so that must weigh more to be the account of an event.
-        let telling = if clue.signal == Signal::Diversion { f32::INFINITY } else { TELLING };
+        let telling = if clue.signal.spec().rules.is_commonplace { f32::INFINITY } else { TELLING };
         let is_comparable = rated.priority() >= (self.priority - COMPARABLE).min(telling);
         // A brief false position in a day adrift is not the story of that day.
         let is_fuller = precedence(clue) > precedence(self.lead)
@@ -123,12 +115,12 @@ pub fn merge(mut hits: Vec<Rated<'_>>) -> Vec<Event<'_>> {
         }
     }
     for i in 0..events.len() {
-        let family = |event: &Event| event.lead().kind.parent().unwrap_or(event.lead().kind);
         let stronger = events[..i].iter().filter(|other| (other.start - events[i].start).abs() < SAME_DAY);
-        let stronger: f32 =
-            stronger.map(|other| if family(other) == family(&events[i]) { 1.0 } else { OTHER_KIND }).sum();
+        let stronger: f32 = stronger
+            .map(|other| if family(other.lead().kind) == family(events[i].lead().kind) { 1.0 } else { OTHER_KIND })
+            .sum();
         // The signals are far from independent, so they bear each other out only a little.
-        let is_silence = |kind: Kind| matches!(kind, Kind::Silence | Kind::TrackEnd);
+        let is_silence = |kind: Kind| family(kind) == Kind::Silence;
         let (first, others) = (events[i].contributions[0].0, events[i].contributions[1..].iter());
         let others = others
             .filter(|(kind, _)| !(is_silence(*kind) && is_silence(first)))

@@ -4,13 +4,22 @@
 
 use super::leap::is_leap;
 use super::scene::step_of;
-use super::{Hit, Reads, Spec, VesselScene, saturating};
+use super::{Hit, Reads, Rules, Spec, VesselScene, saturating};
+use crate::baseline::CRUISE_WINDOW_S;
 use crate::detect::Kind;
 use crate::geo::{LonLat, NAUTICAL_MILE, distance_to_shore, is_land};
 use crate::words;
 
-pub const ASHORE: Spec =
-    Spec { reads: Reads::Vessel(hits), once_in_100_hours: -1.0, slope: 0.5, share: 1.0, can_be_habit: false };
+pub const ASHORE: Spec = Spec {
+    reads: Reads::Vessel(hits),
+    // A leap is judged against the cruising speed.
+    look_back: CRUISE_WINDOW_S,
+    look_ahead: CRUISE_WINDOW_S,
+    once_in_100_hours: -1.0,
+    slope: 0.5,
+    share: 1.0,
+    rules: Rules { precedence: |_| 7, ..Rules::DEFAULT },
+};
 
 /// Metres inland beyond the shoreline's own error, and beyond which it is no more certain.
 const INLAND: f64 = NAUTICAL_MILE;

@@ -19,6 +19,10 @@ const EVENT_SPAN: [f64; 2] = [600.0, 3600.0];
 pub struct Calm(Vec<(f64, u32)>);
 
 impl Calm {
+    /// Seconds before and after an event that its weight depends on.
+    pub const LOOK_BACK: f64 = HALF_DAY + EVENT_SPAN[0] + BLOCK as f64 * STEP;
+    pub const LOOK_AHEAD: f64 = HALF_DAY + EVENT_SPAN[1] + BLOCK as f64 * STEP;
+
     /// From tracks with steps of a minute, in order of time.
     pub fn of(tracks: impl Iterator<Item = Track>) -> Self {
         let (mut blocks, mut restless) = (Vec::new(), 0);

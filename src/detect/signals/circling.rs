@@ -1,15 +1,22 @@
 //! Did the positions go round and round a true circle? Spoofers draw them; wind and current never let a ship.
 
-use super::{Hit, Reads, Spec, saturating};
-use crate::ais::Report;
+use super::{Hit, Reads, Rules, Spec, saturating};
+use crate::ais::{HEARD_GAP, Report};
 use crate::baseline::{Logbook, displacement};
 use crate::detect::Kind;
 use crate::geo::{Circle, KNOT, Xy};
 use crate::stats::median;
 use crate::words;
 
-pub const CIRCLING: Spec =
-    Spec { reads: Reads::Reports(hits), once_in_100_hours: -1.5, slope: 0.5, share: 1.0, can_be_habit: false };
+pub const CIRCLING: Spec = Spec {
+    reads: Reads::Reports(hits),
+    look_back: ENTRIES as f64 * HEARD_GAP,
+    look_ahead: ENTRIES as f64 * HEARD_GAP,
+    once_in_100_hours: -1.5,
+    slope: 0.5,
+    share: 1.0,
+    rules: Rules { precedence: |_| 7, ..Rules::DEFAULT },
+};
 
 /// Entries that must lie on one circle. Any three do, and each further one is a test.
 const ENTRIES: usize = 8;

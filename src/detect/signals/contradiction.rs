@@ -3,7 +3,7 @@
 //! The difference between the two wanders slowly in an honest vessel. A step in its running median is a finding;
 //! single late or wild reports do not move a median.
 
-use super::{Hit, Reads, Spec, events, saturating};
+use super::{Calm, Hit, Reads, Rules, Spec, VesselScene, events, saturating};
 use crate::ais::{HEARD_GAP, Report};
 use crate::baseline::Logbook;
 use crate::detect::Kind;
@@ -13,18 +13,22 @@ use crate::words;
 
 pub const SIDEWAYS: Spec = Spec {
     reads: Reads::Reports(|log| hits(log, ACROSS)),
+    look_back: Calm::LOOK_BACK,
+    look_ahead: Calm::LOOK_AHEAD,
     once_in_100_hours: -1.1,
     slope: 0.5,
     share: 1.0,
-    can_be_habit: false,
+    rules: Rules { precedence: |_| 5, reweigh: for_steadiness, ..Rules::DEFAULT },
 };
 /// Late reports look just like this. So it has a small share, and many vessels at once are not taken for interference.
 pub const LENGTHWAYS: Spec = Spec {
     reads: Reads::Vessel(|scene| hits(scene.log, ALONG)),
+    look_back: Calm::LOOK_BACK,
+    look_ahead: Calm::LOOK_AHEAD,
     once_in_100_hours: -0.5,
     slope: 0.5,
     share: 0.25,
-    can_be_habit: false,
+    rules: Rules { reweigh: for_steadiness, ..Rules::DEFAULT },
 };
 
 const ALONG: usize = 0;
@@ -43,6 +47,8 @@ const LATEST: f64 = 1200.0;
 const LEAP: f64 = 500.0;
 /// The displaced stretch is followed for this many seconds, to see whether the positions come back.
 const FOLLOWED: f64 = 3600.0;
+/// The exponent of the vessel's steadiness. Manoeuvres between reports look like contradictions.
+const CALM: f32 = 0.5;
 
 /// What is compared on either side of a step.
 #[derive(Clone, Copy)]
@@ -83,6 +89,10 @@ struct Shift {
 
 fn hits(log: &Logbook, axis: usize) -> Vec<Hit> {
     log.voyages.iter().flat_map(|voyage| hits_in(&minutes(&voyage.reports), axis)).collect()
+}
+
+fn for_steadiness(scene: &VesselScene, hit: &Hit) -> f32 {
+    CALM * scene.calm.otherwise(hit.start)
 }
 
 fn hits_in(minutes: &[Minute], axis: usize) -> Vec<Hit> {

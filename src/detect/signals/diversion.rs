@@ -2,15 +2,22 @@
 
 use super::lasting::{BRISK, OPEN_SEA, bound_somewhere, not_at_work, stakes};
 use super::scene::step_of;
-use super::{Hit, Reads, Spec, VesselScene, events, saturating};
+use super::{Calm, Expectations, Hit, Reads, Rules, Spec, VesselScene, events, saturating};
 use crate::ais::Report;
-use crate::baseline::{Logbook, NEIGHBOURS, PASSAGE_KNOTS};
+use crate::baseline::{CRUISE_WINDOW_S, Logbook, NEIGHBOURS, PASSAGE_KNOTS};
 use crate::detect::Kind;
 use crate::geo::{KNOT, Xy, distance_to_shore, is_land, turn, wrap_360};
 use crate::words;
 
-pub const DIVERSION: Spec =
-    Spec { reads: Reads::Vessel(hits), once_in_100_hours: -1.7, slope: 0.6, share: 1.0, can_be_habit: true };
+pub const DIVERSION: Spec = Spec {
+    reads: Reads::Vessel(hits),
+    look_back: WINDOW_S,
+    look_ahead: WINDOW_S,
+    once_in_100_hours: -1.7,
+    slope: 0.6,
+    share: 1.0,
+    rules: Rules { can_be_habit: true, precedence: |_| 3, is_commonplace: true, ..Rules::DEFAULT },
+};
 
 /// Seconds for which each course must be held. Giving way takes less than the first, and the last suits hourly reports.
 const HELD: [f64; 3] = [900.0, 3600.0, 14_400.0];
@@ -39,6 +46,8 @@ const CALM: f32 = 0.7;
 /// What each of the first hours square off its course adds to the consequence, and the hours at which that levels off.
 const CONSEQUENCE_AN_HOUR: f32 = 0.3;
 const LONG_TROUBLE: f32 = 4.0;
+/// Seconds on each side of a diversion that its score depends on.
+const WINDOW_S: f64 = LONGEST.max(CRUISE_WINDOW_S).max(Calm::LOOK_AHEAD).max(Expectations::LOOK_BACK);
 
 #[derive(Clone, Copy)]
 struct Turn {

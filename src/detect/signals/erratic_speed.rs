@@ -1,14 +1,21 @@
 //! Did the vessel keep reporting speeds that its positions deny? A jammed receiver does.
 
-use super::{Hit, Reads, Spec, saturating};
+use super::{Hit, Reads, Rules, Spec, saturating};
 use crate::ais::{HEARD_GAP, Report};
-use crate::baseline::Logbook;
+use crate::baseline::{CRUISE_WINDOW_S, Logbook};
 use crate::detect::Kind;
 use crate::geo::KNOT;
 use crate::words;
 
-pub const ERRATIC_SPEED: Spec =
-    Spec { reads: Reads::Reports(hits), once_in_100_hours: -1.5, slope: 0.5, share: 1.0, can_be_habit: false };
+pub const ERRATIC_SPEED: Spec = Spec {
+    reads: Reads::Reports(hits),
+    look_back: SAME_EVENT + CRUISE_WINDOW_S,
+    look_ahead: SAME_EVENT + CRUISE_WINDOW_S,
+    once_in_100_hours: -1.5,
+    slope: 0.5,
+    share: 1.0,
+    rules: Rules { precedence: |_| 6, ..Rules::DEFAULT },
+};
 
 /// Knots by which a reported speed must pass both the cruising speed and the speed made good.
 const EXCESS: f32 = 10.0;

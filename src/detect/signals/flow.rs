@@ -1,7 +1,7 @@
 //! Is the vessel steaming where, and which way, others do?
 
 use super::lasting::BRISK;
-use super::{Hit, Reads, Spec, VoyageScene, events};
+use super::{Calm, Hit, Reads, Rules, Spec, VoyageScene, events};
 use crate::ais::Step;
 use crate::baseline::{NeighbourStats, Precedent, REACH};
 use crate::detect::Kind;
@@ -10,18 +10,22 @@ use crate::words;
 
 pub const WRONG_WAY: Spec = Spec {
     reads: Reads::Forecasts(|scene| hits(scene, Kind::WrongWay, against)),
+    look_back: Calm::LOOK_BACK + MARGIN_S,
+    look_ahead: Calm::LOOK_AHEAD + MARGIN_S,
     once_in_100_hours: 0.4,
     slope: 0.7,
     share: 1.0,
-    can_be_habit: true,
+    rules: Rules { can_be_habit: true, ..Rules::DEFAULT },
 };
 /// It has no other signal to bear it out, and innocent cases are common, so it gets a larger share.
 pub const OFF_LANE: Spec = Spec {
     reads: Reads::Forecasts(|scene| hits(scene, Kind::OffLane, alone)),
+    look_back: Calm::LOOK_BACK + MARGIN_S,
+    look_ahead: Calm::LOOK_AHEAD + MARGIN_S,
     once_in_100_hours: 2.6,
     slope: 0.3,
     share: 1.5,
-    can_be_habit: true,
+    rules: Rules { can_be_habit: true, precedence: |kind| if kind == Kind::OffLane { 1 } else { 2 }, ..Rules::DEFAULT },
 };
 
 /// Seconds for which a vessel must keep it up, so that crossing a lane or a bare patch does not count.
@@ -55,6 +59,8 @@ const IN_LINE: f32 = 0.1;
 const CLEAR_WATER: f32 = 0.4;
 const COMPANY: f32 = 0.5;
 const CALM: f32 = 0.7;
+/// Seconds around an event in which a lower peak is part of it.
+const MARGIN_S: f64 = 4.0 * SUSTAINED;
 
 type Measure = fn(&VoyageScene, &Step, &NeighbourStats) -> Option<f32>;
 
@@ -140,7 +146,7 @@ fn sustained(scene: &VoyageScene, forecast: &TrackForecast, kind: Kind, measure:
         (least.is_finite() && track.turning(first..=first + length) < STEADY)
             .then(|| (least + CALM * scene.calm.around(time), time, (middle, least)))
     });
-    events(peaks.collect(), 4.0 * SUSTAINED, |log_score, (middle, least)| {
+    events(peaks.collect(), MARGIN_S, |log_score, (middle, least)| {
         let held = |i: &usize| log_scores[*i] >= least - SHOULDER;
         let first = (0..=middle).rev().take_while(held).last().unwrap_or(middle);
         let last = (middle..steps.len()).take_while(held).last().unwrap_or(middle);

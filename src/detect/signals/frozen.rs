@@ -1,14 +1,22 @@
 //! Did the positions stand still, or only creep, while the vessel reported that it was steaming?
 
-use super::{Hit, Reads, Spec, saturating};
-use crate::ais::{Report, is_heard};
+use super::{Hit, Reads, Rules, Spec, saturating};
+use crate::ais::{HEARD_GAP, Report, is_heard};
 use crate::baseline::{IMPOSSIBLE_KNOTS, Logbook, PASSAGE_KNOTS, displacement, velocity};
 use crate::detect::Kind;
 use crate::geo::{NAUTICAL_MILE, turn};
 use crate::words;
 
-pub const FROZEN: Spec =
-    Spec { reads: Reads::Reports(hits), once_in_100_hours: -1.5, slope: 0.5, share: 1.0, can_be_habit: false };
+pub const FROZEN: Spec = Spec {
+    reads: Reads::Reports(hits),
+    // One leg on each side shows where it starts and ends.
+    look_back: HEARD_GAP,
+    look_ahead: HEARD_GAP,
+    once_in_100_hours: -1.5,
+    slope: 0.5,
+    share: 1.0,
+    rules: Rules { precedence: |_| 7, ..Rules::DEFAULT },
+};
 
 /// Seconds that a leg must span, so that a receiver's jitter is small beside it.
 const SHORTEST_LEG: f64 = 60.0;

@@ -1,14 +1,23 @@
 //! Did many vessels show false positions in one place at one time? That is one event: jamming or spoofing.
 
+use super::leap::LEAP;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Hit, Reads, Spec, VesselScene};
+use super::{Hit, Reads, Rules, Spec, VesselScene};
 use crate::detect::Kind;
 use crate::geo::{LonLat, NAUTICAL_MILE};
 use crate::words;
 
-pub const INTERFERENCE: Spec =
-    Spec { reads: Reads::Vessel(hits), once_in_100_hours: -1.5, slope: 0.5, share: 1.0, can_be_habit: false };
+pub const INTERFERENCE: Spec = Spec {
+    reads: Reads::Vessel(hits),
+    // Of the signals that find false positions, leaps look furthest.
+    look_back: LEAP.look_back + SLACK,
+    look_ahead: LEAP.look_ahead + SLACK,
+    once_in_100_hours: -1.5,
+    slope: 0.5,
+    share: 1.0,
+    rules: Rules { precedence: |_| 8, ..Rules::DEFAULT },
+};
 
 /// Two vessels can have faults at once by chance.
 const FEWEST_VESSELS: usize = 3;

@@ -2,9 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::scene::{VesselScene, step_of};
+use super::Calm;
+use super::scene::{Expectations, VesselScene, step_of};
 use crate::ais::{Report, ShipClass, Vessel};
-use crate::baseline::{Episode, Logbook};
+use crate::baseline::{CRUISE_WINDOW_S, Episode, Logbook, State};
 use crate::geo::{NAUTICAL_MILE, distance_to_shore, is_land};
 
 /// AIS navigational statuses.
@@ -53,6 +54,11 @@ const SMALL_CRAFT: f32 = 50.0;
 const LARGE_SHIP: f32 = 150.0;
 /// Knots from which a vessel is plainly going somewhere. What a slower one does counts for less.
 pub const BRISK: f32 = 10.0;
+
+/// Seconds on each side of an episode that it and its weights depend on.
+pub const fn episode_window(state: State) -> f64 {
+    state.window().max(CONTEXT + CRUISE_WINDOW_S).max(Calm::LOOK_AHEAD).max(Expectations::LOOK_BACK)
+}
 
 /// The logarithm of how surely the vessel was on passage around two times: steaming steadily before, and less so after.
 pub fn on_passage(log: &Logbook, [start, end]: [f64; 2]) -> f32 {

@@ -1,13 +1,20 @@
 //! Did the position leap further than the vessel could have sailed?
 
-use super::{Hit, Reads, Spec, saturating};
-use crate::baseline::{IMPOSSIBLE_KNOTS, Logbook, displacement};
+use super::{Hit, Reads, Rules, Spec, saturating};
+use crate::baseline::{CRUISE_WINDOW_S, IMPOSSIBLE_KNOTS, Logbook, displacement};
 use crate::detect::Kind;
 use crate::geo::{KNOT, NAUTICAL_MILE, Xy};
 use crate::words;
 
-pub const LEAP: Spec =
-    Spec { reads: Reads::Reports(hits), once_in_100_hours: -1.5, slope: 0.5, share: 1.0, can_be_habit: false };
+pub const LEAP: Spec = Spec {
+    reads: Reads::Reports(hits),
+    look_back: LONGEST_AWAY.max(CRUISE_WINDOW_S),
+    look_ahead: LONGEST_AWAY.max(CRUISE_WINDOW_S),
+    once_in_100_hours: -1.5,
+    slope: 0.5,
+    share: 1.0,
+    rules: Rules { precedence: |_| 6, ..Rules::DEFAULT },
+};
 
 /// Metres by which a leg must be too long. Smaller steps are contradictions of the reported speed and course.
 const LEAST_LEAP: f64 = 2.0 * NAUTICAL_MILE;

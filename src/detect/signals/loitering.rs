@@ -1,14 +1,21 @@
 //! Did the vessel steam and get nowhere: round and round, up and down, or back the way that it came?
 
-use super::lasting::{BRISK, Place, bound_somewhere, not_at_work, on_passage, stakes};
-use super::{Hit, Reads, Spec, VesselScene, saturating};
+use super::lasting::{BRISK, Place, bound_somewhere, episode_window, not_at_work, on_passage, stakes};
+use super::{Hit, Reads, Rules, Spec, VesselScene, saturating};
 use crate::baseline::{Episode, State};
 use crate::detect::Kind;
 use crate::geo::{KNOT, NAUTICAL_MILE, turn};
 use crate::words;
 
-pub const LOITERING: Spec =
-    Spec { reads: Reads::Vessel(hits), once_in_100_hours: -2.8, slope: 0.5, share: 0.5, can_be_habit: true };
+pub const LOITERING: Spec = Spec {
+    reads: Reads::Vessel(hits),
+    look_back: episode_window(State::Loitering),
+    look_ahead: episode_window(State::Loitering),
+    once_in_100_hours: -2.8,
+    slope: 0.5,
+    share: 0.5,
+    rules: Rules { can_be_habit: true, precedence: |_| 4, ..Rules::DEFAULT },
+};
 
 /// Hours lost at which more loitering is hardly more unusual, and at which it is hardly more pressing.
 const LONG_LOITER: f32 = 1.0;

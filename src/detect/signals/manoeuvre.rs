@@ -1,9 +1,9 @@
 //! Did the vessel steer, or change speed, as the forecaster expected?
 
 use super::lasting::OPEN_SEA;
-use super::{Hit, Reads, Spec, VoyageScene, events};
+use super::{Calm, Expectations, Hit, Reads, Rules, Spec, VesselScene, VoyageScene, events};
 use crate::ais::{Cadence, STEP, Step};
-use crate::baseline::{IMPOSSIBLE_KNOTS, Output, Track};
+use crate::baseline::{IMPOSSIBLE_KNOTS, Output, State, TURNING_STEPS, Track};
 use crate::detect::Kind;
 use crate::geo::{KNOT, LonLat, distance_to_shore, is_land, turn, wrap_360};
 use crate::model::{StepForecast, TrackForecast};
@@ -13,24 +13,30 @@ use crate::words;
 /// Turning and diversion see many of the same events.
 pub const COURSE: Spec = Spec {
     reads: Reads::Forecasts(|scene| hits(scene, Kind::Course, &[Output::Course(1), Output::Course(2)])),
+    look_back: LOOK_BACK_S,
+    look_ahead: Calm::LOOK_AHEAD,
     once_in_100_hours: 1.2,
     slope: 0.45,
     share: 0.4,
-    can_be_habit: true,
+    rules: Rules { can_be_habit: true, ..Rules::DEFAULT },
 };
 pub const SPEED: Spec = Spec {
     reads: Reads::Forecasts(|scene| hits(scene, Kind::Speed, &[Output::Speed(1), Output::Speed(2)])),
+    look_back: LOOK_BACK_S,
+    look_ahead: Calm::LOOK_AHEAD,
     once_in_100_hours: 1.5,
     slope: 0.5,
     share: 1.0,
-    can_be_habit: true,
+    rules: Rules { can_be_habit: true, reweigh: for_waiting_place, ..Rules::DEFAULT },
 };
 pub const TURNING: Spec = Spec {
     reads: Reads::Forecasts(|scene| hits(scene, Kind::Turning, &[Output::Turning])),
+    look_back: LOOK_BACK_S,
+    look_ahead: Calm::LOOK_AHEAD,
     once_in_100_hours: 2.0,
     slope: 0.5,
     share: 1.7,
-    can_be_habit: true,
+    rules: Rules { can_be_habit: true, ..Rules::DEFAULT },
 };
 
 // The exponents with which evidence multiplies into the score.
@@ -58,6 +64,10 @@ const SETTLING: usize = 8;
 /// With fewer vessels than this anywhere near, history is silent. Open sea then counts as so many that sailed on.
 const WELL_SAILED: usize = 12;
 const OPEN_SEA_SUPPORT: f32 = 3.0;
+/// Where more vessels than this have stopped, a change of speed counts for less.
+const FEW_WAITING: f32 = 2.0;
+/// An event starts at most the longest horizon after the forecast that it belies.
+const LOOK_BACK_S: f64 = TURNING_STEPS as f64 * STEP + Calm::LOOK_BACK.max(Expectations::LOOK_BACK);
 
 struct Surprise<'a> {
     track: &'a Track,
@@ -88,6 +98,11 @@ fn hits(scene: &VoyageScene, kind: Kind, outputs: &[Output]) -> Vec<Hit> {
         let hit = surprise.hit(kind, log_score);
         Hit { log_score: log_score + if hit.thin { sea_room(scene, hit.at) } else { 0.0 }, ..hit }
     })
+}
+
+fn for_waiting_place(scene: &VesselScene, hit: &Hit) -> f32 {
+    let waited = scene.waiting.others(scene.log.vessel, State::Stopped, hit.at, [hit.start, hit.end]);
+    -(waited / FEW_WAITING).max(1.0).ln()
 }
 
 /// Where history is silent, open sea stands in for the vessels that would have shown that nobody manoeuvres there.

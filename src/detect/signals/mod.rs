@@ -1,6 +1,10 @@
 //! The questions asked of every vessel, and their answers before calibration.
 //!
-//! A new signal is a file with a [`Spec`], and its line in the list below.
+//! A new signal is a module with a [`Spec`], and its line in the list below.
+//!
+//! A hit's log score is a sum of logarithms: of the event's size, and of a weight for each circumstance, times an
+//! exponent that says how much the circumstance matters. A constant that gives no other reason was set by studying
+//! false alarms and misses in the traffic that `docs/detection.md` lists.
 
 mod ashore;
 mod calm;
@@ -23,6 +27,7 @@ mod stop;
 mod track_end;
 
 use serde::{Deserialize, Serialize};
+use strum::IntoEnumIterator;
 
 pub use self::calm::Calm;
 pub use self::interference::{FalsePosition, Interference};
@@ -67,8 +72,25 @@ signals! {
     Interference => interference::INTERFERENCE,
 }
 
+/// Seconds of earlier traffic that any signal needs, to score what follows as it would with the whole record.
+#[allow(dead_code, reason = "for scoring a period of a longer record")]
+pub fn look_back() -> f64 {
+    Signal::iter().map(|signal| signal.spec().look_back).fold(0.0, f64::max)
+}
+
+/// Seconds after a hit ends in which later traffic can still change it.
+#[allow(dead_code, reason = "for scoring a period of a longer record")]
+pub fn look_ahead() -> f64 {
+    Signal::iter().map(|signal| signal.spec().look_ahead).fold(0.0, f64::max)
+}
+
+/// All that the detector knows of a signal.
 pub struct Spec {
     pub reads: Reads,
+    /// Seconds before a hit's start, and after its end, of the reports that its score depends on. They are for a
+    /// vessel heard every few minutes: `docs/detection.md` says what reaches further.
+    pub look_back: f64,
+    pub look_ahead: f64,
     /// The log score that ordinary traffic in general reaches once in 100 hours under way. It sets the signal's scale
     /// until these waters have enough history of their own.
     pub once_in_100_hours: f64,
@@ -76,8 +98,32 @@ pub struct Spec {
     pub slope: f64,
     /// Its share of the alarms, against the others'.
     pub share: f64,
+    pub rules: Rules,
+}
+
+/// How a signal's hits are treated once found.
+pub struct Rules {
     /// Whether doing it at one place again and again makes it ordinary for that vessel.
     pub can_be_habit: bool,
+    /// Whether a receiver's outage explains it.
+    pub is_excused_by_outage: bool,
+    /// A log weight to add to each hit, from what [`Spec::reads`] is not given.
+    pub reweigh: fn(&VesselScene, &Hit) -> f32,
+    /// Of the hits in one event, the highest gives the finding its kind and reason. A cause is above its effects: a
+    /// symptom such as a swerve is 2, a stop 5, false positions 6 or 7, and the interference behind them 8.
+    pub precedence: fn(Kind) -> u8,
+    /// Ships do it all the time, so it joins an event only if it is about as strong as the event's strongest hit.
+    pub is_commonplace: bool,
+}
+
+impl Rules {
+    const DEFAULT: Self = Self {
+        can_be_habit: false,
+        is_excused_by_outage: false,
+        reweigh: |_, _| 0.0,
+        precedence: |_| 2,
+        is_commonplace: false,
+    };
 }
 
 /// What a signal is given.

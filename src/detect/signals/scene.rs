@@ -1,10 +1,15 @@
 //! What the signals are given to read.
 
 use super::Calm;
-use crate::ais::{Cadence, Report, Step, Vessel, Voyage};
+use crate::ais::{Cadence, Report, STEP, Step, Vessel, Voyage};
 use crate::baseline::{Episode, Logbook, NeighbourIndex, Output, WaitingPlaces};
 use crate::detect::Surroundings;
-use crate::model::TrackForecast;
+use crate::model::{MEMORY_STEPS, TrackForecast};
+
+/// Steps ahead that a kept forecast speaks of.
+const VALID_STEPS: f64 = 15.0;
+/// Steps before an event in which it may already have been foreseen.
+const LEAD_UP_STEPS: f64 = 30.0;
 
 pub struct VoyageScene<'a> {
     pub vessel: &'a Vessel,
@@ -54,6 +59,9 @@ pub struct Expectation {
 pub struct Expectations(Vec<Expectation>);
 
 impl Expectations {
+    /// Seconds before a time that the forecasts leading to it depend on.
+    pub const LOOK_BACK: f64 = (VALID_STEPS + LEAD_UP_STEPS + MEMORY_STEPS as f64) * STEP;
+
     /// From the forecasts of one voyage.
     pub fn of(forecasts: &[TrackForecast]) -> Self {
         let each = forecasts.iter().flat_map(|forecast| {
@@ -80,13 +88,13 @@ impl Expectations {
         &self.0[first..last.max(first)]
     }
 
-    /// The forecasts of the 30 steps before a time.
+    /// The forecasts of the [`LEAD_UP_STEPS`] before a time.
     pub fn leading_to(&self, time: f64) -> &[Expectation] {
-        self.before(time).map_or(&[], |last| self.between(last.time - 30.0 * last.cadence.seconds(), time))
+        self.before(time).map_or(&[], |last| self.between(last.time - LEAD_UP_STEPS * last.cadence.seconds(), time))
     }
 
-    /// The last forecast made before a time, if its 15 steps reach that far.
+    /// The last forecast made before a time, if it reaches that far.
     pub fn before(&self, time: f64) -> Option<&Expectation> {
-        self.between(f64::MIN, time).last().filter(|last| time - last.time <= 15.0 * last.cadence.seconds())
+        self.between(f64::MIN, time).last().filter(|last| time - last.time <= VALID_STEPS * last.cadence.seconds())
     }
 }

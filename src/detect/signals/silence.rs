@@ -2,7 +2,7 @@
 
 use super::lasting::{BRISK, OPEN_SEA, bound_somewhere};
 use super::scene::step_of;
-use super::{Hit, Reads, Spec, VesselScene, saturating};
+use super::{Calm, Hit, Reads, Rules, Spec, VesselScene, saturating};
 use crate::ais::{Report, UNDER_WAY, Voyage, usual_interval};
 use crate::baseline::NEIGHBOURS;
 use crate::detect::Kind;
@@ -10,8 +10,16 @@ use crate::geo::{KNOT, NAUTICAL_MILE, distance_to_shore, is_land};
 use crate::stats::median;
 use crate::words;
 
-pub const SILENCE: Spec =
-    Spec { reads: Reads::Vessel(hits), once_in_100_hours: -6.0, slope: 0.25, share: 1.3, can_be_habit: false };
+pub const SILENCE: Spec = Spec {
+    reads: Reads::Vessel(hits),
+    // A silence shows only when it ends, so the report before it must be in the window too.
+    look_back: LONGEST + Calm::LOOK_BACK,
+    look_ahead: Calm::LOOK_AHEAD,
+    once_in_100_hours: -6.0,
+    slope: 0.25,
+    share: 1.3,
+    rules: Rules { is_excused_by_outage: true, ..Rules::DEFAULT },
+};
 
 /// The times here suit a vessel heard at least once in this many seconds. They grow in step with longer intervals.
 const DENSE: f64 = 120.0;

@@ -1,14 +1,21 @@
 //! Did the vessel lose much of its speed for a long while, as with a failing engine or a dragged anchor?
 
-use super::lasting::{Place, bound_somewhere, not_at_work, on_passage, quiet, stakes, unforeseen};
-use super::{Hit, Reads, Spec, VesselScene, saturating};
+use super::lasting::{Place, bound_somewhere, episode_window, not_at_work, on_passage, quiet, stakes, unforeseen};
+use super::{Hit, Reads, Rules, Spec, VesselScene, saturating};
 use crate::baseline::{Episode, Logbook, State};
 use crate::detect::Kind;
 use crate::stats::weighted_median;
 use crate::words;
 
-pub const SLOWING: Spec =
-    Spec { reads: Reads::Vessel(hits), once_in_100_hours: -4.3, slope: 0.5, share: 1.0, can_be_habit: true };
+pub const SLOWING: Spec = Spec {
+    reads: Reads::Vessel(hits),
+    look_back: episode_window(State::Slowed),
+    look_ahead: episode_window(State::Slowed),
+    once_in_100_hours: -4.3,
+    slope: 0.5,
+    share: 1.0,
+    rules: Rules { can_be_habit: true, precedence: |_| 4, ..Rules::DEFAULT },
+};
 
 /// Hours lost at which a longer loss of speed is hardly more unusual.
 const LONG_LOSS: f32 = 1.0;

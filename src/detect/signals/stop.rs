@@ -1,16 +1,28 @@
 //! Did the vessel stop, drift or run aground, where ships do not wait?
 
 use super::lasting::{
-    OPEN_SEA, Place, bound_somewhere, not_at_work, on_passage, quiet, reports_status, stakes, status, unforeseen,
+    OPEN_SEA, Place, bound_somewhere, episode_window, not_at_work, on_passage, quiet, reports_status, stakes, status,
+    unforeseen,
 };
 use super::lying::{LEAST_DRIFT, Lying};
-use super::{Hit, Reads, Spec, VesselScene, saturating};
+use super::{Hit, Reads, Rules, Spec, VesselScene, saturating};
 use crate::baseline::{Episode, Logbook, PASSAGE_KNOTS, State};
 use crate::detect::Kind;
 use crate::words;
 
-pub const STOP: Spec =
-    Spec { reads: Reads::Vessel(hits), once_in_100_hours: -2.2, slope: 0.5, share: 1.0, can_be_habit: true };
+pub const STOP: Spec = Spec {
+    reads: Reads::Vessel(hits),
+    look_back: episode_window(State::Stopped),
+    look_ahead: episode_window(State::Stopped),
+    once_in_100_hours: -2.2,
+    slope: 0.5,
+    share: 1.0,
+    rules: Rules {
+        can_be_habit: true,
+        precedence: |kind| if kind == Kind::Grounding { 6 } else { 5 },
+        ..Rules::DEFAULT
+    },
+};
 
 /// Hours lost at which a longer stop is hardly more unusual, and at which it is hardly more pressing.
 const LONG_STOP: f32 = 2.0;

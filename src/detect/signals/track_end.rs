@@ -2,15 +2,22 @@
 
 use super::lasting::{OPEN_SEA, bound_somewhere, reports_status, stakes, status};
 use super::silence::{LONGEST, SHORTEST, interval_before, lay_at_a_berth, others_reception, reception, sparseness};
-use super::{Hit, Reads, Spec, VesselScene};
+use super::{Hit, Reads, Rules, Spec, VesselScene};
 use crate::ais::{Report, UNDER_WAY, Voyage};
 use crate::baseline::{State, velocity};
 use crate::detect::Kind;
 use crate::geo::{NAUTICAL_MILE, distance_to_shore, is_land};
 use crate::words;
 
-pub const TRACK_END: Spec =
-    Spec { reads: Reads::Vessel(hits), once_in_100_hours: -8.2, slope: 0.3, share: 1.6, can_be_habit: false };
+pub const TRACK_END: Spec = Spec {
+    reads: Reads::Vessel(hits),
+    look_back: AFTER_A_STOP + State::Stopped.window(),
+    look_ahead: LONGEST,
+    once_in_100_hours: -8.2,
+    slope: 0.3,
+    share: 1.6,
+    rules: Rules { precedence: |_| 0, ..Rules::DEFAULT },
+};
 
 /// Seconds of dead reckoning beyond the last report, at which other vessels should still have been heard.
 const AHEAD: [f64; 2] = [0.0, 900.0];

@@ -3,6 +3,7 @@
 mod baltic;
 mod kinds;
 mod ship;
+mod windows;
 
 use super::*;
 use crate::ais::Traffic;

@@ -7,6 +7,8 @@ use crate::lanes::{Associator, LaneFix};
 use crate::model::net::Window;
 
 pub const STEPS: usize = 8;
+/// The most steps before a forecast that it depends on, through its context.
+pub const MEMORY_STEPS: usize = 120;
 pub const INPUTS: usize = 8;
 pub const CONTEXT: usize = 27 + NEIGHBOUR_FEATURES;
 
@@ -81,7 +83,7 @@ impl<'a> Inputs<'a> {
         let class = |classes: &[ShipClass]| f32::from(classes.contains(&self.class));
         [
             0.5 * (track.steps[at].sog + 0.5).ln(),
-            0.3 * (at.min(120) as f32 + 1.0).ln(),
+            0.3 * (at.min(MEMORY_STEPS) as f32 + 1.0).ln(),
             strayed(3, 0),
             strayed(3, 1),
             strayed(10, 0),
@@ -98,10 +100,10 @@ impl<'a> Inputs<'a> {
             Output::Course(2).scale(cog_20),
             turning(10),
             turning(30),
-            turning(120),
+            turning(MEMORY_STEPS),
             speed_range(10),
             speed_range(30),
-            speed_range(120),
+            speed_range(MEMORY_STEPS),
             f32::from(self.lanes[at].is_some()),
             self.lanes[at].map_or(0.0, |lane| (-lane.to_end.max(0.0) / (300.0 * track.steps[at].sog + 300.0)).exp()),
             class(&[ShipClass::Cargo, ShipClass::Tanker]),

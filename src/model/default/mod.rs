@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use strum::IntoEnumIterator;
 
 pub use forecast::{StepForecast, TrackForecast};
+pub use inputs::MEMORY_STEPS;
 
 use self::inputs::{CONTEXT, INPUTS, Inputs, STEPS};
 use self::predictor::Predictor;
