@@ -9,22 +9,22 @@ use crate::geo::LonLat;
 use crate::words;
 
 /// Seconds in a slot, for traffic heard every few minutes, hourly, and a few times a day. A ship reports once in each.
-const SLOTS: [f64; 3] = [180.0, 3600.0, 6.0 * 3600.0];
+const SLOTS_S: [f64; 3] = [180.0, 3600.0, 6.0 * 3600.0];
 /// Slots before and after a silence that show how many vessels there were to hear.
-const AROUND: i64 = 4;
-/// An outage needs this many vessels to vanish together, and leaves under one in so many heard.
-const LEAST_VESSELS: u32 = 3;
-const REMNANT: u32 = 4;
+const CONTEXT_SLOTS: i64 = 4;
+/// An outage needs this many vessels to vanish together, and leaves under one in so many of them heard.
+const MIN_VESSELS: u32 = 3;
+const OUTAGE_DROP: u32 = 4;
 /// Traffic with no report from anybody for this many of the middle slots has ended, if only for a time.
-const ENDED: i64 = 6;
+const ENDED_SLOTS: i64 = 6;
 
-/// Degrees of longitude and latitude, halved.
+/// Half a degree of longitude by half a degree of latitude. Three across are about what a receiver hears.
 type Cell = (i16, i16);
 
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct ReceiverCoverage {
     /// For each length of slot, how many vessels were heard in each cell and slot.
-    heard: [FxHashMap<(Cell, i64), u32>; SLOTS.len()],
+    heard: [FxHashMap<(Cell, i64), u32>; SLOTS_S.len()],
     /// The time of the last report in each of the middle slots.
     latest: BTreeMap<i64, f64>,
 }
@@ -34,18 +34,19 @@ fn cell(at: LonLat) -> Cell {
 }
 
 fn slot(time: f64, size: usize) -> i64 {
-    (time / SLOTS[size]).floor() as i64
+    (time / SLOTS_S[size]).floor() as i64
 }
 
 /// The slots that suit a vessel heard once in so many seconds.
 fn size_for(interval: f64) -> usize {
-    SLOTS.iter().position(|&seconds| interval <= 2.0 * seconds).unwrap_or(SLOTS.len() - 1)
+    SLOTS_S.iter().position(|&seconds| interval <= 2.0 * seconds).unwrap_or(SLOTS_S.len() - 1)
 }
 
 impl ReceiverCoverage {
     pub fn of(traffic: &Traffic) -> Self {
         let mut coverage = Self::default();
-        for (size, voyage) in (0..SLOTS.len()).flat_map(|size| traffic.voyages.iter().map(move |voyage| (size, voyage)))
+        for (size, voyage) in
+            (0..SLOTS_S.len()).flat_map(|size| traffic.voyages.iter().map(move |voyage| (size, voyage)))
         {
             for reports in voyage.reports.chunk_by(|a, b| slot(a.time, size) == slot(b.time, size)) {
                 *coverage.heard[size].entry((cell(reports[0].at), slot(reports[0].time, size))).or_default() += 1;
@@ -83,16 +84,19 @@ impl ReceiverCoverage {
     pub fn outage(&self, at: LonLat, [start, end]: [f64; 2], interval: f64) -> Option<String> {
         let size = size_for(interval);
         let (cell, first, last) = (cell(at), slot(start, size), slot(end, size));
-        let vessels =
-            self.most_heard(size, cell, first - AROUND..=first).min(self.most_heard(size, cell, last..=last + AROUND));
-        if vessels < LEAST_VESSELS {
+        let vessels = self.most_heard(size, cell, first - CONTEXT_SLOTS..=first).min(self.most_heard(
+            size,
+            cell,
+            last..=last + CONTEXT_SLOTS,
+        ));
+        if vessels < MIN_VESSELS {
             return None;
         }
         let dead: Vec<i64> =
-            (first + 1..last).filter(|&slot| REMNANT * self.heard(size, cell, slot) < vessels).collect();
+            (first + 1..last).filter(|&slot| OUTAGE_DROP * self.heard(size, cell, slot) < vessels).collect();
         let (&from, &to) = (dead.first()?, dead.last()?);
         (2 * dead.len() as i64 >= last - first - 1).then(|| {
-            let [from, to] = [from, to + 1].map(|slot| words::time(slot as f64 * SLOTS[size]));
+            let [from, to] = [from, to + 1].map(|slot| words::time(slot as f64 * SLOTS_S[size]));
             format!(
                 "Reception failed from about {from} to {to} UTC: vessels that fell silent together then are not flagged"
             )
@@ -103,13 +107,13 @@ impl ReceiverCoverage {
     pub fn listened_after(&self, at: LonLat, time: f64, interval: f64) -> f64 {
         let size = size_for(interval);
         let (cell, now) = (cell(at), slot(time, size));
-        let [before, after] =
-            [now - AROUND..=now, now + 2..=now + 1 + AROUND].map(|slots| self.most_heard(size, cell, slots));
-        if before >= LEAST_VESSELS && REMNANT * after < before {
+        let [before, after] = [now - CONTEXT_SLOTS..=now, now + 2..=now + 1 + CONTEXT_SLOTS]
+            .map(|slots| self.most_heard(size, cell, slots));
+        if before >= MIN_VESSELS && OUTAGE_DROP * after < before {
             return 0.0;
         }
         let later = self.latest.range(slot(time, 1)..=slot(time + 86_400.0, 1)).map(|(_, &latest)| latest);
-        let longest_pause = (ENDED as f64 * SLOTS[1]).max(2.0 * interval);
+        let longest_pause = (ENDED_SLOTS as f64 * SLOTS_S[1]).max(2.0 * interval);
         later
             .fold(time, |reached, latest| if latest - reached <= longest_pause { reached.max(latest) } else { reached })
             - time

@@ -2,46 +2,51 @@
 
 use std::ops::RangeInclusive;
 
-use super::logbook::{CRUISE_WINDOW_S, Leg, Logbook, PASSAGE_KNOTS, displacement};
+use super::logbook::{CRUISE_WINDOW_S, Leg, Logbook, PASSAGE_KN, displacement};
 use crate::ais::Report;
 use crate::geo::{KNOT, NAUTICAL_MILE, Xy, distance_to_shore, is_land, turn};
 
 /// Shares of the cruising speed. Under the first a vessel has stopped or is drifting; under the second it has lost
 /// more speed than weather or a current takes; at the third it is back on passage.
-const STOPPED: f32 = 0.4;
-const SLOWED: f32 = 0.76;
-const RECOVERED: f32 = 0.9;
+const STOPPED_PACE: f32 = 0.4;
+const SLOWED_PACE: f32 = 0.76;
+const RECOVERED_PACE: f32 = 0.9;
 /// The shortest stop and the shortest loss of speed, in seconds. Anything briefer is the forecaster's to see.
-const SHORTEST_STOP: f64 = 480.0;
-const SHORTEST_SLOWING: f64 = 1200.0;
+const MIN_STOP_S: f64 = 480.0;
+const MIN_SLOWING_S: f64 = 1200.0;
 /// Seconds over which a ship may be losing or gathering way at either end of a stop.
-const LONGEST_RAMP: f64 = 5400.0;
+const MAX_RAMP_S: f64 = 5400.0;
 /// Two spells are one episode if the break is under this share of their lengths together, and under so many seconds.
 const BREAK_SHARE: f64 = 0.25;
-const LONGEST_BREAK: f64 = 6.0 * 3600.0;
+const MAX_BREAK_S: f64 = 6.0 * 3600.0;
 /// Metres that a vessel may move in that break, however near the shore it is.
-const SHIFT: f64 = 2.0 * NAUTICAL_MILE;
-/// Seconds over which a vessel must get nowhere to be loitering: a few turns, a search pattern, a day's wait.
-const LOITERING_SCALES: [f64; 3] = [1800.0, 7200.0, 28_800.0];
-/// It gets nowhere when it makes good less than this share of the distance run. A right-angled turn makes 0.71.
-const NOWHERE: f64 = 0.6;
+const MAX_SHIFT_M: f64 = 2.0 * NAUTICAL_MILE;
+/// Seconds over which a vessel must make little progress to be loitering: a few turns, a search pattern, a day's wait.
+const LOITERING_WINDOWS_S: [f64; 3] = [1800.0, 7200.0, 28_800.0];
+/// It does so when it makes good less than this share of the distance run. A right-angled turn makes 0.71.
+const LOITERING_SHARE: f64 = 0.6;
 /// Degrees off the course of arrival or departure at which the loitering has begun.
-const OFF_COURSE: f64 = 25.0;
+const OFF_COURSE_DEG: f64 = 25.0;
+/// A loss of speed is an episode of its own only where stops account for under this share of the hours lost.
+const MAX_STOPPED_SHARE: f32 = 0.3;
+/// The distance run counts speeds up to this multiple of the cruising speed, so that false speeds are no loitering.
+const MAX_PACE: f32 = 1.2;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum State {
     Stopped,
     Slowed,
-    /// Under way, and getting nowhere.
+    /// Under way, and making little progress.
     Loitering,
 }
 
 impl State {
     /// Seconds on each side of such an episode that decide where it starts and ends.
     pub const fn window(self) -> f64 {
-        let scale = if matches!(self, Self::Loitering) { LOITERING_SCALES[LOITERING_SCALES.len() - 1] } else { 0.0 };
-        CRUISE_WINDOW_S + LONGEST_BREAK + scale
+        let scale =
+            if matches!(self, Self::Loitering) { LOITERING_WINDOWS_S[LOITERING_WINDOWS_S.len() - 1] } else { 0.0 };
+        CRUISE_WINDOW_S + MAX_BREAK_S + scale
     }
 }
 
@@ -60,28 +65,28 @@ pub struct Episode {
 
 impl Logbook<'_> {
     pub fn episodes(&self) -> Vec<Episode> {
-        let stops = self.slow_spells(State::Stopped, STOPPED, SHORTEST_STOP);
-        let mut slowings = self.slow_spells(State::Slowed, SLOWED, SHORTEST_SLOWING);
-        // Every stop is a loss of speed too. That is an episode of its own only where the stop is the lesser part.
+        let stops = self.slow_spells(State::Stopped, STOPPED_PACE, MIN_STOP_S);
+        let mut slowings = self.slow_spells(State::Slowed, SLOWED_PACE, MIN_SLOWING_S);
+        // Every stop is a loss of speed too.
         slowings.retain(|slow| {
             let first = stops.partition_point(|stop| stop.core.end() < slow.span.start());
             let within = stops[first..].iter().take_while(|stop| stop.core.start() <= slow.span.end());
-            within.map(|stop| stop.hours_lost).sum::<f32>() < 0.3 * slow.hours_lost
+            within.map(|stop| stop.hours_lost).sum::<f32>() < MAX_STOPPED_SHARE * slow.hours_lost
         });
         [stops, slowings, self.loitering()].concat()
     }
 
     fn slow_spells(&self, state: State, limit: f32, shortest: f64) -> Vec<Episode> {
         let is_slow =
-            |knots: f32, leg: &Leg| knots < limit * leg.cruise && (state != State::Stopped || knots < PASSAGE_KNOTS);
+            |knots: f32, leg: &Leg| knots < limit * leg.cruise && (state != State::Stopped || knots < PASSAGE_KN);
         let slow = (0..self.legs.len()).filter(|&i| {
             let (leg, ends) = (&self.legs[i], [self.entries[i].sog, self.entries[i + 1].sog]);
             // A gap may hide a call in port, so it counts only between two slow reports that account for it.
-            let kept_on = state == State::Stopped || leg.knots > RECOVERED * ends[0].min(ends[1]);
+            let kept_on = state == State::Stopped || leg.knots > RECOVERED_PACE * ends[0].min(ends[1]);
             let throughout = is_slow(leg.knots, leg)
                 && (leg.heard || kept_on && ends.iter().all(|&sog| is_slow(sog, leg)) && self.is_one_place(i, i + 1));
             // Seldom heard, a stop may show in one report and in no whole leg.
-            let glimpsed = leg.heard && leg.pace() < SLOWED && is_slow(ends[0].min(ends[1]), leg);
+            let glimpsed = leg.heard && leg.pace() < SLOWED_PACE && is_slow(ends[0].min(ends[1]), leg);
             throughout || glimpsed
         });
         let cores = self.joined(slow.map(|i| i..=i + 1)).into_iter().filter(|core| self.seconds(core) >= shortest);
@@ -102,23 +107,23 @@ impl Logbook<'_> {
     /// From the positions, since a rolling ship's reported course is noise.
     fn manoeuvres(&self, core: &RangeInclusive<usize>) -> u32 {
         /// Knots by which wind and tide do not change a ship's velocity from one span to the next.
-        const UNDER_POWER: f64 = 2.0;
+        const UNDER_POWER_KN: f64 = 2.0;
         /// The least and the most seconds in such a span.
-        const SPAN: [f64; 2] = [900.0, 5400.0];
+        const SPAN_S: [f64; 2] = [900.0, 5400.0];
         /// Seconds that one manoeuvre takes, as do stopping and getting under way.
-        const TAKES: f64 = 1800.0;
+        const MANOEUVRE_S: f64 = 1800.0;
         let [start, end] = [core.start(), core.end()].map(|&end| self.entries[end].time);
         let velocity = |from: &Report, to: &Report| {
-            let seconds = Some(to.time - from.time).filter(|seconds| (SPAN[0]..=SPAN[1]).contains(seconds))?;
+            let seconds = Some(to.time - from.time).filter(|seconds| (SPAN_S[0]..=SPAN_S[1]).contains(seconds))?;
             Some(displacement(from, to) * (1.0 / seconds))
         };
-        let (mut count, mut next) = (0, start + TAKES);
+        let (mut count, mut next) = (0, start + MANOEUVRE_S);
         for now in &self.entries[core.clone()] {
-            let before = &self.entries[self.entry_at(now.time - SPAN[0])];
-            let after = &self.entries[(self.entry_at(now.time + SPAN[0] - 1.0) + 1).min(*core.end())];
+            let before = &self.entries[self.entry_at(now.time - SPAN_S[0])];
+            let after = &self.entries[(self.entry_at(now.time + SPAN_S[0] - 1.0) + 1).min(*core.end())];
             let change = || Some((velocity(now, after)? - velocity(before, now)?).length());
-            if before.time >= next && after.time < end - TAKES && change() > Some(UNDER_POWER * KNOT) {
-                (count, next) = (count + 1, now.time + TAKES);
+            if before.time >= next && after.time < end - MANOEUVRE_S && change() > Some(UNDER_POWER_KN * KNOT) {
+                (count, next) = (count + 1, now.time + MANOEUVRE_S);
             }
         }
         count
@@ -128,7 +133,7 @@ impl Logbook<'_> {
     fn positions_agree(&self, core: &RangeInclusive<usize>) -> bool {
         let moved = displacement(&self.entries[*core.start()], &self.entries[*core.end()]).length();
         let cruised: f64 = self.legs_in(core).iter().map(|leg| f64::from(leg.cruise) * KNOT * leg.seconds).sum();
-        moved < f64::from(RECOVERED) * cruised
+        moved < f64::from(RECOVERED_PACE) * cruised
     }
 
     /// Spans in order of their starts, with those that overlap or nearly meet made one.
@@ -138,7 +143,7 @@ impl Logbook<'_> {
             for mut span in spans {
                 while let Some(last) = joined.pop_if(|last| {
                     let pause = self.entries[*span.start()].time - self.entries[*last.end()].time;
-                    let is_brief = pause <= (share * (self.seconds(last) + self.seconds(&span))).min(LONGEST_BREAK);
+                    let is_brief = pause <= (share * (self.seconds(last) + self.seconds(&span))).min(MAX_BREAK_S);
                     pause <= 0.0 || is_brief && self.is_one_place(*last.end(), *span.start())
                 }) {
                     span = *last.start().min(span.start())..=*last.end().max(span.end());
@@ -155,17 +160,17 @@ impl Logbook<'_> {
     fn is_one_place(&self, from: usize, to: usize) -> bool {
         let (from, to) = (self.entries[from].at, self.entries[to].at);
         let apart = from.distance(to);
-        apart < SHIFT || [from, to].into_iter().all(|end| !is_land(end) && distance_to_shore(end, apart) >= apart)
+        apart < MAX_SHIFT_M || [from, to].into_iter().all(|end| !is_land(end) && distance_to_shore(end, apart) >= apart)
     }
 
     /// Out to where the speed was nearly the highest that the vessel made on that side.
     fn with_ramps(&self, core: &RangeInclusive<usize>) -> RangeInclusive<usize> {
         let ramp = |legs: &mut dyn Iterator<Item = usize>, from: usize| {
             let is_near = |&leg: &usize| {
-                self.legs[leg].heard && (self.entries[leg].time - self.entries[from].time).abs() < LONGEST_RAMP
+                self.legs[leg].heard && (self.entries[leg].time - self.entries[from].time).abs() < MAX_RAMP_S
             };
             let paces: Vec<f32> = legs.take_while(is_near).map(|leg| self.legs[leg].pace()).collect();
-            let recovered = RECOVERED * paces.iter().copied().fold(0.0, f32::max).min(1.0);
+            let recovered = RECOVERED_PACE * paces.iter().copied().fold(0.0, f32::max).min(1.0);
             paces.iter().take_while(|&&pace| pace < recovered).count()
         };
         let (first, last) = (*core.start(), *core.end());
@@ -178,12 +183,12 @@ impl Logbook<'_> {
         for (i, leg) in self.legs.iter().enumerate() {
             let reported = 0.5 * (self.entries[i].sog + self.entries[i + 1].sog);
             let (made, run, broken) = totals[i];
-            let under_way = leg.heard && reported >= (STOPPED * leg.cruise).min(PASSAGE_KNOTS);
-            let metres = f64::from(reported.min(1.2 * leg.cruise)) * KNOT * leg.seconds;
+            let under_way = leg.heard && reported >= (STOPPED_PACE * leg.cruise).min(PASSAGE_KN);
+            let metres = f64::from(reported.min(MAX_PACE * leg.cruise)) * KNOT * leg.seconds;
             totals.push((made + leg.sailed, run + metres, broken + u32::from(!under_way)));
         }
         let mut windows = Vec::new();
-        for scale in LOITERING_SCALES {
+        for scale in LOITERING_WINDOWS_S {
             let mut last = 0;
             for first in 0..self.legs.len() {
                 let reach = self.entries[first].time + scale;
@@ -191,7 +196,7 @@ impl Logbook<'_> {
                     .find(|&i| self.entries[i].time >= reach)
                     .unwrap_or(usize::MAX);
                 let Some((to, from)) = totals.get(last).zip(totals.get(first)) else { break };
-                if to.2 == from.2 && (to.0 - from.0).length() < NOWHERE * (to.1 - from.1) {
+                if to.2 == from.2 && (to.0 - from.0).length() < LOITERING_SHARE * (to.1 - from.1) {
                     windows.push(first..=last);
                 }
             }
@@ -202,7 +207,7 @@ impl Logbook<'_> {
             let (from, to) = (totals[*window.start()], totals[*window.end()]);
             let moved = displacement(&self.entries[*window.start()], &self.entries[*window.end()]).length();
             // A faulty compass is no loitering.
-            (moved < f64::from(RECOVERED) * (to.1 - from.1)).then_some(())?;
+            (moved < f64::from(RECOVERED_PACE) * (to.1 - from.1)).then_some(())?;
             let wasted = ((to.1 - from.1) - (to.0 - from.0).length()) / KNOT / 3600.0;
             let hours_lost = wasted as f32 / self.legs[*window.start()].cruise;
             Some(Episode { state: State::Loitering, span: core.clone(), core, hours_lost, manoeuvres: 0 })
@@ -213,7 +218,7 @@ impl Logbook<'_> {
     /// A window without the straight runs into and out of it.
     fn off_course(&self, window: &RangeInclusive<usize>) -> Option<RangeInclusive<usize>> {
         let differs = |from: usize| {
-            move |&i: &usize| turn(self.entries[from].cog.into(), self.entries[i].cog.into()).abs() > OFF_COURSE
+            move |&i: &usize| turn(self.entries[from].cog.into(), self.entries[i].cog.into()).abs() > OFF_COURSE_DEG
         };
         let first = window.clone().find(differs(*window.start()))? - 1;
         let last = window.clone().rev().find(differs(*window.end()))? + 1;

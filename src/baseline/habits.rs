@@ -6,12 +6,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::geo::LonLat;
 
-/// Deeds nearer in time than this many seconds are one occasion.
-const OCCASION: f64 = 3.0 * 3600.0;
+/// Hits nearer in time than this many seconds are one occasion.
+const SAME_OCCASION_S: f64 = 3.0 * 3600.0;
 /// Only a vessel's latest occasions are kept, which bounds the work for a ferry.
-const MOST_OCCASIONS: usize = 500;
-/// An occasion whose log score is lower by more than this, a factor of 4.5, was a lesser thing.
-const LESSER: f32 = 1.5;
+const MAX_OCCASIONS: usize = 500;
+/// An occasion whose log score is lower by more than this, a factor of 4.5, is too small to count as the same.
+const SCORE_TOLERANCE: f32 = 1.5;
 
 /// A vessel did something of a kind `K`.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -40,20 +40,20 @@ impl<K: Ord + Copy> Habits<K> {
         for own in self.0.values_mut() {
             own.sort_by(|a, b| a.time.total_cmp(&b.time).then(a.kind.cmp(&b.kind)));
             own.dedup();
-            own.drain(..own.len().saturating_sub(MOST_OCCASIONS));
+            own.drain(..own.len().saturating_sub(MAX_OCCASIONS));
         }
     }
 
     /// On how many other occasions the vessel did about as much, within `radius` metres.
-    pub fn repeats(&self, mmsi: u64, deed: &Occasion<K>, radius: f64) -> usize {
+    pub fn repeats(&self, mmsi: u64, occasion: &Occasion<K>, radius: f64) -> usize {
         let alike = self.0.get(&mmsi).into_iter().flatten().filter(|other| {
-            other.kind == deed.kind
-                && (other.time - deed.time).abs() > OCCASION
-                && other.log_score > deed.log_score - LESSER
-                && other.at.distance(deed.at) < radius
+            other.kind == occasion.kind
+                && (other.time - occasion.time).abs() > SAME_OCCASION_S
+                && other.log_score > occasion.log_score - SCORE_TOLERANCE
+                && other.at.distance(occasion.at) < radius
         });
         let apart = |(count, last): (usize, f64), other: &Occasion<K>| {
-            if other.time - last > OCCASION { (count + 1, other.time) } else { (count, last) }
+            if other.time - last > SAME_OCCASION_S { (count + 1, other.time) } else { (count, last) }
         };
         alike.fold((0, f64::NEG_INFINITY), apart).0
     }

@@ -2,10 +2,10 @@
 //!
 //! An ordinary nearest-neighbour search would return one ferry's hundred crossings and no other vessel.
 
-/// Three of place, two of course and one of speed, all in metres.
+/// Three of place, two of course and one of speed, all in the neighbour index's units.
 pub type Key = [f32; 6];
 const COURSE_AXES: [usize; 2] = [3, 4];
-const LEAF: usize = 32;
+const LEAF_SIZE: usize = 32;
 
 pub struct Query {
     pub key: Key,
@@ -17,7 +17,7 @@ pub struct Query {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Neighbour {
+pub struct Match {
     pub sample: usize,
     pub owner: u32,
     pub squared: f32,
@@ -25,9 +25,9 @@ pub struct Neighbour {
 
 struct Leaf {
     /// By axis, so that distances vectorise. Unused places are infinitely far.
-    keys: [[f32; LEAF]; 6],
-    owners: [u32; LEAF],
-    samples: [u32; LEAF],
+    keys: [[f32; LEAF_SIZE]; 6],
+    owners: [u32; LEAF_SIZE],
+    samples: [u32; LEAF_SIZE],
 }
 
 enum Branch {
@@ -53,8 +53,9 @@ impl Tree {
                 (low[axis], high[axis]) = (low[axis].min(key[axis]), high[axis].max(key[axis]));
             }
         }
-        let branch = if items.len() <= LEAF {
-            let mut leaf = Leaf { keys: [[f32::INFINITY; LEAF]; 6], owners: [0; LEAF], samples: [0; LEAF] };
+        let branch = if items.len() <= LEAF_SIZE {
+            let mut leaf =
+                Leaf { keys: [[f32::INFINITY; LEAF_SIZE]; 6], owners: [0; LEAF_SIZE], samples: [0; LEAF_SIZE] };
             for (i, &(key, owner, sample)) in items.iter().enumerate() {
                 (leaf.owners[i], leaf.samples[i]) = (owner, sample);
                 leaf.keys.iter_mut().zip(key).for_each(|(axis, value)| axis[i] = value);
@@ -62,7 +63,7 @@ impl Tree {
             Branch::Leaf(Box::new(leaf))
         } else {
             let widest = (0..6).max_by(|&a, &b| (high[a] - low[a]).total_cmp(&(high[b] - low[b]))).unwrap_or(0);
-            let middle = (items.len() / 2).next_multiple_of(LEAF);
+            let middle = (items.len() / 2).next_multiple_of(LEAF_SIZE);
             items.select_nth_unstable_by(middle, |a, b| a.0[widest].total_cmp(&b.0[widest]));
             let (left, right) = items.split_at_mut(middle);
             Branch::Fork(Box::new([Self::grow(left), Self::grow(right)]))
@@ -71,7 +72,7 @@ impl Tree {
     }
 
     /// Nearest first.
-    pub fn search(&self, query: &Query) -> Vec<Neighbour> {
+    pub fn search(&self, query: &Query) -> Vec<Match> {
         let mut found = Vec::with_capacity(query.owners + 1);
         self.visit(query, &mut found);
         found
@@ -85,8 +86,8 @@ impl Tree {
         if aligned { apart.iter().sum() } else { f32::INFINITY }
     }
 
-    fn visit(&self, query: &Query, found: &mut Vec<Neighbour>) {
-        let bound = |found: &[Neighbour]| found.get(query.owners - 1).map_or(query.radius.powi(2), |last| last.squared);
+    fn visit(&self, query: &Query, found: &mut Vec<Match>) {
+        let bound = |found: &[Match]| found.get(query.owners - 1).map_or(query.radius.powi(2), |last| last.squared);
         match &self.branch {
             Branch::Fork(halves) => {
                 let least = [halves[0].least(query), halves[1].least(query)];
@@ -97,7 +98,7 @@ impl Tree {
                 }
             }
             Branch::Leaf(leaf) => {
-                let mut squares = [0.0; LEAF];
+                let mut squares = [0.0; LEAF_SIZE];
                 for (axis, value) in leaf.keys.iter().zip(query.key) {
                     squares.iter_mut().zip(axis).for_each(|(sum, key)| *sum += (key - value).powi(2));
                 }
@@ -108,7 +109,7 @@ impl Tree {
                     }
                     let course: f32 = COURSE_AXES.iter().map(|&a| (leaf.keys[a][i] - query.key[a]).powi(2)).sum();
                     if course <= query.course_radius.powi(2) {
-                        let neighbour = Neighbour { sample: leaf.samples[i] as usize, owner: leaf.owners[i], squared };
+                        let neighbour = Match { sample: leaf.samples[i] as usize, owner: leaf.owners[i], squared };
                         admit(found, neighbour, query.owners);
                         limit = bound(found);
                     }
@@ -118,7 +119,7 @@ impl Tree {
     }
 }
 
-fn admit(found: &mut Vec<Neighbour>, new: Neighbour, most: usize) {
+fn admit(found: &mut Vec<Match>, new: Match, most: usize) {
     let mut place = match found.iter().position(|old| old.owner == new.owner) {
         Some(old) if found[old].squared <= new.squared => return,
         Some(old) => old,

@@ -11,21 +11,27 @@ use crate::stats::median;
 /// Seconds that one entry stands for, at least. The shortest stop worth a finding spans three.
 const ENTRY_SECONDS: f64 = 180.0;
 /// Knots that no ship makes: the fastest ferries reach about 50.
-pub const IMPOSSIBLE_KNOTS: f32 = 60.0;
+pub const IMPOSSIBLE_KN: f32 = 60.0;
 /// Knots from which a vessel is on passage. Currents and winds set a drifting ship at up to about 4.
-pub const PASSAGE_KNOTS: f32 = 5.0;
+pub const PASSAGE_KN: f32 = 5.0;
 /// The cruising speed is the median over so many miles of passage on each side, about a merchant ship's day.
 const CRUISE_MILES: usize = 300;
 /// It is worked out afresh after this many miles.
-const CRUISE_STRIDE: usize = 25;
+const CRUISE_STRIDE_MILES: usize = 25;
 /// Seconds on each side that those miles take at the least speed of a passage. Time spent slower adds to it.
-pub const CRUISE_WINDOW_S: f64 = (CRUISE_MILES + CRUISE_STRIDE) as f64 / PASSAGE_KNOTS as f64 * 3600.0;
+pub const CRUISE_WINDOW_S: f64 = (CRUISE_MILES + CRUISE_STRIDE_MILES) as f64 / PASSAGE_KN as f64 * 3600.0;
 /// Fewer miles than this show no cruising speed.
-const FEWEST_MILES: usize = 2;
+const MIN_CRUISE_MILES: usize = 2;
 /// Hours of steady steaming that take a vessel further than a day boat goes.
 const DEEP_SEA_HOURS: f32 = 24.0;
 /// Degrees between two entries that a ship on passage may alter by and still count as steady.
-const STEADY_TURN: f64 = 20.0;
+const STEADY_TURN_DEG: f64 = 20.0;
+/// The share of its cruising speed that it must make to count as steady.
+pub const STEADY_PACE: f32 = 0.7;
+/// The share of its time under way that a ship in deep-sea trade spends steady.
+const DEEP_SEA_SHARE: f32 = 0.6;
+/// A tow or a yacht never reaches the speed of a passage, so its cruising speed is taken from this one up.
+const SLOW_PASSAGE_KN: f32 = 1.5 * UNDER_WAY;
 
 /// From one entry to the next.
 #[derive(Debug, Clone, Copy)]
@@ -59,7 +65,7 @@ pub struct Logbook<'a> {
     pub entries: Vec<Report>,
     /// One fewer than the entries.
     pub legs: Vec<Leg>,
-    is_merchant: bool,
+    is_freighter: bool,
 }
 
 /// Metres a second, east and north, as reported.
@@ -85,21 +91,21 @@ impl<'a> Logbook<'a> {
         let entries: Vec<Report> = groups.map(entry).collect();
         let mut legs: Vec<Leg> = (1..entries.len()).map(|next| leg(&entries, next - 1)).collect();
         set_cruising_speeds(&mut legs);
-        let log = Self { vessel, voyages, entries, legs, is_merchant: false };
-        let is_merchant = match vessel.class() {
+        let log = Self { vessel, voyages, entries, legs, is_freighter: false };
+        let is_freighter = match vessel.class() {
             ShipClass::Unknown => {
                 let under_way: f32 =
                     log.legs.iter().filter(|leg| leg.heard && leg.knots >= UNDER_WAY).map(Leg::hours).sum();
-                log.steady_hours(f64::MIN, f64::MAX)[1] >= DEEP_SEA_HOURS.max(0.6 * under_way)
+                log.steady_hours(f64::MIN, f64::MAX)[1] >= DEEP_SEA_HOURS.max(DEEP_SEA_SHARE * under_way)
             }
             class => matches!(class, ShipClass::Cargo | ShipClass::Tanker),
         };
-        Self { is_merchant, ..log }
+        Self { is_freighter, ..log }
     }
 
     /// A cargo ship or a tanker: by its type or, lacking one, by having spent most of a long record on passage.
-    pub fn is_merchant(&self) -> bool {
-        self.is_merchant
+    pub fn is_freighter(&self) -> bool {
+        self.is_freighter
     }
 
     /// The last entry at or before a time, or else the first.
@@ -121,7 +127,7 @@ impl<'a> Logbook<'a> {
         let legs = (self.entry_at(from)..self.entry_at(to)).filter(|&i| self.legs[i].heard);
         legs.fold([0.0; 2], |[heard, steady], i| {
             let (leg, [a, b]) = (&self.legs[i], [i, i + 1].map(|end| f64::from(self.entries[end].cog)));
-            let is_steady = leg.pace() > 0.7 && leg.knots >= PASSAGE_KNOTS && turn(a, b).abs() < STEADY_TURN;
+            let is_steady = leg.pace() > STEADY_PACE && leg.knots >= PASSAGE_KN && turn(a, b).abs() < STEADY_TURN_DEG;
             [heard + leg.hours(), steady + if is_steady { leg.hours() } else { 0.0 }]
         })
     }
@@ -131,18 +137,17 @@ fn leg(entries: &[Report], i: usize) -> Leg {
     let (from, to) = (&entries[i], &entries[i + 1]);
     let (seconds, moved) = (to.time - from.time, displacement(from, to));
     let made_good = (moved.length() / seconds / KNOT) as f32;
-    let (sailed, knots) = if seconds <= HEARD_GAP && from.sog.max(to.sog) < IMPOSSIBLE_KNOTS {
+    let (sailed, knots) = if seconds <= HEARD_GAP && from.sog.max(to.sog) < IMPOSSIBLE_KN {
         ((velocity(from) + velocity(to)) * (0.5 * seconds), 0.5 * (from.sog + to.sog))
     } else {
         (moved, made_good)
     };
-    Leg { seconds, heard: knots < IMPOSSIBLE_KNOTS && is_heard(entries, i), sailed, knots, cruise: PASSAGE_KNOTS }
+    Leg { seconds, heard: knots < IMPOSSIBLE_KN && is_heard(entries, i), sailed, knots, cruise: PASSAGE_KN }
 }
 
 /// The median is taken by distance, so that a stop of any length leaves it as it was.
 fn set_cruising_speeds(legs: &mut [Leg]) {
-    // A tow or a yacht never reaches the speed of a passage, and is held to its own.
-    for slowest in [PASSAGE_KNOTS, 1.5 * UNDER_WAY] {
+    for slowest in [PASSAGE_KN, SLOW_PASSAGE_KN] {
         let (mut by_mile, mut metres, mut mile_of) = (Vec::new(), 0.0, Vec::with_capacity(legs.len()));
         for leg in legs.iter() {
             mile_of.push(by_mile.len());
@@ -151,12 +156,16 @@ fn set_cruising_speeds(legs: &mut [Leg]) {
                 by_mile.resize((metres / NAUTICAL_MILE) as usize, leg.knots);
             }
         }
-        if by_mile.len() >= FEWEST_MILES {
+        if by_mile.len() >= MIN_CRUISE_MILES {
             let around =
                 |mile: usize| &by_mile[mile.saturating_sub(CRUISE_MILES)..(mile + CRUISE_MILES).min(by_mile.len())];
-            let medians = (0..=by_mile.len()).step_by(CRUISE_STRIDE).map(|mile| median(around(mile).iter().copied()));
+            let medians =
+                (0..=by_mile.len()).step_by(CRUISE_STRIDE_MILES).map(|mile| median(around(mile).iter().copied()));
             let medians: Vec<f32> = medians.map(|knots| knots.unwrap_or(slowest)).collect();
-            return legs.iter_mut().zip(mile_of).for_each(|(leg, mile)| leg.cruise = medians[mile / CRUISE_STRIDE]);
+            return legs
+                .iter_mut()
+                .zip(mile_of)
+                .for_each(|(leg, mile)| leg.cruise = medians[mile / CRUISE_STRIDE_MILES]);
         }
     }
 }

@@ -1,29 +1,31 @@
-//! A step's precedents, summed up.
+//! A summary of a step's nearest neighbours.
 
-use super::neighbours::{NEIGHBOURS, Precedent, REACH, REMEMBERED};
+use super::neighbours::{NEIGHBOURS, Neighbour, RECORDED_OUTPUTS, SEARCH_RADIUS};
 use super::outcome::{Output, asinh};
 use crate::ais::Step;
 use crate::geo::turn;
 
-pub const NEIGHBOUR_FEATURES: usize = 6 + 2 * REMEMBERED.len();
+pub const NEIGHBOUR_FEATURES: usize = 6 + 2 * RECORDED_OUTPUTS.len();
+/// Added to a feature distance, so that its logarithm stays finite.
+const DISTANCE_OFFSET: f32 = 0.2;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct NeighbourStats {
-    /// The feature_distance of each of the nearest other vessels, rising, and [`REACH`] where there are no more.
+    /// The feature distance of each of the nearest other vessels, rising, and [`SEARCH_RADIUS`] where there are no more.
     pub feature_distance: [f32; NEIGHBOURS],
     /// The mean course and speed of those vessels.
     pub cog: f32,
     pub sog: f32,
     /// The mean and the spread of what they did next.
-    next: [[f32; 2]; REMEMBERED.len()],
+    next: [[f32; 2]; RECORDED_OUTPUTS.len()],
 }
 
 impl NeighbourStats {
-    pub fn of(step: &Step, precedents: &[Precedent]) -> Self {
-        let weighted = |value: &dyn Fn(&Precedent) -> f32| {
+    pub fn of(step: &Step, neighbours: &[Neighbour]) -> Self {
+        let weighted = |value: &dyn Fn(&Neighbour) -> f32| {
             let (mut total, mut sum, mut squares) = (1e-3_f32, 0.0, 0.0);
-            for precedent in precedents {
-                let (weight, value) = (1.0 / (1.0 + precedent.feature_distance.powi(2)).powi(2), value(precedent));
+            for neighbour in neighbours {
+                let (weight, value) = (1.0 / (1.0 + neighbour.feature_distance.powi(2)).powi(2), value(neighbour));
                 if value.is_finite() {
                     (total, sum, squares) = (total + weight, sum + weight * value, squares + weight * value * value);
                 }
@@ -32,7 +34,7 @@ impl NeighbourStats {
         };
         Self {
             feature_distance: std::array::from_fn(|i| {
-                precedents.get(i).map_or(REACH, |precedent| precedent.feature_distance)
+                neighbours.get(i).map_or(SEARCH_RADIUS, |neighbour| neighbour.feature_distance)
             }),
             cog: step.cog + weighted(&|p| turn(step.cog.into(), p.passage.cog.into()) as f32)[0],
             sog: step.sog + weighted(&|p| p.passage.sog - step.sog)[0],
@@ -47,15 +49,16 @@ impl NeighbourStats {
 
     /// The typical size of what those vessels did next, in the output's own unit.
     pub fn usual(&self, output: Output) -> f32 {
-        let remembered = REMEMBERED.iter().position(|&known| known == output);
+        let remembered = RECORDED_OUTPUTS.iter().position(|&known| known == output);
         remembered.map_or(0.0, |i| output.unscale(self.next[i][0].abs() + self.next[i][1]))
     }
 
+    /// As inputs of the network. Each divisor brings an ordinary value to about 1.
     pub fn features(&self, step: &Step) -> impl Iterator<Item = f32> {
         let own = [
-            (self.feature_distance[0] + 0.2).ln(),
-            (self.feature_distance[3] + 0.2).ln(),
-            (self.feature_distance[NEIGHBOURS - 1] + 0.2).ln(),
+            (self.feature_distance[0] + DISTANCE_OFFSET).ln(),
+            (self.feature_distance[3] + DISTANCE_OFFSET).ln(),
+            (self.feature_distance[NEIGHBOURS - 1] + DISTANCE_OFFSET).ln(),
             self.support() / 8.0,
             asinh(turn(step.cog.into(), self.cog.into()) as f32 / 4.0),
             asinh((self.sog - step.sog) / 2.0),

@@ -14,25 +14,45 @@ use crate::jobs::Progress;
 use crate::parts::{Parts, load_json, save_json};
 use crate::stats::median;
 
-/// What each passage remembers of the minutes after it.
-pub const REMEMBERED: [Output; 5] =
+/// What each passage records of the minutes after it.
+pub const RECORDED_OUTPUTS: [Output; 5] =
     [Output::Speed(1), Output::Course(1), Output::Speed(2), Output::Course(2), Output::Turning];
-/// How many other vessels are asked.
+/// How many other vessels a search returns.
 pub const NEIGHBOURS: usize = 16;
 /// How far away they may be, in units of [`NeighbourIndex::scale`].
-pub const REACH: f32 = 14.0;
+pub const SEARCH_RADIUS: f32 = 14.0;
 /// A vessel whose course differs by more degrees than this is not sailing the same way.
-const SAME_WAY: f32 = 35.0;
-/// Reception is judged by the longest gap within this many seconds, and the end of a voyage is a gap of `UNHEARD`.
+const SAME_WAY_DEG: f32 = 35.0;
+/// Reception is judged by the longest gap within this many seconds, and the end of a voyage is a gap of `NO_RECEPTION_GAP_S`.
 /// Both are for steps of a minute.
-const LISTENED: f64 = 900.0;
-const UNHEARD: f32 = 3600.0;
+const RECEPTION_WINDOW_S: f64 = 900.0;
+const NO_RECEPTION_GAP_S: f32 = 3600.0;
 /// The end of a voyage that was seldom heard is a gap of this many of its last leg.
-const SPARSE_END: f32 = 24.0;
-const MOST_ON_LEG: f64 = 64.0;
-const MOST_PASSAGES: usize = 400_000;
-const MOST_IN_CELL: u32 = 24;
-const COLUMNS: usize = 6 + REMEMBERED.len();
+const SPARSE_END_LEGS: f32 = 24.0;
+/// The most passages placed along one leg of such a voyage.
+const MAX_ON_LEG: f64 = 64.0;
+/// The index's size is bounded, whatever the history's: cells grow until this many passages are left.
+const MAX_PASSAGES: usize = 400_000;
+/// Vessels kept in a cell, a few more than a search returns.
+const MAX_IN_CELL: u32 = 24;
+/// Numbers in a saved passage.
+const COLUMNS: usize = 6 + RECORDED_OUTPUTS.len();
+/// A cell's side in the index's units, the factor by which it grows, and its width in course.
+const FIRST_CELL_SIZE: f32 = 0.7;
+const CELL_GROWTH: f32 = 1.3;
+const CELL_COURSE_DEG: f32 = 30.0;
+/// The unit is this part of the traffic's median radius, within limits. A harbour's fairways lie closer together than
+/// an open sea's lanes.
+const SCALES_IN_RADIUS: f64 = 20.0;
+const SCALE_LIMITS_M: [f64; 2] = [200.0, 0.8 * NAUTICAL_MILE];
+/// Reports that are enough to find that radius.
+const SAMPLED_REPORTS: usize = 20_000;
+/// A slower vessel leaves no passage, since its course means nothing.
+const MOVING_KN: f32 = 1.0;
+/// A leg was sailed straight if the speed made good is within this share of the reported one.
+const STRAIGHT_TOLERANCE: f32 = 0.3;
+/// Opposite courses lie 4 units apart, and this leaves room for a difference of speed too.
+const ANY_COURSE_DISTANCE: f32 = 4.5;
 
 /// One vessel passing one place.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -44,19 +64,19 @@ pub struct Passage {
     pub cog: f32,
     /// The longest gap in reception that began in the next quarter of an hour, in seconds.
     pub longest_gap: f32,
-    /// The outcomes of [`REMEMBERED`], on the network's scale. NaN where they went unobserved.
-    pub next: [f32; REMEMBERED.len()],
+    /// The outcomes of [`RECORDED_OUTPUTS`], on the network's scale. NaN where they went unobserved.
+    pub next: [f32; RECORDED_OUTPUTS.len()],
 }
 
 /// Another vessel's most similar passage.
-pub struct Precedent<'a> {
+pub struct Neighbour<'a> {
     pub passage: &'a Passage,
     /// How far it lies in place, course and speed together, in units of [`NeighbourIndex::scale`].
     pub feature_distance: f32,
 }
 
 #[derive(Serialize, Deserialize)]
-struct Frame {
+struct FeatureSpace {
     origin: LonLat,
     scale: f32,
     /// Sorted MMSIs, which passages index.
@@ -64,7 +84,7 @@ struct Frame {
 }
 
 pub struct NeighbourIndex {
-    frame: Frame,
+    space: FeatureSpace,
     passages: Vec<Passage>,
     tree: Tree,
 }
@@ -76,12 +96,17 @@ impl Passage {
 
     fn new(owner: u32, voyage: &Voyage, track: &Track, i: usize) -> Self {
         let step = track.steps[i];
-        let next = REMEMBERED.map(|output| output.outcome(track, i).map_or(f32::NAN, |value| output.scale(value)));
+        let next =
+            RECORDED_OUTPUTS.map(|output| output.outcome(track, i).map_or(f32::NAN, |value| output.scale(value)));
         let later =
             &voyage.reports[voyage.reports.partition_point(|report| report.time <= step.time).saturating_sub(1)..];
-        let legs = later.windows(2).take_while(|leg| leg[0].time < step.time + LISTENED);
+        let legs = later.windows(2).take_while(|leg| leg[0].time < step.time + RECEPTION_WINDOW_S);
         let gap = legs.map(|leg| (leg[1].time - leg[0].time) as f32).fold(0.0, f32::max);
-        let longest_gap = if voyage.end() < step.time + LISTENED { UNHEARD } else { gap.min(UNHEARD) };
+        let longest_gap = if voyage.end() < step.time + RECEPTION_WINDOW_S {
+            NO_RECEPTION_GAP_S
+        } else {
+            gap.min(NO_RECEPTION_GAP_S)
+        };
         Self {
             owner,
             lon: step.at.lon as f32,
@@ -94,16 +119,17 @@ impl Passage {
     }
 }
 
-impl Frame {
+impl FeatureSpace {
     fn of(traffic: &Traffic) -> Self {
-        let stride = traffic.report_count() / 20_000 + 1;
-        let moving = traffic.voyages.iter().flat_map(|voyage| &voyage.reports).step_by(stride).filter(|r| r.sog >= 1.0);
+        let stride = traffic.report_count() / SAMPLED_REPORTS + 1;
+        let moving =
+            traffic.voyages.iter().flat_map(|voyage| &voyage.reports).step_by(stride).filter(|r| r.sog >= MOVING_KN);
         let places: Vec<LonLat> = moving.map(|report| report.at).collect();
         let first = places.first().copied().unwrap_or_default();
         let middle = |part: &dyn Fn(&LonLat) -> f64| median(places.iter().map(part)).unwrap_or(0.0);
         let origin = LonLat::new(first.lon + middle(&|at| turn(first.lon, at.lon)), middle(&|at| at.lat));
-        // A harbour's fairways lie closer together than an open sea's lanes.
-        let scale = (middle(&|at| origin.distance(*at)) / 20.0).clamp(200.0, 0.8 * NAUTICAL_MILE) as f32;
+        let scale =
+            (middle(&|at| origin.distance(*at)) / SCALES_IN_RADIUS).clamp(SCALE_LIMITS_M[0], SCALE_LIMITS_M[1]) as f32;
         let mut owners: Vec<u64> = traffic.vessels.iter().map(|vessel| vessel.mmsi).collect();
         owners.sort_unstable();
         owners.dedup();
@@ -124,7 +150,7 @@ impl Frame {
 
     fn cell(&self, passage: &Passage, size: f32) -> [i32; 4] {
         let key = self.key(passage.at(), passage.sog, passage.cog);
-        [key[0] / size, key[1] / size, key[2] / size, passage.cog / 30.0].map(|part| part.floor() as i32)
+        [key[0] / size, key[1] / size, key[2] / size, passage.cog / CELL_COURSE_DEG].map(|part| part.floor() as i32)
     }
 
     /// Keeps one passage for each vessel, cell and direction, and only so many vessels there.
@@ -133,7 +159,7 @@ impl Frame {
         passages.retain(|passage| {
             let cell = self.cell(passage, size);
             let count = counts.entry(cell).or_default();
-            let keep = *count < MOST_IN_CELL && seen.insert((cell, passage.owner));
+            let keep = *count < MAX_IN_CELL && seen.insert((cell, passage.owner));
             *count += u32::from(keep);
             keep
         });
@@ -143,77 +169,77 @@ impl Frame {
 impl NeighbourIndex {
     pub fn of(traffic: &Traffic, progress: &Progress) -> Result<Self> {
         progress.stage("Indexing the history", traffic.voyages.len() as u64);
-        let frame = Frame::of(traffic);
+        let space = FeatureSpace::of(traffic);
         // MMSIs sort by flag, so the order is scrambled lest the first flags fill the busy cells.
         let mut voyages: Vec<&Voyage> = traffic.voyages.iter().collect();
         voyages.sort_by_key(|voyage| traffic.vessel_of(voyage).mmsi.wrapping_mul(0x9E37_79B9_7F4A_7C15));
-        let (mut passages, mut size) = (Vec::new(), 0.7);
+        let (mut passages, mut size) = (Vec::new(), FIRST_CELL_SIZE);
         for chunk in voyages.chunks(voyages.len() / 16 + 1) {
             passages.par_extend(chunk.par_iter().flat_map_iter(|voyage| {
-                let owner = frame.owner(traffic.vessel_of(voyage).mmsi).unwrap_or(0);
-                passages_of(owner, voyage, f64::from(0.5 * size * frame.scale))
+                let owner = space.owner(traffic.vessel_of(voyage).mmsi).unwrap_or(0);
+                passages_of(owner, voyage, f64::from(0.5 * size * space.scale))
             }));
-            frame.thin(&mut passages, size);
-            while passages.len() > MOST_PASSAGES && size < 1e5 {
-                size *= 1.3;
-                frame.thin(&mut passages, size);
+            space.thin(&mut passages, size);
+            while passages.len() > MAX_PASSAGES && size < 1e5 {
+                size *= CELL_GROWTH;
+                space.thin(&mut passages, size);
             }
             progress.advance(chunk.len() as u64)?;
         }
-        Ok(Self::index(frame, passages))
+        Ok(Self::index(space, passages))
     }
 
-    fn index(frame: Frame, passages: Vec<Passage>) -> Self {
-        let tree = Tree::new(passages.iter().map(|p| (frame.key(p.at(), p.sog, p.cog), p.owner)));
-        Self { frame, passages, tree }
+    fn index(space: FeatureSpace, passages: Vec<Passage>) -> Self {
+        let tree = Tree::new(passages.iter().map(|p| (space.key(p.at(), p.sog, p.cog), p.owner)));
+        Self { space, passages, tree }
     }
 
     /// The metres that count as "here" in these waters.
     pub fn scale(&self) -> f32 {
-        self.frame.scale
+        self.space.scale
     }
 
     /// The most similar passage of each of the nearest *other* vessels that sailed the same way, most similar first.
-    pub fn precedents(&self, mmsi: u64, step: &Step, vessels: usize) -> Vec<Precedent<'_>> {
-        self.precedents_within(REACH, mmsi, step, vessels)
+    pub fn neighbours(&self, mmsi: u64, step: &Step, vessels: usize) -> Vec<Neighbour<'_>> {
+        self.neighbours_within(SEARCH_RADIUS, mmsi, step, vessels)
     }
 
     /// The same, out to a radius in units of [`Self::scale`].
-    pub fn precedents_within(&self, radius: f32, mmsi: u64, step: &Step, vessels: usize) -> Vec<Precedent<'_>> {
-        self.search(radius, SAME_WAY, mmsi, step, vessels)
+    pub fn neighbours_within(&self, radius: f32, mmsi: u64, step: &Step, vessels: usize) -> Vec<Neighbour<'_>> {
+        self.search(radius, SAME_WAY_DEG, mmsi, step, vessels)
     }
 
     /// How many other vessels, up to [`NEIGHBOURS`], passed within so many metres under way, on any course.
     pub fn passing(&self, mmsi: u64, step: &Step, metres: f64) -> usize {
-        // Opposite courses lie 4 units apart.
-        let found = self.search((metres as f32 / self.scale()).hypot(4.5), 180.0, mmsi, step, 2 * NEIGHBOURS);
+        let found =
+            self.search((metres as f32 / self.scale()).hypot(ANY_COURSE_DISTANCE), 180.0, mmsi, step, 2 * NEIGHBOURS);
         found.iter().filter(|other| other.passage.at().distance(step.at) <= metres).count().min(NEIGHBOURS)
     }
 
-    fn search(&self, radius: f32, degrees: f32, mmsi: u64, step: &Step, vessels: usize) -> Vec<Precedent<'_>> {
+    fn search(&self, radius: f32, degrees: f32, mmsi: u64, step: &Step, vessels: usize) -> Vec<Neighbour<'_>> {
         let found = self.tree.search(&Query {
-            key: self.frame.key(step.at, step.sog, step.cog),
+            key: self.space.key(step.at, step.sog, step.cog),
             owners: vessels,
-            except: self.frame.owner(mmsi),
+            except: self.space.owner(mmsi),
             radius,
             course_radius: 4.0 * (degrees.to_radians() / 2.0).sin(),
         });
         found
             .iter()
-            .map(|n| Precedent { passage: &self.passages[n.sample], feature_distance: n.squared.sqrt() })
+            .map(|n| Neighbour { passage: &self.passages[n.sample], feature_distance: n.squared.sqrt() })
             .collect()
     }
 
-    /// Whether so many vessels, on any course, passed within reach of a place.
+    /// Whether so many vessels, on any course, passed within [`SEARCH_RADIUS`] of a place.
     pub fn covers(&self, at: LonLat, vessels: usize) -> bool {
-        let key = self.frame.key(at, 10.0, 0.0);
-        let query = Query { key, owners: vessels, except: None, radius: REACH, course_radius: f32::INFINITY };
+        let key = self.space.key(at, 10.0, 0.0);
+        let query = Query { key, owners: vessels, except: None, radius: SEARCH_RADIUS, course_radius: f32::INFINITY };
         self.tree.search(&query).len() == vessels
     }
 
     /// The middle of the traffic.
     pub fn origin(&self) -> LonLat {
-        self.frame.origin
+        self.space.origin
     }
 
     /// Passages are rows of little-endian `f32`.
@@ -223,7 +249,7 @@ impl NeighbourIndex {
             .iter()
             .flat_map(|p| [p.owner as f32, p.lon, p.lat, p.sog, p.cog, p.longest_gap].into_iter().chain(p.next));
         parts.insert("history.f32".into(), rows.flat_map(f32::to_le_bytes).collect());
-        save_json("history", &self.frame, parts)
+        save_json("history", &self.space, parts)
     }
 
     pub fn load(parts: &Parts) -> Result<Self> {
@@ -243,7 +269,7 @@ fn passages_of(owner: u32, voyage: &Voyage, spacing: f64) -> Vec<Passage> {
     for track in Track::all_of(voyage, Cadence::Minute) {
         for (i, step) in track.steps.iter().enumerate() {
             let moved = || passages.last().is_none_or(|last| last.at().distance(step.at) >= spacing);
-            if step.observed(Cadence::Minute) && step.sog >= 1.0 && moved() {
+            if step.observed(Cadence::Minute) && step.sog >= MOVING_KN && moved() {
                 passages.push(Passage::new(owner, voyage, &track, i));
             }
         }
@@ -259,16 +285,16 @@ fn sparse_passages(owner: u32, voyage: &Voyage, spacing: f64) -> impl Iterator<I
         let seconds = to.time - from.time;
         let made_good = || (from.at.distance(to.at) / seconds / KNOT) as f32;
         // Only a leg that was sailed about straight shows where the vessel went.
-        let straight = || (made_good() / from.sog.max(to.sog).max(1.0) - 1.0).abs() < 0.3;
+        let straight = || (made_good() / from.sog.max(to.sog).max(1.0) - 1.0).abs() < STRAIGHT_TOLERANCE;
         seconds > HEARD_GAP && straight() && is_heard(&voyage.reports, i)
     });
     sparse.flat_map(move |(i, [from, to])| {
-        let (seconds, count) = (to.time - from.time, (from.at.distance(to.at) / spacing).ceil().min(MOST_ON_LEG));
+        let (seconds, count) = (to.time - from.time, (from.at.distance(to.at) / spacing).ceil().min(MAX_ON_LEG));
         let is_last = i + 2 == voyage.reports.len();
-        let longest_gap = if is_last { SPARSE_END * seconds as f32 } else { seconds as f32 };
+        let longest_gap = if is_last { SPARSE_END_LEGS * seconds as f32 } else { seconds as f32 };
         (0..count as u32).map(move |part| {
             let at = from.at.towards(to.at, f64::from(part) / count);
-            let (sog, cog, next) = (from.sog, from.at.bearing(to.at) as f32, [f32::NAN; REMEMBERED.len()]);
+            let (sog, cog, next) = (from.sog, from.at.bearing(to.at) as f32, [f32::NAN; RECORDED_OUTPUTS.len()]);
             Passage { owner, lon: at.lon as f32, lat: at.lat as f32, sog, cog, longest_gap, next }
         })
     })

@@ -7,9 +7,13 @@ use crate::geo::turn;
 pub const POSITION_STEPS: [usize; 5] = [1, 5, 10, 20, 30];
 /// Steps over which mean speed and course are forecast.
 pub const MOTION_STEPS: [usize; 3] = [1, 5, 15];
-/// Steps over which wasted turning is forecast.
+/// Steps over which excess turning is forecast.
 pub const TURNING_STEPS: usize = 30;
 pub const OUTPUTS: usize = 2 * POSITION_STEPS.len() + 2 * MOTION_STEPS.len() + 1;
+/// The network's values are clamped to this, about 80,000 units, so that a wild one stays finite.
+pub const MAX_SCALED: f32 = 12.0;
+/// This share of yaw is added back to turning, or steady ships would all share the value 0, which no density can fit.
+const YAW_SHARE: f32 = 0.1;
 
 /// One forecast quantity. The number indexes its list of steps.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,7 +26,7 @@ pub enum Output {
     Speed(usize),
     /// The change of mean course, in degrees.
     Course(usize),
-    /// Wasted turning, in degrees.
+    /// Excess turning, in degrees.
     Turning,
 }
 
@@ -65,7 +69,7 @@ impl Output {
     }
 
     pub fn unscale(self, value: f32) -> f32 {
-        value.clamp(-12.0, 12.0).sinh() * self.unit()
+        value.clamp(-MAX_SCALED, MAX_SCALED).sinh() * self.unit()
     }
 
     /// What happened after step `from`, if it was observed.
@@ -85,10 +89,9 @@ impl Output {
             Self::Course(0) => turn(now.cog.into(), then.cog.into()) as f32,
             Self::Speed(_) => track.mean_change(from, from + 1..=to)[0],
             Self::Course(_) => track.mean_change(from, from + 1..=to)[1],
-            // Yaw is added back in part, or steady ships would all share the one value 0, which no density can fit.
             Self::Turning => {
                 let yaw: f32 = track.steered[from..=to].windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum();
-                track.wasted_turning(from..=to) + 0.1 * yaw
+                track.excess_turning(from..=to) + YAW_SHARE * yaw
             }
         }
     }

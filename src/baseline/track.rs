@@ -6,7 +6,9 @@ use crate::ais::{Cadence, STEP, Step, UNDER_WAY, Voyage, resample};
 use crate::geo::{KNOT, LonLat, turn};
 
 /// Swings of course smaller than this many degrees are yaw, not steering.
-const YAW: f32 = 8.0;
+const YAW_DEG: f32 = 8.0;
+/// Below this speed a turn counts for less, by the square of the speed.
+const STEERAGE_KN: f32 = 2.0 * UNDER_WAY;
 
 pub struct Track {
     pub cadence: Cadence,
@@ -50,7 +52,7 @@ impl Track {
     pub fn new(steps: Vec<Step>, cadence: Cadence) -> Self {
         let mut steered = vec![0.0; steps.len()];
         for (i, pair) in steps.windows(2).enumerate() {
-            let steerage = (pair[0].sog.min(pair[1].sog) / (2.0 * UNDER_WAY)).min(1.0).powi(2);
+            let steerage = (pair[0].sog.min(pair[1].sog) / STEERAGE_KN).min(1.0).powi(2);
             steered[i + 1] = steered[i] + steerage * turn(pair[0].cog.into(), pair[1].cog.into()) as f32;
         }
         let mut observed_after = vec![0; steps.len()];
@@ -69,24 +71,24 @@ impl Track {
 
     /// All the degrees turned, to either side, without yaw.
     pub fn turning(&self, span: RangeInclusive<usize>) -> f32 {
-        // The course drags a slack pointer behind it, and only the pointer's travel counts.
+        // A backlash filter: the pointer moves only when the course leaves a dead band around it.
         let (mut pointer, mut travel) = (self.steered[*span.start()], 0.0);
         for &course in &self.steered[span] {
-            let dragged = pointer.clamp(course - YAW / 2.0, course + YAW / 2.0);
+            let dragged = pointer.clamp(course - YAW_DEG / 2.0, course + YAW_DEG / 2.0);
             travel += (dragged - pointer).abs();
             pointer = dragged;
         }
         travel
     }
 
-    /// The degrees turned beyond those that the net change of course needed. Past a right angle, a turn is a turn back.
-    pub fn wasted_turning(&self, span: RangeInclusive<usize>) -> f32 {
+    /// The degrees turned beyond the net change of course. That counts only up to 90°, so turning back is excess too.
+    pub fn excess_turning(&self, span: RangeInclusive<usize>) -> f32 {
         let net = turn(self.steered[*span.start()].into(), self.steered[*span.end()].into()).abs() as f32;
         (self.turning(span) - net.min(90.0)).max(0.0)
     }
 
-    /// How far, from 0 to 1, the positions bear out the reported departures from the first course.
-    pub fn borne_out(&self, span: RangeInclusive<usize>) -> f32 {
+    /// How far, from 0 to 1, the positions confirm the reported departures from the first course.
+    pub fn confirmed_share(&self, span: RangeInclusive<usize>) -> f32 {
         let start = Step { sog: 0.0, ..self.steps[*span.start()] };
         let (mut agreed, mut claimed) = (1.0, 1.0);
         for pair in self.steps[span].windows(2) {
@@ -138,8 +140,8 @@ pub(super) mod tests {
 
     #[test]
     fn a_circle_is_wasted_and_neither_a_waypoint_nor_yaw_is() {
-        let wasted = |course: fn(f32) -> f32| sailed((0..=30).map(|i| (12.0, course(i as f32)))).wasted_turning(0..=30);
-        assert_eq!(wasted(|i| 350.0 + 12.0 * i), 360.0 - YAW / 2.0);
+        let wasted = |course: fn(f32) -> f32| sailed((0..=30).map(|i| (12.0, course(i as f32)))).excess_turning(0..=30);
+        assert_eq!(wasted(|i| 350.0 + 12.0 * i), 360.0 - YAW_DEG / 2.0);
         assert_eq!(wasted(|i| 340.0 + (6.0 * i).min(60.0)), 0.0);
         assert_eq!(wasted(|i| 3.0 * (i * 2.0).sin()), 0.0);
     }

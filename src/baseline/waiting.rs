@@ -14,22 +14,26 @@ use crate::jobs::Progress;
 
 /// The radius of a place in metres, from the least to the greatest. An anchorage lies a mile from a fairway, and ships
 /// that drift offshore spread over tens of miles.
-const RADII: [f64; 6] = [1500.0, 3000.0, 6000.0, 12_000.0, 24_000.0, 48_000.0];
+const RADII_M: [f64; 6] = [1500.0, 3000.0, 6000.0, 12_000.0, 24_000.0, 48_000.0];
 /// A place's radius is about this share of its distance from the shore.
-const RADIUS_OFFSHORE: f64 = 0.5;
-/// With this many vessels passing, one that waits counts for half: in a busy fairway a few stops make no custom.
-const PASSING: f32 = 40.0;
+const RADIUS_OFFSHORE_SHARE: f64 = 0.5;
+/// With this many vessels passing, one that waits counts for half: in a busy fairway a few stops make no anchorage.
+const HALVING_PASSERS: f32 = 40.0;
 /// What an episode of another state counts for.
-const OTHER_STATE: f32 = 0.4;
-/// What a vessel counts for that was at work, and one of another trade for a merchant ship.
-const OTHER_TRADE: f32 = 0.1;
+const OTHER_STATE_WEIGHT: f32 = 0.4;
+/// What a vessel counts for that was at work, and what any other type counts for where a freighter is asked about.
+const OTHER_TYPE_WEIGHT: f32 = 0.1;
 /// A vessel is at work if it manoeuvres this often, and at least once in so many hours.
 const WORKING_MANOEUVRES: u32 = 2;
 const WORKING_HOURS: f64 = 6.0;
 /// What a vessel counts for that began to wait during the episode asked about, perhaps because of it.
-const FOLLOWER: f32 = 0.05;
+const FOLLOWER_WEIGHT: f32 = 0.05;
 /// The nearest waits that are looked at, which bounds the work at a busy berth.
-const MOST_WAITS: usize = 1000;
+const MAX_WAITS: usize = 1000;
+/// Waits are weighed by a Gaussian of their distance, which is negligible beyond so many radii.
+const SEARCH_RADII: f64 = 3.0;
+/// Seconds between the positions that show where a vessel passed. No ship crosses a cell in less.
+const PASSING_SAMPLE_S: f64 = 120.0;
 
 /// One vessel in one episode at one place.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -42,7 +46,7 @@ struct Wait {
     /// When the episode began.
     start: f64,
     at: LonLat,
-    /// An index into [`RADII`].
+    /// An index into [`RADII_M`].
     size: usize,
     /// How many vessels came this way at all.
     passing: u32,
@@ -69,18 +73,19 @@ impl From<WaitingPlaces> for Vec<Wait> {
     }
 }
 
-fn is_merchant(class: ShipClass) -> bool {
+/// By its type alone, with an unknown type given the benefit of the doubt.
+fn may_be_freighter(class: ShipClass) -> bool {
     matches!(class, ShipClass::Cargo | ShipClass::Tanker | ShipClass::Unknown)
 }
 
 fn size_at(at: LonLat) -> usize {
-    let widest = RADII[RADII.len() - 1];
-    let wanted = RADIUS_OFFSHORE * distance_to_shore(at, widest / RADIUS_OFFSHORE);
-    RADII.partition_point(|&radius| radius <= wanted).saturating_sub(1)
+    let widest = RADII_M[RADII_M.len() - 1];
+    let wanted = RADIUS_OFFSHORE_SHARE * distance_to_shore(at, widest / RADIUS_OFFSHORE_SHARE);
+    RADII_M.partition_point(|&radius| radius <= wanted).saturating_sub(1)
 }
 
 fn cell(point: [f64; 3], size: usize) -> (usize, [i32; 3]) {
-    (size, point.map(|metres| (metres / (2.0 * RADII[size])).floor() as i32))
+    (size, point.map(|metres| (metres / (2.0 * RADII_M[size])).floor() as i32))
 }
 
 impl WaitingPlaces {
@@ -97,10 +102,12 @@ impl WaitingPlaces {
             waits.iter().map(|wait| (cell(wait.at.cartesian(), wait.size), 0)).collect();
         let visits = vessels.par_iter().map(|&(_, voyages)| {
             let minutes = voyages.iter().flat_map(|voyage| {
-                voyage.reports.chunk_by(|a, b| (a.time / 120.0).floor() == (b.time / 120.0).floor())
+                voyage
+                    .reports
+                    .chunk_by(|a, b| (a.time / PASSING_SAMPLE_S).floor() == (b.time / PASSING_SAMPLE_S).floor())
             });
             let points = minutes.map(|reports| reports[0].at.cartesian());
-            let cells = points.flat_map(|point| (0..RADII.len()).map(move |size| cell(point, size)));
+            let cells = points.flat_map(|point| (0..RADII_M.len()).map(move |size| cell(point, size)));
             progress.advance(1).map(|()| cells.filter(|cell| passing.contains_key(cell)).collect::<FxHashSet<_>>())
         });
         for cell in visits.collect::<Result<Vec<_>>>()?.into_iter().flatten() {
@@ -112,19 +119,21 @@ impl WaitingPlaces {
 
     /// About how many other vessels have done the same near a place, where this one was in a state between two times.
     pub fn others(&self, vessel: &Vessel, state: State, at: LonLat, [start, end]: [f64; 2]) -> f32 {
-        let radius = RADII[size_at(at)];
+        let radius = RADII_M[size_at(at)];
         let mut by_vessel = std::collections::BTreeMap::<u64, f32>::new();
         let near = self.tree.nearest_neighbor_iter_with_distance_2(at.cartesian());
-        for (point, squared) in near.take_while(|&(_, squared)| squared < (3.0 * radius).powi(2)).take(MOST_WAITS) {
+        for (point, squared) in
+            near.take_while(|&(_, squared)| squared < (SEARCH_RADII * radius).powi(2)).take(MAX_WAITS)
+        {
             let wait = &self.waits[point.data];
-            let weight = (-0.5 * squared / radius.powi(2)).exp() as f32 / (1.0 + wait.passing as f32 / PASSING)
-                * if wait.state == state { 1.0 } else { OTHER_STATE }
-                * if wait.is_working || is_merchant(vessel.class()) && !is_merchant(wait.class) {
-                    OTHER_TRADE
+            let weight = (-0.5 * squared / radius.powi(2)).exp() as f32 / (1.0 + wait.passing as f32 / HALVING_PASSERS)
+                * if wait.state == state { 1.0 } else { OTHER_STATE_WEIGHT }
+                * if wait.is_working || may_be_freighter(vessel.class()) && !may_be_freighter(wait.class) {
+                    OTHER_TYPE_WEIGHT
                 } else {
                     1.0
                 }
-                * if wait.start > start && wait.start < end { FOLLOWER } else { 1.0 };
+                * if wait.start > start && wait.start < end { FOLLOWER_WEIGHT } else { 1.0 };
             by_vessel.entry(wait.mmsi).and_modify(|most| *most = most.max(weight)).or_insert(weight);
         }
         by_vessel.remove(&vessel.mmsi);
@@ -139,7 +148,7 @@ fn waits_in(log: &Logbook, episode: &Episode) -> Vec<Wait> {
     let is_working = episode.manoeuvres >= WORKING_MANOEUVRES.max((hours / WORKING_HOURS) as u32);
     let (mmsi, class) = (log.vessel.mmsi, log.vessel.class());
     for entry in &log.entries[episode.core.clone()] {
-        if waits.last().is_none_or(|last| last.at.distance(entry.at) > RADII[last.size]) {
+        if waits.last().is_none_or(|last| last.at.distance(entry.at) > RADII_M[last.size]) {
             let (at, size) = (entry.at.rounded(), size_at(entry.at));
             waits.push(Wait { mmsi, class, is_working, state: episode.state, start, at, size, passing: 0 });
         }

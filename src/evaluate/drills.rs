@@ -9,7 +9,7 @@ use strum::{EnumCount, IntoEnumIterator};
 
 use super::planter::{Case, Planter};
 use super::unseen::gather;
-use super::waters::Waters;
+use super::waters::FlowGrid;
 use super::{Incident, IncidentGroup, Unseen};
 use crate::ais::{Traffic, Vessel, Voyage};
 use crate::detect::{Detector, Finding, Scores, Surroundings, Thresholds};
@@ -19,11 +19,11 @@ use crate::jobs::Progress;
 /// The alarm rates at which drills are plotted and tabled.
 pub const RATES: [f64; 13] = [0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0, 2.0, 3.0, 5.0, 10.0, 20.0, 50.0];
 /// A finding that begins this many seconds after an incident ends still catches it.
-const GRACE: f64 = 300.0;
+const GRACE_S: f64 = 300.0;
 /// Seconds around an incident from which the vessel's other voyages come along.
-const SAME_DAY: f64 = 12.0 * 3600.0;
+const SAME_DAY_S: f64 = 12.0 * 3600.0;
 /// Made-up vessels are numbered from here, above any real number.
-const MADE_UP: u64 = 10_u64.pow(16);
+const FIRST_SYNTHETIC_MMSI: u64 = 10_u64.pow(16);
 
 /// One detector's findings around each planted incident, kept so that any thresholds can be tried at once.
 #[derive(Debug, Clone)]
@@ -37,13 +37,13 @@ pub struct Drill {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub struct Tally {
+pub struct Recall {
     pub found: usize,
     /// Incidents whose stretch is flagged even without them are not counted.
     pub planted: usize,
 }
 
-impl Tally {
+impl Recall {
     pub fn share(self) -> Option<f64> {
         (self.planted > 0).then(|| self.found as f64 / self.planted as f64)
     }
@@ -53,13 +53,13 @@ impl Tally {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Reading {
     /// By [`Incident`].
-    pub tallies: [Tally; Incident::COUNT],
+    pub tallies: [Recall; Incident::COUNT],
     /// Findings in 100 hours under way of the untouched traffic.
     pub raised: f64,
 }
 
 impl Reading {
-    pub fn of(&self, incident: Incident) -> Tally {
+    pub fn of(&self, incident: Incident) -> Recall {
         self.tallies[incident as usize]
     }
 
@@ -98,7 +98,7 @@ impl Drill {
             thresholds.select(scores).into_iter().map(|i| scores.findings[i].voyage).collect()
         };
         let (found, anyway) = (flagged(&self.planted), flagged(&self.unplanted));
-        let mut tallies = [Tally::default(); Incident::COUNT];
+        let mut tallies = [Recall::default(); Incident::COUNT];
         for (case, &incident) in self.incidents.iter().enumerate().filter(|(case, _)| !anyway.contains(case)) {
             tallies[incident as usize].planted += 1;
             tallies[incident as usize].found += usize::from(found.contains(&case));
@@ -118,7 +118,7 @@ impl Drill {
 /// Plants up to `count` incidents of each kind in held-out traffic, and has each detector look for them.
 pub fn drills(unseen: Unseen, detectors: &[Detector], count: usize, progress: &Progress) -> Result<Vec<Drill>> {
     let ordinary = gather(unseen.traffic, unseen.by_default()?.into_iter().map(|i| unseen.traffic.voyages[i].clone()));
-    let waters = Waters::of(unseen.history, progress)?;
+    let waters = FlowGrid::of(unseen.history, progress)?;
     let planter = Planter::new(&ordinary, &waters);
     let kinds: Vec<Incident> = Incident::iter().collect();
     let cases: Vec<Case> = kinds.par_iter().flat_map_iter(|&kind| planter.plant(kind, count, unseen.seed)).collect();
@@ -163,7 +163,7 @@ fn catches(scores: &Scores, mmsi: u64, index: usize, case: &Case) -> impl Iterat
         } else {
             found.mmsi == mmsi && !found.others.is_empty()
         };
-        (names_it || found.others.contains(&mmsi)) && found.start <= case.end + GRACE && found.end >= case.start
+        (names_it || found.others.contains(&mmsi)) && found.start <= case.end + GRACE_S && found.end >= case.start
     };
     scores.findings.iter().filter(near).map(move |found| Finding { voyage: index, ..found.clone() })
 }
@@ -185,7 +185,7 @@ fn rounds(ordinary: &Traffic, cases: &[Case]) -> Vec<Round> {
             // The vessel's other voyages of the day come along, to show its true habits.
             let own = ordinary.voyages.partition_point(|voyage| voyage.vessel < vessel);
             for (j, voyage) in ordinary.voyages.iter().enumerate().skip(own).take_while(|(_, v)| v.vessel == vessel) {
-                let near = voyage.between(case.start - SAME_DAY, case.start + SAME_DAY);
+                let near = voyage.between(case.start - SAME_DAY_S, case.start + SAME_DAY_S);
                 if j == case.original {
                     placed.push(i);
                     voyages.push(Voyage { vessel, reports: case.reports.clone() });
@@ -199,7 +199,9 @@ fn rounds(ordinary: &Traffic, cases: &[Case]) -> Vec<Round> {
         let mut traffic = gather(ordinary, voyages);
         for reports in placed.iter().flat_map(|&i| &cases[i].companions).filter(|reports| !reports.is_empty()) {
             traffic.voyages.push(Voyage { vessel: traffic.vessels.len(), reports: reports.clone() });
-            traffic.vessels.push(Vessel { mmsi: MADE_UP + traffic.vessels.len() as u64, ..Vessel::default() });
+            traffic
+                .vessels
+                .push(Vessel { mmsi: FIRST_SYNTHETIC_MMSI + traffic.vessels.len() as u64, ..Vessel::default() });
         }
         Round { traffic, cases: placed }
     };
@@ -234,11 +236,11 @@ mod tests {
         let usual = drill.at(1.0);
         assert_eq!(
             (usual.of(Incident::Stop), usual.mean(), usual.raised),
-            (Tally { found: 1, planted: 2 }, Some(0.75), 0.5)
+            (Recall { found: 1, planted: 2 }, Some(0.75), 0.5)
         );
         assert_eq!(usual.of(Incident::Drift).share(), None);
         assert_eq!((drill.at(5.0).mean(), drill.at(5.0).raised), (Some(1.0), 1.0));
         let deaf = Thresholds { kind_weights: [(Kind::Silence, 0.0)].into(), ..Thresholds::default() };
-        assert_eq!(drill.reading(&deaf).of(Incident::Silence), Tally { found: 0, planted: 1 });
+        assert_eq!(drill.reading(&deaf).of(Incident::Silence), Recall { found: 0, planted: 1 });
     }
 }

@@ -7,13 +7,13 @@ use crate::detect::{Finding, Scores, Thresholds};
 use crate::error::{Error, Result};
 
 /// The largest file of incidents, in bytes: about a hundred thousand of them.
-const LARGEST_FILE: u64 = 16 << 20;
+const MAX_FILE_BYTES: u64 = 16 << 20;
 /// Lines of title that may stand above the header.
 const MOST_TITLE_LINES: usize = 20;
 /// Seconds by which a finding may miss an incident's times, which are seldom known better.
-const SLACK: f64 = 1800.0;
+const SLACK_S: f64 = 1800.0;
 /// A finding takes a place for each so many seconds that it lasts, so that flagging whole voyages does not pay.
-const PLACE: f64 = 3.0 * 86_400.0;
+const PLACE_S: f64 = 3.0 * 86_400.0;
 /// The top of the list has this many places for each incident.
 const PLACES_EACH: usize = 3;
 
@@ -44,10 +44,10 @@ impl KnownIncident {
 /// Reads a CSV with the columns `mmsi` and `start`, and perhaps `end`, `name` and `kind`.
 pub fn read_incidents(path: &Path) -> Result<Vec<KnownIncident>> {
     let found = path.metadata().map_err(|error| Error::file(path, error))?;
-    if !found.is_file() || found.len() > LARGEST_FILE {
+    if !found.is_file() || found.len() > MAX_FILE_BYTES {
         return Err(Error::file(
             path,
-            format!("a list of incidents is a CSV file of at most {} MB", LARGEST_FILE >> 20),
+            format!("a list of incidents is a CSV file of at most {} MB", MAX_FILE_BYTES >> 20),
         ));
     }
     let bytes = std::fs::read(path).map_err(|error| Error::file(path, error))?;
@@ -146,13 +146,13 @@ impl Ranking {
         let (listed, mut places) = (all.select(scores), 0);
         let mut by_vessel = std::collections::BTreeMap::<u64, Vec<_>>::new();
         for (rank, finding) in (1..).zip(listed.iter().map(|&i| &scores.findings[i])) {
-            places += ((finding.end - finding.start) / PLACE).ceil().max(1.0) as usize;
+            places += ((finding.end - finding.start) / PLACE_S).ceil().max(1.0) as usize;
             for &mmsi in [finding.mmsi].iter().chain(&finding.others) {
                 by_vessel.entry(mmsi).or_default().push((finding, rank, places));
             }
         }
         let placing = |incident: &KnownIncident| {
-            let meets = |start: f64, end: f64| start <= incident.end + SLACK && end >= incident.start - SLACK;
+            let meets = |start: f64, end: f64| start <= incident.end + SLACK_S && end >= incident.start - SLACK_S;
             let found = by_vessel
                 .get(&incident.mmsi)
                 .into_iter()

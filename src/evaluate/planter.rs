@@ -1,4 +1,4 @@
-//! Plants incidents in copies of real voyages.
+//! Plants incidents in copies of real voyages, at the sizes that [`Incident::description`] gives.
 
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
@@ -6,8 +6,8 @@ use rand::{RngExt, SeedableRng};
 
 use super::falsify::{false_positions, silence};
 use super::replay::{Order, report_times, sail};
-use super::sites::{Room, Site};
-use super::waters::Waters;
+use super::sites::{Site, SiteRule};
+use super::waters::FlowGrid;
 use super::{Incident, IncidentGroup};
 use crate::ais::{Report, Traffic, Voyage};
 use crate::geo::{KNOT, NAUTICAL_MILE, east_north, is_land};
@@ -16,7 +16,16 @@ use crate::samples::ship::{Handling, Motion, Response};
 /// Sites tried for each case that is wanted.
 const TRIES: usize = 40;
 /// Minutes that two cases of a kind in one voyage keep apart.
-const APART: f64 = 15.0;
+const APART_MINUTES: f64 = 15.0;
+/// A stretch is one-way if so many minutes were sailed with it at each step, and so many times fewer against it.
+const ONE_WAY_MINUTES: usize = 8;
+const ONE_WAY_RATIO: u32 = 30;
+/// Likewise for a stretch to be a lane, and for the water beside it to be empty.
+const LANE_MINUTES: usize = 4;
+const OFF_LANE_RATIO: u32 = 50;
+/// A merchant ship's degrees of turn a second, and the seconds in which it answers its engine.
+const TURN_RATES: std::ops::Range<f64> = 0.3..0.8;
+const ENGINE_LAGS_S: std::ops::Range<f64> = 120.0..300.0;
 
 /// A copy of a voyage with one incident in it.
 #[derive(Debug, Clone, PartialEq)]
@@ -33,14 +42,14 @@ pub struct Case {
 
 pub struct Planter<'a> {
     traffic: &'a Traffic,
-    waters: &'a Waters,
+    waters: &'a FlowGrid,
     /// In open water and then in confined, the sites of each vessel that has any.
     sites: [Vec<Vec<Site>>; 2],
 }
 
 impl<'a> Planter<'a> {
-    pub fn new(traffic: &'a Traffic, waters: &'a Waters) -> Self {
-        Self { traffic, waters, sites: [Room::OPEN, Room::CONFINED].map(|room| room.sites(traffic)) }
+    pub fn new(traffic: &'a Traffic, waters: &'a FlowGrid) -> Self {
+        Self { traffic, waters, sites: [SiteRule::OPEN, SiteRule::CONFINED].map(|room| room.sites(traffic)) }
     }
 
     /// Up to `count` cases, in confined water only where there is too little open.
@@ -53,7 +62,7 @@ impl<'a> Planter<'a> {
                 let site = sites.choose(&mut rng).and_then(|sites| sites.choose(&mut rng));
                 let Some(site) = site.filter(|_| cases.len() < count) else { break };
                 let is_beside = |case: &Case| {
-                    case.original == site.original && (case.start - site.start).abs() < APART * site.minute
+                    case.original == site.original && (case.start - site.start).abs() < APART_MINUTES * site.minute
                 };
                 if !cases.iter().any(is_beside) {
                     cases.extend(self.plant_at(incident, site, &mut rng));
@@ -79,7 +88,7 @@ impl<'a> Planter<'a> {
             Incident::OffLane => self.off_lane(&voyage, site, rng)?,
             _ => {
                 let gentleness = if incident == Incident::LongSlowdown { 4.0 } else { 1.0 };
-                let (turn_rate, inertia) = (rng.random_range(0.3..0.8), rng.random_range(120.0..300.0));
+                let (turn_rate, inertia) = (rng.random_range(TURN_RATES), rng.random_range(ENGINE_LAGS_S));
                 let handling = Handling {
                     helm: Response::at_rate(turn_rate / site.size),
                     engine: Response::with_lag(inertia * gentleness * site.size),
@@ -124,7 +133,8 @@ impl<'a> Planter<'a> {
             heading: report.heading.map(|heading| (heading + 180) % 360),
             ..*report
         });
-        (with as usize >= 8 * steps.len() && against <= with / 30).then(|| (reversed.collect(), end))
+        (with as usize >= ONE_WAY_MINUTES * steps.len() && against <= with / ONE_WAY_RATIO)
+            .then(|| (reversed.collect(), end))
     }
 
     /// The passage moved sideways as a whole, so that no manoeuvre gives it away.
@@ -136,7 +146,9 @@ impl<'a> Planter<'a> {
         let (usual, there): (u32, u32) = (flow([0.0; 2]), flow(shift));
         let passage = voyage.between(start - 2.5 * site.steady, end + 2.5 * site.steady).iter();
         let moved: Vec<Report> = passage.map(|report| Report { at: report.at.moved(shift), ..*report }).collect();
-        let empty = usual as usize >= 4 * steps.len() && there <= usual / 50 && there as usize <= steps.len() / 2;
+        let empty = usual as usize >= LANE_MINUTES * steps.len()
+            && there <= usual / OFF_LANE_RATIO
+            && there as usize <= steps.len() / 2;
         let open = steps.iter().all(|step| self.waters.covers(step.at.moved(shift)));
         (empty && open && !moved.iter().any(|report| is_land(report.at))).then_some((moved, end))
     }
@@ -212,7 +224,8 @@ mod tests {
 
     fn cases(incident: Incident) -> Vec<Case> {
         let traffic = ocean();
-        let cases = Planter::new(&traffic, &Waters::of(&traffic, &Progress::default()).unwrap()).plant(incident, 12, 3);
+        let cases =
+            Planter::new(&traffic, &FlowGrid::of(&traffic, &Progress::default()).unwrap()).plant(incident, 12, 3);
         assert_eq!(cases.len(), 12, "{incident}");
         cases
     }
@@ -285,7 +298,7 @@ mod tests {
                 };
                 voyage.reports = (0..if leg < 1e9 { 720 } else { 96 }).map(report).collect();
             }
-            let waters = Waters::of(&traffic, &Progress::default()).unwrap();
+            let waters = FlowGrid::of(&traffic, &Progress::default()).unwrap();
             let planter = Planter::new(&traffic, &waters);
             for incident in
                 Incident::iter().filter(|it| !matches!(it, Incident::Ashore | Incident::OffLane | Incident::WrongWay))

@@ -3,9 +3,14 @@
 use crate::ais::{Cadence, Step, Traffic, Voyage, resample};
 use crate::geo::turn;
 
+/// Steps from one possible site to the next.
+const SITE_STRIDE: usize = 5;
+/// An incident must span several reports to be seen, so its times grow with any step longer than this.
+const STRETCH_FROM_MINUTES: f64 = 4.0;
+
 /// What counts as steady steaming before an incident, and where it would have followed.
 #[derive(Debug, Clone, Copy)]
-pub struct Room {
+pub struct SiteRule {
     /// Minutes before and after.
     minutes: [usize; 2],
     /// Degrees of course, and the share of the speed, by which it may vary.
@@ -16,7 +21,7 @@ pub struct Room {
     size: f64,
 }
 
-impl Room {
+impl SiteRule {
     pub const OPEN: Self = Self { minutes: [20, 25], degrees: 15.0, speed_share: 0.2, least_knots: 5.0, size: 1.0 };
     /// A harbour's reaches are short, and bend.
     pub const CONFINED: Self = Self { minutes: [5, 8], degrees: 40.0, speed_share: 0.35, least_knots: 4.0, size: 0.5 };
@@ -26,8 +31,7 @@ impl Room {
         let mut sites = vec![Vec::new(); traffic.vessels.len()];
         for (original, voyage) in traffic.voyages.iter().enumerate() {
             let cadence = Cadence::of(&voyage.reports);
-            // An incident must span several reports to be seen at all.
-            let stretched = (cadence.minutes() as f64 / 4.0).max(1.0);
+            let stretched = (cadence.minutes() as f64 / STRETCH_FROM_MINUTES).max(1.0);
             let (minute, longest_gap) = (60.0 * stretched, 0.5 * cadence.longest_gap());
             let site = |steps: &[Step]| Site {
                 original,
@@ -38,7 +42,7 @@ impl Room {
                 longest_gap: cadence.longest_gap(),
             };
             for run in resample(voyage, minute) {
-                let stretches = run.windows(self.minutes[0] + self.minutes[1]).step_by(5);
+                let stretches = run.windows(self.minutes[0] + self.minutes[1]).step_by(SITE_STRIDE);
                 sites[voyage.vessel].extend(stretches.filter(|steps| self.is_steady(steps, longest_gap)).map(site));
             }
         }

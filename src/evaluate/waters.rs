@@ -8,16 +8,16 @@ use crate::geo::{Area, LonLat, turn};
 use crate::jobs::Progress;
 
 /// Metres along a cell's side.
-const CELL: f64 = 800.0;
+const CELL_M: f64 = 800.0;
 const SECTORS: usize = 12;
 
 /// Minutes sailed in each cell, by course.
-pub struct Waters {
+pub struct FlowGrid {
     cells: FxHashMap<[i32; 3], [u32; SECTORS]>,
     area: Option<Area>,
 }
 
-impl Waters {
+impl FlowGrid {
     pub fn of(traffic: &Traffic, progress: &Progress) -> Result<Self> {
         progress.stage("Choosing places for drills", traffic.voyages.len() as u64);
         let mut cells = FxHashMap::<_, [u32; SECTORS]>::default();
@@ -46,5 +46,5 @@ impl Waters {
 }
 
 fn cell(at: LonLat) -> [i32; 3] {
-    at.cartesian().map(|metres| (metres / CELL).floor() as i32)
+    at.cartesian().map(|metres| (metres / CELL_M).floor() as i32)
 }

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::jobs::{Loss, Progress};
 
 /// Validation takes a quarter as many samples as an epoch, but at least this many where there are so many.
-const LEAST_VALIDATION: usize = 4096;
+const MIN_VALIDATION: usize = 4096;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -61,7 +61,7 @@ impl TrainSettings {
         }
     }
 
-    /// The learning rate when this share of the training is done.
+    /// The learning rate when this share of the training is done. The cosine ends at 1% of the first rate.
     fn rate_at(&self, share: f64) -> f64 {
         self.learning_rate * if self.cosine_decay { 0.505 + 0.495 * (share * std::f64::consts::PI).cos() } else { 1.0 }
     }
@@ -92,7 +92,7 @@ impl LossSum {
 pub trait Learner {
     type Model;
 
-    /// Takes one step on some training samples. `seed` is for its own chances, such as dropout.
+    /// Takes one step on some training samples. `seed` is for its own random draws, such as dropout.
     fn learn(&mut self, batch: &[usize], learning_rate: f64, epoch: usize, seed: u64) -> LossSum;
     fn validate(&self, samples: &[usize]) -> LossSum;
     fn model(&self) -> Self::Model;
@@ -115,17 +115,17 @@ pub fn run<L: Learner>(
     let per_epoch = training.min(settings.windows_per_epoch);
     let total = per_epoch * settings.max_epochs;
     progress.stage(format!("Training the {name}"), total as u64);
-    let mut deck = Deck::new(training, settings.seed);
-    let checks = validation.min((per_epoch / 4).max(LEAST_VALIDATION));
+    let mut indices = ShuffledIndices::new(training, settings.seed);
+    let checks = validation.min((per_epoch / 4).max(MIN_VALIDATION));
     let checks: Vec<usize> = (0..checks).map(|i| i * validation / checks).collect();
 
     let mut best: Option<(f64, usize, L::Model)> = None;
     for epoch in 1..=settings.max_epochs {
         progress.rename(format!("Training the {name}, epoch {epoch} of {}", settings.max_epochs));
         let mut trained = LossSum::default();
-        for (number, batch) in deck.deal(per_epoch).chunks(settings.batch).enumerate() {
+        for (number, batch) in indices.take(per_epoch).chunks(settings.batch).enumerate() {
             let rate = settings.rate_at(((epoch - 1) * per_epoch + number * settings.batch) as f64 / total as f64);
-            trained = trained.plus(learner.learn(batch, rate, epoch, deck.rng.random()));
+            trained = trained.plus(learner.learn(batch, rate, epoch, indices.rng.random()));
             if !trained.loss.is_finite() {
                 return Err(diverged(epoch));
             }
@@ -133,7 +133,7 @@ pub fn run<L: Learner>(
         }
         let training = trained.mean().ok_or_else(nothing_to_learn)?;
         let mut validated = LossSum::default();
-        for samples in checks.chunks(LEAST_VALIDATION) {
+        for samples in checks.chunks(MIN_VALIDATION) {
             validated = validated.plus(learner.validate(samples));
             progress.check()?;
         }
@@ -152,25 +152,25 @@ pub fn run<L: Learner>(
 }
 
 /// Sample numbers in a shuffled order, shuffled again whenever they run out.
-struct Deck {
+struct ShuffledIndices {
     order: Vec<usize>,
-    dealt: usize,
+    taken: usize,
     rng: StdRng,
 }
 
-impl Deck {
+impl ShuffledIndices {
     fn new(samples: usize, seed: u64) -> Self {
-        Self { order: (0..samples).collect(), dealt: samples, rng: StdRng::seed_from_u64(!seed) }
+        Self { order: (0..samples).collect(), taken: samples, rng: StdRng::seed_from_u64(!seed) }
     }
 
-    fn deal(&mut self, count: usize) -> Vec<usize> {
+    fn take(&mut self, count: usize) -> Vec<usize> {
         let next = |_| {
-            if self.dealt == self.order.len() {
+            if self.taken == self.order.len() {
                 self.order.shuffle(&mut self.rng);
-                self.dealt = 0;
+                self.taken = 0;
             }
-            self.dealt += 1;
-            self.order[self.dealt - 1]
+            self.taken += 1;
+            self.order[self.taken - 1]
         };
         (0..count).map(next).collect()
     }

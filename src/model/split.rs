@@ -21,7 +21,7 @@ pub struct Split {
 }
 
 impl Split {
-    /// Deals vessels out so that each role gets about its share of the hours under way. The rest are for testing.
+    /// Assigns whole vessels, so that each role gets about its share of the hours under way. The rest are for tests.
     pub fn new(traffic: &Traffic, training: f64, validation: f64, seed: u64) -> Self {
         use rand::{SeedableRng, rngs::StdRng, seq::SliceRandom};
         let mut hours = std::collections::BTreeMap::<u64, f64>::new();
@@ -31,15 +31,16 @@ impl Split {
         let mut vessels: Vec<_> = hours.into_iter().collect();
         vessels.shuffle(&mut StdRng::seed_from_u64(seed));
         let shares = [training, validation, (1.0 - training - validation).max(0.0)];
-        let (mut dealt, mut hands) = ([0.0_f64; 3], [vec![], vec![], vec![]]);
+        let (mut assigned, mut members) = ([0.0_f64; 3], [vec![], vec![], vec![]]);
         for (mmsi, hours) in vessels {
             let open = (0..3).filter(|&role| shares[role] > 1e-9);
-            let role = open.min_by(|&a, &b| (dealt[a] / shares[a]).total_cmp(&(dealt[b] / shares[b]))).unwrap_or(0);
-            dealt[role] += hours;
-            hands[role].push(mmsi);
+            let role =
+                open.min_by(|&a, &b| (assigned[a] / shares[a]).total_cmp(&(assigned[b] / shares[b]))).unwrap_or(0);
+            assigned[role] += hours;
+            members[role].push(mmsi);
         }
-        hands.iter_mut().for_each(|hand| hand.sort_unstable());
-        let [training, validation, _] = hands;
+        members.iter_mut().for_each(|mmsis| mmsis.sort_unstable());
+        let [training, validation, _] = members;
         Self { training, validation }
     }
 

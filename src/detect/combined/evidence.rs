@@ -1,20 +1,22 @@
-//! What the signals said of each vessel, before calibration.
+//! Each vessel's hits from all the signals, before calibration.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 use strum::IntoEnumIterator;
 
-use crate::ais::{Cadence, Traffic, Vessel, Voyage, usual_interval};
+use crate::ais::{Cadence, STEP, Traffic, Vessel, Voyage, usual_interval};
 use crate::baseline::{Habits, Logbook, Occasion, Track, WaitingPlaces};
-use crate::detect::signals::{Calm, Expectations, FalsePosition, Hit, Reads, Signal, VesselScene, VoyageScene};
+use crate::detect::signals::{
+    Expectations, FalsePosition, Hit, Reads, Signal, Steadiness, VesselContext, VoyageContext,
+};
 use crate::detect::{Kind, Surroundings};
 use crate::error::Result;
 use crate::jobs::Progress;
 use crate::model::Forecaster;
 
-/// Seconds around a vessel's part in interference within which its other hits are put down to that.
-const AFTERMATH: f64 = 1800.0;
+/// Seconds around a vessel's part in interference within which its other hits are attributed to that.
+const INTERFERENCE_MARGIN_S: f64 = 1800.0;
 /// A habit is at one place if within this many of the neighbour index's units.
 const HABIT_RADIUS: f64 = 3.0;
 
@@ -23,7 +25,7 @@ const HABIT_RADIUS: f64 = 3.0;
 pub struct Clue {
     pub signal: Signal,
     pub hit: Hit,
-    /// History has some vessel near it, and so can speak for these waters.
+    /// History has some vessel near it, so these waters' own scales apply.
     pub is_in_learned_waters: bool,
     /// The forecaster's peak epistemic uncertainty meanwhile, in metres, and the cadence that it belongs to.
     pub epistemic: Option<(Cadence, f32)>,
@@ -51,7 +53,7 @@ impl Evidence {
         let vessels: Vec<_> = traffic.by_vessel().collect();
         let each = vessels.par_iter().map(|&(vessel, voyages)| {
             let mut clues = sources.clues(vessel, voyages, progress)?;
-            let notices = sources.put_down_to_surroundings(vessel, voyages, &mut clues);
+            let notices = sources.discount_outages_and_interference(vessel, voyages, &mut clues);
             Ok((clues, notices))
         });
         let (vessels, notices): (Vec<_>, Vec<_>) = each.collect::<Result<Vec<_>>>()?.into_iter().unzip();
@@ -92,16 +94,17 @@ impl Evidence {
 impl Sources<'_> {
     fn clues(self, vessel: &Vessel, voyages: &[Voyage], progress: &Progress) -> Result<Vec<Clue>> {
         let history = self.forecaster.history();
-        let calm = &Calm::of(
+        let steadiness = &Steadiness::of(
             voyages
                 .iter()
                 .filter(|voyage| voyage.shows_manoeuvres())
                 .flat_map(|voyage| Track::all_of(voyage, Cadence::Minute)),
         );
         let forecast = voyages.par_iter().map(|voyage| {
-            let forecasts = &self.forecaster.read_under_way(vessel, voyage);
-            let scene = VoyageScene { vessel, voyage, history, calm, forecasts };
-            let hits = ask(|reads| if let Reads::Forecasts(read) = reads { read(&scene) } else { Vec::new() });
+            let forecasts = &self.forecaster.forecast_under_way(vessel, voyage);
+            let context = VoyageContext { vessel, voyage, history, steadiness, forecasts };
+            let hits =
+                run_signals(|reads| if let Reads::Forecasts(read) = reads { read(&context) } else { Vec::new() });
             progress.advance(voyage.reports.len() as u64).map(|()| (hits, Expectations::of(forecasts)))
         });
         let (mut hits, mut expectations) = (Vec::new(), Expectations::default());
@@ -112,15 +115,16 @@ impl Sources<'_> {
 
         let log = &Logbook::new(vessel, voyages);
         let (episodes, waiting, surroundings) = (&log.episodes(), self.waiting, self.surroundings);
-        let scene = VesselScene { log, episodes, history, waiting, surroundings, calm, expectations: &expectations };
-        hits.extend(ask(|reads| match reads {
+        let context =
+            VesselContext { log, episodes, history, waiting, surroundings, steadiness, expectations: &expectations };
+        hits.extend(run_signals(|reads| match reads {
             Reads::Forecasts(_) => Vec::new(),
-            Reads::Vessel(read) => read(&scene),
+            Reads::Vessel(read) => read(&context),
             Reads::Reports(read) => read(log),
         }));
         let clue = |(signal, mut hit): (Signal, Hit)| {
-            hit.log_score += (signal.spec().rules.reweigh)(&scene, &hit);
-            let during = expectations.between(hit.start - 60.0, hit.end + 60.0);
+            hit.log_score += (signal.spec().rules.reweigh)(&context, &hit);
+            let during = expectations.between(hit.start - STEP, hit.end + STEP);
             let finest = during.iter().map(|expected| expected.cadence).min();
             let metres = during.iter().filter(|it| Some(it.cadence) == finest).map(|it| it.epistemic).reduce(f32::max);
             Clue { signal, is_in_learned_waters: history.covers(hit.at, 1), epistemic: finest.zip(metres), hit }
@@ -129,12 +133,19 @@ impl Sources<'_> {
     }
 
     /// Takes out what interference or a receiver's outage explains, and returns a notice for each outage.
-    fn put_down_to_surroundings(self, vessel: &Vessel, voyages: &[Voyage], clues: &mut Vec<Clue>) -> Vec<String> {
+    fn discount_outages_and_interference(
+        self,
+        vessel: &Vessel,
+        voyages: &[Voyage],
+        clues: &mut Vec<Clue>,
+    ) -> Vec<String> {
         let members = self.surroundings.interference_of(vessel.mmsi).flat_map(|event| &event.0);
         let affected: Vec<_> = members.filter(|member| member.mmsi == vessel.mmsi).collect();
         let mut notices = Vec::new();
         clues.retain(|Clue { signal, hit, .. }| {
-            let is_during = |it: &&FalsePosition| hit.start >= it.start - AFTERMATH && hit.end <= it.end + AFTERMATH;
+            let is_during = |it: &&FalsePosition| {
+                hit.start >= it.start - INTERFERENCE_MARGIN_S && hit.end <= it.end + INTERFERENCE_MARGIN_S
+            };
             if hit.kind != Kind::Interference && affected.iter().any(is_during) {
                 return false;
             }
@@ -150,6 +161,6 @@ impl Sources<'_> {
     }
 }
 
-fn ask(read: impl Fn(&Reads) -> Vec<Hit>) -> Vec<(Signal, Hit)> {
+fn run_signals(read: impl Fn(&Reads) -> Vec<Hit>) -> Vec<(Signal, Hit)> {
     Signal::iter().flat_map(|signal| read(&signal.spec().reads).into_iter().map(move |hit| (signal, hit))).collect()
 }

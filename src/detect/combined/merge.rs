@@ -6,29 +6,30 @@ use crate::detect::Kind;
 use crate::detect::signals::{Hit, saturating};
 
 /// Hits nearer than this many seconds belong together.
-const NEAR: f64 = 600.0;
-/// A score that ordinary traffic reaches once in 100 hours.
-const TELLING: f32 = 2.0;
-/// Beyond this score, once in 500 hours, a thing is plainly unusual. Further rarity counts for only a share,
-/// and levels off.
-const PLAINLY_UNUSUAL: f32 = 2.7;
-const FURTHER_RARITY: f32 = 0.55;
-const MOST_FURTHER: f32 = 6.0;
+const SAME_EVENT_S: f64 = 600.0;
+/// The score that ordinary traffic reaches once in 100 hours, from which consequence begins to count.
+const UNUSUAL_SCORE: f32 = 2.0;
+/// Beyond this score, once in 500 hours, further rarity counts for only a share, and levels off at the last value.
+const RARE_SCORE: f32 = 2.7;
+const EXCESS_RARITY_SHARE: f32 = 0.55;
+const MAX_EXCESS_RARITY: f32 = 6.0;
 /// A hit whose priority is within this of the strongest's shapes the finding too.
-const COMPARABLE: f32 = 0.5;
-/// Another kind's score bears a finding out by this share of what it has above the floor, up to the most.
-const CORROBORATION: f32 = 0.12;
+const COMPARABLE_MARGIN: f32 = 0.5;
+/// Each other kind adds this share of its score above the floor, which is capped for each kind and for all.
+const CORROBORATION_SHARE: f32 = 0.12;
 const CORROBORATION_FLOOR: f32 = 1.3;
-const MOST_CORROBORATION: f32 = 1.5;
-const MOST_CORROBORATION_IN_ALL: f32 = 2.0;
+const MAX_CORROBORATION: f32 = 1.5;
+const MAX_TOTAL_CORROBORATION: f32 = 2.0;
 /// Seconds within which a vessel's further findings tell the analyst less than its first.
-const SAME_DAY: f64 = 12.0 * 3600.0;
+const SAME_DAY_S: f64 = 12.0 * 3600.0;
 /// The nth of them counts as about n squared times as common.
-const REPETITION: f32 = 2.0 * FURTHER_RARITY;
+const REPETITION_PENALTY: f32 = 2.0 * EXCESS_RARITY_SHARE;
 /// What a stronger finding of another kind counts for among them.
-const OTHER_KIND: f32 = 0.4;
-/// Seconds of the longest hit that may stretch an event of which it is not the account.
-const BRIEF: f64 = 3600.0;
+const OTHER_KIND_WEIGHT: f32 = 0.4;
+/// Seconds of the longest hit that may extend an event without leading it.
+const MAX_EXTENSION_S: f64 = 3600.0;
+/// A hit does not take the lead from one so many times as long: a brief false position does not explain a day adrift.
+const MAX_LEAD_RATIO: f64 = 3.0;
 
 /// A hit on the common scale.
 pub struct Rated<'a> {
@@ -39,11 +40,11 @@ pub struct Rated<'a> {
 
 impl Rated<'_> {
     fn priority(&self) -> f32 {
-        let further = (self.score - PLAINLY_UNUSUAL).max(0.0);
+        let further = (self.score - RARE_SCORE).max(0.0);
         // What is ordinary is not pressing, however long it lasts.
-        let unusual = (self.score - TELLING).clamp(0.0, 1.0);
-        self.score.min(PLAINLY_UNUSUAL)
-            + FURTHER_RARITY * saturating(further, MOST_FURTHER)
+        let unusual = (self.score - UNUSUAL_SCORE).clamp(0.0, 1.0);
+        self.score.min(RARE_SCORE)
+            + EXCESS_RARITY_SHARE * saturating(further, MAX_EXCESS_RARITY)
             + unusual * self.clue.hit.consequence.log10()
     }
 }
@@ -75,14 +76,13 @@ impl<'a> Event<'a> {
 
     fn absorb(&mut self, rated: &Rated<'a>) {
         let (clue, hit) = (rated.clue, &rated.clue.hit);
-        let telling = if clue.signal.spec().rules.is_commonplace { f32::INFINITY } else { TELLING };
-        let is_comparable = rated.priority() >= (self.priority - COMPARABLE).min(telling);
-        // A brief false position in a day adrift is not the story of that day.
-        let is_fuller = precedence(clue) > precedence(self.lead)
-            && 3.0 * (hit.end - hit.start + NEAR) > self.lead.hit.end - self.lead.hit.start;
-        let leads = is_comparable && is_fuller;
-        // A faint hit is noted, but does not stretch the event. Nor does a long one that is not its account.
-        if leads || is_comparable && hit.end - hit.start <= BRIEF {
+        let always_comparable = if clue.signal.spec().rules.is_commonplace { f32::INFINITY } else { UNUSUAL_SCORE };
+        let is_comparable = rated.priority() >= (self.priority - COMPARABLE_MARGIN).min(always_comparable);
+        let explains_better = precedence(clue) > precedence(self.lead)
+            && MAX_LEAD_RATIO * (hit.end - hit.start + SAME_EVENT_S) > self.lead.hit.end - self.lead.hit.start;
+        let leads = is_comparable && explains_better;
+        // A faint hit is noted, but does not extend the event. Nor does a long one that does not lead it.
+        if leads || is_comparable && hit.end - hit.start <= MAX_EXTENSION_S {
             (self.start, self.end) = (self.start.min(hit.start), self.end.max(hit.end));
             self.epistemic =
                 self.epistemic.into_iter().chain(clue.epistemic).min_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
@@ -102,7 +102,10 @@ pub fn merge(mut hits: Vec<Rated<'_>>) -> Vec<Event<'_>> {
     let mut events: Vec<Event> = Vec::new();
     for rated in hits {
         let (clue, hit) = (rated.clue, &rated.clue.hit);
-        match events.iter_mut().find(|event| hit.start <= event.end + NEAR && hit.end >= event.start - NEAR) {
+        match events
+            .iter_mut()
+            .find(|event| hit.start <= event.end + SAME_EVENT_S && hit.end >= event.start - SAME_EVENT_S)
+        {
             Some(event) => event.absorb(&rated),
             None => events.push(Event {
                 lead: clue,
@@ -115,18 +118,22 @@ pub fn merge(mut hits: Vec<Rated<'_>>) -> Vec<Event<'_>> {
         }
     }
     for i in 0..events.len() {
-        let stronger = events[..i].iter().filter(|other| (other.start - events[i].start).abs() < SAME_DAY);
+        let stronger = events[..i].iter().filter(|other| (other.start - events[i].start).abs() < SAME_DAY_S);
         let stronger: f32 = stronger
-            .map(|other| if family(other.lead().kind) == family(events[i].lead().kind) { 1.0 } else { OTHER_KIND })
+            .map(
+                |other| {
+                    if family(other.lead().kind) == family(events[i].lead().kind) { 1.0 } else { OTHER_KIND_WEIGHT }
+                },
+            )
             .sum();
-        // The signals are far from independent, so they bear each other out only a little.
+        // The signals are far from independent, so they corroborate each other only a little.
         let is_silence = |kind: Kind| family(kind) == Kind::Silence;
         let (first, others) = (events[i].contributions[0].0, events[i].contributions[1..].iter());
         let others = others
             .filter(|(kind, _)| !(is_silence(*kind) && is_silence(first)))
-            .map(|(_, score)| (score - CORROBORATION_FLOOR).clamp(0.0, MOST_CORROBORATION));
-        events[i].priority +=
-            CORROBORATION * others.sum::<f32>().min(MOST_CORROBORATION_IN_ALL) - REPETITION * (stronger + 1.0).log10();
+            .map(|(_, score)| (score - CORROBORATION_FLOOR).clamp(0.0, MAX_CORROBORATION));
+        events[i].priority += CORROBORATION_SHARE * others.sum::<f32>().min(MAX_TOTAL_CORROBORATION)
+            - REPETITION_PENALTY * (stronger + 1.0).log10();
         events[i].contributions.sort_by(|a, b| b.1.total_cmp(&a.1));
     }
     events

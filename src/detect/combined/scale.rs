@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::detect::RateCurve;
+use crate::detect::calibration::{MAX_LOG_RATE, RateCurve};
 
 /// With this many events, the history's own curve is trusted half as far as its hours allow.
 const HALF_LOCAL_EVENTS: f64 = 10.0;
@@ -10,7 +10,7 @@ const HALF_LOCAL_EVENTS: f64 = 10.0;
 const FLATTEST_TAIL: f64 = 0.35;
 
 /// History makes a hit at most so many times as rare as it is in general.
-const MOST_RARER: f64 = 10.0;
+const MAX_LOCAL_RARITY: f64 = 10.0;
 
 /// An exponential law for traffic in general.
 #[derive(Clone, Copy)]
@@ -23,7 +23,7 @@ pub struct General {
 impl General {
     /// Events in 100 hours under way.
     pub fn rate(self, value: f64) -> f64 {
-        ((self.once_in_100_hours - value) / self.slope).clamp(-600.0, 600.0).exp()
+        ((self.once_in_100_hours - value) / self.slope).clamp(-MAX_LOG_RATE, MAX_LOG_RATE).exp()
     }
 }
 
@@ -53,10 +53,10 @@ impl Scale {
     }
 
     /// The same, but history counts for less where it makes a thing rarer than in general. Else, in waters where a
-    /// signal seldom sees anything, its greatest trifle would rank with another's greatest incident.
+    /// signal seldom sees anything, its highest noise would rank with another's greatest incident.
     pub fn cautious_rate(&self, value: f64, general: General) -> f64 {
         let (blended, general) = (self.rate(value, general), general.rate(value));
-        if blended < general { (blended * general).sqrt().max(general / MOST_RARER) } else { blended }
+        if blended < general { (blended * general).sqrt().max(general / MAX_LOCAL_RARITY) } else { blended }
     }
 }
 

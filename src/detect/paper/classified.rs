@@ -2,20 +2,20 @@
 
 use super::event::Event;
 use crate::ais::Voyage;
-use crate::model::paper::{Classifier, Question, Sample, Verdict};
+use crate::model::paper::{Classifier, Sample, Task, Verdict};
 use crate::words;
 
 /// The paper accepts a verdict whose uncertainty is under this.
-pub(super) const ACCEPTED: f32 = 0.4;
+pub(super) const MAX_ACCEPTED_U: f32 = 0.4;
 /// The lowest u at which a verdict that leans normal can be listed as rejected. Below it lie ordinary samples.
-const LEAST_LISTED: f32 = 0.1;
+const MIN_LISTED_U: f32 = 0.1;
 
 pub fn events(classifier: &Classifier, voyage: &Voyage) -> Vec<Event> {
-    merge(classifier.question(), classifier.classify(voyage))
+    merge(classifier.task(), classifier.classify(voyage))
 }
 
 #[derive(PartialEq)]
-enum Lean {
+enum Outcome {
     /// Anomalous, or rejected at the paper's threshold.
     Listed,
     /// Normal, but rejected if the threshold is lowered.
@@ -23,54 +23,56 @@ enum Lean {
     Normal,
 }
 
-fn lean(verdict: Verdict) -> Lean {
+fn outcome(verdict: Verdict) -> Outcome {
     match verdict.uncertainty {
-        _ if verdict.is_anomalous() => Lean::Listed,
-        ACCEPTED.. => Lean::Listed,
-        LEAST_LISTED.. => Lean::Doubtful,
-        _ => Lean::Normal,
+        _ if verdict.is_anomalous() => Outcome::Listed,
+        MAX_ACCEPTED_U.. => Outcome::Listed,
+        MIN_LISTED_U.. => Outcome::Doubtful,
+        _ => Outcome::Normal,
     }
 }
 
 /// Whether a finding is only a normal verdict that this threshold on u accepts.
 pub fn is_accepted_as_normal(uncertain: bool, uncertainty: f64, threshold: f64) -> bool {
-    uncertain && uncertainty < threshold.min(ACCEPTED.into())
+    uncertain && uncertainty < threshold.min(MAX_ACCEPTED_U.into())
 }
 
 /// A rejected verdict of either class is kept, as uncertain. Any normal verdict ends an event.
-fn merge(question: Question, verdicts: Vec<(Sample, Verdict)>) -> Vec<Event> {
+fn merge(task: Task, verdicts: Vec<(Sample, Verdict)>) -> Vec<Event> {
     let event = |run: &[(Sample, Verdict)]| {
         // How far a doubtful run reaches would depend on the threshold, so its least sure sample stands for it.
         let least_sure = run.iter().max_by(|a, b| a.1.uncertainty.total_cmp(&b.1.uncertainty))?;
-        let (run, unsure) = match lean(least_sure.1) {
-            Lean::Normal => return None,
-            Lean::Doubtful => (std::slice::from_ref(least_sure), least_sure.1.uncertainty),
-            Lean::Listed => (run, 1.0),
+        let (run, unsure) = match outcome(least_sure.1) {
+            Outcome::Normal => return None,
+            Outcome::Doubtful => (std::slice::from_ref(least_sure), least_sure.1.uncertainty),
+            Outcome::Listed => (run, 1.0),
         };
         let largest = run.iter().map(|(sample, _)| sample).max_by(|a, b| a.size.total_cmp(&b.size))?;
         let anomalous = run.iter().filter(|(_, verdict)| verdict.is_anomalous());
         let surest = anomalous.map(|(_, verdict)| verdict.uncertainty).min_by(f32::total_cmp);
         let (start, end) = (run[0].0.start, run[run.len() - 1].0.end);
-        let fact = match (question, words::duration(largest.size)) {
-            (Question::Turn(_), _) => format!("Its course ranged over {:.0}° in 3 minutes", largest.size),
-            (Question::Gap(_), silence) if run.len() == 1 => format!("It was silent for {silence}"),
-            (Question::Gap(_), silence) => format!("It was silent {} times running, for up to {silence}", run.len()),
+        let fact = match (task, words::duration(largest.size)) {
+            (Task::Turn(_), _) => format!("Its course ranged over {:.0}° in 3 minutes", largest.size),
+            (Task::Gap(_), silence) if run.len() == 1 => format!("It was silent for {silence}"),
+            (Task::Gap(_), silence) => format!("It was silent {} times running, for up to {silence}", run.len()),
         };
         let reason = match surest {
             Some(uncertainty) => format!("{fact}; the classifier's uncertainty is {uncertainty:.2}."),
             None => format!("{fact}; the classifier cannot tell whether that is over the limit."),
         };
-        let (value, height) = (surest.unwrap_or(unsure), largest.size.ln_1p());
-        let uncertain = value >= ACCEPTED || surest.is_none();
-        Some(Event { start, end, at: largest.at, height, value: value.into(), reason, uncertain })
+        let (value, score) = (surest.unwrap_or(unsure), largest.size.ln_1p());
+        let uncertain = value >= MAX_ACCEPTED_U || surest.is_none();
+        Some(Event { start, end, at: largest.at, score, value: value.into(), reason, uncertain })
     };
-    parted(verdicts.chunk_by(|a, b| b.0.start <= a.0.end && lean(a.1) == lean(b.1)).filter_map(event).collect())
+    without_overlaps(
+        verdicts.chunk_by(|a, b| b.0.start <= a.0.end && outcome(a.1) == outcome(b.1)).filter_map(event).collect(),
+    )
 }
 
 /// Samples overlap, and events must not. A doubtful one beside a listed one is only its fringe, and two others share
 /// the time between them.
-fn parted(events: Vec<Event>) -> Vec<Event> {
-    let is_doubtful = |event: &Event| is_accepted_as_normal(event.uncertain, event.value, ACCEPTED.into());
+fn without_overlaps(events: Vec<Event>) -> Vec<Event> {
+    let is_doubtful = |event: &Event| is_accepted_as_normal(event.uncertain, event.value, MAX_ACCEPTED_U.into());
     let mut kept: Vec<Event> = Vec::new();
     for mut event in events {
         while kept.pop_if(|last| last.end >= event.start && is_doubtful(last) && !is_doubtful(&event)).is_some() {}
@@ -100,10 +102,7 @@ mod tests {
                 Verdict { probability, uncertainty },
             )
         });
-        merge(Question::Turn(30.0), verdicts.collect())
-            .iter()
-            .map(|it| (it.start, it.value as f32, it.uncertain))
-            .collect()
+        merge(Task::Turn(30.0), verdicts.collect()).iter().map(|it| (it.start, it.value as f32, it.uncertain)).collect()
     }
 
     #[test]
@@ -138,7 +137,7 @@ mod tests {
                 Verdict { probability, uncertainty },
             )
         });
-        let events = merge(Question::Gap(180.0), verdicts.to_vec());
+        let events = merge(Task::Gap(180.0), verdicts.to_vec());
         let found: Vec<_> =
             events.iter().map(|event| (event.start, event.end, event.value as f32, event.uncertain)).collect();
         assert_eq!(found, [(0.0, 1000.0, 0.1, false), (1010.0, 1191.0, 0.8, true), (1201.0, 1380.0, 1.0, true)]);

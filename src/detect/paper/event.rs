@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::classified::{ACCEPTED, is_accepted_as_normal};
+use super::classified::{MAX_ACCEPTED_U, is_accepted_as_normal};
 use crate::ais::Traffic;
 use crate::detect::{Detector, Finding, Kind, RateCurve, Scores, Thresholds};
 use crate::error::Result;
@@ -18,7 +18,7 @@ pub struct Event {
     pub end: f64,
     pub at: LonLat,
     /// Higher is more unusual.
-    pub height: f64,
+    pub score: f64,
     /// What the detector's own threshold applies to.
     pub value: f64,
     pub reason: String,
@@ -29,11 +29,11 @@ impl Event {
     /// Whether only a lowered threshold on a classifier's uncertainty can show it. It then counts as no alarm.
     fn is_latent(&self, detector: Detector) -> bool {
         matches!(detector, Detector::Turn | Detector::Gap)
-            && is_accepted_as_normal(self.uncertain, self.value, ACCEPTED.into())
+            && is_accepted_as_normal(self.uncertain, self.value, MAX_ACCEPTED_U.into())
     }
 }
 
-/// Learns how often the events of these voyages reach each height.
+/// Learns how often the events of these voyages reach each score.
 pub fn calibrate(
     detector: Detector,
     traffic: &Traffic,
@@ -42,13 +42,13 @@ pub fn calibrate(
     progress: &Progress,
 ) -> Result<RateCurve> {
     progress.stage(format!("Calibrating {detector}"), voyages.len() as u64);
-    let heights = |&voyage: &usize| {
+    let scores = |&voyage: &usize| {
         progress.advance(1)?;
-        Ok(events(voyage).iter().filter(|event| !event.is_latent(detector)).map(|event| event.height).collect())
+        Ok(events(voyage).iter().filter(|event| !event.is_latent(detector)).map(|event| event.score).collect())
     };
-    let heights: Vec<Vec<f64>> = voyages.par_iter().map(heights).collect::<Result<_>>()?;
+    let scores: Vec<Vec<f64>> = voyages.par_iter().map(scores).collect::<Result<_>>()?;
     let hours = voyages.iter().map(|&voyage| traffic.voyages[voyage].hours_under_way()).sum();
-    Ok(RateCurve::fit(heights.into_iter().flatten(), hours))
+    Ok(RateCurve::fit(scores.into_iter().flatten(), hours))
 }
 
 /// Keeps every event that the alarm rate or the detector's own threshold could ask for.
@@ -72,8 +72,8 @@ pub fn score(
         let vessel = traffic.vessel_of(&traffic.voyages[voyage]);
         let finding = |event: Event| {
             let beyond_any_rate = if event.is_latent(detector) { 2.0 * Thresholds::MAX_RATE } else { 0.0 };
-            let Event { start, end, at, height, value, reason, uncertain } = event;
-            let (mmsi, class, rate) = (vessel.mmsi, vessel.class(), curve.rate(height) + beyond_any_rate);
+            let Event { start, end, at, score, value, reason, uncertain } = event;
+            let (mmsi, class, rate) = (vessel.mmsi, vessel.class(), curve.rate(score) + beyond_any_rate);
             let (contributions, epistemic) = (Vec::new(), None);
             Finding {
                 kind,
@@ -94,7 +94,7 @@ pub fn score(
         };
         let wanted = |finding: &Finding| {
             detector != Detector::Kalman
-                || finding.value >= super::kalman::LEAST_KEPT
+                || finding.value >= super::kalman::MIN_KEPT_DEVIATIONS
                 || finding.rate <= Thresholds::MAX_RATE
         };
         Ok(events(voyage).into_iter().map(finding).filter(wanted).collect())
@@ -108,12 +108,16 @@ pub fn score(
 }
 
 /// The highest candidates whose spans stay more than `margin` seconds apart, in order of time.
-pub fn apart<T>(mut candidates: Vec<T>, margin: f64, span_and_height: impl Fn(&T) -> ([f64; 2], f64)) -> Vec<T> {
-    candidates.sort_by(|a, b| span_and_height(b).1.total_cmp(&span_and_height(a).1));
+pub fn non_max_suppression<T>(
+    mut candidates: Vec<T>,
+    margin: f64,
+    span_and_score: impl Fn(&T) -> ([f64; 2], f64),
+) -> Vec<T> {
+    candidates.sort_by(|a, b| span_and_score(b).1.total_cmp(&span_and_score(a).1));
     let milliseconds = |time: f64| (time * 1000.0).round() as i64;
     let mut taken = BTreeMap::<i64, (f64, T)>::new();
     for candidate in candidates {
-        let [start, end] = span_and_height(&candidate).0;
+        let [start, end] = span_and_score(&candidate).0;
         let latest = taken.range(..=milliseconds(end + margin)).next_back();
         if latest.is_none_or(|(_, (latest_end, _))| latest_end + margin < start) {
             taken.insert(milliseconds(start), (end, candidate));
@@ -130,8 +134,10 @@ mod tests {
     fn the_highest_spans_push_out_their_neighbours() {
         let spans =
             vec![([0.0, 10.0], 1.0), ([8.0, 20.0], 3.0), ([21.0, 30.0], 2.0), ([23.0, 24.0], 0.5), ([-9.0, 5.0], 0.1)];
-        let heights = |margin| apart(spans.clone(), margin, |&span| span).iter().map(|span| span.1).collect::<Vec<_>>();
-        assert_eq!(heights(0.0), [0.1, 3.0, 2.0]);
-        assert_eq!(heights(2.0), [0.1, 3.0, 0.5]);
+        let scores = |margin| {
+            non_max_suppression(spans.clone(), margin, |&span| span).iter().map(|span| span.1).collect::<Vec<_>>()
+        };
+        assert_eq!(scores(0.0), [0.1, 3.0, 2.0]);
+        assert_eq!(scores(2.0), [0.1, 3.0, 0.5]);
     }
 }

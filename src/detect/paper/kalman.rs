@@ -6,15 +6,22 @@ use serde::{Deserialize, Serialize};
 
 use super::event::{self, Event};
 use crate::ais::{HEARD_GAP, Report, UNDER_WAY, Voyage};
-use crate::geo::KNOT;
+use crate::geo::{KNOT, east_north};
 use crate::words;
 
 /// Innovations of this many standard deviations are kept whatever their rate, for the detector's own threshold.
-pub const LEAST_KEPT: f64 = 3.0;
+pub const MIN_KEPT_DEVIATIONS: f64 = 3.0;
 /// Seconds within which lesser innovations belong to the same event.
-const SAME_EVENT: f64 = 900.0;
+const SAME_EVENT_S: f64 = 900.0;
 /// The noise is fitted to about this many reports.
 const FITTED_REPORTS: usize = 100_000;
+/// A voyage gives at least this many of them, so that the filter settles.
+const MIN_FITTED_REPORTS: usize = 100;
+/// Of the Student-t. With the four observed values, the exponent of its density, (4 + 4) / 2, is the same number.
+const DEGREES_OF_FREEDOM: f64 = 4.0;
+/// The search starts from 10 m and 0.2 kn, and tries each variance multiplied and divided by each factor in turn.
+const FIRST_NOISE: [f64; 3] = [100.0, 0.01, 0.001];
+const SEARCH_FACTORS: [f64; 6] = [8.0, 8.0, 3.0, 3.0, 1.5, 1.5];
 
 /// Variances.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -37,10 +44,7 @@ struct Leg {
 
 impl Leg {
     fn all(reports: &[Report]) -> Vec<Self> {
-        let velocity = |report: &Report| {
-            let (east, north) = f64::from(report.cog).to_radians().sin_cos();
-            [east, north].map(|part| part * f64::from(report.sog) * KNOT)
-        };
+        let velocity = |report: &Report| east_north(report.cog.into(), report.sog.into()).map(|knots| knots * KNOT);
         let leg = |pair: &[Report]| Self {
             seconds: pair[1].time - pair[0].time,
             moved: pair[0].at.offset_to(pair[1].at),
@@ -66,7 +70,7 @@ impl Kalman {
     /// Searches for the noise that makes these voyages likeliest. The likelihood is a Student-t's, so that manoeuvres
     /// and wild fixes do not set the scale.
     pub fn fit(voyages: &[&Voyage]) -> Self {
-        let each = (FITTED_REPORTS / voyages.len().max(1)).max(100);
+        let each = (FITTED_REPORTS / voyages.len().max(1)).max(MIN_FITTED_REPORTS);
         let stretches = voyages.iter().step_by(voyages.len() * each / FITTED_REPORTS / 2 + 1).map(|voyage| {
             let first = voyage.reports.iter().position(|report| report.sog >= UNDER_WAY).unwrap_or(0);
             Leg::all(&voyage.reports[first..voyage.reports.len().min(first + each)])
@@ -75,13 +79,15 @@ impl Kalman {
         let new = |[position, velocity, acceleration]: [f64; 3]| Self { position, velocity, acceleration };
         let misfit = |noise| -> f64 {
             let innovations = stretches.iter().flat_map(|legs| new(noise).innovations(legs));
-            innovations.map(|found| found.determinant.ln() + 4.0 * (found.squared / 4.0).ln_1p()).sum()
+            innovations
+                .map(|found| found.determinant.ln() + DEGREES_OF_FREEDOM * (found.squared / DEGREES_OF_FREEDOM).ln_1p())
+                .sum()
         };
-        let mut noise = [100.0, 0.01, 0.001];
+        let mut noise = FIRST_NOISE;
         let mut least = misfit(noise);
         // AIS rounds to about 0.2 m and 0.1 kn, so no less noise is believed.
         let floors = [0.01, 2e-4, 1e-8];
-        for factor in [8.0, 8.0, 3.0, 3.0, 1.5, 1.5] {
+        for factor in SEARCH_FACTORS {
             for (which, factor) in (0..3).flat_map(|which| [(which, factor), (which, 1.0 / factor)]) {
                 let mut tried = noise;
                 tried[which] = f64::max(tried[which] * factor, floors[which]);
@@ -137,9 +143,12 @@ impl Kalman {
                 words::distance(found.position[0].hypot(found.position[1])),
                 found.velocity[0].hypot(found.velocity[1]) / KNOT,
             );
-            Event { start, end, at: reports[found.leg + 1].at, height: value.ln(), value, reason, uncertain: false }
+            Event { start, end, at: reports[found.leg + 1].at, score: value.ln(), value, reason, uncertain: false }
         };
-        event::apart(innovations, SAME_EVENT, |found| (span(found), found.squared)).into_iter().map(event).collect()
+        event::non_max_suppression(innovations, SAME_EVENT_S, |found| (span(found), found.squared))
+            .into_iter()
+            .map(event)
+            .collect()
     }
 }
 

@@ -202,11 +202,11 @@ impl Record {
                 })
             }
             Detector::Turn | Detector::Gap => {
-                let (question, training) = (settings.question(detector), &settings.classifier_training);
+                let (task, training) = (settings.task(detector), &settings.classifier_training);
                 let previous = previous.filter(|old| old.record.settings.classifier_training == *training);
                 Model::Classifier(match previous.and_then(|old| old.classifier(detector)) {
-                    Some(old) if old.question() == question => old.clone(),
-                    _ => Classifier::train(question, traffic, &self.split, settings.preparation, training, progress)?,
+                    Some(old) if old.task() == task => old.clone(),
+                    _ => Classifier::train(task, traffic, &self.split, settings.preparation, training, progress)?,
                 })
             }
             Detector::Similarity => {

@@ -6,7 +6,7 @@ use super::{SegmentSettings, Uncertainty};
 use crate::detect::Detector;
 use crate::error::{Error, Result};
 use crate::model::net::TrainSettings;
-use crate::model::paper::{Classifier, Preparation, Question, RnnSettings};
+use crate::model::paper::{Classifier, Preparation, RnnSettings, Task};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -52,15 +52,15 @@ impl PaperSettings {
         if ![self.waypoint_tolerance, self.match_distance].iter().all(|metres| (1.0..=1e6).contains(metres)) {
             return Err(Error::other("similarity's tolerance and matching distance must be from 1 m to 1,000 km"));
         }
-        self.question(Detector::Turn).check()?;
-        self.question(Detector::Gap).check()?;
+        self.task(Detector::Turn).check()?;
+        self.task(Detector::Gap).check()?;
         self.segments.check()?;
         self.rnn.check()?;
         self.classifier_training.check()
     }
 
-    pub(super) fn question(&self, detector: Detector) -> Question {
-        if detector == Detector::Turn { Question::Turn(self.turn_angle) } else { Question::Gap(self.gap_seconds) }
+    pub(super) fn task(&self, detector: Detector) -> Task {
+        if detector == Detector::Turn { Task::Turn(self.turn_angle) } else { Task::Gap(self.gap_seconds) }
     }
 
     pub(super) fn segments_of(&self, detector: Detector) -> SegmentSettings {

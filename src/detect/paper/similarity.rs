@@ -86,9 +86,9 @@ impl Routes {
             words::counted(self.longest, "node"),
         );
         // Scores are whole fractions, so many tie. More waypoints left unmatched rank first among them.
-        let height = -(common as f64) - 1.0 / (2 + waypoints.len() - common) as f64;
+        let score = -(common as f64) - 1.0 / (2 + waypoints.len() - common) as f64;
         let at = kept.reports[kept.reports.len() / 2].at;
-        vec![Event { start: kept.start(), end: kept.end(), at, height, value, reason, uncertain: false }]
+        vec![Event { start: kept.start(), end: kept.end(), at, score, value, reason, uncertain: false }]
     }
 }
 

@@ -46,13 +46,13 @@ impl Default for SegmentSettings {
 
 /// One feature's least and greatest standard deviation in a segment, each with its place there.
 #[derive(Clone, Copy)]
-struct Swing {
+struct Extremes {
     feature: Feature,
     least: (f32, usize),
     greatest: (f32, usize),
 }
 
-impl Swing {
+impl Extremes {
     /// Of variances, as the paper prints it.
     fn ratio(&self) -> f64 {
         if self.greatest.0 > 0.0 { (f64::from(self.least.0) / f64::from(self.greatest.0)).powi(2) } else { 1.0 }
@@ -71,7 +71,7 @@ impl SegmentSettings {
     }
 
     /// The feature with the smallest ratio.
-    fn swing(&self, segment: &[Point]) -> Option<Swing> {
+    fn extremes(&self, segment: &[Point]) -> Option<Extremes> {
         let of = |&feature: &Feature| {
             let values = segment.iter().zip(0..).filter_map(|(point, i)| {
                 let forecast = point.forecast.as_ref()?;
@@ -80,7 +80,7 @@ impl SegmentSettings {
                 Some((values[feature as usize], i)).filter(|value| value.0.is_finite())
             });
             let least = values.clone().min_by(|a, b| a.0.total_cmp(&b.0))?;
-            Some(Swing { feature, least, greatest: values.max_by(|a, b| a.0.total_cmp(&b.0))? })
+            Some(Extremes { feature, least, greatest: values.max_by(|a, b| a.0.total_cmp(&b.0))? })
         };
         self.features.iter().filter_map(of).min_by(|a, b| a.ratio().total_cmp(&b.ratio()))
     }
@@ -97,20 +97,23 @@ impl SegmentSettings {
             starts.map(move |start| &run[start..start + self.length])
         });
         let moving = segments.filter(|segment| segment.iter().any(|point| point.step.sog >= UNDER_WAY));
-        let swings = moving.filter_map(|segment| Some((segment, self.swing(segment)?))).collect();
+        let candidates = moving.filter_map(|segment| Some((segment, self.extremes(segment)?))).collect();
         let span = |segment: &[Point]| [segment[0].step.time, segment[segment.len() - 1].step.time];
-        let event = |(segment, swing): (&[Point], Swing)| {
-            let ([start, end], value) = (span(segment), swing.ratio());
-            let (at, height) = (segment[swing.greatest.1].step.at, -value.max(1e-30).ln());
-            Event { start, end, at, height, value, reason: self.reason(segment, swing), uncertain: false }
+        let event = |(segment, extremes): (&[Point], Extremes)| {
+            let ([start, end], value) = (span(segment), extremes.ratio());
+            let (at, score) = (segment[extremes.greatest.1].step.at, -value.max(1e-30).ln());
+            Event { start, end, at, score, value, reason: self.reason(segment, extremes), uncertain: false }
         };
-        event::apart(swings, 0.0, |(segment, swing)| (span(segment), -swing.ratio())).into_iter().map(event).collect()
+        event::non_max_suppression(candidates, 0.0, |(segment, extremes)| (span(segment), -extremes.ratio()))
+            .into_iter()
+            .map(event)
+            .collect()
     }
 
-    fn reason(&self, segment: &[Point], swing: Swing) -> String {
-        let (feature, rose) = (swing.feature, swing.least.1 < swing.greatest.1);
-        let [from, to] =
-            if rose { [swing.least, swing.greatest] } else { [swing.greatest, swing.least] }.map(|(value, i)| {
+    fn reason(&self, segment: &[Point], extremes: Extremes) -> String {
+        let (feature, rose) = (extremes.feature, extremes.least.1 < extremes.greatest.1);
+        let [from, to] = if rose { [extremes.least, extremes.greatest] } else { [extremes.greatest, extremes.least] }
+            .map(|(value, i)| {
                 let space = if feature == Feature::Cog { "" } else { " " };
                 format!(
                     "{}{space}{} at {}",
@@ -119,7 +122,7 @@ impl SegmentSettings {
                     words::time_as(segment[i].step.time, "%H:%M")
                 )
             });
-        let (change, ratio) = (if rose { "rose" } else { "fell" }, two_figures(swing.ratio()));
+        let (change, ratio) = (if rose { "rose" } else { "fell" }, two_figures(extremes.ratio()));
         format!(
             "The {} uncertainty of {feature} {change} from {from} to {to}, a variance ratio of {ratio}.",
             self.uncertainty

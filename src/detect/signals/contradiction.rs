@@ -1,10 +1,10 @@
 //! Do the positions go where the reported speed and course lead?
 //!
-//! The difference between the two wanders slowly in an honest vessel. A step in its running median is a finding;
+//! The difference between the two wanders slowly when both are true. A step in its running median is a finding;
 //! single late or wild reports do not move a median.
 
-use super::{Calm, Hit, Reads, Rules, Spec, VesselScene, events, saturating};
-use crate::ais::{HEARD_GAP, Report};
+use super::{Hit, Reads, Rules, Spec, Steadiness, VesselContext, events, saturating};
+use crate::ais::{HEARD_GAP, Report, UNDER_WAY};
 use crate::baseline::Logbook;
 use crate::detect::Kind;
 use crate::geo::{KNOT, LonLat, turn};
@@ -13,8 +13,8 @@ use crate::words;
 
 pub const SIDEWAYS: Spec = Spec {
     reads: Reads::Reports(|log| hits(log, ACROSS)),
-    look_back: Calm::LOOK_BACK,
-    look_ahead: Calm::LOOK_AHEAD,
+    look_back: Steadiness::LOOK_BACK_S,
+    look_ahead: Steadiness::LOOK_AHEAD_S,
     once_in_100_hours: -1.1,
     slope: 0.5,
     share: 1.0,
@@ -22,9 +22,9 @@ pub const SIDEWAYS: Spec = Spec {
 };
 /// Late reports look just like this. So it has a small share, and many vessels at once are not taken for interference.
 pub const LENGTHWAYS: Spec = Spec {
-    reads: Reads::Vessel(|scene| hits(scene.log, ALONG)),
-    look_back: Calm::LOOK_BACK,
-    look_ahead: Calm::LOOK_AHEAD,
+    reads: Reads::Vessel(|context| hits(context.log, ALONG)),
+    look_back: Steadiness::LOOK_BACK_S,
+    look_ahead: Steadiness::LOOK_AHEAD_S,
     once_in_100_hours: -0.5,
     slope: 0.5,
     share: 0.25,
@@ -39,16 +39,42 @@ const SPANS: [&[Span]; 2] =
     [&[Span::level(2400.0)], &[Span { seconds: 420.0, is_detrended: true }, Span::level(420.0), Span::level(900.0)]];
 /// Metres of displacement that a poor fix or an antenna's place on a turning hull can explain.
 const NOISE_FLOOR_M: f64 = 150.0;
-/// A step of so many times the noise is beyond doubt. Along the track, a larger one is only a later report.
-const PLAIN: [f32; 2] = [2.0, 10.0];
+/// Multiples of the noise at which the score levels off, by axis. Along the track a larger step is only a later report.
+const MAX_NOISE_RATIOS: [f32; 2] = [2.0, 10.0];
 /// Reports can arrive this many seconds late.
-const LATEST: f64 = 1200.0;
+const MAX_DELAY_S: f64 = 1200.0;
 /// Metres along the track between two reports, beyond the distance run, that count as a leap.
-const LEAP: f64 = 500.0;
+const LEAP_M: f64 = 500.0;
 /// The displaced stretch is followed for this many seconds, to see whether the positions come back.
-const FOLLOWED: f64 = 3600.0;
+const FOLLOWED_S: f64 = 3600.0;
 /// The exponent of the vessel's steadiness. Manoeuvres between reports look like contradictions.
-const CALM: f32 = 0.5;
+const STEADINESS_EXPONENT: f32 = 0.5;
+/// A span is tried every minute, and a minute less often for each so many seconds of its length.
+const SPAN_PER_STRIDE_S: f64 = 600.0;
+/// Below this speed, a vessel has no course to be off.
+const MOVING_KN: f64 = 1.0;
+/// The vessel's noise is a multiple of a low quantile of its steps, so that a long incident in a short voyage is not
+/// taken for noise.
+const NOISE_QUANTILE: f64 = 0.3;
+const NOISE_PER_QUANTILE: f64 = 3.0;
+/// A step counts from so many times that noise.
+const MIN_SIGNAL_TO_NOISE: f64 = 3.0;
+/// The share of its run that a vessel may stray unseen over a leg of [`HEARD_GAP`]. It grows with the square of the
+/// time, up to that of turning straight back.
+const UNSEEN_SHARE: f64 = 0.15;
+const MAX_UNSEEN_SHARE: f64 = 2.0;
+/// The share of a change of velocity that averaging the two ends of a leg may miss.
+const VELOCITY_CHANGE_SHARE: f64 = 0.3;
+/// For its median to hold, each side of a step needs a report in every so many seconds, and at least so many.
+const MAX_SPACING_S: f64 = 240.0;
+const MIN_MINUTES: f64 = 3.0;
+/// Seconds by which any report may be late, as allowed for along the track and across it.
+const USUAL_DELAY_S: [f64; 2] = [300.0, 60.0];
+/// The error of a reported course, about 2°, through which a late report shows sideways.
+const COURSE_ERROR_RAD: f64 = 0.03;
+/// The shares of a step at which it is taken to begin and to be complete.
+const STEP_BEGUN: f64 = 0.2;
+const STEP_DONE: f64 = 0.8;
 
 /// What is compared on either side of a step.
 #[derive(Clone, Copy)]
@@ -91,31 +117,31 @@ fn hits(log: &Logbook, axis: usize) -> Vec<Hit> {
     log.voyages.iter().flat_map(|voyage| hits_in(&minutes(&voyage.reports), axis)).collect()
 }
 
-fn for_steadiness(scene: &VesselScene, hit: &Hit) -> f32 {
-    CALM * scene.calm.otherwise(hit.start)
+fn for_steadiness(context: &VesselContext, hit: &Hit) -> f32 {
+    STEADINESS_EXPONENT * context.steadiness.apart_from(hit.start)
 }
 
 fn hits_in(minutes: &[Minute], axis: usize) -> Vec<Hit> {
     let mut peaks = Vec::new();
     for &span in SPANS[axis] {
-        let stride = (span.seconds / 600.0).ceil() as usize;
+        let stride = (span.seconds / SPAN_PER_STRIDE_S).ceil() as usize;
         let shifts: Vec<Shift> = (0..minutes.len()).step_by(stride).filter_map(|i| shift(minutes, i, span)).collect();
-        let moving = shifts.iter().filter(|shift| minutes[shift.minute].sog >= 1.0);
-        // A low quantile, so that a long incident in a short voyage is not taken for the vessel's noise.
-        let noise =
-            3.0 * quantile(&mut moving.map(|shift| shift.size[axis].abs()).collect::<Vec<_>>(), 0.3).unwrap_or(0.0);
+        let moving = shifts.iter().filter(|shift| minutes[shift.minute].sog >= MOVING_KN);
+        let noise = NOISE_PER_QUANTILE
+            * quantile(&mut moving.map(|shift| shift.size[axis].abs()).collect::<Vec<_>>(), NOISE_QUANTILE)
+                .unwrap_or(0.0);
         for shift in shifts {
             let excess = shift.size[axis].abs() - shift.explained[axis];
-            if excess > NOISE_FLOOR_M && excess > 3.0 * noise {
+            if excess > NOISE_FLOOR_M && excess > MIN_SIGNAL_TO_NOISE * noise {
                 peaks.push((
-                    saturating((excess / (noise + NOISE_FLOOR_M)) as f32, PLAIN[axis]).ln(),
+                    saturating((excess / (noise + NOISE_FLOOR_M)) as f32, MAX_NOISE_RATIOS[axis]).ln(),
                     minutes[shift.minute].time,
                     shift,
                 ));
             }
         }
     }
-    events(peaks, LATEST, |log_score, shift| hit(minutes, shift, axis, log_score))
+    events(peaks, MAX_DELAY_S, |log_score, shift| hit(minutes, shift, axis, log_score))
 }
 
 fn minutes(reports: &[Report]) -> Vec<Minute> {
@@ -135,10 +161,11 @@ fn minutes(reports: &[Report]) -> Vec<Minute> {
         let before = offset;
         offset = [0, 1].map(|axis| offset[axis] + moved[axis] - 0.5 * (from[axis] + to[axis]) * seconds);
         let [along, across] = in_frame(before, offset, next.cog.into()).map(f64::abs);
-        leaps += u32::from(along > LEAP.max(across));
-        let unseen =
-            (0.15 * (seconds / HEARD_GAP).powi(2)).min(2.0) * f64::from(report.sog.max(next.sog).max(2.0)) * KNOT;
-        allowance += seconds * (0.3 * (to[0] - from[0]).hypot(to[1] - from[1]) + unseen);
+        leaps += u32::from(along > LEAP_M.max(across));
+        let unseen = (UNSEEN_SHARE * (seconds / HEARD_GAP).powi(2)).min(MAX_UNSEEN_SHARE)
+            * f64::from(report.sog.max(next.sog).max(UNDER_WAY))
+            * KNOT;
+        allowance += seconds * (VELOCITY_CHANGE_SHARE * (to[0] - from[0]).hypot(to[1] - from[1]) + unseen);
     }
     let grouped = totals.chunk_by(|a, b| (a.0.time / 60.0).floor() == (b.0.time / 60.0).floor());
     let summed = grouped.map(|group| {
@@ -166,11 +193,12 @@ fn shift(minutes: &[Minute], i: usize, Span { seconds: span, is_detrended }: Spa
     let (last, now) = (&minutes[i.checked_sub(1)?], &minutes[i]);
     let before = &minutes[minutes.partition_point(|minute| minute.time <= last.time - span)..i];
     let after = &minutes[i..minutes.partition_point(|minute| minute.time < now.time + span)];
-    if before.len().min(after.len()) < (span / 240.0).max(3.0) as usize {
+    if before.len().min(after.len()) < (span / MAX_SPACING_S).max(MIN_MINUTES) as usize {
         return None;
     }
     // A false position leaps out and back. More leaps than that are a late receiver taking turns with a punctual one.
-    let [earlier, later] = [-LATEST, LATEST].map(|lag| minutes.partition_point(|minute| minute.time < now.time + lag));
+    let [earlier, later] =
+        [-MAX_DELAY_S, MAX_DELAY_S].map(|lag| minutes.partition_point(|minute| minute.time < now.time + lag));
     if minutes[later - 1].leaps - minutes[earlier].leaps > 2 {
         return None;
     }
@@ -188,11 +216,12 @@ fn shift(minutes: &[Minute], i: usize, Span { seconds: span, is_detrended }: Spa
     // A late report lies back along the track, which is sideways too if the track has bent.
     let lag =
         before.iter().chain(after).map(|minute| in_frame(start, minute.offset, now.cog)[0].abs()).fold(0.0, f64::max);
-    let recent = minutes[..i].iter().rev().take_while(|minute| minute.time > now.time - LATEST).chain(after);
+    let recent = minutes[..i].iter().rev().take_while(|minute| minute.time > now.time - MAX_DELAY_S).chain(after);
     let bend = recent.map(|minute| turn(now.cog, minute.cog).abs()).fold(0.0, f64::max);
     let explained = [
-        unseen + 300.0 * now.sog * KNOT,
-        unseen + (bend.min(90.0).to_radians().sin() + 0.03) * (lag + 60.0 * now.sog * KNOT),
+        unseen + USUAL_DELAY_S[ALONG] * now.sog * KNOT,
+        unseen
+            + (bend.min(90.0).to_radians().sin() + COURSE_ERROR_RAD) * (lag + USUAL_DELAY_S[ACROSS] * now.sog * KNOT),
     ];
     Some(Shift { minute: i, before: start, size, explained })
 }
@@ -200,12 +229,13 @@ fn shift(minutes: &[Minute], i: usize, Span { seconds: span, is_detrended }: Spa
 fn hit(minutes: &[Minute], shift: Shift, axis: usize, log_score: f32) -> Hit {
     let (now, size) = (&minutes[shift.minute], shift.size[axis]);
     let level = |i: usize| in_frame(shift.before, minutes[i].offset, now.cog)[axis] / size;
-    let near = |i: &usize| (minutes[*i].time - now.time).abs() <= FOLLOWED;
+    let near = |i: &usize| (minutes[*i].time - now.time).abs() <= FOLLOWED_S;
     // The highest step may be the way out or the way back, so the other is looked for on both sides.
-    let reached = (shift.minute..minutes.len()).take_while(near).find(|&i| level(i) > 0.8).unwrap_or(shift.minute);
-    let left = (0..shift.minute).rev().take_while(near).find(|&i| level(i) < 0.2).unwrap_or(shift.minute - 1);
-    let back = (reached..minutes.len()).take_while(near).find(|&i| level(i) < 0.2);
-    let out = (0..left).rev().take_while(near).find(|&i| level(i) > 0.8);
+    let reached =
+        (shift.minute..minutes.len()).take_while(near).find(|&i| level(i) > STEP_DONE).unwrap_or(shift.minute);
+    let left = (0..shift.minute).rev().take_while(near).find(|&i| level(i) < STEP_BEGUN).unwrap_or(shift.minute - 1);
+    let back = (reached..minutes.len()).take_while(near).find(|&i| level(i) < STEP_BEGUN);
+    let out = (0..left).rev().take_while(near).find(|&i| level(i) > STEP_DONE);
     let (first, last, base) = match (back, out) {
         (Some(back), _) => (left, back, 0.0),
         (None, Some(out)) => (out, reached, 1.0),

@@ -1,4 +1,4 @@
-//! Did the vessel keep reporting speeds that its positions deny? A jammed receiver does.
+//! Did the vessel keep reporting speeds that its positions contradict? A jammed receiver does.
 
 use super::{Hit, Reads, Rules, Spec, saturating};
 use crate::ais::{HEARD_GAP, Report};
@@ -9,8 +9,8 @@ use crate::words;
 
 pub const ERRATIC_SPEED: Spec = Spec {
     reads: Reads::Reports(hits),
-    look_back: SAME_EVENT + CRUISE_WINDOW_S,
-    look_ahead: SAME_EVENT + CRUISE_WINDOW_S,
+    look_back: SAME_EVENT_S + CRUISE_WINDOW_S,
+    look_ahead: SAME_EVENT_S + CRUISE_WINDOW_S,
     once_in_100_hours: -1.5,
     slope: 0.5,
     share: 1.0,
@@ -18,10 +18,15 @@ pub const ERRATIC_SPEED: Spec = Spec {
 };
 
 /// Knots by which a reported speed must pass both the cruising speed and the speed made good.
-const EXCESS: f32 = 10.0;
+const EXCESS_KN: f32 = 10.0;
 /// Wild speeds nearer in time than this many seconds are one event, if there are so many.
-const SAME_EVENT: f64 = 2.0 * 3600.0;
-const FEWEST: usize = 4;
+const SAME_EVENT_S: f64 = 2.0 * 3600.0;
+const MIN_REPORTS: usize = 4;
+/// The speed made good is first multiplied by this, since a bending track understates it.
+const MADE_GOOD_MARGIN: f32 = 1.5;
+/// An event's size is its count of reports plus its hours. This size scores 0, and at this it levels off.
+const SCORE_UNIT: f32 = 10.0;
+const MAX_SIZE: f32 = 40.0;
 
 fn hits(log: &Logbook) -> Vec<Hit> {
     let mut wild: Vec<&Report> = Vec::new();
@@ -35,14 +40,17 @@ fn hits(log: &Logbook) -> Vec<Hit> {
                     as f32
             };
             !report.sog_derived
-                && report.sog > 2.0 * EXCESS
-                && report.sog > cruise() + EXCESS
-                && report.sog > 1.5 * made_good() + EXCESS
+                && report.sog > 2.0 * EXCESS_KN
+                && report.sog > cruise() + EXCESS_KN
+                && report.sog > MADE_GOOD_MARGIN * made_good() + EXCESS_KN
         };
         wild.extend(voyage.reports.iter().filter(is_wild));
     }
     wild.dedup_by(|next, kept| next.time - kept.time < 60.0);
-    wild.chunk_by(|a, b| b.time - a.time <= SAME_EVENT).filter(|reports| reports.len() >= FEWEST).map(hit).collect()
+    wild.chunk_by(|a, b| b.time - a.time <= SAME_EVENT_S)
+        .filter(|reports| reports.len() >= MIN_REPORTS)
+        .map(hit)
+        .collect()
 }
 
 fn hit(reports: &[&Report]) -> Hit {
@@ -51,6 +59,6 @@ fn hit(reports: &[&Report]) -> Hit {
     let (count, lasted) = (reports.len(), words::duration(last.time - first.time));
     let reason =
         format!("Reported false speeds of up to {fastest:.0} kn {count} times in {lasted}, which its positions deny");
-    let log_score = (saturating(count as f32 + (last.time - first.time) as f32 / 3600.0, 40.0) / 10.0).ln();
+    let log_score = (saturating(count as f32 + (last.time - first.time) as f32 / 3600.0, MAX_SIZE) / SCORE_UNIT).ln();
     Hit::new(Kind::FalsePosition, [first.time, last.time], reports[count / 2].at, log_score, reason)
 }

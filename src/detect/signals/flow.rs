@@ -1,27 +1,27 @@
 //! Is the vessel steaming where, and which way, others do?
 
-use super::lasting::BRISK;
-use super::{Calm, Hit, Reads, Rules, Spec, VoyageScene, events};
+use super::weights::ON_PASSAGE_KN;
+use super::{Hit, Reads, Rules, Spec, Steadiness, VoyageContext, events};
 use crate::ais::Step;
-use crate::baseline::{NeighbourStats, Precedent, REACH};
+use crate::baseline::{Neighbour, NeighbourStats, SEARCH_RADIUS};
 use crate::detect::Kind;
 use crate::model::TrackForecast;
 use crate::words;
 
 pub const WRONG_WAY: Spec = Spec {
-    reads: Reads::Forecasts(|scene| hits(scene, Kind::WrongWay, against)),
-    look_back: Calm::LOOK_BACK + MARGIN_S,
-    look_ahead: Calm::LOOK_AHEAD + MARGIN_S,
+    reads: Reads::Forecasts(|context| hits(context, Kind::WrongWay, wrong_way_score)),
+    look_back: Steadiness::LOOK_BACK_S + MARGIN_S,
+    look_ahead: Steadiness::LOOK_AHEAD_S + MARGIN_S,
     once_in_100_hours: 0.4,
     slope: 0.7,
     share: 1.0,
     rules: Rules { can_be_habit: true, ..Rules::DEFAULT },
 };
-/// It has no other signal to bear it out, and innocent cases are common, so it gets a larger share.
+/// No other signal corroborates it, and innocent cases are common, so it gets a larger share.
 pub const OFF_LANE: Spec = Spec {
-    reads: Reads::Forecasts(|scene| hits(scene, Kind::OffLane, alone)),
-    look_back: Calm::LOOK_BACK + MARGIN_S,
-    look_ahead: Calm::LOOK_AHEAD + MARGIN_S,
+    reads: Reads::Forecasts(|context| hits(context, Kind::OffLane, off_lane_score)),
+    look_back: Steadiness::LOOK_BACK_S + MARGIN_S,
+    look_ahead: Steadiness::LOOK_AHEAD_S + MARGIN_S,
     once_in_100_hours: 2.6,
     slope: 0.3,
     share: 1.5,
@@ -29,158 +29,183 @@ pub const OFF_LANE: Spec = Spec {
 };
 
 /// Seconds for which a vessel must keep it up, so that crossing a lane or a bare patch does not count.
-const SUSTAINED: f64 = 900.0;
+const SUSTAINED_S: f64 = 900.0;
 /// Degrees that it may turn through meanwhile.
-const STEADY: f32 = 30.0;
+const MAX_TURNING_DEG: f32 = 30.0;
 /// How many other vessels are counted, at most.
-const CROWD: usize = 40;
+const MAX_COUNTED: usize = 40;
 /// An event lasts while its log score stays this near its peak.
-const SHOULDER: f32 = 0.25;
+const PEAK_TOLERANCE: f32 = 0.25;
 /// Metres out to which a route is looked for beside a vessel. Further off, these are other waters.
-const WIDEST_SEARCH: f32 = 100_000.0;
+const WIDEST_SEARCH_M: f32 = 100_000.0;
 /// With more vessels than these sailing as it does, a vessel is neither against the flow nor off the routes.
-const MOST_SUPPORT: [f32; 2] = [4.0, 3.0];
-/// Distances in the neighbour index's units: out to which oncoming vessels are looked for, within which they are
-/// "here", and from which the vessel's own stream is to one side.
-const ONCOMING_REACH: f32 = 4.0;
-const HERE: f32 = 1.5;
-const ASIDE: f32 = 0.6;
+const MAX_SUPPORT: [f32; 2] = [4.0, 3.0];
+/// Feature distances, in the neighbour index's units: out to which oncoming vessels are looked for,
+const ONCOMING_RADIUS: f32 = 4.0;
+/// within which they count as in the same water,
+const SAME_WATER_RADIUS: f32 = 1.5;
+/// and from which the vessel's own stream lies to one side of it.
+const ASIDE_DISTANCE: f32 = 0.6;
 /// The fewest oncoming vessels, and the least odds, that make a flow.
-const LEAST_FLOW: f32 = 1.5;
-/// A stream of traffic is as wide as [`HERE`], or this share of its distance.
-const STREAM_WIDTH: f32 = 0.1;
-/// Units from a stream beyond which a vessel is no further off it.
-const FAR_OFF: f32 = 6.0;
-/// Vessels between it and the stream that are only a few.
+const MIN_FLOW: f32 = 1.5;
+/// A stream of traffic is as wide as [`SAME_WATER_RADIUS`], or this share of its distance.
+const STREAM_WIDTH_SHARE: f32 = 0.1;
+/// The feature distance from a stream beyond which the score rises no further.
+const MAX_STREAM_DISTANCE: f32 = 6.0;
+/// So many lone vessels between it and the stream halve the weight, before its exponent.
 const FEW_STRAYS: f32 = 3.0;
 /// Metres across the course, for each along it, within which a passage ahead or astern is on the vessel's own line.
-const IN_LINE: f32 = 0.1;
-/// Exponents: of how far off the stream is, of the strays between and the vessels close by, and of the vessel's calm.
-const CLEAR_WATER: f32 = 0.4;
-const COMPANY: f32 = 0.5;
-const CALM: f32 = 0.7;
+const IN_LINE_SLOPE: f32 = 0.1;
+/// The exponents of the distance to the stream, of the other vessels between or close by, and of the vessel's
+/// steadiness.
+const DISTANCE_EXPONENT: f32 = 0.4;
+const NEIGHBOURS_EXPONENT: f32 = 0.5;
+const STEADINESS_EXPONENT: f32 = 0.7;
 /// Seconds around an event in which a lower peak is part of it.
-const MARGIN_S: f64 = 4.0 * SUSTAINED;
+const MARGIN_S: f64 = 4.0 * SUSTAINED_S;
+/// Nor is it looked for beyond so many times the usual radius, which bounds the work in a harbour.
+const WIDEST_SEARCH_RADII: f32 = 6.0;
+/// The nearest vessels that show whether this one is near a route, or on the line of one.
+const NEAREST_VESSELS: usize = 3;
+/// Added to the vessels in a stream, so that the first few change the score little.
+const PRIOR_STREAM_VESSELS: f32 = 2.0;
+/// Seconds for which a score is reused while the neighbours stay the same, since searching is slow.
+const REUSE_S: f64 = SUSTAINED_S / 3.0;
+/// With fewer oncoming vessels than this, history is thin.
+const FEW_ONCOMING: usize = 3;
+/// The share of a feature distance that must be metres for the reason to speak of a distance.
+const MOSTLY_DISTANCE: f32 = 0.7;
 
-type Measure = fn(&VoyageScene, &Step, &NeighbourStats) -> Option<f32>;
+type Measure = fn(&VoyageContext, &Step, &NeighbourStats) -> Option<f32>;
 
-fn hits(scene: &VoyageScene, kind: Kind, measure: Measure) -> Vec<Hit> {
-    scene.forecasts.iter().flat_map(|forecast| sustained(scene, forecast, kind, measure)).collect()
+fn hits(context: &VoyageContext, kind: Kind, measure: Measure) -> Vec<Hit> {
+    context.forecasts.iter().flat_map(|forecast| sustained(context, forecast, kind, measure)).collect()
 }
 
 fn reversed(step: &Step) -> Step {
     Step { cog: (step.cog + 180.0) % 360.0, ..*step }
 }
 
-fn feature_distances(scene: &VoyageScene, step: &Step, radius: f32) -> Vec<f32> {
-    let precedents = scene.history.precedents_within(radius, scene.vessel.mmsi, step, CROWD);
-    precedents.into_iter().map(|precedent| precedent.feature_distance).collect()
+fn feature_distances(context: &VoyageContext, step: &Step, radius: f32) -> Vec<f32> {
+    let nearest_vessels = context.history.neighbours_within(radius, context.vessel.mmsi, step, MAX_COUNTED);
+    nearest_vessels.into_iter().map(|neighbour| neighbour.feature_distance).collect()
 }
 
 /// How many times as many vessels went the opposite way here.
-fn odds_against(scene: &VoyageScene, step: &Step, neighbours: &NeighbourStats) -> Option<f32> {
-    let oncoming = feature_distances(scene, &reversed(step), ONCOMING_REACH);
+fn odds_against(context: &VoyageContext, step: &Step, neighbours: &NeighbourStats) -> Option<f32> {
+    let oncoming = feature_distances(context, &reversed(step), ONCOMING_RADIUS);
     let near: f32 = oncoming.iter().map(|apart| (-0.5 * apart * apart).exp()).sum();
     // In a narrow channel its own side is near too, so those nearer than the second of its own stream are counted.
-    let nearer = oncoming.partition_point(|&apart| apart < neighbours.feature_distance[1].min(HERE)) as f32;
+    let nearer =
+        oncoming.partition_point(|&apart| apart < neighbours.feature_distance[1].min(SAME_WATER_RADIUS)) as f32;
     let odds = (near / (neighbours.support() + 1.0)).max(nearer / 2.0 - 1.0);
-    (near > LEAST_FLOW && odds > LEAST_FLOW).then_some(odds)
+    (near > MIN_FLOW && odds > MIN_FLOW).then_some(odds)
 }
 
-fn against(scene: &VoyageScene, step: &Step, neighbours: &NeighbourStats) -> Option<f32> {
-    let is_apart = neighbours.support() <= MOST_SUPPORT[0] || neighbours.feature_distance[1] >= ASIDE;
-    is_apart.then(|| odds_against(scene, step, neighbours)).flatten().map(f32::ln)
+fn wrong_way_score(context: &VoyageContext, step: &Step, neighbours: &NeighbourStats) -> Option<f32> {
+    let is_apart = neighbours.support() <= MAX_SUPPORT[0] || neighbours.feature_distance[1] >= ASIDE_DISTANCE;
+    is_apart.then(|| odds_against(context, step, neighbours)).flatten().map(f32::ln)
 }
 
-fn widest_search(scene: &VoyageScene) -> f32 {
-    (WIDEST_SEARCH / scene.history.scale()).clamp(REACH, 6.0 * REACH)
+fn widest_search(context: &VoyageContext) -> f32 {
+    (WIDEST_SEARCH_M / context.history.scale()).clamp(SEARCH_RADIUS, WIDEST_SEARCH_RADII * SEARCH_RADIUS)
 }
 
 /// Far from anyone, beside water that many use. Where traffic is merely sparse, an empty stretch means little.
-fn alone(scene: &VoyageScene, step: &Step, neighbours: &NeighbourStats) -> Option<f32> {
-    if neighbours.support() > MOST_SUPPORT[1] {
+fn off_lane_score(context: &VoyageContext, step: &Step, neighbours: &NeighbourStats) -> Option<f32> {
+    if neighbours.support() > MAX_SUPPORT[1] {
         return None;
     }
-    let nearest = neighbours.feature_distance[..3].iter().product::<f32>().cbrt();
-    let radius = if nearest > 0.5 * REACH { widest_search(scene) } else { REACH };
-    let precedents = scene.history.precedents_within(radius, scene.vessel.mmsi, step, CROWD);
+    let nearest = neighbours.feature_distance[..NEAREST_VESSELS].iter().product::<f32>().cbrt();
+    let radius = if nearest > 0.5 * SEARCH_RADIUS { widest_search(context) } else { SEARCH_RADIUS };
+    let nearest_vessels = context.history.neighbours_within(radius, context.vessel.mmsi, step, MAX_COUNTED);
     // A vessel that is heard further along a route than any other has not left it.
-    let is_in_line = |other: &Precedent| {
-        let [along, across] = step.residual(0, other.passage.at()).map(|metres| metres.abs() / scene.history.scale());
-        along > ONCOMING_REACH && across < 1.0 + IN_LINE * along
+    let is_in_line = |other: &Neighbour| {
+        let [along, across] = step.residual(0, other.passage.at()).map(|metres| metres.abs() / context.history.scale());
+        along > ONCOMING_RADIUS && across < 1.0 + IN_LINE_SLOPE * along
     };
-    if precedents.iter().take(3).filter(|other| is_in_line(other)).count() >= precedents.len().min(2) {
+    if nearest_vessels.iter().take(NEAREST_VESSELS).filter(|other| is_in_line(other)).count()
+        >= nearest_vessels.len().min(2)
+    {
         return None;
     }
     // A few strays may lie between the vessel and the stream that it is missing.
     let stream = |strays: usize| {
-        let edge = precedents[strays].feature_distance;
-        let beyond =
-            precedents[strays..].iter().map(|other| (other.feature_distance - edge) / HERE.max(STREAM_WIDTH * edge));
+        let edge = nearest_vessels[strays].feature_distance;
+        let beyond = nearest_vessels[strays..]
+            .iter()
+            .map(|other| (other.feature_distance - edge) / SAME_WATER_RADIUS.max(STREAM_WIDTH_SHARE * edge));
         let vessels: f32 = beyond.map(|widths| (-widths * widths).exp()).sum();
-        (vessels + 2.0).ln() + CLEAR_WATER * edge.min(FAR_OFF).ln() - COMPANY * (strays as f32 / FEW_STRAYS).ln_1p()
+        (vessels + PRIOR_STREAM_VESSELS).ln() + DISTANCE_EXPONENT * edge.min(MAX_STREAM_DISTANCE).ln()
+            - NEIGHBOURS_EXPONENT * (strays as f32 / FEW_STRAYS).ln_1p()
     };
-    Some((0..precedents.len()).map(stream).reduce(f32::max)? - COMPANY * neighbours.support().ln_1p())
+    Some((0..nearest_vessels.len()).map(stream).reduce(f32::max)? - NEIGHBOURS_EXPONENT * neighbours.support().ln_1p())
 }
 
-fn sustained(scene: &VoyageScene, forecast: &TrackForecast, kind: Kind, measure: Measure) -> Vec<Hit> {
+fn sustained(context: &VoyageContext, forecast: &TrackForecast, kind: Kind, measure: Measure) -> Vec<Hit> {
     let (track, steps) = (&forecast.track, &forecast.track.steps);
-    let length = ((SUSTAINED / track.cadence.seconds()) as usize).max(1);
+    let length = ((SUSTAINED_S / track.cadence.seconds()) as usize).max(1);
     let mut log_scores = vec![f32::NEG_INFINITY; steps.len()];
     let mut known: Option<(&NeighbourStats, &Step, Option<f32>)> = None;
     for (i, step, ahead) in forecast.seen() {
         let log_score = match known {
             Some((neighbours, then, log_score))
-                if *neighbours == ahead.neighbours && step.time - then.time < SUSTAINED / 3.0 =>
+                if *neighbours == ahead.neighbours && step.time - then.time < REUSE_S =>
             {
                 log_score
             }
-            _ => known.insert((&ahead.neighbours, step, measure(scene, step, &ahead.neighbours))).2,
+            _ => known.insert((&ahead.neighbours, step, measure(context, step, &ahead.neighbours))).2,
         };
-        let pace = (step.sog / BRISK).min(1.0).ln();
+        let pace = (step.sog / ON_PASSAGE_KN).min(1.0).ln();
         log_scores[i] = log_score.map_or(f32::NEG_INFINITY, |log_score| log_score + pace);
     }
     let peaks = log_scores.windows(length + 1).enumerate().filter_map(|(first, window)| {
         let least = window.iter().copied().fold(f32::INFINITY, f32::min);
         let (middle, time) = (first + length / 2, steps[first + length / 2].time);
-        (least.is_finite() && track.turning(first..=first + length) < STEADY)
-            .then(|| (least + CALM * scene.calm.around(time), time, (middle, least)))
+        (least.is_finite() && track.turning(first..=first + length) < MAX_TURNING_DEG)
+            .then(|| (least + STEADINESS_EXPONENT * context.steadiness.around(time), time, (middle, least)))
     });
     events(peaks.collect(), MARGIN_S, |log_score, (middle, least)| {
-        let held = |i: &usize| log_scores[*i] >= least - SHOULDER;
+        let held = |i: &usize| log_scores[*i] >= least - PEAK_TOLERANCE;
         let first = (0..=middle).rev().take_while(held).last().unwrap_or(middle);
         let last = (middle..steps.len()).take_while(held).last().unwrap_or(middle);
         let (step, times) = (&steps[middle], [steps[first].time, steps[last].time]);
         // Alone in going this way, where others go the other, is the wrong way.
-        let is_against =
-            forecast.ahead[middle].as_ref().is_some_and(|ahead| odds_against(scene, step, &ahead.neighbours).is_some());
+        let is_against = forecast.ahead[middle]
+            .as_ref()
+            .is_some_and(|ahead| odds_against(context, step, &ahead.neighbours).is_some());
         let kind = if is_against { Kind::WrongWay } else { kind };
-        let (context, thin) = if kind == Kind::WrongWay { against_whom(scene, step) } else { how_far(scene, step) };
+        let (context, thin) =
+            if kind == Kind::WrongWay { describe_flow(context, step) } else { describe_nearest(context, step) };
         let lasted = words::duration(times[1] - times[0]);
         let reason = format!("Steered {} at {:.0} kn for {lasted}{context}", words::course(step.cog), step.sog);
         Hit { thin, ..Hit::new(kind, times, step.at, log_score, reason) }
     })
 }
 
-fn against_whom(scene: &VoyageScene, step: &Step) -> (String, bool) {
-    let [oncoming, same] = [reversed(step), *step].map(|step| feature_distances(scene, &step, HERE));
+fn describe_flow(context: &VoyageContext, step: &Step) -> (String, bool) {
+    let [oncoming, same] = [reversed(step), *step].map(|step| feature_distances(context, &step, SAME_WATER_RADIUS));
     // Both are counted over the same water.
-    let reach = oncoming.get(CROWD - 1).copied().unwrap_or(f32::INFINITY);
+    let reach = oncoming.get(MAX_COUNTED - 1).copied().unwrap_or(f32::INFINITY);
     let [oncoming, same] = [oncoming, same].map(|distances| distances.partition_point(|&apart| apart <= reach));
-    let many = if oncoming == CROWD { format!("{CROWD} or more vessels") } else { words::counted(oncoming, "vessel") };
+    let many = if oncoming == MAX_COUNTED {
+        format!("{MAX_COUNTED} or more vessels")
+    } else {
+        words::counted(oncoming, "vessel")
+    };
     let few = if same == 0 { "none".into() } else { same.to_string() };
-    (format!(" where {many} went the opposite way and {few} this way"), oncoming < 3)
+    (format!(" where {many} went the opposite way and {few} this way"), oncoming < FEW_ONCOMING)
 }
 
-fn how_far(scene: &VoyageScene, step: &Step) -> (String, bool) {
-    let precedents = scene.history.precedents_within(widest_search(scene), scene.vessel.mmsi, step, 1);
-    let context = precedents.first().map_or(String::new(), |like| match like.passage.at().distance(step.at) {
+fn describe_nearest(context: &VoyageContext, step: &Step) -> (String, bool) {
+    let nearest_vessels = context.history.neighbours_within(widest_search(context), context.vessel.mmsi, step, 1);
+    let context = nearest_vessels.first().map_or(String::new(), |like| match like.passage.at().distance(step.at) {
         // It is the course or the speed that is unlike, more than the place.
-        metres if (metres as f32) < 0.7 * like.feature_distance * scene.history.scale() => {
+        metres if (metres as f32) < MOSTLY_DISTANCE * like.feature_distance * context.history.scale() => {
             let course = words::course(like.passage.cog);
             format!(", where the most similar passage by another vessel was {course} at {:.0} kn", like.passage.sog)
         }
         metres => format!(", {} from the nearest like passage by another vessel", words::distance(metres)),
     });
-    (context, precedents.first().is_none_or(|like| like.feature_distance > REACH))
+    (context, nearest_vessels.first().is_none_or(|like| like.feature_distance > SEARCH_RADIUS))
 }

@@ -2,7 +2,7 @@
 
 use super::{Hit, Reads, Rules, Spec, saturating};
 use crate::ais::{HEARD_GAP, Report, is_heard};
-use crate::baseline::{IMPOSSIBLE_KNOTS, Logbook, PASSAGE_KNOTS, displacement, velocity};
+use crate::baseline::{IMPOSSIBLE_KN, Logbook, PASSAGE_KN, displacement, velocity};
 use crate::detect::Kind;
 use crate::geo::{NAUTICAL_MILE, turn};
 use crate::words;
@@ -19,21 +19,28 @@ pub const FROZEN: Spec = Spec {
 };
 
 /// Seconds that a leg must span, so that a receiver's jitter is small beside it.
-const SHORTEST_LEG: f64 = 60.0;
+const MIN_LEG_S: f64 = 60.0;
 /// Positions that cover less than this share of the reported run are creeping, and less than the second are frozen.
-const CREEPING: f64 = 0.35;
-const STANDING: f64 = 0.02;
+const CREEPING_SHARE: f64 = 0.35;
+const FROZEN_SHARE: f64 = 0.02;
 /// The fewest legs in a row, if they are frozen and if they creep. One may be a report that was sent on twice.
-const FEWEST_LEGS: [usize; 2] = [2, 3];
+const MIN_LEGS: [usize; 2] = [2, 3];
 /// Degrees between two reported courses beyond which the vessel may really have been turning on the spot.
-const STEADY: f64 = 30.0;
-const LEAST_RUN: f64 = 0.5 * NAUTICAL_MILE;
+const MAX_TURN_DEG: f64 = 30.0;
+/// Metres that the reported speed must have covered, well beyond any error of position.
+const MIN_RUN_M: f64 = 0.5 * NAUTICAL_MILE;
+/// Knots from which a vessel says that it is steaming. A drifting one stays under this.
+const STEAMING_KN: f32 = 0.8 * PASSAGE_KN;
+/// An event's size is its miles times its legs, which level off at these. The last is the size that scores 0.
+const MAX_MILES: f32 = 10.0;
+const MAX_LEGS: f32 = 10.0;
+const SCORE_UNIT: f32 = 5.0;
 
 fn hits(log: &Logbook) -> Vec<Hit> {
     let mut hits = Vec::new();
     for voyage in log.voyages {
         let mut reports = voyage.reports.clone();
-        reports.dedup_by(|next, kept| next.time - kept.time < SHORTEST_LEG);
+        reports.dedup_by(|next, kept| next.time - kept.time < MIN_LEG_S);
         let stuck: Vec<usize> = (0..reports.len() - 1)
             .filter(|&leg| is_stuck(&reports[leg], &reports[leg + 1]) && is_heard(&reports, leg))
             .collect();
@@ -49,27 +56,30 @@ fn reported_run(from: &Report, to: &Report) -> f64 {
 }
 
 fn is_stuck(from: &Report, to: &Report) -> bool {
-    let steams = |report: &Report| !report.sog_derived && (0.8 * PASSAGE_KNOTS..IMPOSSIBLE_KNOTS).contains(&report.sog);
+    let steams = |report: &Report| !report.sog_derived && (STEAMING_KN..IMPOSSIBLE_KN).contains(&report.sog);
     steams(from)
         && steams(to)
-        && turn(from.cog.into(), to.cog.into()).abs() < STEADY
-        && displacement(from, to).length() < CREEPING * reported_run(from, to)
+        && turn(from.cog.into(), to.cog.into()).abs() < MAX_TURN_DEG
+        && displacement(from, to).length() < CREEPING_SHARE * reported_run(from, to)
 }
 
 fn hit(reports: &[Report]) -> Option<Hit> {
     let (first, last, legs) = (&reports[0], &reports[reports.len() - 1], reports.len() - 1);
     let run: f64 = reports.array_windows().map(|[from, to]| reported_run(from, to)).sum();
     let moved = first.at.distance(last.at);
-    let is_frozen = moved < STANDING * run;
-    if run < LEAST_RUN || legs < FEWEST_LEGS[usize::from(!is_frozen)] {
+    let is_frozen = moved < FROZEN_SHARE * run;
+    if run < MIN_RUN_M || legs < MIN_LEGS[usize::from(!is_frozen)] {
         return None;
     }
-    let (lasted, deed) = (
+    let (lasted, action) = (
         words::duration(last.time - first.time),
         if is_frozen { "froze".into() } else { format!("crept {}", words::distance(moved)) },
     );
-    let reason =
-        format!("Positions {deed} for {lasted}, while the reported speed would have covered {}", words::distance(run));
-    let log_score = (saturating((run / NAUTICAL_MILE) as f32, 10.0) * saturating(legs as f32, 10.0) / 5.0).ln();
+    let reason = format!(
+        "Positions {action} for {lasted}, while the reported speed would have covered {}",
+        words::distance(run)
+    );
+    let log_score =
+        (saturating((run / NAUTICAL_MILE) as f32, MAX_MILES) * saturating(legs as f32, MAX_LEGS) / SCORE_UNIT).ln();
     Some(Hit::new(Kind::FalsePosition, [first.time, last.time], first.at, log_score, reason))
 }

@@ -3,7 +3,7 @@
 use super::leap::LEAP;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Hit, Reads, Rules, Spec, VesselScene};
+use super::{Hit, Reads, Rules, Spec, VesselContext};
 use crate::detect::Kind;
 use crate::geo::{LonLat, NAUTICAL_MILE};
 use crate::words;
@@ -11,8 +11,8 @@ use crate::words;
 pub const INTERFERENCE: Spec = Spec {
     reads: Reads::Vessel(hits),
     // Of the signals that find false positions, leaps look furthest.
-    look_back: LEAP.look_back + SLACK,
-    look_ahead: LEAP.look_ahead + SLACK,
+    look_back: LEAP.look_back + SLACK_S,
+    look_ahead: LEAP.look_ahead + SLACK_S,
     once_in_100_hours: -1.5,
     slope: 0.5,
     share: 1.0,
@@ -20,13 +20,13 @@ pub const INTERFERENCE: Spec = Spec {
 };
 
 /// Two vessels can have faults at once by chance.
-const FEWEST_VESSELS: usize = 3;
+const MIN_VESSELS: usize = 3;
 /// Metres from the worst affected vessel: about the radio horizon of a transmitter ashore.
-const RANGE: f64 = 50.0 * NAUTICAL_MILE;
-/// Seconds by which a vessel's trouble may miss the worst affected one's.
-const SLACK: f64 = 900.0;
+const RANGE_M: f64 = 50.0 * NAUTICAL_MILE;
+/// Seconds by which a vessel's false positions may miss those of the worst affected.
+const SLACK_S: f64 = 900.0;
 /// Vessels that a reason names. The finding lists them all.
-const NAMED: usize = 5;
+const NAMED_VESSELS: usize = 5;
 
 /// One vessel's false positions.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -64,13 +64,13 @@ impl Interference {
             let joins = |&other: &usize| {
                 let one = &all[other];
                 !taken[other]
-                    && one.start <= lead.end + SLACK
-                    && one.end >= lead.start - SLACK
-                    && one.at.distance(lead.at) <= RANGE
+                    && one.start <= lead.end + SLACK_S
+                    && one.end >= lead.start - SLACK_S
+                    && one.at.distance(lead.at) <= RANGE_M
             };
             let members: BTreeSet<usize> =
-                by_hour.range(hours(lead, SLACK)).flat_map(|(_, some)| some).copied().filter(joins).collect();
-            if members.iter().map(|&member| all[member].mmsi).collect::<BTreeSet<_>>().len() >= FEWEST_VESSELS {
+                by_hour.range(hours(lead, SLACK_S)).flat_map(|(_, some)| some).copied().filter(joins).collect();
+            if members.iter().map(|&member| all[member].mmsi).collect::<BTreeSet<_>>().len() >= MIN_VESSELS {
                 members.iter().for_each(|&member| taken[member] = true);
                 events.push(Self(members.into_iter().map(|member| all[member]).collect()));
             }
@@ -84,8 +84,12 @@ impl Interference {
         let [start, end] =
             self.0.iter().fold([lead.start, lead.end], |[start, end], one| [start.min(one.start), end.max(one.end)]);
         let spread = self.0.iter().map(|one| one.at.distance(lead.at)).fold(NAUTICAL_MILE, f64::max);
-        let named: Vec<String> = vessels.iter().take(NAMED).map(u64::to_string).collect();
-        let more = if vessels.len() > NAMED { format!(" and {} more", vessels.len() - NAMED) } else { String::new() };
+        let named: Vec<String> = vessels.iter().take(NAMED_VESSELS).map(u64::to_string).collect();
+        let more = if vessels.len() > NAMED_VESSELS {
+            format!(" and {} more", vessels.len() - NAMED_VESSELS)
+        } else {
+            String::new()
+        };
         let (count, within, lasted) = (vessels.len(), words::distance(spread), words::duration(end - start));
         let reason = format!(
             "{count} vessels within {within} gave false positions or speeds over {lasted}: {}{more}",
@@ -96,12 +100,12 @@ impl Interference {
     }
 }
 
-fn hits(scene: &VesselScene) -> Vec<Hit> {
+fn hits(context: &VesselContext) -> Vec<Hit> {
     // Of two ships that share the MMSI, the finding goes to the one that was heard then and there.
     let is_own = |lead: &FalsePosition| {
-        let heard = scene.log.voyages.iter().flat_map(|voyage| voyage.between(lead.start, lead.end));
-        lead.mmsi == scene.mmsi() && heard.into_iter().any(|report| report.at.distance(lead.at) < RANGE)
+        let heard = context.log.voyages.iter().flat_map(|voyage| voyage.between(lead.start, lead.end));
+        lead.mmsi == context.mmsi() && heard.into_iter().any(|report| report.at.distance(lead.at) < RANGE_M)
     };
-    let events = scene.surroundings.interference_of(scene.mmsi());
+    let events = context.surroundings.interference_of(context.mmsi());
     events.filter(|event| is_own(&event.0[0])).map(Interference::hit).collect()
 }

@@ -1,7 +1,9 @@
-//! Did the vessel steam and get nowhere: round and round, up and down, or back the way that it came?
+//! Did the vessel steam without making progress: round and round, up and down, or back the way that it came?
 
-use super::lasting::{BRISK, Place, bound_somewhere, episode_window, not_at_work, on_passage, stakes};
-use super::{Hit, Reads, Rules, Spec, VesselScene, saturating};
+use super::weights::{
+    ON_PASSAGE_KN, Place, episode_window, passage_weight, size_consequence, status_weight, type_weight,
+};
+use super::{Hit, Reads, Rules, Spec, VesselContext, saturating};
 use crate::baseline::{Episode, State};
 use crate::detect::Kind;
 use crate::geo::{KNOT, NAUTICAL_MILE, turn};
@@ -18,40 +20,46 @@ pub const LOITERING: Spec = Spec {
 };
 
 /// Hours lost at which more loitering is hardly more unusual, and at which it is hardly more pressing.
-const LONG_LOITER: f32 = 1.0;
-const LONG_TROUBLE: f32 = 6.0;
+const LONG_LOITER_H: f32 = 1.0;
+const MAX_CONSEQUENCE_H: f32 = 6.0;
 /// Degrees of net change from which the vessel has turned back, if it turned through little more than that in all.
-const TURNED_BACK: f64 = 100.0;
-/// Exponents of the vessel's calm, and of its distance offshore against the extent of its loitering.
-const CALM: f32 = 0.7;
-const SEA_ROOM: f32 = 1.5;
+const TURNED_BACK_DEG: f64 = 100.0;
+/// Exponents of the vessel's steadiness, and of its distance offshore against the extent of its loitering.
+const STEADINESS_EXPONENT: f32 = 0.7;
+const SEA_ROOM_EXPONENT: f32 = 1.5;
+/// The exponent of the cruising speed, below that of a ship on passage. Trawlers tow slowly.
+const SPEED_EXPONENT: f32 = 2.0;
 
-fn hits(scene: &VesselScene) -> Vec<Hit> {
-    scene.episodes.iter().filter(|episode| episode.state == State::Loitering).map(|loiter| hit(scene, loiter)).collect()
+fn hits(context: &VesselContext) -> Vec<Hit> {
+    context
+        .episodes
+        .iter()
+        .filter(|episode| episode.state == State::Loitering)
+        .map(|loiter| hit(context, loiter))
+        .collect()
 }
 
-fn hit(scene: &VesselScene, loiter: &Episode) -> Hit {
-    let (log, place) = (scene.log, Place::of(scene, loiter));
+fn hit(context: &VesselContext, loiter: &Episode) -> Hit {
+    let (log, place) = (context.log, Place::of(context, loiter));
     let entries = &log.entries[loiter.span.clone()];
     let (first, last) = (&entries[0], &entries[entries.len() - 1]);
     let times = [first.time, last.time];
     let extent = entries.iter().map(|entry| first.at.distance(entry.at)).fold(0.0, f64::max);
     let factors = [
-        saturating(loiter.hours_lost, LONG_LOITER).ln(),
-        on_passage(log, times) + CALM * scene.calm.without(times),
-        place.uncustomary(),
-        place.no_harbour() + place.remote(),
-        bound_somewhere(log.vessel) + not_at_work(log, &loiter.core),
+        saturating(loiter.hours_lost, LONG_LOITER_H).ln(),
+        passage_weight(log, times) + STEADINESS_EXPONENT * context.steadiness.without(times),
+        place.waiting_weight(),
+        place.inshore_weight() + place.offshore_weight(),
+        type_weight(log.vessel) + status_weight(log, &loiter.core),
         // A ship that doubles back over more miles than it lies offshore may be rounding a headland.
-        SEA_ROOM * ((place.offshore + NAUTICAL_MILE) / extent.max(1.0)).min(1.0).ln() as f32,
-        // Trawlers tow slowly.
-        2.0 * (log.legs[*loiter.span.start()].cruise / BRISK).min(1.0).ln(),
+        SEA_ROOM_EXPONENT * ((place.offshore + NAUTICAL_MILE) / extent.max(1.0)).min(1.0).ln() as f32,
+        SPEED_EXPONENT * (log.legs[*loiter.span.start()].cruise / ON_PASSAGE_KN).min(1.0).ln(),
     ];
     let turning: f64 = entries.array_windows().map(|[a, b]| turn(a.cog.into(), b.cog.into()).abs()).sum();
     let net = turn(first.cog.into(), last.cog.into()).abs();
     let run: f64 =
         entries.array_windows().map(|[a, b]| f64::from(a.sog + b.sog) / 2.0 * KNOT * (b.time - a.time)).sum();
-    let (kind, deed) = if net >= TURNED_BACK && turning < net + TURNED_BACK {
+    let (kind, action) = if net >= TURNED_BACK_DEG && turning < net + TURNED_BACK_DEG {
         (Kind::Diversion, format!("Turned back from {} to {}", words::course(first.cog), words::course(last.cog)))
     } else {
         let made_good = first.at.distance(last.at);
@@ -61,8 +69,8 @@ fn hit(scene: &VesselScene, loiter: &Episode) -> Hit {
             format!("Steamed {run} in {} and made good {made_good}", words::duration(last.time - first.time)),
         )
     };
-    let reason = format!("{deed}{}", place.words());
-    let consequence = stakes(log.vessel) * (1.0 + saturating(loiter.hours_lost, LONG_TROUBLE));
+    let reason = format!("{action}{}", place.words());
+    let consequence = size_consequence(log.vessel) * (1.0 + saturating(loiter.hours_lost, MAX_CONSEQUENCE_H));
     Hit {
         consequence,
         thin: place.is_unknown(),

@@ -1,4 +1,4 @@
-//! The questions asked of every vessel, and their answers before calibration.
+//! The signals: each looks for one kind of anomaly, and gives hits with scores on a scale of its own.
 //!
 //! A new signal is a module with a [`Spec`], and its line in the list below.
 //!
@@ -7,31 +7,31 @@
 //! false alarms and misses in the traffic that `docs/detection.md` lists.
 
 mod ashore;
-mod calm;
 mod circling;
+mod context;
 mod contradiction;
 mod diversion;
 mod erratic_speed;
 mod flow;
 mod frozen;
 mod interference;
-mod lasting;
 mod leap;
 mod loitering;
-mod lying;
 mod manoeuvre;
-mod scene;
 mod silence;
 mod slowing;
+mod steadiness;
 mod stop;
+mod stop_motion;
 mod track_end;
+mod weights;
 
 use serde::{Deserialize, Serialize};
 use strum::IntoEnumIterator;
 
-pub use self::calm::Calm;
+pub use self::context::{Expectations, VesselContext, VoyageContext};
 pub use self::interference::{FalsePosition, Interference};
-pub use self::scene::{Expectations, VesselScene, VoyageScene};
+pub use self::steadiness::Steadiness;
 use crate::baseline::Logbook;
 use crate::detect::Kind;
 use crate::geo::LonLat;
@@ -108,7 +108,7 @@ pub struct Rules {
     /// Whether a receiver's outage explains it.
     pub is_excused_by_outage: bool,
     /// A log weight to add to each hit, from what [`Spec::reads`] is not given.
-    pub reweigh: fn(&VesselScene, &Hit) -> f32,
+    pub reweigh: fn(&VesselContext, &Hit) -> f32,
     /// Of the hits in one event, the highest gives the finding its kind and reason. A cause is above its effects: a
     /// symptom such as a swerve is 2, a stop 5, false positions 6 or 7, and the interference behind them 8.
     pub precedence: fn(Kind) -> u8,
@@ -129,9 +129,9 @@ impl Rules {
 /// What a signal is given.
 pub enum Reads {
     /// One voyage, with the forecast from each of its steps.
-    Forecasts(fn(&VoyageScene) -> Vec<Hit>),
+    Forecasts(fn(&VoyageContext) -> Vec<Hit>),
     /// All of a vessel's voyages, with what is ordinary in these waters.
-    Vessel(fn(&VesselScene) -> Vec<Hit>),
+    Vessel(fn(&VesselContext) -> Vec<Hit>),
     /// The vessel's reports alone, for false positions. Many vessels' hits together are interference.
     Reports(fn(&Logbook) -> Vec<Hit>),
 }

@@ -1,10 +1,14 @@
 //! The network's forecasts along one track, in metres, degrees and knots.
 
 use crate::ais::{Cadence, Step};
-use crate::baseline::{NeighbourStats, OUTPUTS, Output, POSITION_STEPS, Track};
+use crate::baseline::{MAX_SCALED, NeighbourStats, OUTPUTS, Output, POSITION_STEPS, Track};
 use crate::geo::wrap_360;
 use crate::model::net::Nig;
 use crate::model::{Ellipse, Forecast, Outlook, Point};
+
+/// The epistemic uncertainties of course, and of speed as a share of it, that each add 1 to the epistemic score.
+const COURSE_UNIT_DEG: f32 = 5.0;
+const SPEED_UNIT_SHARE: f32 = 0.05;
 
 pub struct TrackForecast {
     pub track: Track,
@@ -25,6 +29,7 @@ pub struct StepForecast {
 }
 
 /// Half the width of a belief's central 90%, by a series for Student's t that is within 3% from 2 degrees of freedom.
+/// It is the Cornish-Fisher expansion about the normal quantile, 1.645.
 pub(super) fn spread(belief: &Nig) -> f32 {
     let freedom = 2.0 * belief.alpha;
     belief.scale() * (1.645 + 1.524 / freedom + 1.42 / freedom.powi(2) + 0.98 / freedom.powi(3))
@@ -32,7 +37,8 @@ pub(super) fn spread(belief: &Nig) -> f32 {
 
 impl StepForecast {
     pub(super) fn measure_epistemic_score(&self, from: &Step) -> f32 {
-        self.epistemic(Output::Course(2)) / 5.0 + self.epistemic(Output::Speed(2)) / (0.05 * from.sog.max(1.0))
+        self.epistemic(Output::Course(2)) / COURSE_UNIT_DEG
+            + self.epistemic(Output::Speed(2)) / (SPEED_UNIT_SHARE * from.sog.max(1.0))
     }
 
     pub fn expected(&self, output: Output) -> f32 {
@@ -62,7 +68,10 @@ impl StepForecast {
 
     fn deviation(&self, output: Output, variance: fn(&Nig) -> f32) -> f32 {
         let belief = &self.beliefs[output.index()];
-        self.per_step(output) * variance(belief).sqrt() * output.unit() * belief.gamma.clamp(-12.0, 12.0).cosh()
+        self.per_step(output)
+            * variance(belief).sqrt()
+            * output.unit()
+            * belief.gamma.clamp(-MAX_SCALED, MAX_SCALED).cosh()
     }
 
     fn next_step(&self, from: &Step) -> Forecast {
@@ -103,7 +112,7 @@ impl TrackForecast {
     /// Each step that was forecast from, with its index.
     pub fn seen(&self) -> impl Iterator<Item = (usize, &Step, &StepForecast)> {
         let pairs = self.track.steps.iter().zip(&self.ahead).enumerate();
-        pairs.filter_map(|(i, (step, outlook))| Some((i, step, outlook.as_ref()?)))
+        pairs.filter_map(|(i, (step, prediction))| Some((i, step, prediction.as_ref()?)))
     }
 
     pub fn points(&self) -> Vec<Point> {
@@ -113,9 +122,9 @@ impl TrackForecast {
     }
 
     pub fn outlooks(&self) -> impl Iterator<Item = Outlook> {
-        self.seen().map(|(_, from, outlook)| Outlook {
+        self.seen().map(|(_, from, prediction)| Outlook {
             from: *from,
-            ahead: (0..POSITION_STEPS.len()).map(|horizon| outlook.ellipse(from, horizon)).collect(),
+            ahead: (0..POSITION_STEPS.len()).map(|horizon| prediction.ellipse(from, horizon)).collect(),
         })
     }
 }

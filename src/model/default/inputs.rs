@@ -1,4 +1,6 @@
-//! What the network is told at one step. Nothing here looks at a later step.
+//! The network's inputs at one step. Nothing here looks at a later step.
+//!
+//! The factors only bring each input to about ±1. Changing one makes every saved network wrong.
 
 use crate::ais::ShipClass;
 use crate::baseline::{NEIGHBOUR_FEATURES, NeighbourStats, Output, Track, asinh};
@@ -6,11 +8,25 @@ use crate::geo::turn;
 use crate::lanes::{Associator, LaneFix};
 use crate::model::net::Window;
 
+/// Steps of history that the encoder reads.
 pub const STEPS: usize = 8;
 /// The most steps before a forecast that it depends on, through its context.
 pub const MEMORY_STEPS: usize = 120;
+/// Numbers at each of those steps.
 pub const INPUTS: usize = 8;
+/// Numbers about the whole window: the vessel's own past, and its neighbours.
 pub const CONTEXT: usize = 27 + NEIGHBOUR_FEATURES;
+/// The sizes up to which an input is linear. Beyond them it is logarithmic.
+const LANE_OFFSET_UNIT_M: f32 = 500.0;
+const LANE_ANGLE_UNIT_DEG: f32 = 4.0;
+const STRAY_UNIT_M: f32 = 20.0;
+const SPEED_RANGE_UNIT_KN: f32 = 0.5;
+const TURNING_UNIT_DEG: f32 = 10.0;
+/// The speed that is given as 0, and the greatest that is told apart.
+const USUAL_SPEED_KN: f32 = 10.0;
+const MAX_SPEED_KN: f32 = 40.0;
+/// A lane's end is near within ten minutes' run, which is about this many metres for each knot.
+const LANE_END_M_PER_KN: f32 = 300.0;
 
 /// A track with each step's inputs worked out once, since windows overlap.
 pub struct Inputs<'a> {
@@ -41,10 +57,10 @@ impl<'a> Inputs<'a> {
                 Output::Across(0).scale(across),
                 Output::Speed(0).scale(sped),
                 Output::Course(0).scale(turned),
-                step.sog.min(40.0) / 10.0 - 1.0,
+                step.sog.min(MAX_SPEED_KN) / USUAL_SPEED_KN - 1.0,
                 f32::from(i > 0),
-                lanes[i].map_or(0.0, |lane| 0.5 * asinh(lane.offset / 500.0)),
-                lanes[i].map_or(0.0, |lane| 0.5 * asinh(lane.angle / 4.0)),
+                lanes[i].map_or(0.0, |lane| 0.5 * asinh(lane.offset / LANE_OFFSET_UNIT_M)),
+                lanes[i].map_or(0.0, |lane| 0.5 * asinh(lane.angle / LANE_ANGLE_UNIT_DEG)),
             ]);
         }
         Self { track, class, lanes, rows, strayed }
@@ -71,14 +87,15 @@ impl<'a> Inputs<'a> {
             last(minutes).map(value).sum::<f32>() / (minutes.min(at) + 1) as f32
         };
         // Where the last few positions say the vessel should be: one late report does not move this.
-        let strayed =
-            |minutes, axis: usize| asinh(mean(minutes, &|i| self.strayed[i][axis] - self.strayed[at][axis]) / 20.0);
+        let strayed = |minutes, axis: usize| {
+            asinh(mean(minutes, &|i| self.strayed[i][axis] - self.strayed[at][axis]) / STRAY_UNIT_M)
+        };
         let noise = |column: usize| mean(30, &|i| self.rows[i][column].abs());
         let speed_range = |minutes| {
             let [low, high] = track.speeds(last(minutes));
-            0.5 * asinh((high - low) / 0.5)
+            0.5 * asinh((high - low) / SPEED_RANGE_UNIT_KN)
         };
-        let turning = |minutes| 0.5 * asinh(track.turning(last(minutes)) / 10.0);
+        let turning = |minutes| 0.5 * asinh(track.turning(last(minutes)) / TURNING_UNIT_DEG);
         let ([sog_5, cog_5], [sog_20, cog_20]) = (track.mean_change(at, last(5)), track.mean_change(at, last(20)));
         let class = |classes: &[ShipClass]| f32::from(classes.contains(&self.class));
         [
@@ -105,7 +122,9 @@ impl<'a> Inputs<'a> {
             speed_range(30),
             speed_range(MEMORY_STEPS),
             f32::from(self.lanes[at].is_some()),
-            self.lanes[at].map_or(0.0, |lane| (-lane.to_end.max(0.0) / (300.0 * track.steps[at].sog + 300.0)).exp()),
+            self.lanes[at].map_or(0.0, |lane| {
+                (-lane.to_end.max(0.0) / (LANE_END_M_PER_KN * track.steps[at].sog + LANE_END_M_PER_KN)).exp()
+            }),
             class(&[ShipClass::Cargo, ShipClass::Tanker]),
             class(&[ShipClass::Passenger]),
             class(&[ShipClass::Fishing, ShipClass::Service, ShipClass::Pleasure]),

@@ -1,4 +1,4 @@
-//! The default forecaster: an evidential LSTM asked for residuals over dead reckoning, and told what others did here.
+//! The default forecaster: an evidential network that predicts the residuals of dead reckoning.
 
 mod forecast;
 mod inputs;
@@ -25,6 +25,15 @@ use crate::error::{Error, Result};
 use crate::jobs::Progress;
 use crate::lanes::{Associator, LaneGraph};
 use crate::parts::{Parts, load_json, save_json};
+
+/// A step reuses an earlier one's neighbours within these differences of course, speed, and place in the index's units.
+const ALIKE_DEG: f64 = 5.0;
+const ALIKE_KN: f32 = 1.0;
+const ALIKE_SCALES: f32 = 0.5;
+/// Below this speed a vessel is at rest, and its course means nothing.
+const AT_REST_KN: f32 = 0.5;
+/// Numbers learned for each lane.
+const LANE_EMBEDDING: usize = 4;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -66,7 +75,7 @@ impl ForecasterSettings {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Saved {
+struct SavedForecaster {
     lanes: LaneGraph,
     settings: ForecasterSettings,
     conformal_scales: BTreeMap<Cadence, [f32; OUTPUTS]>,
@@ -169,11 +178,11 @@ impl Forecaster {
         cadence: Cadence,
         wanted: impl Fn(&Step) -> bool,
     ) -> Vec<TrackForecast> {
-        Track::all_of(voyage, cadence).map(|track| self.read_track(vessel, track, &wanted)).collect()
+        Track::all_of(voyage, cadence).map(|track| self.forecast_track(vessel, track, &wanted)).collect()
     }
 
     /// Forecasts wherever the vessel was heard under way, each at the rate at which it was heard there.
-    pub fn read_under_way(&self, vessel: &Vessel, voyage: &Voyage) -> Vec<TrackForecast> {
+    pub fn forecast_under_way(&self, vessel: &Vessel, voyage: &Voyage) -> Vec<TrackForecast> {
         let mut forecasts =
             self.read(vessel, voyage, Cadence::Minute, |step| step.sog >= UNDER_WAY && step.observed(Cadence::Minute));
         if let Some(sparse) = Cadence::of_sparse_part(&voyage.reports) {
@@ -186,28 +195,29 @@ impl Forecaster {
         forecasts
     }
 
-    fn read_track(&self, vessel: &Vessel, track: Track, wanted: impl Fn(&Step) -> bool) -> TrackForecast {
+    fn forecast_track(&self, vessel: &Vessel, track: Track, wanted: impl Fn(&Step) -> bool) -> TrackForecast {
         let inputs = Inputs::new(&track, vessel.class(), self.settings.use_lanes.then_some(&self.associator));
-        let mut anchors: Vec<(usize, NeighbourStats)> = Vec::new();
-        let mut asked: Option<(&Step, NeighbourStats)> = None;
+        let mut origins: Vec<(usize, NeighbourStats)> = Vec::new();
+        let mut searched: Option<(&Step, NeighbourStats)> = None;
         for (i, step) in track.steps.iter().enumerate().filter(|(_, step)| wanted(step)) {
             // The search costs more than the forecast, and its answer holds while the vessel has hardly moved or changed.
-            let known = asked.filter(|(then, _)| self.alike(then, step));
-            let search = || (step, NeighbourStats::of(step, &self.history.precedents(vessel.mmsi, step, NEIGHBOURS)));
-            let neighbours = asked.insert(known.unwrap_or_else(search)).1;
-            anchors.push((i, neighbours));
+            let known = searched.filter(|(then, _)| self.alike(then, step));
+            let search = || (step, NeighbourStats::of(step, &self.history.neighbours(vessel.mmsi, step, NEIGHBOURS)));
+            let neighbours = searched.insert(known.unwrap_or_else(search)).1;
+            origins.push((i, neighbours));
         }
-        let anchors = Anchors { inputs: &inputs, anchors };
+        let origins = Origins { inputs: &inputs, origins };
         let (predictor, settings) = (self.predictor(track.cadence), &self.settings);
-        let beliefs = predictor.predict(&shape(settings, &self.lanes), &anchors);
+        let beliefs = predictor.predict(&shape(settings, &self.lanes), &origins);
         let mut ahead: Vec<Option<StepForecast>> = track.steps.iter().map(|_| None).collect();
-        for (&(i, neighbours), &beliefs) in anchors.anchors.iter().zip(beliefs.as_chunks::<OUTPUTS>().0) {
+        for (&(i, neighbours), &beliefs) in origins.origins.iter().zip(beliefs.as_chunks::<OUTPUTS>().0) {
             let spreads =
                 std::array::from_fn(|output| settings.spread(&beliefs[output]) * predictor.conformal_scale[output]);
-            let outlook = StepForecast { neighbours, epistemic_score: 0.0, cadence: track.cadence, beliefs, spreads };
+            let prediction =
+                StepForecast { neighbours, epistemic_score: 0.0, cadence: track.cadence, beliefs, spreads };
             let epistemic_score =
-                if settings.use_epistemic { outlook.measure_epistemic_score(&track.steps[i]) } else { 0.0 };
-            ahead[i] = Some(StepForecast { epistemic_score, ..outlook });
+                if settings.use_epistemic { prediction.measure_epistemic_score(&track.steps[i]) } else { 0.0 };
+            ahead[i] = Some(StepForecast { epistemic_score, ..prediction });
         }
         let lanes = (0..track.steps.len()).map(|i| inputs.lane(i)).collect();
         TrackForecast { track, lanes, ahead }
@@ -215,8 +225,10 @@ impl Forecaster {
 
     fn alike(&self, then: &Step, now: &Step) -> bool {
         let [east, north] = then.at.offset_to(now.at);
-        let same_way = now.sog < 0.5 || crate::geo::turn(then.cog.into(), now.cog.into()).abs() < 5.0;
-        same_way && (now.sog - then.sog).abs() < 1.0 && (east.hypot(north) as f32) < 0.5 * self.history.scale()
+        let same_way = now.sog < AT_REST_KN || crate::geo::turn(then.cog.into(), now.cog.into()).abs() < ALIKE_DEG;
+        same_way
+            && (now.sog - then.sog).abs() < ALIKE_KN
+            && (east.hypot(north) as f32) < ALIKE_SCALES * self.history.scale()
     }
 
     pub fn save(&self, parts: &mut Parts) -> Result<()> {
@@ -231,13 +243,13 @@ impl Forecaster {
         let conformal_scales = self.predictors.iter().map(|(&cadence, it)| (cadence, it.conformal_scale)).collect();
         save_json(
             "forecaster",
-            &Saved { lanes: self.lanes.clone(), settings: self.settings.clone(), conformal_scales, networks },
+            &SavedForecaster { lanes: self.lanes.clone(), settings: self.settings.clone(), conformal_scales, networks },
             parts,
         )
     }
 
     pub fn load(parts: &Parts) -> Result<Self> {
-        let Saved { lanes, settings, conformal_scales, networks } = load_json("forecaster", parts)?;
+        let SavedForecaster { lanes, settings, conformal_scales, networks } = load_json("forecaster", parts)?;
         let shape = shape(&settings, &lanes);
         shape.check()?;
         let predictor = |(cadence, conformal_scale)| {
@@ -262,18 +274,18 @@ fn part_name(cadence: Cadence) -> String {
     if cadence == Cadence::Minute { "forecaster".into() } else { format!("forecaster-{}-min", cadence.minutes()) }
 }
 
-struct Anchors<'a> {
+struct Origins<'a> {
     inputs: &'a Inputs<'a>,
-    anchors: Vec<(usize, NeighbourStats)>,
+    origins: Vec<(usize, NeighbourStats)>,
 }
 
-impl Windows for Anchors<'_> {
+impl Windows for Origins<'_> {
     fn len(&self) -> usize {
-        self.anchors.len()
+        self.origins.len()
     }
 
     fn fill(&self, index: usize, window: &mut Window) {
-        let (at, neighbours) = &self.anchors[index];
+        let (at, neighbours) = &self.origins[index];
         self.inputs.fill(*at, neighbours, window);
     }
 }
@@ -284,7 +296,7 @@ pub fn shape(settings: &ForecasterSettings, lanes: &LaneGraph) -> Shape {
         steps: STEPS,
         inputs: INPUTS,
         categories: lanes.edges.len() + 1,
-        embedding: 4,
+        embedding: LANE_EMBEDDING,
         context: CONTEXT,
         hidden: settings.hidden,
         horizon: 1,

@@ -13,10 +13,15 @@ use crate::stats::quantile;
 const TRAINING_WINDOWS: [usize; 2] = [300_000, 80_000];
 const VALIDATION_WINDOWS: usize = 30_000;
 /// With fewer windows than these a network does worse than dead reckoning, and a 90% interval cannot be measured.
-const FEWEST_TRAINING_WINDOWS: usize = 1000;
-const FEWEST_VALIDATION_WINDOWS: usize = 200;
+const MIN_TRAINING_WINDOWS: usize = 1000;
+const MIN_VALIDATION_WINDOWS: usize = 200;
 /// A small history is not gone through more often than this.
-const MOST_PASSES: usize = 8;
+const MAX_PASSES: usize = 8;
+/// Adam's first learning rate, and the epochs without a gain after which training stops.
+const LEARNING_RATE: f64 = 0.006;
+const PATIENCE_EPOCHS: usize = 6;
+/// A warm start needs one in so many of the epochs.
+const WARM_START_SPEEDUP: usize = 4;
 
 pub struct Predictor {
     pub network: Option<Network>,
@@ -40,17 +45,21 @@ impl Predictor {
         let most = TRAINING_WINDOWS[usize::from(sampler.cadence != Cadence::Minute)];
         let training = if settings.use_network { sampler.draw(training, most, true, progress)? } else { Vec::new() };
         let validation = sampler.draw(held_out, VALIDATION_WINDOWS.min(most / 4), false, progress)?;
-        if validation.len() < FEWEST_VALIDATION_WINDOWS {
+        if validation.len() < MIN_VALIDATION_WINDOWS {
             return Ok(Self::UNCALIBRATED);
         }
         let schedule = TrainSettings {
-            learning_rate: 0.006,
-            max_epochs: if warm.is_some() { settings.max_epochs.div_ceil(4) } else { settings.max_epochs },
+            learning_rate: LEARNING_RATE,
+            max_epochs: if warm.is_some() {
+                settings.max_epochs.div_ceil(WARM_START_SPEEDUP)
+            } else {
+                settings.max_epochs
+            },
             windows_per_epoch: settings
                 .windows_per_epoch
-                .min(training.len() * MOST_PASSES / settings.max_epochs.max(1))
+                .min(training.len() * MAX_PASSES / settings.max_epochs.max(1))
                 .max(1),
-            patience: 6,
+            patience: PATIENCE_EPOCHS,
             seed: sampler.seed,
             ..TrainSettings::default()
         };
@@ -60,7 +69,7 @@ impl Predictor {
         };
         let train =
             || net::train(&name, (sampler.shape, backend), &schedule, &training, &validation, warm.as_ref(), progress);
-        let network = (training.len() >= FEWEST_TRAINING_WINDOWS).then(train).transpose()?;
+        let network = (training.len() >= MIN_TRAINING_WINDOWS).then(train).transpose()?;
         Ok(Self { network, ..Self::UNCALIBRATED }.calibrated(&sampler.shape, &validation, settings))
     }
 

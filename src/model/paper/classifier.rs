@@ -9,8 +9,8 @@ use burn::tensor::{Device, Tensor, TensorData};
 use rand::{RngExt, SeedableRng, rngs::StdRng, seq::SliceRandom};
 use rayon::prelude::*;
 
-use super::preparation::is_merchant;
-use super::{Preparation, Question, Sample};
+use super::preparation::is_passenger_cargo_or_tanker;
+use super::{Preparation, Sample, Task};
 use crate::ais::{Traffic, Voyage};
 use crate::error::Result;
 use crate::jobs::Progress;
@@ -21,13 +21,17 @@ use crate::model::{Role, Split, weights};
 use crate::parts::Parts;
 
 /// A balanced set has at most this many samples of each class.
-const MOST_OF_A_CLASS: usize = 50_000;
+const MAX_PER_CLASS: usize = 50_000;
 /// Training adds this many stretched samples.
-const STRETCHED: usize = 60_000;
+const AUGMENTED_SAMPLES: usize = 60_000;
 /// The KL term grows to its weight over this many epochs.
 const ANNEALING_EPOCHS: f32 = 10.0;
 /// Samples classified together: few enough for their hidden layers to stay in the cache.
 const BATCH_SAMPLES: usize = 512;
+/// So many of the commoner class stay even where the other is absent, to be stretched.
+const MIN_COMMON_SAMPLES: usize = 500;
+/// The most stretched samples for each real one.
+const MAX_COPIES: usize = 20;
 
 /// What a classifier says of one sample.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -120,14 +124,13 @@ struct Labelled {
 impl Labelled {
     /// Draws from these voyages' samples: `counts` turns the numbers of normal and anomalous ones into those to keep.
     fn draw(
-        question: Question,
+        task: Task,
         preparation: &Preparation,
         voyages: &[&Voyage],
         counts: fn([usize; 2]) -> [usize; 2],
         rng: &mut StdRng,
     ) -> Self {
-        let labels_of =
-            |voyage| question.samples(voyage, preparation).0.iter().map(|s| question.is_anomalous(s)).collect();
+        let labels_of = |voyage| task.samples(voyage, preparation).0.iter().map(|s| task.is_anomalous(s)).collect();
         let labels: Vec<Vec<bool>> = voyages.par_iter().copied().map(labels_of).collect();
         let mut classes = [vec![], vec![]];
         for (voyage, labels) in (0_u32..).zip(&labels) {
@@ -136,12 +139,12 @@ impl Labelled {
         let counts = counts(classes.each_ref().map(Vec::len));
         let mut chosen = Vec::new();
         for (class, count) in classes.iter_mut().zip(counts) {
-            chosen.extend_from_slice(class.partial_shuffle(rng, count.min(MOST_OF_A_CLASS)).0);
+            chosen.extend_from_slice(class.partial_shuffle(rng, count.min(MAX_PER_CLASS)).0);
         }
         chosen.sort_unstable();
-        let width = question.layers()[0];
+        let width = task.layers()[0];
         let rows_of = |picks: &[(u32, u32)]| -> Vec<f32> {
-            let inputs = question.samples(voyages[picks[0].0 as usize], preparation).1;
+            let inputs = task.samples(voyages[picks[0].0 as usize], preparation).1;
             picks.iter().flat_map(|pick| &inputs[pick.1 as usize * width..][..width]).copied().collect()
         };
         Self {
@@ -151,12 +154,12 @@ impl Labelled {
     }
 
     /// Real samples seldom lie near the limit, where the verdict is hard, and some waters have no anomalous ones.
-    fn add_stretched(&mut self, question: Question, count: usize, rng: &mut StdRng) {
-        let (width, real) = (question.layers()[0], self.labels.len());
+    fn augment(&mut self, task: Task, count: usize, rng: &mut StdRng) {
+        let (width, real) = (task.layers()[0], self.labels.len());
         for _ in 0..count {
             let (source, end) = (rng.random_range(0..real), self.inputs.len());
             self.inputs.extend_from_within(source * width..(source + 1) * width);
-            self.labels.push(question.stretch(&mut self.inputs[end..], rng));
+            self.labels.push(task.stretch(&mut self.inputs[end..], rng));
         }
     }
 
@@ -204,7 +207,7 @@ impl Learner for TrainingState {
 /// Cheap to clone.
 #[derive(Debug, Clone)]
 pub struct Classifier {
-    question: Question,
+    task: Task,
     preparation: Preparation,
     network: Perceptron,
 }
@@ -224,28 +227,28 @@ impl Classifier {
 
     /// Learns from vessels of all types.
     pub fn train(
-        question: Question,
+        task: Task,
         traffic: &Traffic,
         split: &Split,
         preparation: Preparation,
         settings: &TrainSettings,
         progress: &Progress,
     ) -> Result<Self> {
-        question.check().and_then(|()| settings.check())?;
-        progress.stage(format!("Sampling for the {}", question.name()), 0);
+        task.check().and_then(|()| settings.check())?;
+        progress.stage(format!("Sampling for the {}", task.name()), 0);
         let mut rng = StdRng::seed_from_u64(settings.seed);
         let [training, validation] = [Role::Training, Role::Validation].map(|role| {
             let has_role = |voyage: &&Voyage| split.role(traffic.vessel_of(voyage).mmsi) == role;
             let voyages: Vec<_> = traffic.voyages.iter().filter(has_role).collect();
-            // A few of the commoner class stay even where the other is absent, to be stretched.
-            let balance = |counts: [usize; 2]| counts.map(|count| count.min(counts[0].min(counts[1]).max(500)));
-            let mut set = Labelled::draw(question, &preparation, &voyages, balance, &mut rng);
-            let most = if role == Role::Training { STRETCHED } else { set.labels.len() };
-            set.add_stretched(question, most.min(20 * set.labels.len()), &mut rng);
+            let balance =
+                |counts: [usize; 2]| counts.map(|count| count.min(counts[0].min(counts[1]).max(MIN_COMMON_SAMPLES)));
+            let mut set = Labelled::draw(task, &preparation, &voyages, balance, &mut rng);
+            let most = if role == Role::Training { AUGMENTED_SAMPLES } else { set.labels.len() };
+            set.augment(task, most.min(MAX_COPIES * set.labels.len()), &mut rng);
             set
         });
         let sizes = [training.labels.len(), validation.labels.len()];
-        let network = Perceptron::random(question.layers(), &mut rng, &Device::flex().autodiff());
+        let network = Perceptron::random(task.layers(), &mut rng, &Device::flex().autodiff());
         let mut state = TrainingState {
             network,
             adam: AdamConfig::new().with_epsilon(1e-8).init(),
@@ -253,20 +256,16 @@ impl Classifier {
             training,
             validation,
         };
-        Ok(Self {
-            question,
-            preparation,
-            network: epochs::run(question.name(), &mut state, sizes, settings, progress)?,
-        })
+        Ok(Self { task, preparation, network: epochs::run(task.name(), &mut state, sizes, settings, progress)? })
     }
 
-    pub fn question(&self) -> Question {
-        self.question
+    pub fn task(&self) -> Task {
+        self.task
     }
 
     /// A voyage's samples in order of time, each with its verdict.
     pub fn classify(&self, voyage: &Voyage) -> Vec<(Sample, Verdict)> {
-        let (samples, inputs) = self.question.samples(voyage, &self.preparation);
+        let (samples, inputs) = self.task.samples(voyage, &self.preparation);
         samples.into_iter().zip(self.verdicts(&inputs)).collect()
     }
 
@@ -274,17 +273,17 @@ impl Classifier {
     ///
     /// As in the paper, turns are tested on passenger, cargo and tanker ships alone, where there are any.
     pub fn examine(&self, traffic: &Traffic, voyages: &[&Voyage], seed: u64) -> Vec<(bool, Verdict)> {
-        let merchant: Vec<&Voyage> = voyages.iter().copied().filter(|it| is_merchant(traffic.vessel_of(it))).collect();
-        let voyages =
-            if matches!(self.question, Question::Turn(_)) && !merchant.is_empty() { &merchant } else { voyages };
+        let merchant: Vec<&Voyage> =
+            voyages.iter().copied().filter(|it| is_passenger_cargo_or_tanker(traffic.vessel_of(it))).collect();
+        let voyages = if matches!(self.task, Task::Turn(_)) && !merchant.is_empty() { &merchant } else { voyages };
         let (balance, mut rng) =
             (|[normal, anomalous]: [usize; 2]| [normal.min(anomalous); 2], StdRng::seed_from_u64(seed));
-        let set = Labelled::draw(self.question, &self.preparation, voyages, balance, &mut rng);
+        let set = Labelled::draw(self.task, &self.preparation, voyages, balance, &mut rng);
         set.labels.into_iter().zip(self.verdicts(&set.inputs)).collect()
     }
 
     fn verdicts(&self, inputs: &[f32]) -> Vec<Verdict> {
-        let (width, mut verdicts) = (self.question.layers()[0], Vec::new());
+        let (width, mut verdicts) = (self.task.layers()[0], Vec::new());
         for inputs in inputs.chunks(BATCH_SAMPLES * width) {
             let alphas = floats(self.network.alphas(matrix(inputs.to_vec(), width, &Device::flex())).into_data());
             verdicts.extend(alphas.as_chunks().0.iter().map(|[normal, anomalous]| {
@@ -297,28 +296,24 @@ impl Classifier {
 
     /// Writes the part `{name}.safetensors`.
     pub fn save(&self, name: &str, parts: &mut Parts) -> Result<()> {
-        let layers = self.network.values().zip(self.question.layers().windows(2)).enumerate();
+        let layers = self.network.values().zip(self.task.layers().windows(2)).enumerate();
         let matrices = layers.flat_map(|(i, ((weights, biases), size))| {
             [(format!("weight.{i}"), [size[0], size[1]], weights), (format!("bias.{i}"), [1, size[1]], biases)]
                 .map(|(name, size, values)| NamedMatrix { name, size, values })
         });
-        weights::save(name, &(self.question, self.preparation), matrices, parts)
+        weights::save(name, &(self.task, self.preparation), matrices, parts)
     }
 
     pub fn load(name: &str, parts: &Parts) -> Result<Self> {
-        let (saved, (question, preparation)) = SavedWeights::open::<(Question, Preparation)>(name, parts)?;
-        question.check().map_err(|cause| weights::damaged(name, cause))?;
-        let layers = question.layers().windows(2).enumerate().map(|(i, size)| {
+        let (saved, (task, preparation)) = SavedWeights::open::<(Task, Preparation)>(name, parts)?;
+        task.check().map_err(|cause| weights::damaged(name, cause))?;
+        let layers = task.layers().windows(2).enumerate().map(|(i, size)| {
             Ok((
                 saved.matrix(&format!("weight.{i}"), [size[0], size[1]])?,
                 saved.matrix(&format!("bias.{i}"), [1, size[1]])?,
             ))
         });
-        Ok(Self {
-            question,
-            preparation,
-            network: Perceptron::new(layers.collect::<Result<Vec<_>>>()?, &Device::flex()),
-        })
+        Ok(Self { task, preparation, network: Perceptron::new(layers.collect::<Result<Vec<_>>>()?, &Device::flex()) })
     }
 }
 

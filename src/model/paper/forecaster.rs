@@ -19,7 +19,7 @@ use crate::parts::{Parts, load_json, save_json};
 
 /// lon, lat, cog and sog. The edge is a fifth input.
 const FEATURES: usize = 4;
-const MOST_PASSES: usize = 1000;
+const MAX_PASSES: usize = 1000;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -79,8 +79,8 @@ impl RnnSettings {
     }
 
     pub fn check(&self) -> Result<()> {
-        if !(2..=MOST_PASSES).contains(&self.passes) {
-            return Err(Error::other(format!("MC dropout takes from 2 to {MOST_PASSES} passes, not {}", self.passes)));
+        if !(2..=MAX_PASSES).contains(&self.passes) {
+            return Err(Error::other(format!("MC dropout takes from 2 to {MAX_PASSES} passes, not {}", self.passes)));
         }
         self.shape(Variant::RNN_EDL).check().and_then(|()| self.training.check())
     }
@@ -111,12 +111,12 @@ impl Variant {
 #[derive(Debug, Clone)]
 pub struct PaperForecaster {
     network: Network,
-    reader: Reader,
+    encoder: RowEncoder,
 }
 
 /// What is saved beside the network.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-struct Frame {
+struct Scaling {
     preparation: Preparation,
     /// The training traffic's box and top speed, which scale to 0..1.
     area: Area,
@@ -125,7 +125,7 @@ struct Frame {
     seed: u64,
 }
 
-impl Frame {
+impl Scaling {
     /// The degrees or knots that scale to 1.
     fn spans(&self) -> [f64; FEATURES] {
         let (width, height) = (self.area.width(), self.area.north - self.area.south);
@@ -167,15 +167,15 @@ impl Frame {
 
 /// Turns steps into the network's rows.
 #[derive(Debug, Clone)]
-struct Reader {
-    frame: Frame,
+struct RowEncoder {
+    scaling: Scaling,
     associator: Arc<Associator>,
     edges: usize,
 }
 
-impl Reader {
-    fn new(frame: Frame, lanes: &LaneGraph) -> Self {
-        Self { frame, associator: Arc::new(Associator::new(lanes)), edges: lanes.edges.len() }
+impl RowEncoder {
+    fn new(scaling: Scaling, lanes: &LaneGraph) -> Self {
+        Self { scaling, associator: Arc::new(Associator::new(lanes)), edges: lanes.edges.len() }
     }
 
     fn lanes(&self, run: &[Step]) -> Vec<Option<usize>> {
@@ -185,7 +185,7 @@ impl Reader {
     /// The edge is one number, as published, with the outlier edge last.
     fn rows(&self, run: &[Step], lanes: &[Option<usize>]) -> Vec<[f32; FEATURES + 1]> {
         let row = |(step, lane): (&Step, &Option<usize>)| {
-            let [lon, lat, cog, sog] = self.frame.scaled(step);
+            let [lon, lat, cog, sog] = self.scaling.scaled(step);
             [lon, lat, cog, sog, lane.map_or(1.0, |edge| edge as f32 / self.edges as f32)]
         };
         run.iter().zip(lanes).map(row).collect()
@@ -257,26 +257,26 @@ impl PaperForecaster {
             )));
         };
         let top_speed = training.iter().flatten().map(|step| step.sog).fold(0.0, f32::max);
-        let frame = Frame { preparation, area, top_speed, passes: settings.passes, seed: settings.training.seed };
-        let reader = Reader::new(frame, lanes);
-        let [training, validation] = [training, validation].map(|runs| reader.windows(shape, &runs));
+        let scaling = Scaling { preparation, area, top_speed, passes: settings.passes, seed: settings.training.seed };
+        let encoder = RowEncoder::new(scaling, lanes);
+        let [training, validation] = [training, validation].map(|runs| encoder.windows(shape, &runs));
         let warm_start = warm_start.map(|old| &old.network);
         let network =
             net::train(&name, (shape, backend), &settings.training, &training, &validation, warm_start, progress)?;
-        Ok(Self { network, reader })
+        Ok(Self { network, encoder })
     }
 
     /// The steps that the paper's filters leave, each with its forecast from the step before.
     pub fn points(&self, voyage: &Voyage) -> Vec<Point> {
-        let (shape, frame) = (*self.network.shape(), &self.reader.frame);
+        let (shape, scaling) = (*self.network.shape(), &self.encoder.scaling);
         let mut points = Vec::new();
-        for run in frame.preparation.runs(voyage, STEP) {
-            let lanes = self.reader.lanes(&run);
-            let windows = Runs::new(shape, vec![self.reader.rows(&run, &lanes)]);
-            let moments = self.network.moments(&windows, frame.passes, frame.seed);
+        for run in scaling.preparation.runs(voyage, STEP) {
+            let lanes = self.encoder.lanes(&run);
+            let windows = Runs::new(shape, vec![self.encoder.rows(&run, &lanes)]);
+            let moments = self.network.moments(&windows, scaling.passes, scaling.seed);
             points.extend(run.into_iter().zip(lanes).enumerate().map(|(i, (step, lane))| {
                 let moments = i.checked_sub(shape.steps).map(|window| &moments.as_chunks().0[window * shape.horizon]);
-                Point { step, lane, forecast: moments.map(|moments| frame.forecast(step.time, moments)) }
+                Point { step, lane, forecast: moments.map(|moments| scaling.forecast(step.time, moments)) }
             }));
         }
         points
@@ -284,17 +284,18 @@ impl PaperForecaster {
 
     /// Forecasts to all L steps, with `along` pointing east. Without the evidential layer, the intervals have no width.
     pub fn outlooks(&self, voyage: &Voyage) -> Vec<Outlook> {
-        let (shape, frame) = (*self.network.shape(), &self.reader.frame);
+        let (shape, scaling) = (*self.network.shape(), &self.encoder.scaling);
         let half_width = |nig: &Nig, unit: f32| match shape.head {
             Head::Evidential => f64::from(Nig { gamma: 0.0, ..*nig }.quantile(0.95) * unit),
             Head::Gaussian | Head::Point => 0.0,
         };
         let mut outlooks = Vec::new();
-        for run in frame.preparation.runs(voyage, STEP) {
-            let nigs = self.network.predict(&Runs::new(shape, vec![self.reader.rows(&run, &self.reader.lanes(&run))]));
+        for run in scaling.preparation.runs(voyage, STEP) {
+            let nigs =
+                self.network.predict(&Runs::new(shape, vec![self.encoder.rows(&run, &self.encoder.lanes(&run))]));
             for (&from, nigs) in run.iter().skip(shape.steps - 1).zip(nigs.chunks_exact(shape.targets())) {
                 let ellipse = |(ahead, nigs): (u32, &[Nig])| {
-                    let (at, [east, north, ..]) = (frame.position(nigs[0].gamma, nigs[1].gamma), frame.units());
+                    let (at, [east, north, ..]) = (scaling.position(nigs[0].gamma, nigs[1].gamma), scaling.units());
                     let (along, across) = (half_width(&nigs[0], east), half_width(&nigs[1], north));
                     Ellipse { time: from.time + f64::from(ahead) * STEP, at, course: 90.0, centre: at, along, across }
                 };
@@ -306,17 +307,17 @@ impl PaperForecaster {
 
     /// Writes the parts `{name}.safetensors` and `{name}.json`.
     pub fn save(&self, name: &str, parts: &mut Parts) -> Result<()> {
-        save_json(name, &self.reader.frame, parts)?;
+        save_json(name, &self.encoder.scaling, parts)?;
         self.network.save(name, parts)
     }
 
     pub fn load(name: &str, lanes: &LaneGraph, parts: &Parts) -> Result<Self> {
-        let frame: Frame = load_json(name, parts)?;
+        let scaling: Scaling = load_json(name, parts)?;
         let network = Network::load(name, parts)?;
         let Shape { inputs, outputs, .. } = *network.shape();
-        if inputs > FEATURES + 1 || outputs != FEATURES || frame.passes > MOST_PASSES {
+        if inputs > FEATURES + 1 || outputs != FEATURES || scaling.passes > MAX_PASSES {
             return Err(weights::damaged(name, "it is not one of the paper's forecasters"));
         }
-        Ok(Self { network, reader: Reader::new(frame, lanes) })
+        Ok(Self { network, encoder: RowEncoder::new(scaling, lanes) })
     }
 }

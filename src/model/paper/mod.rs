@@ -3,9 +3,9 @@
 mod classifier;
 mod forecaster;
 mod preparation;
-mod question;
+mod task;
 
 pub use classifier::{Classifier, Verdict};
 pub use forecaster::{PaperForecaster, RnnSettings, Variant};
 pub use preparation::Preparation;
-pub use question::{Question, Sample};
+pub use task::{Sample, Task};

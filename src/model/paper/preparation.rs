@@ -48,7 +48,8 @@ impl Preparation {
     /// The voyages of one role that a forecaster learns from.
     pub(super) fn voyages_for<'a>(&self, traffic: &'a Traffic, split: &Split, role: Role) -> Vec<&'a Voyage> {
         let any_type = !self.merchant_only || !has_merchant_to_train(traffic, split);
-        let wanted = |vessel: &Vessel| split.role(vessel.mmsi) == role && (any_type || is_merchant(vessel));
+        let wanted =
+            |vessel: &Vessel| split.role(vessel.mmsi) == role && (any_type || is_passenger_cargo_or_tanker(vessel));
         traffic.voyages.iter().filter(|voyage| wanted(traffic.vessel_of(voyage))).collect()
     }
 
@@ -67,12 +68,16 @@ impl Preparation {
     }
 }
 
-pub(super) fn is_merchant(vessel: &Vessel) -> bool {
+/// The paper's ship types 60 to 89.
+pub(super) fn is_passenger_cargo_or_tanker(vessel: &Vessel) -> bool {
     matches!(vessel.ship_type, Some(60..=89))
 }
 
 fn has_merchant_to_train(traffic: &Traffic, split: &Split) -> bool {
-    traffic.vessels.iter().any(|vessel| is_merchant(vessel) && split.role(vessel.mmsi) == Role::Training)
+    traffic
+        .vessels
+        .iter()
+        .any(|vessel| is_passenger_cargo_or_tanker(vessel) && split.role(vessel.mmsi) == Role::Training)
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! What the signals are given to read.
 
-use super::Calm;
+use super::Steadiness;
 use crate::ais::{Cadence, Report, STEP, Step, Vessel, Voyage};
 use crate::baseline::{Episode, Logbook, NeighbourIndex, Output, WaitingPlaces};
 use crate::detect::Surroundings;
@@ -11,26 +11,26 @@ const VALID_STEPS: f64 = 15.0;
 /// Steps before an event in which it may already have been foreseen.
 const LEAD_UP_STEPS: f64 = 30.0;
 
-pub struct VoyageScene<'a> {
+pub struct VoyageContext<'a> {
     pub vessel: &'a Vessel,
     pub voyage: &'a Voyage,
     pub history: &'a NeighbourIndex,
-    pub calm: &'a Calm,
+    pub steadiness: &'a Steadiness,
     /// With steps of a minute where the vessel was heard that often, and longer ones elsewhere.
     pub forecasts: &'a [TrackForecast],
 }
 
-pub struct VesselScene<'a> {
+pub struct VesselContext<'a> {
     pub log: &'a Logbook<'a>,
     pub episodes: &'a [Episode],
     pub history: &'a NeighbourIndex,
     pub waiting: &'a WaitingPlaces,
     pub surroundings: &'a Surroundings,
-    pub calm: &'a Calm,
+    pub steadiness: &'a Steadiness,
     pub expectations: &'a Expectations,
 }
 
-impl VesselScene<'_> {
+impl VesselContext<'_> {
     pub fn mmsi(&self) -> u64 {
         self.log.vessel.mmsi
     }
@@ -60,7 +60,7 @@ pub struct Expectations(Vec<Expectation>);
 
 impl Expectations {
     /// Seconds before a time that the forecasts leading to it depend on.
-    pub const LOOK_BACK: f64 = (VALID_STEPS + LEAD_UP_STEPS + MEMORY_STEPS as f64) * STEP;
+    pub const LOOK_BACK_S: f64 = (VALID_STEPS + LEAD_UP_STEPS + MEMORY_STEPS as f64) * STEP;
 
     /// From the forecasts of one voyage.
     pub fn of(forecasts: &[TrackForecast]) -> Self {

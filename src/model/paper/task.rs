@@ -1,4 +1,4 @@
-//! What the two classifiers are asked: their samples, and the rules that label them.
+//! The two classification tasks: their samples, and the rules that label them.
 //!
 //! No input says where a sample is or which way it points, so what is learned in one sea area holds in another.
 
@@ -12,14 +12,20 @@ use crate::geo::{LonLat, NAUTICAL_MILE, turn};
 
 /// A turn sample is this many courses, this many seconds apart.
 const COURSES: usize = 60;
-const COURSE_STEP: f64 = 3.0;
+const COURSE_STEP_S: f64 = 3.0;
 /// A new turn sample begins every so many courses.
 const STRIDE: usize = 10;
 const GAP_INPUTS: usize = 6;
+/// A stretched turn lies within this power of two of the limit.
+const STRETCH_OCTAVES: f32 = 0.6;
+/// A stretched gap lies within this asinh of the limit: 10 seconds.
+const STRETCH_ASINH_S: f32 = 3.0;
+/// Speeds are divided by the paper's greatest.
+const TOP_SPEED_KN: f64 = 30.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Question {
+pub enum Task {
     /// Does the course range over more than so many degrees in three minutes?
     Turn(f64),
     /// Are two reports more than so many seconds apart?
@@ -35,7 +41,7 @@ pub struct Sample {
     pub size: f64,
 }
 
-impl Question {
+impl Task {
     pub fn name(self) -> &'static str {
         match self {
             Self::Turn(_) => "turn classifier",
@@ -74,7 +80,7 @@ impl Question {
         let mut inputs = Vec::new();
         let samples = match self {
             Self::Turn(angle) => {
-                let runs = preparation.runs(voyage, COURSE_STEP);
+                let runs = preparation.runs(voyage, COURSE_STEP_S);
                 let windows = runs.iter().flat_map(|run| run.windows(COURSES).step_by(STRIDE));
                 // A vessel at rest reports any course.
                 let moving = windows.filter(|steps| steps.iter().all(|step| step.sog >= UNDER_WAY));
@@ -99,13 +105,13 @@ impl Question {
                     inputs.reverse();
                 }
                 let size = range(inputs.iter().map(|&input| input.into())) as f32;
-                let factor = rng.random_range(-0.6_f32..0.6).exp2() / size.max(0.01);
+                let factor = rng.random_range(-STRETCH_OCTAVES..STRETCH_OCTAVES).exp2() / size.max(0.01);
                 let signed = if rng.random() { factor } else { -factor };
                 inputs.iter_mut().for_each(|input| *input *= signed);
                 size * factor > 1.0
             }
             Self::Gap(_) => {
-                inputs[0] = rng.random_range(-3.0..3.0);
+                inputs[0] = rng.random_range(-STRETCH_ASINH_S..STRETCH_ASINH_S);
                 inputs[0] > 0.0
             }
         }
@@ -133,8 +139,8 @@ fn gap_sample(before: &Report, after: &Report, gap: f64, inputs: &mut Vec<f32>) 
         (east * sin + north * cos).asinh(),
         (east * cos - north * sin).asinh(),
         turn(before.cog.into(), after.cog.into()) / 180.0,
-        f64::from(before.sog) / 30.0,
-        f64::from(after.sog) / 30.0,
+        f64::from(before.sog) / TOP_SPEED_KN,
+        f64::from(after.sog) / TOP_SPEED_KN,
     ];
     inputs.extend(row.map(|input| input as f32));
     Sample { start: before.time, end: after.time, at: before.at, size: seconds }
@@ -170,15 +176,15 @@ mod tests {
                 reports: voyage.reports.iter().map(|r| Report { time: (r.time / 3.0).round() * 3.0, ..*r }).collect(),
                 ..voyage
             };
-            let (samples, _) = Question::Turn(30.0).samples(&reported, &Preparation::default());
+            let (samples, _) = Task::Turn(30.0).samples(&reported, &Preparation::default());
             assert!(samples.len() == 1 && (samples[0].size - angle).abs() < 1e-3, "{courses:?}: {samples:?}");
         }
     }
 
     #[test]
     fn inputs_do_not_change_with_place_or_direction() {
-        for question in [Question::Turn(30.0), Question::Gap(180.0)] {
-            let inputs = |at, courses| question.samples(&voyage(at, courses, 200.0), &Preparation::default()).1;
+        for task in [Task::Turn(30.0), Task::Gap(180.0)] {
+            let inputs = |at, courses| task.samples(&voyage(at, courses, 200.0), &Preparation::default()).1;
             let (here, there) =
                 (inputs(LonLat::new(12.0, 54.0), &[340.0, 25.0]), inputs(LonLat::new(-120.0, -3.0), &[100.0, 145.0]));
             assert!(!here.is_empty() && here.iter().zip(&there).all(|(a, b)| (a - b).abs() < 1e-5));
