@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::geo::LonLat;
+use crate::parts::saved_form;
 
 /// Hits nearer in time than this many seconds are one occasion.
 const SAME_OCCASION_S: f64 = 3.0 * 3600.0;
@@ -14,7 +15,7 @@ const MAX_OCCASIONS: usize = 500;
 const SCORE_TOLERANCE: f32 = 1.5;
 
 /// A vessel did something of a kind `K`.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Occasion<K> {
     pub kind: K,
     pub time: f64,
@@ -22,8 +23,16 @@ pub struct Occasion<K> {
     pub log_score: f32,
 }
 
+saved_form!(Occasion<K> as SavedOccasion {
+    kind: K,
+    time: f64,
+    at: LonLat,
+    log_score: f32,
+});
+
 /// Each vessel's occasions in order of time, by MMSI.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(bound(serialize = "K: Clone + Serialize"))]
 pub struct Habits<K>(BTreeMap<u64, Vec<Occasion<K>>>);
 
 impl<K> Default for Habits<K> {

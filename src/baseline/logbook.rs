@@ -1,6 +1,7 @@
 //! One vessel's whole record as a deck log would keep it: an entry every few minutes, across all its voyages.
 //!
-//! Whatever lasts longer than a forecast is read from this, at any reporting rate.
+//! Whatever lasts longer than a forecast is read from this, at any reporting rate. It is cheap to make and can be
+//! larger than the reports, so each pass over the traffic makes its own, a vessel at a time.
 
 use std::ops::RangeInclusive;
 

@@ -2,7 +2,6 @@
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use serde::{Deserialize, Serialize};
 
 use super::kd_tree::{Key, Query, Tree};
 use super::outcome::Output;
@@ -11,7 +10,7 @@ use crate::ais::{Cadence, HEARD_GAP, Step, Traffic, Voyage, is_heard};
 use crate::error::{Error, Result};
 use crate::geo::{KNOT, LonLat, NAUTICAL_MILE, turn};
 use crate::jobs::Progress;
-use crate::parts::{Parts, load_json, save_json};
+use crate::parts::{Parts, load_json, save_json, saved_form};
 use crate::stats::median;
 
 /// What each passage records of the minutes after it.
@@ -75,13 +74,18 @@ pub struct Neighbour<'a> {
     pub feature_distance: f32,
 }
 
-#[derive(Serialize, Deserialize)]
 struct FeatureSpace {
     origin: LonLat,
     scale: f32,
     /// Sorted MMSIs, which passages index.
     owners: Vec<u64>,
 }
+
+saved_form!(FeatureSpace as SavedFeatureSpace {
+    origin: LonLat,
+    scale: f32,
+    owners: Vec<u64>,
+});
 
 pub struct NeighbourIndex {
     space: FeatureSpace,

@@ -11,6 +11,7 @@ use crate::ais::{ShipClass, Traffic, Vessel};
 use crate::error::Result;
 use crate::geo::{LonLat, distance_to_shore};
 use crate::jobs::Progress;
+use crate::parts::saved_form;
 
 /// The radius of a place in metres, from the least to the greatest. An anchorage lies a mile from a fairway, and ships
 /// that drift offshore spread over tens of miles.
@@ -36,7 +37,7 @@ const SEARCH_RADII: f64 = 3.0;
 const PASSING_SAMPLE_S: f64 = 120.0;
 
 /// One vessel in one episode at one place.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy)]
 struct Wait {
     mmsi: u64,
     state: State,
@@ -51,6 +52,17 @@ struct Wait {
     /// How many vessels came this way at all.
     passing: u32,
 }
+
+saved_form!(Wait as SavedWait {
+    mmsi: u64,
+    state: State,
+    class: ShipClass,
+    is_working: bool,
+    start: f64,
+    at: LonLat,
+    size: usize,
+    passing: u32,
+});
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(from = "Vec<Wait>", into = "Vec<Wait>")]

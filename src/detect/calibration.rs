@@ -1,6 +1,6 @@
 //! From a signal's raw peaks to how often ordinary traffic reaches them.
 
-use serde::{Deserialize, Serialize};
+use crate::parts::saved_form;
 
 /// Ranks are too coarse among this many highest peaks, so an exponential tail is fitted there.
 const TAIL_PEAKS: usize = 8;
@@ -12,13 +12,18 @@ const KNOT_SPACING: usize = 6;
 pub const MAX_LOG_RATE: f64 = 600.0;
 
 /// A falling curve from a peak's score to events in 100 hours under way.
-#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Default)]
 pub struct RateCurve {
     /// Scores, rising, each with the logarithm of its rate.
     knots: Vec<(f64, f64)>,
     /// The rise in score over which the rate falls by a factor of e, beyond the last knot.
     tail: f64,
 }
+
+saved_form!(RateCurve as SavedRateCurve {
+    knots: Vec<(f64, f64)>,
+    tail: f64,
+});
 
 impl RateCurve {
     /// Fits the scores of all events in so many hours of ordinary traffic. Higher is more unusual.

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::ais::Step;
 use crate::geo::LonLat;
+use crate::parts::saved_form;
 
 /// The four forecast features, in the order that indexes every `[_; 4]`.
 #[derive(
@@ -80,11 +81,16 @@ pub struct Ellipse {
 }
 
 /// The 5th, 50th and 95th percentiles of uncertainty among held-out vessels under way, by [`Feature`].
-#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct NormalRange {
     pub epistemic: [[f32; 3]; 4],
     pub aleatoric: [[f32; 3]; 4],
 }
+
+saved_form!(NormalRange as SavedNormalRange {
+    epistemic: [[f32; 3]; 4],
+    aleatoric: [[f32; 3]; 4],
+});
 
 impl NormalRange {
     pub fn of<'a>(points: impl IntoIterator<Item = &'a Point>) -> Self {

@@ -1,8 +1,7 @@
 //! Which vessels a model may learn from.
 
-use serde::{Deserialize, Serialize};
-
 use crate::ais::Traffic;
+use crate::parts::saved_form;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -14,11 +13,16 @@ pub enum Role {
 }
 
 /// Sorted MMSIs by role.
-#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Default)]
 pub struct Split {
     training: Vec<u64>,
     validation: Vec<u64>,
 }
+
+saved_form!(Split as SavedSplit {
+    training: Vec<u64>,
+    validation: Vec<u64>,
+});
 
 impl Split {
     /// Assigns whole vessels, so that each role gets about its share of the hours under way. The rest are for tests.

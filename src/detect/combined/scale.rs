@@ -1,8 +1,7 @@
 //! How often traffic reaches a value: by general defaults at first, and by these waters' own history as it grows.
 
-use serde::{Deserialize, Serialize};
-
 use crate::detect::calibration::{MAX_LOG_RATE, RateCurve};
+use crate::parts::saved_form;
 
 /// With this many events, the history's own curve is trusted half as far as its hours allow.
 const HALF_LOCAL_EVENTS: f64 = 10.0;
@@ -27,12 +26,17 @@ impl General {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Default)]
 pub struct Scale {
     local: RateCurve,
     /// How far the local curve has taken over, from 0 to 1.
     weight: f64,
 }
+
+saved_form!(Scale as SavedScale {
+    local: RateCurve,
+    weight: f64,
+});
 
 impl Scale {
     /// Hours under way at which history and the general law count equally.

@@ -2,11 +2,10 @@
 //!
 //! It observes position and velocity. East and north have the same noise, so they share one 2 × 2 covariance.
 
-use serde::{Deserialize, Serialize};
-
 use super::event::{self, Event};
 use crate::ais::{HEARD_GAP, Report, UNDER_WAY, Voyage};
 use crate::geo::{KNOT, east_north};
+use crate::parts::saved_form;
 use crate::words;
 
 /// Innovations of this many standard deviations are kept whatever their rate, for the detector's own threshold.
@@ -24,7 +23,7 @@ const FIRST_NOISE: [f64; 3] = [100.0, 0.01, 0.001];
 const SEARCH_FACTORS: [f64; 6] = [8.0, 8.0, 3.0, 3.0, 1.5, 1.5];
 
 /// Variances.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Kalman {
     /// Of a reported position, in m².
     position: f64,
@@ -33,6 +32,12 @@ pub struct Kalman {
     /// That velocity gains each second, in m²/s³.
     acceleration: f64,
 }
+
+saved_form!(Kalman as SavedKalman {
+    position: f64,
+    velocity: f64,
+    acceleration: f64,
+});
 
 /// From one report to the next, east and north.
 struct Leg {

@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::event::{self, Event};
 use super::kalman::Kalman;
@@ -17,7 +16,7 @@ use crate::jobs::Progress;
 use crate::lanes::LaneGraph;
 use crate::model::paper::{Classifier, PaperForecaster, Variant};
 use crate::model::{Backend, NormalRange, Point, Role, Split};
-use crate::parts::{Parts, load_json, save_json};
+use crate::parts::{Parts, load_json, save_json, saved_form};
 
 const PART: &str = "paper";
 /// Calibration of a forecaster reads about this many hours at most, since MC dropout is slow.
@@ -33,10 +32,9 @@ pub struct PaperModels {
 }
 
 /// Everything but the networks.
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Default)]
 struct Record {
     settings: PaperSettings,
-    #[serde(default)]
     backend: Backend,
     lanes: LaneGraph,
     split: Split,
@@ -46,6 +44,18 @@ struct Record {
     normal_ranges: BTreeMap<Detector, NormalRange>,
     kalman: Option<Kalman>,
 }
+
+saved_form!(Record as SavedPaperModels {
+    settings: PaperSettings,
+    #[serde(default)]
+    backend: Backend,
+    lanes: LaneGraph,
+    split: Split,
+    traffic: u64,
+    curves: BTreeMap<Detector, RateCurve>,
+    normal_ranges: BTreeMap<Detector, NormalRange>,
+    kalman: Option<Kalman>,
+});
 
 #[derive(Debug, Clone)]
 enum Model {

@@ -10,6 +10,7 @@ use crate::detect::{Detector, RateCurve, Scores};
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
 use crate::model::{Feature, Point};
+use crate::parts::saved_form;
 use crate::words;
 
 #[derive(
@@ -136,11 +137,16 @@ fn two_figures(value: f64) -> String {
 }
 
 /// Eq. 13 over any forecaster's points, with the alarm rate of each ratio.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct UncertaintyRatio {
     settings: SegmentSettings,
     curve: RateCurve,
 }
+
+saved_form!(UncertaintyRatio as SavedUncertaintyRatio {
+    settings: SegmentSettings,
+    curve: RateCurve,
+});
 
 impl UncertaintyRatio {
     /// `held_out` lists voyages that the forecaster did not learn from, and `points` forecasts one voyage.

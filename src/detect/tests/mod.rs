@@ -1,5 +1,6 @@
 //! The default detector, end to end, on simulated traffic.
 
+mod backends;
 mod baltic;
 mod kinds;
 mod ship;

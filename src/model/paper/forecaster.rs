@@ -15,7 +15,7 @@ use crate::model::net::{
     self, Architecture, Backend, Head, Moments, Network, Nig, Shape, TrainSettings, Window, Windows,
 };
 use crate::model::{Ellipse, Forecast, Outlook, Point, Role, Split, weights};
-use crate::parts::{Parts, load_json, save_json};
+use crate::parts::{Parts, load_json, save_json, saved_form};
 
 /// lon, lat, cog and sog. The edge is a fifth input.
 const FEATURES: usize = 4;
@@ -115,7 +115,7 @@ pub struct PaperForecaster {
 }
 
 /// What is saved beside the network.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy)]
 struct Scaling {
     preparation: Preparation,
     /// The training traffic's box and top speed, which scale to 0..1.
@@ -124,6 +124,14 @@ struct Scaling {
     passes: usize,
     seed: u64,
 }
+
+saved_form!(Scaling as SavedScaling {
+    preparation: Preparation,
+    area: Area,
+    top_speed: f32,
+    passes: usize,
+    seed: u64,
+});
 
 impl Scaling {
     /// The degrees or knots that scale to 1.
