@@ -156,7 +156,7 @@ impl Logbook<'_> {
         join(&mut touching.into_iter(), BREAK_SHARE)
     }
 
-    /// Offshore a ship that has drifted steams back some miles. Inshore, as far takes it from an anchorage to a fairway.
+    /// Offshore, a drifting ship may steam back some miles. Inshore, as far takes it from anchorage to fairway.
     fn is_one_place(&self, from: usize, to: usize) -> bool {
         let (from, to) = (self.entries[from].at, self.entries[to].at);
         let apart = from.distance(to);

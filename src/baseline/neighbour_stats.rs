@@ -11,7 +11,7 @@ const DISTANCE_OFFSET: f32 = 0.2;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct NeighbourStats {
-    /// The feature distance of each of the nearest other vessels, rising, and [`SEARCH_RADIUS`] where there are no more.
+    /// The feature distance of each of the nearest other vessels, rising, and [`SEARCH_RADIUS`] after the last.
     pub feature_distance: [f32; NEIGHBOURS],
     /// The mean course and speed of those vessels.
     pub cog: f32,

@@ -22,9 +22,9 @@ pub const NEIGHBOURS: usize = 16;
 pub const SEARCH_RADIUS: f32 = 14.0;
 /// A vessel whose course differs by more degrees than this is not sailing the same way.
 const SAME_WAY_DEG: f32 = 35.0;
-/// Reception is judged by the longest gap within this many seconds, and the end of a voyage is a gap of `NO_RECEPTION_GAP_S`.
-/// Both are for steps of a minute.
+/// Reception is judged by the longest gap within this many seconds, on steps of a minute.
 const RECEPTION_WINDOW_S: f64 = 900.0;
+/// The end of a voyage counts as a gap of this many seconds.
 const NO_RECEPTION_GAP_S: f32 = 3600.0;
 /// The end of a voyage that was seldom heard is a gap of this many of its last leg.
 const SPARSE_END_LEGS: f32 = 24.0;

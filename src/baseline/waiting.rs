@@ -33,7 +33,7 @@ const FOLLOWER_WEIGHT: f32 = 0.05;
 const MAX_WAITS: usize = 1000;
 /// Waits are weighed by a Gaussian of their distance, which is negligible beyond so many radii.
 const SEARCH_RADII: f64 = 3.0;
-/// Seconds between the positions that show where a vessel passed. No ship crosses a cell in less.
+/// Seconds between the positions that show where a vessel passed. Few ships cross a cell in less.
 const PASSING_SAMPLE_S: f64 = 120.0;
 
 /// One vessel in one episode at one place.

@@ -34,7 +34,7 @@ impl Order {
     }
 }
 
-/// The voyage's reports with `orders` carried out from the site's start, and the time at which the ship is back on its track.
+/// The voyage's reports with `orders` carried out from the site's start, and when the ship rejoins its track.
 ///
 /// `None` if the orders take it past the end of what was heard of the real voyage.
 pub fn sail(voyage: &Voyage, site: &Site, orders: &[Order], handling: Handling) -> Option<(Vec<Report>, f64)> {

@@ -1,7 +1,5 @@
 //! Each signal looks no further back or ahead than it says.
 
-use std::collections::BTreeSet;
-
 use strum::IntoEnumIterator;
 
 use super::ship::*;
@@ -15,6 +13,8 @@ use crate::lanes::LaneGraph;
 use crate::model::{Backend, Forecaster, ForecasterSettings, Split};
 
 const INTERVAL: f64 = 60.0;
+/// Blocks and strides of minutes are counted from a voyage's start, so a cut keeps their phase.
+const STRIDES_S: f64 = 1200.0;
 /// Hours of passage before each incident and after it, which is more than any window.
 const LEAD: f64 = 120.0;
 /// Five days west of Portugal.
@@ -93,14 +93,15 @@ fn cutting_a_track_outside_a_signals_window_leaves_its_hit_as_it_was() {
         each.collect()
     };
     let evidence = Evidence::gather(Sources { forecaster, waiting, surroundings }, &whole, &progress).unwrap();
-    let mut unraised = BTreeSet::new();
+    let mut faults = Vec::new();
     for signal in Signal::iter() {
         let hits = highest(&evidence, signal).into_iter().enumerate().filter_map(|(i, hit)| Some((i, hit?)));
         let Some((vessel, hit)) = hits.max_by(|a, b| a.1.log_score.total_cmp(&b.1.log_score)) else {
-            unraised.insert(signal);
+            faults.push(format!("`incidents` needs a ship for {signal:?}"));
             continue;
         };
-        let window = hit.start - signal.spec().look_back..=hit.end + signal.spec().look_ahead;
+        let first = ((hit.start - signal.spec().look_back) / STRIDES_S).floor() * STRIDES_S;
+        let window = first..=hit.end + signal.spec().look_ahead;
         let mut cut = whole.clone();
         cut.voyages.iter_mut().for_each(|voyage| voyage.reports.retain(|report| window.contains(&report.time)));
         assert!(cut.voyages[vessel].start() > 24.0 * HOUR, "{signal:?} looks back on the first day");
@@ -109,11 +110,15 @@ fn cutting_a_track_outside_a_signals_window_leaves_its_hit_as_it_was() {
         let evidence = Evidence::gather(Sources { forecaster, waiting, surroundings }, &cut, &progress).unwrap();
         let again = highest(&evidence, signal).into_iter().flatten().next();
         let is_same = |it: &Hit| {
-            (it.kind, it.start, it.end) == (hit.kind, hit.start, hit.end) && (it.log_score - hit.log_score).abs() < 0.05
+            // Where neighbouring peaks all but tie, another may be the highest.
+            let moved = (it.start - hit.start).abs().max((it.end - hit.end).abs());
+            it.kind == hit.kind && moved <= 300.0 && (it.log_score - hit.log_score).abs() < 0.05
         };
-        assert!(again.as_ref().is_some_and(is_same), "{signal:?}: {hit:?} became {again:?}");
+        if !again.as_ref().is_some_and(is_same) {
+            faults.push(format!("{signal:?}: {hit:?} became {again:?}"));
+        }
     }
-    assert!(unraised.is_empty(), "`incidents` needs a ship for {unraised:?}");
+    assert!(faults.is_empty(), "{faults:#?}");
 }
 
 #[test]

@@ -200,7 +200,7 @@ impl Forecaster {
         let mut origins: Vec<(usize, NeighbourStats)> = Vec::new();
         let mut searched: Option<(&Step, NeighbourStats)> = None;
         for (i, step) in track.steps.iter().enumerate().filter(|(_, step)| wanted(step)) {
-            // The search costs more than the forecast, and its answer holds while the vessel has hardly moved or changed.
+            // The search costs more than the forecast, and its answer holds while the vessel hardly changes.
             let known = searched.filter(|(then, _)| self.alike(then, step));
             let search = || (step, NeighbourStats::of(step, &self.history.neighbours(vessel.mmsi, step, NEIGHBOURS)));
             let neighbours = searched.insert(known.unwrap_or_else(search)).1;
