@@ -8,10 +8,11 @@ use serde_json::Value;
 
 use crate::detect::Kind;
 use crate::error::{Error, Result};
+use crate::geo::geojson::{Feature, Layer, Shape};
 use crate::geo::{LonLat, wrap_180};
 
-/// The largest GeoJSON file of zones, in bytes.
-const LARGEST_FILE: u64 = 64 << 20;
+/// The largest GeoJSON file of zones, in megabytes. It is parsed in memory, at many times its size.
+const LARGEST_FILE_MB: u64 = 64;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize, strum::Display, strum::EnumString)]
 #[serde(rename_all = "kebab-case")]
@@ -76,26 +77,18 @@ impl Zone {
         self.rings.iter().flat_map(|ring| ring.iter().copied().zip(ring.iter().copied().cycle().skip(1)))
     }
 
-    /// One zone for each Polygon or MultiPolygon. The properties `name`, `rule` and `kinds` are used where present.
+    /// One zone for each feature that has polygons. The properties `name`, `rule` and `kinds` are used where present.
     pub fn read_geojson(path: &Path, rule: ZoneRule) -> Result<Vec<Self>> {
-        let size = std::fs::metadata(path).map_err(|error| Error::file(path, error))?.len();
-        if size > LARGEST_FILE {
-            return Err(Error::file(path, "is over 64 MB, the limit for zones; simplify its outlines"));
-        }
-        let bytes = std::fs::read(path).map_err(|error| Error::file(path, error))?;
+        let layer = Layer::read(path, LARGEST_FILE_MB, "zones")?;
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        Self::parse(&encoding_rs::UTF_8.decode(&bytes).0, &name, rule).map_err(|cause| Error::file(path, cause))
+        Self::from_layer(&layer, &name, rule).map_err(|cause| Error::file(path, cause))
     }
 
-    fn parse(text: &str, name: &str, rule: ZoneRule) -> Result<Vec<Self>, String> {
-        let root: Value = serde_json::from_str(text).map_err(|error| format!("is not GeoJSON: {error}"))?;
-        let features = root["features"].as_array().map_or(std::slice::from_ref(&root), Vec::as_slice);
+    fn from_layer(Layer { features, .. }: &Layer, name: &str, rule: ZoneRule) -> Result<Vec<Self>, String> {
         let mut zones = Vec::new();
-        for (i, feature) in features.iter().enumerate() {
-            let unnamed = if features.len() == 1 { name.to_owned() } else { format!("{name} {}", i + 1) };
-            zones.extend(
-                Self::from_feature(feature, unnamed, rule).map_err(|cause| format!("feature {}: {cause}", i + 1))?,
-            );
+        for feature in features {
+            let unnamed = if features.len() == 1 { name.to_owned() } else { format!("{name} {}", feature.number) };
+            zones.extend(Self::from_feature(feature, unnamed, rule).map_err(|cause| feature.locate(cause))?);
         }
         if zones.is_empty() {
             return Err("holds no polygons; a zone is an area, so buffer lines and points first".into());
@@ -103,23 +96,20 @@ impl Zone {
         Ok(zones)
     }
 
-    fn from_feature(feature: &Value, unnamed: String, rule: ZoneRule) -> Result<Option<Self>, String> {
-        let geometry = feature.get("geometry").unwrap_or(feature);
-        let rings: Vec<&Value> = match geometry["type"].as_str() {
-            Some("Polygon") => items(&geometry["coordinates"]).collect(),
-            Some("MultiPolygon") => items(&geometry["coordinates"]).flat_map(items).collect(),
-            _ => return Ok(None),
-        };
-        let rings = rings.into_iter().map(ring).collect::<Result<Vec<_>, _>>()?;
-        let property = |key: &str| {
-            let found = feature["properties"].as_object()?.iter().find(|(name, _)| name.eq_ignore_ascii_case(key));
-            found.map(|(_, value)| value)
-        };
-        let text = |key: &str| property(key).and_then(Value::as_str).map(str::trim).filter(|text| !text.is_empty());
+    fn from_feature(feature: &Feature, unnamed: String, rule: ZoneRule) -> Result<Option<Self>, String> {
+        if !matches!(feature.geometry_type(), Some("Polygon" | "MultiPolygon" | "GeometryCollection")) {
+            return Ok(None);
+        }
+        let polygons = feature.shapes()?.into_iter().filter_map(|shape| match shape {
+            Shape::Polygon(rings) => Some(rings),
+            Shape::Point(_) | Shape::Line(_) => None,
+        });
+        let rings = polygons.flatten().map(open_ring).collect::<Result<Vec<_>, _>>()?;
+        let text = |key: &str| feature.property(key).and_then(Value::as_str).map(str::trim);
         let rule = text("rule")
             .map_or(Ok(rule), |rule| rule.parse().or(Err(format!("rule \"{rule}\" is not mute or watch"))))?;
-        let listed = property("kinds").into_iter().flat_map(items).filter_map(Value::as_str);
-        let kinds = listed
+        let listed = feature.property("kinds").and_then(Value::as_array).into_iter().flatten();
+        let kinds = (listed.filter_map(Value::as_str))
             .chain(text("kinds").into_iter().flat_map(|kinds| kinds.split(',')))
             .map(|kind| kind.trim().parse().or(Err(format!("\"{kind}\" is not a kind of finding"))))
             .collect::<Result<_, _>>()?;
@@ -128,16 +118,8 @@ impl Zone {
     }
 }
 
-fn items(value: &Value) -> impl Iterator<Item = &Value> {
-    value.as_array().into_iter().flatten()
-}
-
-fn ring(value: &Value) -> Result<Vec<LonLat>, String> {
-    let corner = |corner: &Value| match (corner[0].as_f64(), corner[1].as_f64()) {
-        (Some(lon), Some(lat)) if lon.abs() <= 360.0 && lat.abs() <= 90.0 => Ok(LonLat::new(wrap_180(lon), lat)),
-        _ => Err(format!("{corner} is not a longitude and latitude; export the layer in WGS 84 (EPSG:4326)")),
-    };
-    let mut corners = items(value).map(corner).collect::<Result<Vec<_>, _>>()?;
+/// A ring without the corner that closes it.
+fn open_ring(mut corners: Vec<LonLat>) -> Result<Vec<LonLat>, String> {
     if corners.first() == corners.last() {
         corners.pop();
     }
@@ -148,12 +130,16 @@ fn ring(value: &Value) -> Result<Vec<LonLat>, String> {
 mod tests {
     use super::*;
 
+    fn parse(text: &str) -> Result<Vec<Zone>, String> {
+        Zone::from_layer(&Layer::parse(text)?, "file", ZoneRule::Mute)
+    }
+
     #[test]
     fn a_zone_with_a_hole_spans_the_antimeridian() {
         let text = r#"{"type":"Feature","properties":{"Name":"Cable","rule":"Watch","kinds":"speed, silence"},
             "geometry":{"type":"Polygon","coordinates":[[[179,0],[-179,0],[-179,2],[179,2],[179,0]],
             [[179.5,0.5],[179.8,0.5],[179.8,1],[179.5,1]]]}}"#;
-        let zone = Zone::parse(text, "file", ZoneRule::Mute).unwrap().remove(0);
+        let zone = parse(text).unwrap().remove(0);
         assert_eq!((zone.name.as_str(), zone.rule), ("Cable", ZoneRule::Watch));
         assert!(zone.concerns(Kind::Silence) && !zone.concerns(Kind::Course));
         let places = [(-179.5, 1.0), (179.2, 1.0), (179.6, 0.7), (0.0, 1.0), (178.0, 1.0), (179.2, -1.0)];
@@ -174,7 +160,7 @@ mod tests {
             (r#"{"type":"Polygon","coordinates":[[[500000,6000000],[1,1],[2,0]]]}"#, "EPSG:4326"),
             (r#"{"type":"Polygon","coordinates":[[[0,0],[1,1],[0,0]]]}"#, "three corners"),
         ] {
-            assert!(Zone::parse(text, "file", ZoneRule::Mute).unwrap_err().contains(cause), "{text}");
+            assert!(parse(text).unwrap_err().contains(cause), "{text}");
         }
     }
 }

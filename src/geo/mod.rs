@@ -1,10 +1,11 @@
-//! Positions, distances, angles, projection, plane geometry and the shoreline.
+//! Positions, distances, angles, projection, plane geometry, the shoreline and GeoJSON.
 
 mod approach;
 mod area;
 mod circle;
 pub mod coast;
 mod dbscan;
+pub mod geojson;
 mod plane;
 mod rdp;
 mod sphere;

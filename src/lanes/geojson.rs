@@ -1,6 +1,5 @@
 //! Lanes as GeoJSON (RFC 7946). On reading, the geometry decides what joins what, so a GIS may change it freely.
 
-use std::io::Read;
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
@@ -10,13 +9,15 @@ use super::edit::tidy_name;
 use super::{Association, Edge, LaneAssignment, LaneGraph, LaneMethod, LaneSettings, Node, fit};
 use crate::ais::Traffic;
 use crate::error::{Error, Result};
+use crate::geo::geojson::{Feature, Layer, Shape};
 use crate::geo::{LonLat, wrap_180};
 
-const LARGEST_FILE: u64 = 32 << 20;
-/// Vertices this many metres apart or less are one node.
-const SAME_PLACE: f64 = 1.0;
+/// In megabytes: room for a graph at [`LaneGraph::LIMIT`], however it is indented.
+const LARGEST_FILE_MB: u64 = 32;
+/// Vertices this many metres apart or less are one node, since a GIS may round coordinates.
+const SNAP_M: f64 = 1.0;
 
-/// A Point for each node and a LineString for each edge, with each lane's statistics if there is a survey.
+/// A Point for each node and a LineString for each edge, with each lane's statistics if traffic was assigned.
 pub fn to_geojson(graph: &LaneGraph, assignment: Option<&LaneAssignment>) -> String {
     let feature = |kind: &str, coordinates: Value, properties: Value| json!({"type": "Feature", "properties": properties, "geometry": {"type": kind, "coordinates": coordinates}});
     let nodes = graph.nodes.iter().enumerate().map(|(index, node)| {
@@ -50,12 +51,9 @@ pub fn to_geojson(graph: &LaneGraph, assignment: Option<&LaneAssignment>) -> Str
 /// the file's, or else the one that suits the traffic.
 pub fn read_geojson(path: &Path, traffic: &Traffic, settings: &LaneSettings) -> Result<LaneGraph> {
     settings.check()?;
-    let mut bytes = Vec::new();
-    let read = std::fs::File::open(path).and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes));
-    if read.map_err(|error| Error::file(path, error))? as u64 > LARGEST_FILE {
-        return Err(Error::file(path, format!("is over {} MB, too large for a lane graph", LARGEST_FILE >> 20)));
-    }
-    let (mut graph, reach) = parse(&bytes).map_err(|cause| Error::file(path, cause))?;
+    let layer = Layer::read(path, LARGEST_FILE_MB, "a lane graph")?;
+    let mut graph = from_layer(&layer).map_err(|cause| Error::file(path, cause))?;
+    let reach = layer.features.iter().find_map(|feature| feature.property("reach_m")?.as_f64());
     graph.association = match settings.method {
         LaneMethod::Paper => settings.paper.association(),
         LaneMethod::Fitted => (settings.reach.or(reach).or_else(|| fit::reach(traffic)))
@@ -65,87 +63,58 @@ pub fn read_geojson(path: &Path, traffic: &Traffic, settings: &LaneSettings) -> 
     Ok(graph)
 }
 
-/// The graph, and the reach that the file gives.
-fn parse(bytes: &[u8]) -> Result<(LaneGraph, Option<f64>), String> {
-    let text = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-    let root: Value = serde_json::from_slice(text).map_err(|error| format!("is not GeoJSON: {error}"))?;
-    if let Some(system) = root["crs"]["properties"]["name"].as_str()
-        && !["CRS84", ":4326", ":4258", ":4269"].iter().any(|known| system.ends_with(known))
-    {
+fn from_layer(layer: &Layer) -> Result<LaneGraph, String> {
+    if let Some(system) = &layer.foreign_crs {
         return Err(format!("its coordinates are in {system}; save it in WGS 84 (EPSG:4326)"));
     }
-    let features = match (root["type"].as_str(), &root["features"]) {
-        (Some("FeatureCollection"), Value::Array(features)) => features.as_slice(),
-        (Some(kind), _) if kind != "FeatureCollection" => std::slice::from_ref(&root),
-        _ => return Err("is not GeoJSON: it has no list of features".into()),
-    };
     let mut builder = Builder::default();
-    for (number, feature) in (1..).zip(features) {
-        let properties = feature["properties"].as_object().into_iter().flatten();
-        let mut names = properties.filter(|(key, _)| key.eq_ignore_ascii_case("name"));
-        let name =
-            names.find_map(|(_, name)| name.as_str().and_then(tidy_name).or(name.as_number().map(|n| n.to_string())));
-        let geometry = feature.get("geometry").unwrap_or(feature);
-        builder.add(geometry, &name).map_err(|cause| format!("feature {number}: {cause}"))?;
+    for feature in &layer.features {
+        builder.add(feature).map_err(|cause| feature.locate(cause))?;
     }
     builder.graph.drop_repeats();
     if builder.graph.edges.is_empty() {
         return Err("it has no lanes: each must be a LineString".into());
     }
-    Ok((builder.graph, features.iter().find_map(|feature| feature["properties"]["reach_m"].as_f64())))
+    Ok(builder.graph)
 }
 
 #[derive(Default)]
 struct Builder {
     graph: LaneGraph,
-    /// The nodes in each cube of [`SAME_PLACE`].
+    /// The nodes in each cube of [`SNAP_M`].
     cubes: FxHashMap<[i64; 3], Vec<usize>>,
 }
 
-fn list(value: &Value) -> Result<&[Value], String> {
-    value.as_array().map(Vec::as_slice).ok_or_else(|| "its coordinates are missing or are not a list".into())
-}
-
 impl Builder {
-    fn add(&mut self, geometry: &Value, name: &Option<String>) -> Result<(), String> {
-        let coordinates = &geometry["coordinates"];
-        match geometry["type"].as_str() {
-            _ if geometry.is_null() => Ok(()),
-            Some("Point") => self.point(coordinates, name),
-            Some("MultiPoint") => list(coordinates)?.iter().try_for_each(|point| self.point(point, name)),
-            Some("LineString") => self.line(coordinates, name),
-            Some("MultiLineString") => list(coordinates)?.iter().try_for_each(|line| self.line(line, name)),
-            Some("GeometryCollection") => list(&geometry["geometries"])?.iter().try_for_each(|g| self.add(g, name)),
-            Some(other) => Err(format!("a {other} is neither a node nor a lane")),
-            None => Err("it has no geometry type".into()),
+    fn add(&mut self, feature: &Feature) -> Result<(), String> {
+        let name = feature.property("name").and_then(|name| match name {
+            Value::Number(number) => Some(number.to_string()),
+            _ => tidy_name(name.as_str()?),
+        });
+        for shape in feature.shapes()? {
+            match shape {
+                Shape::Point(at) => {
+                    let node = self.node(at)?;
+                    self.graph.nodes[node].name = self.graph.nodes[node].name.take().or(name.clone());
+                }
+                Shape::Line(line) => {
+                    let nodes = line.into_iter().map(|at| self.node(at)).collect::<Result<Vec<_>, _>>()?;
+                    let edge = |ends: &[usize]| Edge { from: ends[0], to: ends[1], name: name.clone(), edited: true };
+                    self.graph.edges.extend(nodes.windows(2).map(edge));
+                }
+                Shape::Polygon(_) => return Err("a Polygon is neither a node nor a lane".into()),
+            }
         }
-    }
-
-    fn point(&mut self, position: &Value, name: &Option<String>) -> Result<(), String> {
-        let node = self.node(position)?;
-        self.graph.nodes[node].name = self.graph.nodes[node].name.take().or(name.clone());
         Ok(())
     }
 
-    fn line(&mut self, positions: &Value, name: &Option<String>) -> Result<(), String> {
-        let nodes = list(positions)?.iter().map(|position| self.node(position)).collect::<Result<Vec<_>, _>>()?;
-        let edge = |ends: &[usize]| Edge { from: ends[0], to: ends[1], name: name.clone(), edited: true };
-        self.graph.edges.extend(nodes.windows(2).map(edge));
-        Ok(())
-    }
-
-    fn node(&mut self, position: &Value) -> Result<usize, String> {
-        let (lon, lat) = position[0].as_f64().zip(position[1].as_f64()).ok_or("a position is not a pair of numbers")?;
-        if lon.abs() > 360.0 || lat.abs() > 90.0 {
-            return Err(format!(
-                "{lon}, {lat} is not a longitude and a latitude in degrees; save it in WGS 84 (EPSG:4326)"
-            ));
-        }
-        let at = LonLat::new(wrap_180(lon), lat).rounded();
-        let [x, y, z] = at.cartesian().map(|metres| (metres / SAME_PLACE).floor() as i64);
+    /// The node at a position, made if need be.
+    fn node(&mut self, at: LonLat) -> Result<usize, String> {
+        let at = at.rounded();
+        let [x, y, z] = at.cartesian().map(|metres| (metres / SNAP_M).floor() as i64);
         let around =
             (0..27).filter_map(|cube| self.cubes.get(&[x + cube % 3 - 1, y + cube / 3 % 3 - 1, z + cube / 9 - 1]));
-        if let Some(&node) = around.flatten().find(|&&node| self.graph.nodes[node].at.distance(at) <= SAME_PLACE) {
+        if let Some(&node) = around.flatten().find(|&&node| self.graph.nodes[node].at.distance(at) <= SNAP_M) {
             return Ok(node);
         }
         if self.graph.nodes.len() == LaneGraph::LIMIT {
