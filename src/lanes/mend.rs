@@ -1,9 +1,9 @@
 //! What looks wrong in a graph, and the edit that would put each thing right.
 
+use super::fit::RouteFinder;
 use super::shore::Shore;
-use super::{Anchor, Edit, LaneAssignment, LaneGraph, fit};
+use super::{Anchor, Association, Edit, LaneAssignment, LaneGraph};
 use crate::ais::Traffic;
-
 use crate::error::Result;
 use crate::geo::{LonLat, Segment, Xy};
 use crate::jobs::Progress;
@@ -23,50 +23,58 @@ pub struct Mend {
     pub place: [LonLat; 2],
 }
 
-pub fn mends(
-    traffic: &Traffic,
-    graph: &LaneGraph,
-    assignment: &LaneAssignment,
-    progress: &Progress,
-) -> Result<Vec<Mend>> {
-    let delete = |nodes, edges| Edit::Delete { nodes, edges };
-    let lone = graph.adjacency().into_iter().enumerate().filter(|(_, neighbours)| neighbours.is_empty());
-    // A named node with no lanes is a landmark.
-    let lone = lone.filter(|&(node, _)| graph.nodes[node].name.is_none()).map(|(node, _)| Mend {
-        fault: format!("{} has no lanes.", graph.node_label(node)),
-        remedy: "Delete the node",
-        edit: delete(vec![node], vec![]),
-        place: [graph.nodes[node].at; 2],
-    });
-    let sailed = |edge: &usize| assignment.lanes[*edge].flows.iter().any(|flow| flow.vessels > 0);
-    let (used, unused): (Vec<_>, Vec<_>) = (0..assignment.lanes.len().min(graph.edges.len())).partition(sailed);
-    let unused = unused.into_iter().map(|edge| Mend {
-        fault: format!("Nobody sails {}.", graph.edge_label(edge)),
-        remedy: "Delete the lane",
-        edit: delete(vec![], vec![edge]),
-        place: graph.ends(edge),
-    });
-    let missing = fit::missing(traffic, graph, progress)?.into_iter().filter_map(|(share, [from, to])| {
-        Some(Mend {
-            fault: format!("A route with {:.1}% of the traffic has no lane.", 100.0 * share),
-            remedy: "Add the lane",
-            edit: Edit::Connect(from, to),
-            place: [from.position(graph)?, to.position(graph)?],
-        })
-    });
-    let mut mends: Vec<_> = missing.take(MOST).chain(lone.take(MOST)).chain(unused.take(MOST)).collect();
-    let shore = Shore::new(traffic, graph.association.tolerance());
-    for edge in used {
-        progress.check()?;
-        mends.extend(shore.mend(graph, edge));
-        if mends.len() >= 4 * MOST {
-            break;
-        }
-    }
-    Ok(mends)
+/// Finds mends. Building one reads all the traffic, so it is kept for as long as that and the association stay the same.
+pub struct Mender {
+    shore: Shore,
+    routes: Option<RouteFinder>,
 }
 
-impl Shore<'_> {
+impl Mender {
+    pub fn new(traffic: &Traffic, association: Association) -> Self {
+        let shore = Shore::new(traffic, association.tolerance());
+        Self { routes: RouteFinder::new(traffic, association, &shore), shore }
+    }
+
+    pub fn mends(&self, graph: &LaneGraph, assignment: &LaneAssignment, progress: &Progress) -> Result<Vec<Mend>> {
+        let delete = |nodes, edges| Edit::Delete { nodes, edges };
+        let lone = graph.adjacency().into_iter().enumerate().filter(|(_, neighbours)| neighbours.is_empty());
+        // A named node with no lanes is a landmark.
+        let lone = lone.filter(|&(node, _)| graph.nodes[node].name.is_none()).map(|(node, _)| Mend {
+            fault: format!("{} has no lanes.", graph.node_label(node)),
+            remedy: "Delete the node",
+            edit: delete(vec![node], vec![]),
+            place: [graph.nodes[node].at; 2],
+        });
+        let sailed = |edge: &usize| assignment.lanes[*edge].flows.iter().any(|flow| flow.vessels > 0);
+        let (used, unused): (Vec<_>, Vec<_>) = (0..assignment.lanes.len().min(graph.edges.len())).partition(sailed);
+        let unused = unused.into_iter().map(|edge| Mend {
+            fault: format!("Nobody sails {}.", graph.edge_label(edge)),
+            remedy: "Delete the lane",
+            edit: delete(vec![], vec![edge]),
+            place: graph.ends(edge),
+        });
+        let missing = self.routes.as_ref().map_or(Ok(Vec::new()), |routes| routes.missing(graph, progress))?;
+        let missing = missing.into_iter().filter_map(|(share, [from, to])| {
+            Some(Mend {
+                fault: format!("A route with {:.1}% of the traffic has no lane.", 100.0 * share),
+                remedy: "Add the lane",
+                edit: Edit::Connect(from, to),
+                place: [from.position(graph)?, to.position(graph)?],
+            })
+        });
+        let mut mends: Vec<_> = missing.take(MOST).chain(lone.take(MOST)).chain(unused.take(MOST)).collect();
+        for edge in used {
+            progress.check()?;
+            mends.extend(self.shore.mend(graph, edge));
+            if mends.len() >= 4 * MOST {
+                break;
+            }
+        }
+        Ok(mends)
+    }
+}
+
+impl Shore {
     /// The longest part of a line that is on land, from and to in units of the plane. A mere touch does not count.
     fn aground(&self, line: &Segment) -> Option<[f64; 2]> {
         let count = (line.length * line.middle().scale() / self.step).ceil().clamp(1.0, 2000.0);

@@ -20,7 +20,7 @@ pub use geojson::{read_geojson, to_geojson};
 pub use graph::{Association, Edge, LaneGraph, Node};
 pub use history::History;
 pub use keep::keep_edits;
-pub use mend::{Mend, mends};
+pub use mend::{Mend, Mender};
 pub use paper::waypoints;
 pub use settings::{LaneMethod, LaneSettings, PaperLanes};
 

@@ -4,7 +4,6 @@ use super::costs::FitCosts;
 use super::land::Land;
 use super::sailing::{Sailing, Sample};
 use super::strips::Strips;
-use crate::ais::Traffic;
 use crate::geo::{EQUATOR, Segment, Xy};
 use crate::lanes::associate::ALIGNED;
 use crate::lanes::shore::Shore;
@@ -25,16 +24,38 @@ const FRINGE: f64 = 1.2;
 /// No lane is longer than this many reaches.
 const LONGEST: f64 = 400.0;
 
-pub struct Cover {
+/// What the search needs to know of some traffic. It does not depend on the lanes, so it is built once.
+pub struct SampleIndex {
     samples: Vec<Sample>,
     strips: Strips,
     land: Land,
-    /// The samples that an edge must explain.
-    pub price: f64,
-    pub costs: FitCosts,
     reach: f64,
     spacing: f64,
     vessels_needed: usize,
+}
+
+impl SampleIndex {
+    pub fn new(sailing: &Sailing, shore: &Shore) -> Self {
+        let samples = thin(sailing);
+        let mut vessels: Vec<_> = sailing.tracks.iter().filter_map(|track| Some(track.first()?.vessel)).collect();
+        vessels.dedup();
+        Self {
+            strips: Strips::new(&samples, sailing.reach, ALIGNED),
+            land: Land::near(sailing, shore),
+            reach: sailing.reach,
+            spacing: sailing.spacing,
+            // A handful of vessels cannot be expected to share routes.
+            vessels_needed: vessels.len().div_ceil(4).min(VESSELS),
+            samples,
+        }
+    }
+}
+
+pub struct Cover<'a> {
+    index: &'a SampleIndex,
+    /// The samples that an edge must explain.
+    pub price: f64,
+    pub costs: FitCosts,
     /// For each sample, the lanes that it is on and how well each fits.
     fits: Vec<Vec<(usize, f32)>>,
     /// For each sample, the best of those fits.
@@ -50,35 +71,21 @@ struct Stretch {
     vessel_count: usize,
 }
 
-impl Cover {
-    pub fn new(traffic: &Traffic, sailing: &Sailing, price: f64) -> Self {
-        let (samples, land) = (thin(sailing), Land::near(sailing, &Shore::new(traffic, sailing.reach)));
-        let mut vessels: Vec<_> = sailing.tracks.iter().filter_map(|track| Some(track.first()?.vessel)).collect();
-        vessels.dedup();
-        Self {
-            strips: Strips::new(&samples, sailing.reach, ALIGNED),
-            costs: FitCosts::of(land.inshore),
-            land,
-            price,
-            reach: sailing.reach,
-            spacing: sailing.spacing,
-            // A handful of vessels cannot be expected to share routes.
-            vessels_needed: vessels.len().div_ceil(4).min(VESSELS),
-            fits: vec![Vec::new(); samples.len()],
-            best: vec![0.0; samples.len()],
-            samples,
-        }
+impl<'a> Cover<'a> {
+    pub fn new(index: &'a SampleIndex, price: f64) -> Self {
+        let (costs, count) = (FitCosts::of(index.land.inshore), index.samples.len());
+        Self { index, price, costs, fits: vec![Vec::new(); count], best: vec![0.0; count] }
     }
 
     /// The reach in units of the plane.
     pub fn reach_at(&self, point: Xy) -> f64 {
-        self.reach / point.scale()
+        self.index.reach / point.scale()
     }
 
     /// Calls `visit` with each sample on a lane: its index, how well it fits from 0 to 1, and how far along it is.
     fn on(&self, lane: &Segment, mut visit: impl FnMut(usize, f32, f64)) {
         let fringe = FRINGE * self.reach_at(lane.middle());
-        let (lane, runs) = self.strips.along(lane, fringe);
+        let (lane, runs) = self.index.strips.along(lane, fringe);
         let (per_fringe, per_angle) = (1.0 / (fringe * fringe), 1.0 / (ALIGNED * ALIGNED));
         for run in runs {
             for entry in run {
@@ -99,25 +106,25 @@ impl Cover {
     /// `claim` is told of each sample that it fits better than `best`.
     fn stretches(&self, lane: &Segment, best: &[f32], mut claim: impl FnMut(usize, f32)) -> Vec<f64> {
         let metres = lane.length * lane.middle().scale();
-        let count = (metres / (1.2 * self.reach).max(self.spacing)).round().max(1.0);
+        let count = (metres / (1.2 * self.index.reach).max(self.index.spacing)).round().max(1.0);
         let (mut stretches, per_length) = (vec![Stretch::default(); count as usize], count / lane.length);
         let place = |along: f64| ((along * per_length) as usize).min(count as usize - 1);
         self.on(lane, |index, fit, along| {
             let stretch = &mut stretches[place(along)];
             if fit > FIRMLY {
-                stretch.meet(self.samples[index]);
+                stretch.meet(self.index.samples[index]);
             }
             // Fitting a sample a little better than another lane does is no reason for a second lane.
             if fit > best[index] && best[index] < self.costs.explained {
-                stretch.gain += (fit - best[index]) * self.samples[index].weight;
+                stretch.gain += (fit - best[index]) * self.index.samples[index].weight;
                 claim(index, fit);
             } else if fit > FIRMLY {
-                stretch.gain -= self.costs.overlap * self.samples[index].weight;
+                stretch.gain -= self.costs.overlap * self.index.samples[index].weight;
             }
         });
-        let passage = metres / count / self.spacing;
+        let passage = metres / count / self.index.spacing;
         let sailed = |stretch: &Stretch| {
-            stretch.vessel_count >= self.vessels_needed || f64::from(stretch.samples) >= HABIT * passage.max(1.0)
+            stretch.vessel_count >= self.index.vessels_needed || f64::from(stretch.samples) >= HABIT * passage.max(1.0)
         };
         let mut empty = 0;
         let gain = |stretch: &Stretch| {
@@ -130,7 +137,7 @@ impl Cover {
             }
         };
         let mut gains: Vec<f64> = stretches.iter().map(gain).collect();
-        for along in self.land.along(lane) {
+        for along in self.index.land.along(lane) {
             gains[place(along)] -= AGROUND * self.price;
         }
         gains

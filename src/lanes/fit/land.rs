@@ -1,4 +1,4 @@
-//! The land near the traffic, as a mask that is quick to ask.
+//! The [`Shore`] near the traffic as a bitmap, because the search tests millions of points for land.
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -9,9 +9,6 @@ use crate::lanes::shore::Shore;
 
 /// Cells along the side of a tile, which has a bit for each.
 const SIDE: i64 = 8;
-
-/// A cell with this many samples is water.
-const CHANNEL: u32 = 4;
 
 pub struct Land {
     /// The side of a cell, in units of the plane.
@@ -35,14 +32,6 @@ impl Land {
             (tile, (0..SIDE * SIDE).filter(aground).map(|bit| 1_u64 << bit).sum::<u64>())
         };
         land.tiles = around.collect::<FxHashSet<_>>().into_par_iter().map(mask).filter(|tile| tile.1 != 0).collect();
-        // A channel narrower than a cell may miss its middle.
-        let mut visits = FxHashMap::<_, u32>::default();
-        for (tile, bit) in samples().map(|sample| land.locate(sample.at)).collect::<Vec<_>>() {
-            let Some(mask) = land.tiles.get_mut(&tile) else { continue };
-            let count = visits.entry((tile, bit)).or_default();
-            *count += 1;
-            *mask &= if *count < CHANNEL { !0 } else { !bit };
-        }
         let inshore = samples().filter(|sample| land.tiles.contains_key(&land.locate(sample.at).0)).count();
         Self { inshore: inshore as f64 / sailing.sample_count().max(1.0), ..land }
     }

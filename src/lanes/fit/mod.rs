@@ -11,10 +11,11 @@ mod network;
 mod sailing;
 mod strips;
 
-use cover::Cover;
+use cover::{Cover, SampleIndex};
 use network::Network;
 use sailing::Sailing;
 
+use super::shore::Shore;
 use super::{Anchor, Association, LaneGraph, LaneSettings};
 use crate::ais::Traffic;
 use crate::error::{Error, Result};
@@ -34,7 +35,8 @@ pub fn extract(traffic: &Traffic, settings: &LaneSettings, progress: &Progress) 
         .ok_or_else(|| Error::other("there are no lanes to find, because no vessel was heard twice while under way"))?;
     let price = price(&sailing, 0.005 * 0.01f64.powf(settings.detail));
     let most_edges = ((15.0 * 16f64.powf(settings.detail)).round() * sailing.regions) as usize;
-    let (mut network, legs) = (Network::new(Cover::new(traffic, &sailing, price), most_edges), sailing.legs());
+    let index = SampleIndex::new(&sailing, &Shore::new(traffic, sailing.reach));
+    let (mut network, legs) = (Network::new(Cover::new(&index, price), most_edges), sailing.legs());
     for round in 0..ROUNDS {
         // Growing past the limit and pruning back lets a better lane displace an early choice.
         network.most_edges = most_edges + most_edges / 2;
@@ -74,27 +76,51 @@ fn price(sailing: &Sailing, share: f64) -> f64 {
     (share * sailing.sample_count() / sailing.regions).max(9.0 * sailing.reach / sailing.spacing).max(3.0)
 }
 
-/// The busy routes that a graph lacks, each with its share of the traffic, the busiest first.
-pub fn missing(traffic: &Traffic, graph: &LaneGraph, progress: &Progress) -> Result<Vec<(f64, [Anchor; 2])>> {
-    let reach = if let Association::Aligned { reach } = graph.association { Some(reach) } else { None };
-    let Some(sailing) = Sailing::of(traffic, reach) else { return Ok(Vec::new()) };
-    let price = price(&sailing, BUSY);
-    let mut network = Network::new(Cover::new(traffic, &sailing, price), usize::MAX);
-    for node in &graph.nodes {
-        network.add_point(Xy::of(node.at).beside(sailing.anchor));
+/// Finds the busy routes that a graph lacks. One serves every edit of the graph.
+pub struct RouteFinder {
+    index: SampleIndex,
+    proposals: Vec<Segment>,
+    price: f64,
+    sample_count: f64,
+    reach: f64,
+    /// Every sample is beside this point.
+    origin: Xy,
+}
+
+impl RouteFinder {
+    /// `None` if nothing is under way.
+    pub fn new(traffic: &Traffic, association: Association, shore: &Shore) -> Option<Self> {
+        let reach = if let Association::Aligned { reach } = association { Some(reach) } else { None };
+        let sailing = Sailing::of(traffic, reach)?;
+        Some(Self {
+            index: SampleIndex::new(&sailing, shore),
+            proposals: pick(&sailing.legs(), PROPOSALS),
+            price: price(&sailing, BUSY),
+            sample_count: sailing.sample_count(),
+            reach: sailing.reach,
+            origin: sailing.anchor,
+        })
     }
-    for edge in &graph.edges {
-        progress.check()?;
-        network.lay([edge.from, edge.to]);
+
+    /// Each route with its share of the traffic, the busiest first.
+    pub fn missing(&self, graph: &LaneGraph, progress: &Progress) -> Result<Vec<(f64, [Anchor; 2])>> {
+        let mut network = Network::new(Cover::new(&self.index, self.price), usize::MAX);
+        for node in &graph.nodes {
+            network.add_point(Xy::of(node.at).beside(self.origin));
+        }
+        for edge in &graph.edges {
+            progress.check()?;
+            network.lay([edge.from, edge.to]);
+        }
+        network.grow(&self.proposals, progress)?;
+        let mut routes = Vec::new();
+        for link in network.links().split_off(graph.edges.len()) {
+            let share = network.own_samples(link) / self.sample_count;
+            routes.push((share, link.map(|end| anchor(graph, network.point(end).lon_lat(), 2.0 * self.reach))));
+        }
+        routes.sort_by(|a, b| b.0.total_cmp(&a.0));
+        Ok(routes)
     }
-    network.grow(&pick(&sailing.legs(), PROPOSALS), progress)?;
-    let mut routes = Vec::new();
-    for link in network.links().split_off(graph.edges.len()) {
-        let share = network.own_samples(link) / sailing.sample_count();
-        routes.push((share, link.map(|end| anchor(graph, network.point(end).lon_lat(), 2.0 * sailing.reach))));
-    }
-    routes.sort_by(|a, b| b.0.total_cmp(&a.0));
-    Ok(routes)
 }
 
 /// The nearest node within so many metres, or else the water itself.

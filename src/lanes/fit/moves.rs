@@ -14,7 +14,7 @@ const WELD: f64 = 0.02;
 /// A leg that explains less than this share of an edge's price is not worth settling.
 const PROMISING: f64 = 0.5;
 
-impl Network {
+impl Network<'_> {
     /// Adds lanes along real legs, the most promising first, for as long as they pay.
     pub fn grow(&mut self, legs: &[Segment], progress: &Progress) -> Result<()> {
         let mut queue: Vec<_> = legs.par_iter().map(|leg| (self.promise(leg).0, *leg)).collect();

@@ -15,8 +15,8 @@ const WORTHWHILE: f64 = 0.01;
 
 pub type Link = [usize; 2];
 
-pub struct Network {
-    cover: Cover,
+pub struct Network<'a> {
+    cover: Cover<'a>,
     /// Each edge makes the chart harder to read, so there is a limit.
     pub most_edges: usize,
     /// Every point ever tried. One that moves becomes a new one, so an index always means the same place.
@@ -37,8 +37,8 @@ pub struct Patch {
     pub free: Vec<usize>,
 }
 
-impl Network {
-    pub fn new(cover: Cover, most_edges: usize) -> Self {
+impl<'a> Network<'a> {
+    pub fn new(cover: Cover<'a>, most_edges: usize) -> Self {
         Self {
             cover,
             most_edges,

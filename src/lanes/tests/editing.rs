@@ -101,9 +101,9 @@ fn a_name_leaves_models_fresh_and_a_move_does_not() {
 
 /// Applies the first mend until none is left, and gives their remedies.
 fn mend_all(traffic: &Traffic, graph: &mut LaneGraph) -> Vec<&'static str> {
+    let mender = Mender::new(traffic, graph.association);
     let next = || {
-        let mend =
-            mends(traffic, graph, &assigned(traffic, graph), &Progress::default()).unwrap().into_iter().next()?;
+        let mend = mender.mends(graph, &assigned(traffic, graph), &Progress::default()).unwrap().into_iter().next()?;
         *graph = graph.edited(&mend.edit).unwrap();
         Some(mend.remedy)
     };
@@ -131,7 +131,7 @@ fn a_lane_over_an_island_is_led_round_it() {
     let mut traffic = Traffic::default();
     sail(&mut traffic, &[west, LonLat::new(14.4, 55.12)], 3, 12.0, 100.0);
     let graph = LaneGraph::new([west, east], [[0, 1]]);
-    let found = mends(&traffic, &graph, &assigned(&traffic, &graph), &Progress::default()).unwrap();
+    let found = mends(&traffic, &graph);
     assert!(found.len() == 1 && found[0].fault.contains("of land"), "Bornholm: {found:?}");
     let round = graph.edited(&found[0].edit).unwrap();
     let mut points = (0..2).flat_map(|edge| (0..30).map(move |i| (edge, f64::from(i) / 30.0)));

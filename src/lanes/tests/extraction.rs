@@ -76,8 +76,7 @@ fn a_harbours_lanes_keep_off_the_land_and_join_up() {
         crate::ais::read_bytes(sample.file_name(), &sample.bytes(), &Default::default(), &progress).unwrap().traffic;
     let graph = extracted(&traffic, LaneSettings::default()).unwrap();
     let assignment = assigned(&traffic, &graph);
-    let faults: Vec<_> =
-        mends(&traffic, &graph, &assignment, &progress).unwrap().into_iter().map(|mend| mend.fault).collect();
+    let faults: Vec<_> = mends(&traffic, &graph).into_iter().map(|mend| mend.fault).collect();
     assert!(faults.iter().all(|fault| !fault.contains("of land")), "{faults:?}");
     let loose_ends = graph.adjacency().iter().filter(|neighbours| neighbours.len() == 1).count();
     assert!(

@@ -48,6 +48,10 @@ fn assigned(traffic: &Traffic, graph: &LaneGraph) -> LaneAssignment {
     assign(traffic, graph, &Progress::default()).unwrap()
 }
 
+fn mends(traffic: &Traffic, graph: &LaneGraph) -> Vec<Mend> {
+    Mender::new(traffic, graph.association).mends(graph, &assigned(traffic, graph), &Progress::default()).unwrap()
+}
+
 fn extracted(traffic: &Traffic, settings: LaneSettings) -> Result<LaneGraph> {
     extract(traffic, &settings, &Progress::default())
 }

@@ -8,7 +8,7 @@ use crate::ais::Traffic;
 use crate::error::{Error, Result};
 use crate::geo::LonLat;
 use crate::jobs::{Progress, Worker};
-use crate::lanes::{self, LaneAssignment, LaneGraph, LaneStats, Mend, PaperLanes};
+use crate::lanes::{self, Association, LaneAssignment, LaneGraph, LaneStats, Mend, Mender, PaperLanes};
 use crate::ui::widgets::Tone;
 use crate::ui::{Cx, Step};
 
@@ -56,6 +56,7 @@ impl<K: PartialEq, T: Send + 'static> Slot<K, T> {
 pub struct Derived {
     traffic: Weak<Traffic>,
     assignment: Slot<u64, (Arc<LaneGraph>, Arc<LaneAssignment>)>,
+    mender: Slot<Association, Arc<Mender>>,
     mends: Slot<u64, Vec<Mend>>,
     waypoints: Slot<PaperLanes, Vec<LonLat>>,
     /// The share explained before the last change.
@@ -88,8 +89,10 @@ impl Derived {
             self.explained_before = Some(before.explained);
         }
         if cx.step == Step::Lanes {
-            let (traffic, graph) = (traffic.clone(), graph.clone());
-            self.mends.follow(revision, cx, move |progress| lanes::mends(&traffic, &graph, &assignment, progress));
+            let (traffic, graph, association) = (traffic.clone(), graph.clone(), graph.association);
+            self.mender.follow(association, cx, move |_| Ok(Arc::new(Mender::new(&traffic, association))));
+            let Some(mender) = self.mender.value.clone().filter(|_| self.mender.current) else { return };
+            self.mends.follow(revision, cx, move |progress| mender.mends(&graph, &assignment, progress));
         }
     }
 
