@@ -11,8 +11,8 @@ use crate::stats::quantile;
 
 /// The label of a report that is on no lane.
 pub const OUTLIER: u16 = u16::MAX;
-/// Seconds of sailing between the reports that a lane's width and speed are taken from.
-const GLIMPSE: f64 = 120.0;
+/// Seconds between the reports that a lane's statistics are taken from, so that frequent reporters count no more.
+const SAMPLE_INTERVAL_S: f64 = 120.0;
 
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct LaneAssignment {
@@ -42,12 +42,13 @@ pub struct Flow {
     pub speed: Option<f32>,
 }
 
-/// One look at a vessel on a lane.
-struct Glimpse {
+/// A report on a lane, standing for those that follow it within [`SAMPLE_INTERVAL_S`].
+struct LaneSample {
     edge: u16,
     backward: bool,
     vessel: usize,
     sog: f32,
+    /// Metres to starboard of the lane's line.
     offset: f32,
     /// The distance sailed that it stands for, in knot-seconds.
     sailed: f64,
@@ -68,53 +69,53 @@ pub fn assign(traffic: &Traffic, graph: &LaneGraph, progress: &Progress) -> Resu
     let each = traffic.voyages.par_iter().map(|voyage| {
         progress.advance(voyage.reports.len() as u64)?;
         let labels = associator.label(voyage);
-        let seen = glimpses(voyage, &labels, &segments);
-        Ok((labels, seen))
+        let sampled = sample_voyage(voyage, &labels, &segments);
+        Ok((labels, sampled))
     });
-    let (labels, seen): (Vec<_>, Vec<_>) = each.collect::<Result<Vec<_>>>()?.into_iter().unzip();
-    let total = seen.iter().map(|(_, sailed)| sailed).sum::<f64>().max(f64::MIN_POSITIVE);
+    let (labels, sampled): (Vec<_>, Vec<_>) = each.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+    let total = sampled.iter().map(|(_, sailed)| sailed).sum::<f64>().max(f64::MIN_POSITIVE);
     let mut by_edge = vec![Vec::new(); segments.len()];
-    for glimpse in seen.iter().flat_map(|(glimpses, _)| glimpses) {
-        by_edge[usize::from(glimpse.edge)].push(glimpse);
+    for sample in sampled.iter().flat_map(|(samples, _)| samples) {
+        by_edge[usize::from(sample.edge)].push(sample);
     }
-    let lanes: Vec<_> = by_edge.par_iter().map(|glimpses| statistics(glimpses, total)).collect();
+    let lanes: Vec<_> = by_edge.par_iter().map(|samples| statistics(samples, total)).collect();
     let explained = lanes.iter().fold(0.0, |sum, lane| sum + f64::from(lane.share)).min(1.0);
     Ok(LaneAssignment { labels, lanes, explained })
 }
 
-/// A voyage's glimpses, and all that it sailed under way.
-fn glimpses(voyage: &Voyage, labels: &[u16], segments: &[Segment]) -> (Vec<Glimpse>, f64) {
-    let (mut glimpses, mut total, mut since) = (Vec::<Glimpse>::new(), 0.0, f64::NEG_INFINITY);
+/// A voyage's samples, and the knot-seconds that it sailed under way, on lanes or off them.
+fn sample_voyage(voyage: &Voyage, labels: &[u16], segments: &[Segment]) -> (Vec<LaneSample>, f64) {
+    let (mut samples, mut total, mut since) = (Vec::<LaneSample>::new(), 0.0, f64::NEG_INFINITY);
     let longest = Cadence::of(&voyage.reports).longest_gap();
     for (leg, &edge) in voyage.reports.windows(2).zip(labels).filter(|(leg, _)| leg[0].sog >= UNDER_WAY) {
         let report = &leg[0];
         let sailed = f64::from(report.sog) * (leg[1].time - report.time).min(longest);
         total += sailed;
         let Some(segment) = segments.get(usize::from(edge)) else { continue };
-        match glimpses.last_mut() {
-            Some(last) if last.edge == edge && report.time - since < GLIMPSE => last.sailed += sailed,
+        match samples.last_mut() {
+            Some(last) if last.edge == edge && report.time - since < SAMPLE_INTERVAL_S => last.sailed += sailed,
             _ => {
                 let (point, scale) = Xy::with_scale(report.at);
                 let offset = (segment.locate(point.beside(segment.middle()))[1] * scale) as f32;
                 let backward = segment.direction.dot(Xy::heading(report.cog)) < 0.0;
-                glimpses.push(Glimpse { edge, backward, vessel: voyage.vessel, sog: report.sog, offset, sailed });
+                samples.push(LaneSample { edge, backward, vessel: voyage.vessel, sog: report.sog, offset, sailed });
                 since = report.time;
             }
         }
     }
-    (glimpses, total)
+    (samples, total)
 }
 
-fn statistics(glimpses: &[&Glimpse], total: f64) -> LaneStats {
+fn statistics(samples: &[&LaneSample], total: f64) -> LaneStats {
     let flows = [false, true].map(|backward| {
-        let flow = glimpses.iter().filter(|glimpse| glimpse.backward == backward);
-        let (mut vessels, mut speeds): (Vec<_>, Vec<_>) = flow.map(|glimpse| (glimpse.vessel, glimpse.sog)).unzip();
+        let flow = samples.iter().filter(|sample| sample.backward == backward);
+        let (mut vessels, mut speeds): (Vec<_>, Vec<_>) = flow.map(|sample| (sample.vessel, sample.sog)).unzip();
         // Voyages come in order of vessel.
         vessels.dedup();
         Flow { vessels: vessels.len(), speed: quantile(&mut speeds, 0.5) }
     });
-    let mut offsets: Vec<_> = glimpses.iter().map(|glimpse| glimpse.offset).collect();
+    let mut offsets: Vec<_> = samples.iter().map(|sample| sample.offset).collect();
     let [port, starboard] = [0.05, 0.95].map(|share| quantile(&mut offsets, share).unwrap_or(0.0));
-    let sailed = glimpses.iter().fold(0.0, |sum, glimpse| sum + glimpse.sailed);
+    let sailed = samples.iter().fold(0.0, |sum, sample| sum + sample.sailed);
     LaneStats { width: starboard - port, share: (sailed / total) as f32, flows }
 }

@@ -6,9 +6,9 @@ use super::{Association, LaneGraph};
 use crate::geo::{EQUATOR, LonLat, Segment, Xy, project_track, simplify};
 
 /// The sine of the widest angle at which a course is along a lane: 20°.
-pub(super) const ALIGNED: f64 = 0.342;
-/// A vessel off every lane is still placed against one within this many reaches.
-const SIGHT: f64 = 3.0;
+pub(super) const ALIGNED_SINE: f64 = 0.342;
+/// A vessel off every lane is still placed against one within this many reaches, so the forecaster sees it approach.
+const SEARCH_REACHES: f64 = 3.0;
 
 /// Where a vessel is against a lane.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -34,26 +34,26 @@ pub struct Associator {
     /// Cells in one unit of the plane. A whole number of them goes round the world.
     density: f64,
     columns: i64,
-    /// The edges in sight from some part of each cell, in rising order.
+    /// The edges within the search radius of some part of each cell, in rising order.
     cells: FxHashMap<[i64; 2], Vec<u32>>,
 }
 
 impl Associator {
     pub fn new(graph: &LaneGraph) -> Self {
         let segments: Vec<_> = (0..graph.edges.len()).map(|edge| graph.segment(edge)).collect();
-        let sight = match graph.association {
-            Association::Aligned { reach } => SIGHT * reach,
+        let radius = match graph.association {
+            Association::Aligned { reach } => SEARCH_REACHES * reach,
             Association::Paper { max_distance, .. } => max_distance,
         };
         let margin = |segment: &Segment| {
             let poleward = segment.start.y.abs().max(segment.end().y.abs());
-            let first_guess = sight / Xy::new(0.0, poleward).scale();
-            (sight / Xy::new(0.0, poleward + 2.0 * first_guess).scale()).min(EQUATOR / 8.0)
+            let first_guess = radius / Xy::new(0.0, poleward).scale();
+            (radius / Xy::new(0.0, poleward + 2.0 * first_guess).scale()).min(EQUATOR / 8.0)
         };
         // Cells grow with the graph, which bounds the index at a few hundred thousand entries.
-        let scored: f64 = segments.iter().map(|s| (s.length + 2.0 * margin(s)) * 2.0 * margin(s)).sum();
+        let area: f64 = segments.iter().map(|s| (s.length + 2.0 * margin(s)) * 2.0 * margin(s)).sum();
         let length: f64 = segments.iter().map(|segment| segment.length).sum();
-        let size = (sight / 2.0).max((scored / 1e5).sqrt()).max(length / 5e4).max(1.0);
+        let size = (radius / 2.0).max((area / 1e5).sqrt()).max(length / 5e4).max(1.0);
         let columns = (EQUATOR / size).ceil() as i64;
         let mut index = Self {
             rule: graph.association,
@@ -80,7 +80,7 @@ impl Associator {
         (coordinate * self.density).floor() as i64
     }
 
-    fn in_sight(&self, point: Xy) -> &[u32] {
+    fn candidates(&self, point: Xy) -> &[u32] {
         self.cells.get(&[self.cell(point.x).rem_euclid(self.columns), self.cell(point.y)]).map_or(&[], Vec::as_slice)
     }
 
@@ -103,7 +103,7 @@ impl Associator {
 
     fn closest(&self, point: Xy, within: f64) -> Option<usize> {
         let (mut closest, mut least) = (None, (within * within).next_up());
-        for &edge in self.in_sight(point) {
+        for &edge in self.candidates(point) {
             let segment = &self.segments[edge as usize];
             let squared = segment.squared_distance(point.beside(segment.middle()));
             if squared < least {
@@ -115,14 +115,14 @@ impl Associator {
 
     fn best_aligned(&self, point: Xy, heading: Xy, reach: f64) -> Option<(usize, bool)> {
         let (mut best, mut least, per_reach) = (None, f64::INFINITY, 1.0 / (reach * reach));
-        for &edge in self.in_sight(point) {
+        for &edge in self.candidates(point) {
             let segment = &self.segments[edge as usize];
             let far = segment.squared_distance(point.beside(segment.middle())) * per_reach;
-            let askew = (segment.direction.cross(heading) * (1.0 / ALIGNED)).powi(2);
-            let on_lane = far <= 1.0 && askew <= 1.0;
+            let misalignment = (segment.direction.cross(heading) * (1.0 / ALIGNED_SINE)).powi(2);
+            let on_lane = far <= 1.0 && misalignment <= 1.0;
             // Any lane that the vessel is on comes before any that it is not.
-            let cost = far + askew + if on_lane { 0.0 } else { 2.0 };
-            if cost < least && far <= SIGHT * SIGHT {
+            let cost = far + misalignment + if on_lane { 0.0 } else { 2.0 };
+            if cost < least && far <= SEARCH_REACHES * SEARCH_REACHES {
                 (best, least) = (Some((edge as usize, on_lane)), cost);
             }
         }
@@ -154,9 +154,9 @@ impl Associator {
         let mut edges = nearest.clone();
         for leg in simplify(&points, |index| leg_tolerance / scales[index]).windows(2) {
             let direction = Segment::new(points[leg[0]], points[leg[1]]).direction;
-            let askew = |edge: &usize| self.segments[*edge].direction.cross(direction).abs();
+            let misalignment = |edge: &usize| self.segments[*edge].direction.cross(direction).abs();
             let taken = nearest[leg[0]..=leg[1]].chunk_by(|a, b| a == b).filter_map(|run| run[0]);
-            edges[leg[0]..=leg[1]].fill(taken.min_by(|a, b| askew(a).total_cmp(&askew(b))));
+            edges[leg[0]..=leg[1]].fill(taken.min_by(|a, b| misalignment(a).total_cmp(&misalignment(b))));
         }
         edges
     }

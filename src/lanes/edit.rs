@@ -5,6 +5,9 @@ use rustc_hash::FxHashSet;
 use super::{Edge, LaneGraph, Node};
 use crate::geo::LonLat;
 
+/// The most characters in a name, beyond which it would not fit on a chart.
+const LONGEST_NAME: usize = 120;
+
 /// Where a new lane or a moved node ends up.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Anchor {
@@ -79,14 +82,14 @@ impl LaneGraph {
             Edit::Move(moves) => {
                 let moved = |&&(node, at): &&(usize, LonLat)| self.nodes.get(node).is_none_or(|n| n.at != at.rounded());
                 let moves: Vec<_> = moves.iter().filter(moved).copied().collect();
-                self.take_over(&moves.iter().map(|&(node, _)| node).collect())?;
+                self.mark_edited(&moves.iter().map(|&(node, _)| node).collect())?;
                 moves.into_iter().for_each(|(node, at)| self.nodes[node].at = at.rounded());
             }
             Edit::Merge(nodes, anchor) => self.merge(nodes, *anchor)?,
             Edit::Delete { nodes, edges } => {
                 let (nodes, edges) = (nodes.iter().copied().collect(), FxHashSet::from_iter(edges));
-                self.take_over(&nodes)?;
-                edges.iter().try_for_each(|&&edge| self.take_over_edge(edge))?;
+                self.mark_edited(&nodes)?;
+                edges.iter().try_for_each(|&&edge| self.mark_edge_edited(edge))?;
                 let kept = self.edges.drain(..).enumerate().filter(|(index, _)| !edges.contains(index));
                 self.edges = kept.map(|(_, edge)| edge).collect();
                 self.remove_nodes(&nodes);
@@ -112,7 +115,7 @@ impl LaneGraph {
         match anchor {
             Anchor::Node(node) => return Some(node),
             Anchor::Edge(edge, _) => {
-                self.take_over_edge(edge)?;
+                self.mark_edge_edited(edge)?;
                 let second = Edge { from: node, ..self.edges[edge].clone() };
                 self.edges[edge].to = node;
                 self.edges.push(second);
@@ -133,7 +136,7 @@ impl LaneGraph {
     fn merge(&mut self, nodes: &[usize], anchor: Anchor) -> Option<()> {
         let target = self.anchor(anchor)?;
         let gone: FxHashSet<_> = nodes.iter().copied().filter(|&node| node != target).collect();
-        self.take_over(&gone)?;
+        self.mark_edited(&gone)?;
         if let Some(name) = [target].iter().chain(nodes).find_map(|&node| self.nodes[node].name.clone()) {
             (self.nodes[target].name, self.nodes[target].edited) = (Some(name), true);
         }
@@ -146,10 +149,10 @@ impl LaneGraph {
     }
 
     /// Marks nodes and their edges as the expert's, before they change.
-    fn take_over(&mut self, nodes: &FxHashSet<usize>) -> Option<()> {
+    fn mark_edited(&mut self, nodes: &FxHashSet<usize>) -> Option<()> {
         for edge in 0..self.edges.len() {
             if nodes.contains(&self.edges[edge].from) || nodes.contains(&self.edges[edge].to) {
-                self.take_over_edge(edge)?;
+                self.mark_edge_edited(edge)?;
             }
         }
         for (_, node) in self.nodes.iter_mut().enumerate().filter(|(index, _)| nodes.contains(index)) {
@@ -161,7 +164,7 @@ impl LaneGraph {
     }
 
     /// Remembers where an extracted edge lay. One that the expert has only named still lies there.
-    fn take_over_edge(&mut self, edge: usize) -> Option<()> {
+    fn mark_edge_edited(&mut self, edge: usize) -> Option<()> {
         let Edge { from, to, edited, .. } = *self.edges.get(edge)?;
         let untouched = !(edited && self.nodes[from].edited && self.nodes[to].edited);
         if untouched && !self.removed.contains(&self.ends(edge)) {
@@ -200,5 +203,5 @@ impl LaneGraph {
 /// A name on one line and short enough for a chart, if anything is left of it.
 pub(super) fn tidy_name(name: &str) -> Option<String> {
     let words: Vec<_> = name.split(|c: char| c.is_whitespace() || c.is_control()).filter(|w| !w.is_empty()).collect();
-    (!words.is_empty()).then(|| words.join(" ").chars().take(120).collect())
+    (!words.is_empty()).then(|| words.join(" ").chars().take(LONGEST_NAME).collect())
 }

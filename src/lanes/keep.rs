@@ -8,7 +8,7 @@ use crate::geo::LonLat;
 /// `fresh` lanes, with what the expert drew, moved, named and deleted in `edited` carried over.
 pub fn keep_edits(mut fresh: LaneGraph, edited: &LaneGraph) -> LaneGraph {
     let tolerance = fresh.association.tolerance();
-    make_way(&mut fresh, edited, tolerance);
+    drop_superseded(&mut fresh, edited, tolerance);
     let extracted = fresh.nodes.len();
     let mut wanted: Vec<_> = edited.nodes.iter().map(|node| node.edited).collect();
     for edge in edited.edges.iter().filter(|edge| edge.edited) {
@@ -37,7 +37,7 @@ pub fn keep_edits(mut fresh: LaneGraph, edited: &LaneGraph) -> LaneGraph {
 }
 
 /// Drops the fresh lanes that mostly run along ones that the expert drew or removed, and the nodes left over.
-fn make_way(fresh: &mut LaneGraph, edited: &LaneGraph, tolerance: f64) {
+fn drop_superseded(fresh: &mut LaneGraph, edited: &LaneGraph, tolerance: f64) {
     let (drawn, accepted): (Vec<_>, Vec<_>) = (0..edited.edges.len()).partition(|&edge| edited.edges[edge].edited);
     let accepted: Vec<_> = accepted.into_iter().map(|edge| edited.ends(edge)).collect();
     let (spots, mut lines): (Vec<[LonLat; 2]>, Vec<_>) = edited.removed.iter().partition(|[from, to]| from == to);

@@ -1,4 +1,4 @@
-//! What looks wrong in a graph, and the edit that would put each thing right.
+//! What probes wrong in a graph, and the edit that would put each thing right.
 
 use super::fit::RouteFinder;
 use super::shore::Shore;
@@ -10,7 +10,7 @@ use crate::jobs::Progress;
 use crate::words;
 
 /// The most mends of each kind offered at once.
-const MOST: usize = 8;
+const MOST_OF_A_KIND: usize = 8;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Mend {
@@ -62,11 +62,12 @@ impl Mender {
                 place: [from.position(graph)?, to.position(graph)?],
             })
         });
-        let mut mends: Vec<_> = missing.take(MOST).chain(lone.take(MOST)).chain(unused.take(MOST)).collect();
+        let mut mends: Vec<_> =
+            missing.take(MOST_OF_A_KIND).chain(lone.take(MOST_OF_A_KIND)).chain(unused.take(MOST_OF_A_KIND)).collect();
         for edge in used {
             progress.check()?;
             mends.extend(self.shore.mend(graph, edge));
-            if mends.len() >= 4 * MOST {
+            if mends.len() >= 4 * MOST_OF_A_KIND {
                 break;
             }
         }
@@ -78,13 +79,13 @@ impl Shore {
     /// The longest part of a line that is on land, from and to in units of the plane. A mere touch does not count.
     fn aground(&self, line: &Segment) -> Option<[f64; 2]> {
         let count = (line.length * line.middle().scale() / self.step).ceil().clamp(1.0, 2000.0);
-        let look = |index: usize| {
+        let probe = |index: usize| {
             let along = line.length * index as f64 / count;
             let at = line.at(along).lon_lat();
             (along, self.is_aground(at))
         };
-        let looks: Vec<_> = (0..=count as usize).map(look).collect();
-        let runs = looks.chunk_by(|a, b| a.1 == b.1).filter(|run| run[0].1 && run.len() >= 3);
+        let probes: Vec<_> = (0..=count as usize).map(probe).collect();
+        let runs = probes.chunk_by(|a, b| a.1 == b.1).filter(|run| run[0].1 && run.len() >= 3);
         runs.max_by_key(|run| run.len()).map(|run| [run[0].0, run[run.len() - 1].0])
     }
 
@@ -94,6 +95,7 @@ impl Shore {
         let (scale, ends) = (line.middle().scale(), [graph.edges[edge].from, graph.edges[edge].to]);
         let (step, starboard) = (self.step / scale, Xy::new(line.direction.y, -line.direction.x));
         let pull_back = |node, along: f64| ("Move the node to sea", Edit::Move(vec![(node, line.at(along).lon_lat())]));
+        // Bends are tried to either side in turn, each pair 1.4 times as far out as the last.
         let offsets = (0..24).map(|try_| step * 1.4f64.powi(try_ / 2) * if try_ % 2 == 0 { 1.0 } else { -1.0 });
         let mut bends = offsets.map(|offset| line.at((first + last) / 2.0) + starboard * offset);
         let clear =

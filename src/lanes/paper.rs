@@ -14,7 +14,7 @@ use crate::jobs::Progress;
 use crate::words;
 
 /// Added to each variance, in square metres, so that waypoints in one spot or on one line still have a gate.
-const LEAST_VARIANCE: f64 = 1.0;
+const LEAST_VARIANCE_M2: f64 = 1.0;
 
 pub fn extract(traffic: &Traffic, settings: &PaperLanes, progress: &Progress) -> Result<LaneGraph> {
     progress.stage("Finding waypoints", traffic.voyages.len() as u64);
@@ -83,7 +83,7 @@ pub fn waypoints(traffic: &Traffic, settings: &PaperLanes, progress: &Progress) 
 fn node(cores: Vec<LonLat>) -> Node {
     let count = cores.len() as f64;
     let mean = (1..).zip(&cores).fold(cores[0], |mean, (seen, &at)| mean.towards(at, 1.0 / f64::from(seen)));
-    let mut spread = [LEAST_VARIANCE, 0.0, LEAST_VARIANCE];
+    let mut spread = [LEAST_VARIANCE_M2, 0.0, LEAST_VARIANCE_M2];
     for [east, north] in cores.iter().map(|&at| mean.offset_to(at)) {
         for (sum, product) in spread.iter_mut().zip([east * east, east * north, north * north]) {
             *sum += product / (count - 1.0).max(1.0);

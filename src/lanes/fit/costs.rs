@@ -22,7 +22,7 @@ const CONFINED: FitCosts = FitCosts { loose_end: 3.0, length: 0.1, overlap: 0.3,
 
 impl FitCosts {
     /// For placing lanes once their number is settled.
-    pub fn finely(self) -> Self {
+    pub fn for_centring(self) -> Self {
         Self { overlap: 0.0, explained: 1.0, ..self }
     }
 

@@ -3,14 +3,14 @@
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::sailing::Sailing;
+use super::sailing::SampledTraffic;
 use crate::geo::{Segment, Xy};
 use crate::lanes::shore::Shore;
 
 /// Cells along the side of a tile, which has a bit for each.
 const SIDE: i64 = 8;
 
-pub struct Land {
+pub struct LandMask {
     /// The side of a cell, in units of the plane.
     cell: f64,
     /// Only the tiles that have any land, and traffic in or beside them.
@@ -19,10 +19,10 @@ pub struct Land {
     pub inshore: f64,
 }
 
-impl Land {
-    pub fn near(sailing: &Sailing, shore: &Shore) -> Self {
-        let samples = || sailing.tracks.iter().flatten();
-        let scale = samples().map(|sample| sample.at.scale()).sum::<f64>() / sailing.sample_count().max(1.0);
+impl LandMask {
+    pub fn near(sampled: &SampledTraffic, shore: &Shore) -> Self {
+        let samples = || sampled.tracks.iter().flatten();
+        let scale = samples().map(|sample| sample.at.scale()).sum::<f64>() / sampled.sample_count().max(1.0);
         let mut land = Self { cell: shore.step / scale.max(0.05), tiles: FxHashMap::default(), inshore: 0.0 };
         let sailed: FxHashSet<_> = samples().map(|sample| land.locate(sample.at).0).collect();
         let around = sailed.iter().flat_map(|&[x, y]| (0..9).map(move |i| [x + i % 3 - 1, y + i / 3 - 1]));
@@ -33,7 +33,7 @@ impl Land {
         };
         land.tiles = around.collect::<FxHashSet<_>>().into_par_iter().map(mask).filter(|tile| tile.1 != 0).collect();
         let inshore = samples().filter(|sample| land.tiles.contains_key(&land.locate(sample.at).0)).count();
-        Self { inshore: inshore as f64 / sailing.sample_count().max(1.0), ..land }
+        Self { inshore: inshore as f64 / sampled.sample_count().max(1.0), ..land }
     }
 
     /// A point's tile, and its bit there.

@@ -11,9 +11,9 @@ mod network;
 mod sailing;
 mod strips;
 
-use cover::{Cover, SampleIndex};
+use cover::{Coverage, SampleIndex};
 use network::Network;
-use sailing::Sailing;
+use sailing::SampledTraffic;
 
 use super::shore::Shore;
 use super::{Anchor, Association, LaneGraph, LaneSettings};
@@ -25,23 +25,24 @@ use crate::jobs::Progress;
 /// Legs proposed for each region in each round.
 const PROPOSALS: f64 = 1200.0;
 /// A route with this share of the traffic ought to have a lane.
-const BUSY: f64 = 0.007;
+const BUSY_SHARE: f64 = 0.007;
+/// Rounds of adding lanes, and passes of local changes in each. More of either gains little.
 const ROUNDS: usize = 4;
 const PASSES: usize = 3;
 
 pub fn extract(traffic: &Traffic, settings: &LaneSettings, progress: &Progress) -> Result<LaneGraph> {
     progress.stage("Finding lanes", (ROUNDS * (PASSES + 1)) as u64);
-    let sailing = Sailing::of(traffic, settings.reach)
+    let sampled = SampledTraffic::of(traffic, settings.reach)
         .ok_or_else(|| Error::other("there are no lanes to find, because no vessel was heard twice while under way"))?;
-    let price = price(&sailing, 0.005 * 0.01f64.powf(settings.detail));
-    let most_edges = ((15.0 * 16f64.powf(settings.detail)).round() * sailing.regions) as usize;
-    let index = SampleIndex::new(&sailing, &Shore::new(traffic, sailing.reach));
-    let (mut network, legs) = (Network::new(Cover::new(&index, price), most_edges), sailing.legs());
+    let price = price(&sampled, 0.005 * 0.01f64.powf(settings.detail));
+    let most_edges = ((15.0 * 16f64.powf(settings.detail)).round() * sampled.regions) as usize;
+    let index = SampleIndex::new(&sampled, &Shore::new(traffic, sampled.reach));
+    let (mut network, legs) = (Network::new(Coverage::new(&index, price), most_edges), sampled.legs());
     for round in 0..ROUNDS {
         // Growing past the limit and pruning back lets a better lane displace an early choice.
         network.most_edges = most_edges + most_edges / 2;
         // A different count picks different legs.
-        network.grow(&pick(&legs, PROPOSALS * sailing.regions + 37.0 * round as f64), progress)?;
+        network.grow(&pick(&legs, PROPOSALS * sampled.regions + 37.0 * round as f64), progress)?;
         network.prune(most_edges, progress)?;
         network.forget_failures();
         progress.advance(1)?;
@@ -51,29 +52,29 @@ pub fn extract(traffic: &Traffic, settings: &LaneSettings, progress: &Progress) 
             progress.advance(1)?;
         }
     }
-    network.weld(progress)?;
+    network.snap_nodes(progress)?;
     network.centre(progress)?;
     let graph = network.finish();
     if graph.edges.is_empty() {
         return Err(Error::other("there is too little traffic to find lanes: no route is sailed far or often enough"));
     }
-    Ok(LaneGraph { association: Association::Aligned { reach: sailing.reach }, ..graph })
+    Ok(LaneGraph { association: Association::Aligned { reach: sampled.reach }, ..graph })
 }
 
-/// About `count` legs, evenly spread in proportion to their claims.
+/// About `count` legs, evenly spread in proportion to their weights.
 fn pick(legs: &[(Segment, f64)], count: f64) -> Vec<Segment> {
-    let (stride, mut ahead) = (legs.iter().map(|(_, claim)| claim).sum::<f64>() / count, 0.0);
-    let picked = legs.iter().filter(|(_, claim)| {
-        let due = ahead < *claim;
-        ahead = (ahead - claim).rem_euclid(stride);
+    let (stride, mut ahead) = (legs.iter().map(|(_, weight)| weight).sum::<f64>() / count, 0.0);
+    let picked = legs.iter().filter(|(_, weight)| {
+        let due = ahead < *weight;
+        ahead = (ahead - weight).rem_euclid(stride);
         due
     });
     picked.map(|&(leg, _)| leg).collect()
 }
 
 /// The samples that an edge must explain: a share of one region's, and as much as three vessels give in three reaches.
-fn price(sailing: &Sailing, share: f64) -> f64 {
-    (share * sailing.sample_count() / sailing.regions).max(9.0 * sailing.reach / sailing.spacing).max(3.0)
+fn price(sampled: &SampledTraffic, share: f64) -> f64 {
+    (share * sampled.sample_count() / sampled.regions).max(9.0 * sampled.reach / sampled.spacing).max(3.0)
 }
 
 /// Finds the busy routes that a graph lacks. One serves every edit of the graph.
@@ -91,31 +92,31 @@ impl RouteFinder {
     /// `None` if nothing is under way.
     pub fn new(traffic: &Traffic, association: Association, shore: &Shore) -> Option<Self> {
         let reach = if let Association::Aligned { reach } = association { Some(reach) } else { None };
-        let sailing = Sailing::of(traffic, reach)?;
+        let sampled = SampledTraffic::of(traffic, reach)?;
         Some(Self {
-            index: SampleIndex::new(&sailing, shore),
-            proposals: pick(&sailing.legs(), PROPOSALS),
-            price: price(&sailing, BUSY),
-            sample_count: sailing.sample_count(),
-            reach: sailing.reach,
-            origin: sailing.anchor,
+            index: SampleIndex::new(&sampled, shore),
+            proposals: pick(&sampled.legs(), PROPOSALS),
+            price: price(&sampled, BUSY_SHARE),
+            sample_count: sampled.sample_count(),
+            reach: sampled.reach,
+            origin: sampled.anchor,
         })
     }
 
     /// Each route with its share of the traffic, the busiest first.
     pub fn missing(&self, graph: &LaneGraph, progress: &Progress) -> Result<Vec<(f64, [Anchor; 2])>> {
-        let mut network = Network::new(Cover::new(&self.index, self.price), usize::MAX);
+        let mut network = Network::new(Coverage::new(&self.index, self.price), usize::MAX);
         for node in &graph.nodes {
             network.add_point(Xy::of(node.at).beside(self.origin));
         }
         for edge in &graph.edges {
             progress.check()?;
-            network.lay([edge.from, edge.to]);
+            network.insert([edge.from, edge.to]);
         }
         network.grow(&self.proposals, progress)?;
         let mut routes = Vec::new();
         for link in network.links().split_off(graph.edges.len()) {
-            let share = network.own_samples(link) / self.sample_count;
+            let share = network.marginal_gain(link) / self.sample_count;
             routes.push((share, link.map(|end| anchor(graph, network.point(end).lon_lat(), 2.0 * self.reach))));
         }
         routes.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -132,5 +133,5 @@ fn anchor(graph: &LaneGraph, at: LonLat, metres: f64) -> Anchor {
 
 /// The reach that suits some traffic, if any of it is under way.
 pub fn reach(traffic: &Traffic) -> Option<f64> {
-    Sailing::of(traffic, None).map(|sailing| sailing.reach)
+    SampledTraffic::of(traffic, None).map(|sampled| sampled.reach)
 }

@@ -8,27 +8,27 @@ use crate::geo::{Segment, Xy};
 use crate::jobs::Progress;
 
 /// Nodes within this many reaches of each other may merge.
-const NEIGHBOURLY: f64 = 10.0;
+const MERGE_REACHES: f64 = 10.0;
 /// The share of their traffic that lanes give up in order to meet.
-const WELD: f64 = 0.02;
+const SNAP_LOSS: f64 = 0.02;
 /// A leg that explains less than this share of an edge's price is not worth settling.
-const PROMISING: f64 = 0.5;
+const LEAST_ESTIMATE: f64 = 0.5;
 
 impl Network<'_> {
     /// Adds lanes along real legs, the most promising first, for as long as they pay.
     pub fn grow(&mut self, legs: &[Segment], progress: &Progress) -> Result<()> {
-        let mut queue: Vec<_> = legs.par_iter().map(|leg| (self.promise(leg).0, *leg)).collect();
-        queue.retain(|(promise, _)| *promise > PROMISING);
+        let mut queue: Vec<_> = legs.par_iter().map(|leg| (self.estimate(leg).0, *leg)).collect();
+        queue.retain(|(estimate, _)| *estimate > LEAST_ESTIMATE);
         queue.sort_by(|a, b| a.0.total_cmp(&b.0));
-        // A leg's promise only falls as lanes are added, so only the head of the queue needs a fresh look.
+        // A leg's estimate only falls as lanes are added, so only the head of the queue needs a fresh look.
         while let Some((_, leg)) = queue.pop() {
             progress.check()?;
-            let (promise, lane) = self.promise(&leg);
-            if promise <= PROMISING {
+            let (estimate, lane) = self.estimate(&leg);
+            if estimate <= LEAST_ESTIMATE {
                 continue;
             }
-            if queue.last().is_some_and(|(next, _)| *next > promise) {
-                queue.insert(queue.partition_point(|(other, _)| *other < promise), (promise, leg));
+            if queue.last().is_some_and(|(next, _)| *next > estimate) {
+                queue.insert(queue.partition_point(|(other, _)| *other < estimate), (estimate, leg));
                 continue;
             }
             let [starts, ends] = [lane.start, lane.end()].map(|at| self.ends_near(at));
@@ -37,7 +37,7 @@ impl Network<'_> {
                 links: vec![link],
                 free: link.into_iter().filter(|&end| self.degree(end) == 0).collect(),
             });
-            self.attempt(&[], patches.collect(), 1.5);
+            self.try_replace(&[], patches.collect(), 1.5);
         }
         Ok(())
     }
@@ -52,7 +52,7 @@ impl Network<'_> {
 
     /// Nearest first.
     fn nodes_near(&self, at: Xy) -> Vec<usize> {
-        let (apart, limit) = (|node: usize| (self.point(node) - at).length(), NEIGHBOURLY * self.reach_at(at));
+        let (apart, limit) = (|node: usize| (self.point(node) - at).length(), MERGE_REACHES * self.reach_at(at));
         let mut nodes: Vec<_> = self.nodes().into_iter().filter(|&node| apart(node) < limit).collect();
         nodes.sort_by(|&a, &b| apart(a).total_cmp(&apart(b)));
         nodes
@@ -78,7 +78,7 @@ impl Network<'_> {
 
     /// Moves each lane to the middle of its own traffic. The search is content with a lane that merely reaches it.
     pub fn centre(&mut self, progress: &Progress) -> Result<()> {
-        self.judge_finely();
+        self.use_centring_costs();
         for _ in 0..4 {
             self.forget_failures();
             for node in self.nodes() {
@@ -91,9 +91,9 @@ impl Network<'_> {
 
     /// Joins nodes that all but touch, even at a small loss. The price of a
     /// node is nothing to a busy lane, which would rather stay a few metres apart.
-    pub fn weld(&mut self, progress: &Progress) -> Result<()> {
+    pub fn snap_nodes(&mut self, progress: &Progress) -> Result<()> {
         self.forget_failures();
-        self.sacrifice = WELD;
+        self.allowed_loss = SNAP_LOSS;
         for _ in 0..2 {
             for node in self.nodes() {
                 progress.check()?;
@@ -104,7 +104,7 @@ impl Network<'_> {
                 _ = self.degree(node) > 0 && others.into_iter().any(|other| self.merge_with(node, other));
             }
         }
-        self.sacrifice = 0.0;
+        self.allowed_loss = 0.0;
         Ok(())
     }
 
@@ -123,7 +123,7 @@ impl Network<'_> {
     fn shift(&mut self, node: usize) -> bool {
         let old = self.links_at(&[node]);
         let patch = self.gathered(&old, &[node], self.point(node));
-        self.attempt_once("shift", &old, vec![patch], f64::INFINITY)
+        self.try_replace_once("shift", &old, vec![patch], f64::INFINITY)
     }
 
     fn merge(&mut self, node: usize) -> bool {
@@ -140,7 +140,7 @@ impl Network<'_> {
         let meeting = own(node).zip(own(other)).and_then(|(&a, &b)| self.segment(a).meets(&self.segment(b)));
         let starts = [a, b, (a + b) * 0.5].into_iter().chain(meeting);
         let patches = starts.map(|at| self.gathered(&old, &pair, at)).collect();
-        self.attempt_once("merge", &old, patches, 1.5)
+        self.try_replace_once("merge", &old, patches, 1.5)
     }
 
     /// Joins a loose end to the side of the nearest edge.
@@ -155,17 +155,17 @@ impl Network<'_> {
         let line = self.segment(side);
         let starts = [line.at(line.locate(at)[0])].into_iter().chain(line.meets(&self.segment(own)));
         let patches = starts.map(|at| self.gathered(&[own, [side[0], node], [node, side[1]]], &[node], at)).collect();
-        self.attempt_once("attach", &[own, side], patches, 1.5)
+        self.try_replace_once("attach", &[own, side], patches, 1.5)
     }
 
     /// Joins a node to a neighbour, which closes gaps that no sampled leg happened to span.
     fn connect(&mut self, node: usize) -> bool {
         let others = self.nodes_near(self.point(node)).into_iter().filter(|&other| other != node).take(6);
-        self.attempt(&[], others.map(|other| Patch { links: vec![[node, other]], free: vec![] }).collect(), 0.0)
+        self.try_replace(&[], others.map(|other| Patch { links: vec![[node, other]], free: vec![] }).collect(), 0.0)
     }
 
     fn drop_edge(&mut self, link: Link) -> bool {
-        self.attempt(&[link], vec![Patch { links: vec![], free: vec![] }], 0.0)
+        self.try_replace(&[link], vec![Patch { links: vec![], free: vec![] }], 0.0)
     }
 
     /// Frees an edge from the junctions that it may have joined too early.
@@ -173,7 +173,7 @@ impl Network<'_> {
         link.into_iter().any(|end| {
             let patch = self.gathered(&[link], &[end], self.point(end));
             let kind = if end == link[0] { "detach start" } else { "detach end" };
-            self.degree(end) > 1 && self.attempt_once(kind, &[link], vec![patch], f64::INFINITY)
+            self.degree(end) > 1 && self.try_replace_once(kind, &[link], vec![patch], f64::INFINITY)
         })
     }
 
@@ -183,6 +183,6 @@ impl Network<'_> {
             let point = self.add_point(line.at(share * line.length));
             Patch { links: vec![[link[0], point], [point, link[1]]], free: vec![point] }
         });
-        self.attempt_once("bend", &[link], patches.into(), f64::INFINITY)
+        self.try_replace_once("bend", &[link], patches.into(), f64::INFINITY)
     }
 }

@@ -1,4 +1,4 @@
-//! Traffic boiled down to a bounded number of samples, evenly spaced by how much was sailed.
+//! Traffic reduced to a bounded number of samples, evenly spaced by time under way.
 //!
 //! Sailing is time heard under way, counted as metres at the traffic's usual speed. A vessel counts the same however
 //! often it reports, a ship at anchor not at all, a trawler little, and the gaps at the edge of reception not at all.
@@ -10,10 +10,15 @@ use crate::ais::{Cadence, Report, Traffic, UNDER_WAY, Voyage};
 use crate::geo::{Area, DEGREE, EQUATOR, KNOT, NAUTICAL_MILE, Segment, Xy, simplify};
 use crate::stats::weighted_median;
 
-/// Samples taken from one region's traffic.
+/// Samples taken from one region's traffic. The search's time grows with them.
 const SAMPLES: f64 = 150_000.0;
 /// Traffic spread wider than this many regions gets no more lanes or samples for it.
 const MOST_REGIONS: f64 = 8.0;
+
+/// Below this share of the traffic's usual speed a vessel is more likely at work than on passage, and counts for less.
+const PASSAGE_SPEED_SHARE: f64 = 0.6;
+/// The RDP tolerance of the legs that propose lanes, in reaches: less than one, so that a leg's track is on its lane.
+const LEG_TOLERANCE_REACHES: f64 = 0.7;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Sample {
@@ -24,7 +29,7 @@ pub struct Sample {
     pub weight: f32,
 }
 
-pub struct Sailing {
+pub struct SampledTraffic {
     /// For each voyage, in order of time.
     pub tracks: Vec<Vec<Sample>>,
     /// Metres sailed for each sample.
@@ -37,7 +42,7 @@ pub struct Sailing {
     pub anchor: Xy,
 }
 
-impl Sailing {
+impl SampledTraffic {
     /// `None` if nothing is under way.
     pub fn of(traffic: &Traffic, reach: Option<f64>) -> Option<Self> {
         let pace = Pace::of(traffic)?;
@@ -65,12 +70,13 @@ impl Sailing {
         self.tracks.iter().map(Vec::len).sum::<usize>() as f64
     }
 
-    /// The straight legs that vessels sailed, each with its claim to be tried as a lane.
+    /// The straight legs that vessels sailed, each with its weight in the draw of proposals.
     pub fn legs(&self) -> Vec<(Segment, f64)> {
         let mut legs = Vec::new();
         for track in &self.tracks {
             let points: Vec<_> = track.iter().map(|sample| sample.at).collect();
-            for leg in simplify(&points, |index| 0.7 * self.reach / points[index].scale()).windows(2) {
+            for leg in simplify(&points, |index| LEG_TOLERANCE_REACHES * self.reach / points[index].scale()).windows(2)
+            {
                 // The root gives short legs, which are many and various, more than their share.
                 legs.push((Segment::new(points[leg[0]], points[leg[1]]), ((leg[1] - leg[0]) as f64).sqrt()));
             }
@@ -89,8 +95,8 @@ fn reach_for(span: f64) -> f64 {
 #[derive(Clone, Copy)]
 struct Pace {
     knots: f64,
-    /// The most seconds that one report speaks for.
-    heard: f64,
+    /// The most seconds that one report stands for.
+    interval: f64,
 }
 
 impl Pace {
@@ -99,22 +105,22 @@ impl Pace {
         let legs = traffic.voyages.iter().flat_map(under_way);
         let legs: Vec<_> = legs.step_by(every).map(|(leg, knots)| (leg[1].time - leg[0].time, knots)).collect();
         let interval = weighted_median(legs.iter().map(|&(seconds, _)| (seconds, seconds.min(60.0))).collect())?;
-        let heard = interval.max(60.0);
+        let interval = interval.max(60.0);
         let knots =
-            weighted_median(legs.iter().map(|&(seconds, knots)| (knots, knots * seconds.min(heard))).collect())?;
-        Some(Self { knots, heard })
+            weighted_median(legs.iter().map(|&(seconds, knots)| (knots, knots * seconds.min(interval))).collect())?;
+        Some(Self { knots, interval })
     }
 
     /// The same, for a voyage that may be heard far less often than most.
     fn for_voyage(self, voyage: &Voyage) -> Self {
-        Self { heard: self.heard.max(Cadence::of(&voyage.reports).seconds()), ..self }
+        Self { interval: self.interval.max(Cadence::of(&voyage.reports).seconds()), ..self }
     }
 
     /// The pairs of reports between which a vessel was under way, with the sailing that each counts for.
     fn legs(self, voyage: &Voyage) -> impl Iterator<Item = (&[Report], f64)> {
         under_way(voyage).map(move |(leg, knots)| {
-            let purpose = (knots / (0.6 * self.knots)).min(1.0).powi(4);
-            (leg, (leg[1].time - leg[0].time).min(self.heard) * purpose * self.knots * KNOT)
+            let weight = (knots / (PASSAGE_SPEED_SHARE * self.knots)).min(1.0).powi(4);
+            (leg, (leg[1].time - leg[0].time).min(self.interval) * weight * self.knots * KNOT)
         })
     }
 
@@ -123,7 +129,7 @@ impl Pace {
         for (leg, metres) in self.legs(voyage) {
             let seconds = leg[1].time - leg[0].time;
             while ahead <= metres {
-                let share = ahead / metres * (self.heard / seconds).min(1.0);
+                let share = ahead / metres * (self.interval / seconds).min(1.0);
                 let at = Xy::of(leg[0].at.towards(leg[1].at, share)).beside(anchor);
                 let heading = Xy::heading(leg[usize::from(share > 0.5)].cog);
                 samples.push(Sample { at, heading, vessel: voyage.vessel as u32, weight: 1.0 });
