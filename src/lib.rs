@@ -22,6 +22,7 @@ mod lanes;
 mod model;
 mod parts;
 mod project;
+mod revision;
 mod samples;
 mod stats;
 mod store;

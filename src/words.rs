@@ -87,6 +87,12 @@ pub fn time(time: f64) -> String {
     time_as(time, "%Y-%m-%d %H:%M")
 }
 
+/// `2024-03-21 00:00 to 23:59`, or with both dates.
+pub fn period(start: f64, end: f64) -> String {
+    let same_day = time_as(start, "%F") == time_as(end, "%F");
+    format!("{} to {}", time(start), if same_day { time_as(end, "%H:%M") } else { time(end) })
+}
+
 /// `2020-12-01T14:05:09Z`, with milliseconds only where there are some.
 pub fn iso_time(time: f64) -> String {
     time_as(time, "%Y-%m-%dT%H:%M:%S%.fZ")
@@ -111,6 +117,19 @@ pub fn inert(text: &str) -> Cow<'_, str> {
             || cell_begins && (character.is_whitespace() || character == '"');
     }
     safe.into()
+}
+
+/// Text as it was before [`inert`].
+pub fn without_inert_marks(text: &str) -> String {
+    let mut plain = String::new();
+    for (at, character) in text.char_indices() {
+        let guards =
+            |sign: char| inert(&format!("{plain}{sign}")).ends_with(&format!("'{sign}")) && !plain.ends_with('\'');
+        if character != '\'' || !text[at + 1..].chars().next().is_some_and(guards) {
+            plain.push(character);
+        }
+    }
+    plain
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::clean::clean;
 use super::formats::{self, Source};
 use super::gather::{Collector, Spill, Tally, Track};
-use super::{Dropped, Import, ReadOptions, Report, Summary, Traffic, Voyage};
+use super::{Dropped, Import, ReadOptions, Report, Summary, Traffic, Vessel, Voyage};
 use crate::error::{Error, Result};
 use crate::geo::{Area, LonLat};
 use crate::jobs::Progress;
@@ -147,9 +147,9 @@ fn assemble<'a>(
         summary.derived_cog += cleaned.derived[1];
         summary.shared_mmsis += usize::from(cleaned.ships.len() > 1);
         summary.area = Area::around(summary.area.into_iter().chain(cleaned.area).flat_map(outline));
-        for voyages in cleaned.ships {
+        for (ship, voyages) in (0..).zip(cleaned.ships) {
             let vessel = traffic.vessels.len();
-            traffic.vessels.push(track.vessel.clone());
+            traffic.vessels.push(Vessel { ship, ..track.vessel.clone() });
             traffic.voyages.extend(voyages.into_iter().map(|reports| Voyage { vessel, reports }));
         }
     }

@@ -16,16 +16,44 @@ const CHUNK: usize = 1 << 19;
 
 #[derive(Serialize, Deserialize)]
 struct Index {
-    vessels: Vec<Vessel>,
+    vessels: Vec<SavedVessel>,
     /// Each voyage's vessel and count of reports, in the order of the rows.
     voyages: Vec<(usize, usize)>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct SavedVessel {
+    mmsi: u64,
+    /// Format version 1 has none, and lists the ships that share an MMSI one after another.
+    ship: Option<u16>,
+    name: Option<String>,
+    call_sign: Option<String>,
+    imo: Option<u32>,
+    ship_type: Option<u8>,
+    length: Option<f32>,
+    width: Option<f32>,
+}
+
+impl SavedVessel {
+    fn of(vessel: &Vessel) -> Self {
+        let Vessel { mmsi, ship, name, call_sign, imo, ship_type, length, width } = vessel.clone();
+        Self { mmsi, ship: Some(ship), name, call_sign, imo, ship_type, length, width }
+    }
+
+    fn restore(self, previous: Option<&Vessel>) -> Vessel {
+        let Self { mmsi, ship, name, call_sign, imo, ship_type, length, width } = self;
+        let next = previous.filter(|previous| previous.mmsi == mmsi).map(|previous| previous.ship.saturating_add(1));
+        Vessel { mmsi, ship: ship.or(next).unwrap_or(0), name, call_sign, imo, ship_type, length, width }
+    }
 }
 
 impl Traffic {
     /// Parquet from which [`Self::from_parquet`] gives back exactly this traffic.
     pub fn to_parquet(&self) -> Result<Vec<u8>> {
         let voyages = self.voyages.iter().map(|voyage| (voyage.vessel, voyage.reports.len())).collect();
-        let index = serde_json::to_string(&Index { vessels: self.vessels.clone(), voyages }).map_err(Error::other)?;
+        let vessels = self.vessels.iter().map(SavedVessel::of).collect();
+        let index = serde_json::to_string(&Index { vessels, voyages }).map_err(Error::other)?;
         let mut rows =
             self.voyages.iter().flat_map(|it| it.reports.iter().map(|report| (self.vessel_of(it).mmsi, report)));
         let mut bytes = Vec::new();
@@ -101,7 +129,11 @@ fn restore(bytes: &[u8]) -> Result<Traffic, Box<dyn std::error::Error>> {
         }
         voyages.push(Voyage { vessel, reports });
     }
-    Ok(Traffic { vessels: index.vessels, voyages })
+    let mut vessels = Vec::with_capacity(index.vessels.len());
+    for saved in index.vessels {
+        vessels.push(saved.restore(vessels.last()));
+    }
+    Ok(Traffic { vessels, voyages })
 }
 
 fn decode(frame: &DataFrame) -> PolarsResult<Vec<Report>> {

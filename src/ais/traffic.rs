@@ -1,10 +1,11 @@
 //! Cleaned traffic: what every later stage reads.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::is_heard;
+use super::{Span, is_heard};
 use crate::geo::LonLat;
 
 /// A vessel unheard for longer than this many seconds begins a new voyage, unless it is always heard that seldom.
@@ -36,11 +37,20 @@ impl Report {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
-#[serde(default)]
+/// One ship, for as long as a project lasts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ShipId {
+    pub mmsi: u64,
+    /// As [`Vessel::ship`].
+    pub ship: u16,
+}
+
+#[derive(Debug, Clone, PartialEq, Default)]
 pub struct Vessel {
     /// Wider than an MMSI needs, because anonymised sets use up to 15 digits.
     pub mmsi: u64,
+    /// Which of the ships that use this MMSI it is. Nearly always there is one, numbered 0.
+    pub ship: u16,
     pub name: Option<String>,
     pub call_sign: Option<String>,
     pub imo: Option<u32>,
@@ -51,6 +61,23 @@ pub struct Vessel {
 }
 
 impl Vessel {
+    pub fn id(&self) -> ShipId {
+        ShipId { mmsi: self.mmsi, ship: self.ship }
+    }
+
+    /// With the particulars that it lacks taken from another word on the same ship.
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            name: self.name.or(other.name),
+            call_sign: self.call_sign.or(other.call_sign),
+            imo: self.imo.or(other.imo),
+            ship_type: self.ship_type.or(other.ship_type),
+            length: self.length.or(other.length),
+            width: self.width.or(other.width),
+            ..self
+        }
+    }
+
     pub fn class(&self) -> ShipClass {
         match self.ship_type {
             None => ShipClass::Unknown,
@@ -117,6 +144,10 @@ impl Voyage {
         self.reports[self.reports.len() - 1].time
     }
 
+    pub fn span(&self) -> Span {
+        Span::new(self.start(), self.end())
+    }
+
     /// The reports from `start` to `end`, both included.
     pub fn between(&self, start: f64, end: f64) -> &[Report] {
         let first = self.reports.partition_point(|report| report.time < start);
@@ -124,13 +155,17 @@ impl Voyage {
     }
 
     pub fn hours_under_way(&self) -> f64 {
-        let legs = self.reports.windows(2).enumerate();
+        self.hours_under_way_in(Span::ALWAYS)
+    }
+
+    pub fn hours_under_way_in(&self, span: Span) -> f64 {
+        let legs = self.reports.windows(2).enumerate().filter(|(_, leg)| span.contains(leg[1].time));
         let sailed = legs.filter(|&(i, leg)| leg[1].sog >= UNDER_WAY && is_heard(&self.reports, i));
         sailed.map(|(_, leg)| leg[1].time - leg[0].time).sum::<f64>() / 3600.0
     }
 }
 
-/// Vessels in order of MMSI, and voyages in order of vessel and time. Two ships that share an MMSI are two vessels.
+/// Vessels in order of [`ShipId`], and voyages in order of vessel and time. Two ships that share an MMSI are two vessels.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Traffic {
     pub vessels: Vec<Vessel>,
@@ -145,6 +180,23 @@ impl Traffic {
     /// Each vessel with its voyages.
     pub fn by_vessel(&self) -> impl Iterator<Item = (&Vessel, &[Voyage])> {
         self.voyages.chunk_by(|a, b| a.vessel == b.vessel).map(|voyages| (self.vessel_of(&voyages[0]), voyages))
+    }
+
+    /// The indices of the voyages of every ship that used an MMSI.
+    pub fn voyages_under(&self, mmsi: u64) -> Range<usize> {
+        let first = self.voyages.partition_point(|voyage| self.vessel_of(voyage).mmsi < mmsi);
+        first..self.voyages.partition_point(|voyage| self.vessel_of(voyage).mmsi <= mmsi)
+    }
+
+    /// The voyage in which something begins, or the next, if the ship is heard at all while it lasts.
+    pub fn voyage_during(&self, ship: ShipId, span: Span) -> Option<usize> {
+        let is_it = |voyage: &Voyage| self.vessel_of(voyage).ship == ship.ship && voyage.span().overlaps(span);
+        self.voyages_under(ship.mmsi).find(|&index| is_it(&self.voyages[index]))
+    }
+
+    /// From the first report to the last.
+    pub fn span(&self) -> Option<Span> {
+        Span::around(self.voyages.iter().map(Voyage::span))
     }
 
     /// A voyage, joined to as many of the vessel's next ones as begin by a time. A long event may span several.

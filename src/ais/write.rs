@@ -101,7 +101,7 @@ fn field(text: Option<&str>) -> Known<String> {
 pub fn write_csv(traffic: &Traffic, out: &mut dyn Write, progress: &Progress) -> io::Result<()> {
     writeln!(out, "{}", COLUMNS.join(","))?;
     let lines = |run: &Run| {
-        let Vessel { mmsi, name, call_sign, imo, ship_type, length, width } = run.vessel;
+        let Vessel { mmsi, name, call_sign, imo, ship_type, length, width, .. } = run.vessel;
         let [name, call_sign, flag] = [name.as_deref(), call_sign.as_deref(), run.vessel.flag()].map(field);
         let (imo, ship_type, length, width) = (Known(*imo), Known(*ship_type), Known(*length), Known(*width));
         let particulars = format!("{name},{call_sign},{imo},{ship_type},{length},{width},{flag}");

@@ -1,7 +1,13 @@
-//! What the analyst says: verdicts, notes, flags and zones.
+//! What the analyst says: verdicts, notes, flags and zones. It outlasts the traffic and the models.
 
-mod review;
+mod book;
+mod case;
+mod list;
+#[cfg(test)]
+pub mod tests;
 mod zone;
 
-pub use review::{Review, Stretch, Verdict};
+pub use book::{CaseEdit, Casebook};
+pub use case::{Case, Stretch, Verdict};
+pub use list::{ListedVerdict, read_verdicts};
 pub use zone::{Zone, ZoneRule};

@@ -4,9 +4,9 @@ use super::Terminal;
 use super::terminal::table;
 use super::tuning::choice;
 use crate::error::Result;
-use crate::project::{Project, Set};
+use crate::project::{Project, Settings};
 use crate::samples::Sample;
-use crate::store::{Dataset, Source};
+use crate::store::Source;
 use crate::{ui, words};
 
 const TOP: usize = 15;
@@ -35,13 +35,10 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<()> {
     if !args.no_window {
         terminal.note("There is no display, so the findings will be printed.");
     }
-    let mut project = Project::default();
-    let dataset = Dataset::read(Source::Sample(args.sample), &project.settings.read, terminal.progress())?;
-    let traffic = dataset.traffic.clone();
-    project.set_dataset(Set::History, dataset);
+    let mut project = Project::start(Settings::default(), Source::Sample(args.sample), terminal.progress())?;
     project.update(terminal.progress())?;
 
-    let shown = project.shown();
+    let (shown, traffic) = (project.shown(), project.traffic().cloned().unwrap_or_default());
     let mut rows = vec![["Rank", "Score", "Kind", "Vessel", "Start (UTC)", "Reason"].map(String::from).to_vec()];
     rows.extend(shown.iter().take(TOP).map(|listed| {
         let finding = listed.finding;
@@ -51,7 +48,7 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<()> {
             finding.kind.to_string(),
             traffic.vessel_of(&traffic.voyages[finding.voyage]).label(),
             words::time(finding.start),
-            finding.reason.clone(),
+            project.explain(finding),
         ]
     }));
     terminal.print(format!("{}. {}.", args.sample.title(), args.sample.credit()))?;

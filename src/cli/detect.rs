@@ -7,15 +7,13 @@ use super::Terminal;
 use super::input::ReadArgs;
 use super::output::{self, Output};
 use super::thresholds::ThresholdArgs;
-use crate::ais::{Filters, Part, Traffic};
+use crate::ais::{Part, Traffic};
 use crate::detect::Detector;
 use crate::error::{Error, Result};
 use crate::export::{Entry, ExportBundle, Format, ILLUSTRATED, PointsCsv};
 use crate::jobs::Progress;
-use crate::project::{
-    Draft, Freshness, PartitionedScoring, Project, ScoringSummary, Set, Settings, Shown, Stage, resolved,
-};
-use crate::store::{Dataset, Source};
+use crate::project::{Draft, Edit, PartitionedScoring, Period, Project, ScoringSummary, Settings, Shown, resolved};
+use crate::store::Source;
 use crate::words;
 
 #[derive(Debug, clap::Args)]
@@ -28,6 +26,9 @@ pub struct Args {
     files: Vec<PathBuf>,
     #[command(flatten)]
     output: Output,
+    /// List a part of the project's own traffic: newest, week, history, casebook or a batch's number [default: everything]
+    #[arg(long, value_name = "PERIOD", value_parser = period, conflicts_with_all = ["files", "from", "to"])]
+    period: Option<Period>,
     /// Also write every resampled step, with its forecast and uncertainty
     #[arg(long, value_name = "OUT.csv")]
     points: Option<PathBuf>,
@@ -55,7 +56,7 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
         let mut points = draft.as_mut().map(PointsCsv::new).transpose().map_err(Error::other)?;
         let scored = args.scoring(&project, terminal, |traffic, shown, progress| {
             let first = entries.len();
-            entries.extend(shown.iter().map(|listed| Entry::of(listed, traffic, &project.review)));
+            entries.extend(shown.iter().map(|listed| Entry::of(listed, traffic, &project)));
             if format == Format::Html {
                 backdrop.get_or_insert_with(|| traffic.clone());
                 for entry in entries[first..].iter_mut().take(ILLUSTRATED) {
@@ -73,10 +74,14 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
     };
 
     entries.sort_by(|a, b| project.settings.thresholds.order(&a.finding, &b.finding));
+    entries.extend(project.shown().trackless.iter().map(|case| Entry::trackless(case)));
     let count = entries.len();
     let (notices, hours_under_way) = (scored.notices.clone(), scored.hours_under_way);
-    let bundle =
+    let mut bundle =
         ExportBundle { entries, backdrop, notices, hours_under_way, ..ExportBundle::about(&project, &scored.summary) };
+    if project.viewed().is_none() {
+        bundle.settings.read = args.read.over(project.settings.read_later());
+    }
     let bytes = bundle.render(format, progress)?;
     draft.map(Draft::finish).transpose()?;
     args.output.write(terminal, |out| out.write_all(&bytes).map_err(Error::other))?;
@@ -88,6 +93,20 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
         words::counted(scored.summary.vessels, "vessel"),
     ));
     Ok(())
+}
+
+fn period(text: &str) -> Result<Period, &'static str> {
+    match text.to_lowercase().as_str() {
+        "newest" => Ok(Period::Newest),
+        "week" => Ok(Period::LastWeek),
+        "everything" => Ok(Period::Everything),
+        "history" => Ok(Period::History),
+        "casebook" => Ok(Period::Casebook),
+        other => other
+            .parse()
+            .map(Period::Batch)
+            .map_err(|_| "expected newest, week, everything, history, casebook or a batch's number"),
+    }
 }
 
 impl Args {
@@ -113,9 +132,12 @@ impl Args {
         if self.part.is_some() {
             return Err(Error::other("--part needs a project, so that every part is scored by the same models"));
         }
-        let mut project = Project::new(Settings { read: self.read.options(), ..Settings::default() });
-        self.thresholds.apply(&mut project.settings)?;
-        project.set_dataset(Set::History, Dataset::read(Source::Files(paths), &project.settings.read, progress)?);
+        if self.period.is_some() {
+            return Err(Error::other("--period needs a project; --from and --to choose a time in files"));
+        }
+        let mut settings = Settings { read: self.read.options(), ..Settings::default() };
+        self.thresholds.apply(&mut settings)?;
+        let mut project = Project::start(settings, Source::Files(paths), progress)?;
         project.update(progress).map(|()| project)
     }
 
@@ -125,20 +147,29 @@ impl Args {
             return self.learn(paths, progress);
         }
         let own = self.files.is_empty();
-        if own && self.read.options() != Default::default() {
-            return Err(Error::other("filters apply to FILES, and none were given"));
-        }
-        let mut project =
-            if own { Project::open(&self.project, progress)? } else { Project::open_models(&self.project, progress)? };
+        let between = if own { self.read.span_alone()?.map(Period::Between) } else { None };
+        let mut project = Project::open_models(&self.project, progress)?;
         if !own {
             project.settings.detector = Detector::default();
-            project.settings.read = self.read.over(project.settings.read_later());
         }
         self.thresholds.apply(&mut project.settings)?;
         project.learned_for(project.settings.detector)?;
         project.warn_if_stale(progress);
-        if own && project.freshness(Stage::Score) != Freshness::Fresh {
-            project.apply(project.run(Stage::Score, progress)?);
+        if own {
+            let period = self.period.or(between).unwrap_or(Period::Everything);
+            if let Period::Batch(number) = period
+                && project.store().batch(number).is_none()
+            {
+                return Err(Error::file(
+                    &self.project,
+                    format!("has no batch {number}; `wakeline batches PROJECT` lists them"),
+                ));
+            }
+            project.edit(Edit::Period(period))?;
+            project.drop_damaged_findings(progress)?;
+            // Scoring shares the view's traffic, where it needs the same.
+            project.refresh_view(progress)?;
+            project.update_scores(progress)?;
         }
         Ok(project)
     }
@@ -150,17 +181,11 @@ impl Args {
         mut visit: impl FnMut(&Arc<Traffic>, &Shown, &Progress) -> Result<()>,
     ) -> Result<ScoringSummary> {
         if let Some((traffic, scored)) = project.traffic().zip(project.scored()) {
-            return visit(traffic, &project.shown(), terminal.progress()).map(|()| scored);
-        }
-        let options = project.settings.read.clone();
-        let [kept, asked] =
-            [&options, &self.read.options()].map(|options| Filters { from: None, to: None, ..options.filters.clone() });
-        if kept != asked {
-            terminal.note("Keeping to the area and ship types that the project learned from; --area and --ship-types change them.");
+            return visit(traffic.shared(), &project.shown(), terminal.progress()).map(|()| scored);
         }
         let scoring = PartitionedScoring {
             paths: &self.files,
-            options,
+            options: self.read.over_project(project.settings.read_later(), terminal),
             part: self.part,
             partition: self.partition_size as usize,
         };

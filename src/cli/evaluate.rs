@@ -12,8 +12,8 @@ use super::tuning::choice;
 use crate::detect::{Detector, Thresholds};
 use crate::error::{Error, Result};
 use crate::evaluate::{self, ClassifierScores, Drill, Errors, Family, Group, Incident, PERCENTILES, RATES};
-use crate::project::{Project, Set};
-use crate::store::{Dataset, Source};
+use crate::project::{Period, Project};
+use crate::store::Source;
 use crate::words;
 
 #[derive(Debug, clap::Args)]
@@ -58,19 +58,23 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
         return Err(Error::other("filters apply to FILES, and none were given"));
     }
     let known = args.incidents.as_deref().map(evaluate::read_incidents).transpose()?;
-    let mut project = Project::open(&args.project, progress)?;
+    let mut project = Project::open_models(&args.project, progress)?;
     let learned = project.learned_for(Detector::Combined)?.clone();
     args.detector.iter().try_for_each(|&detector| project.learned_for(detector).map(drop))?;
     project.warn_if_stale(progress);
-    project.view(Set::History);
-    if !args.files.is_empty() {
-        let options = args.read.over(project.settings.read_later());
-        project.set_dataset(Set::Later, Dataset::read(Source::Files(args.files), &options, progress)?);
+    let history = known.is_none().then(|| project.trained_on(progress)).transpose()?.unwrap_or_default();
+    if args.files.is_empty() {
+        project.drop_damaged_findings(progress)?;
+        project.show(if known.is_some() { Period::Everything } else { Period::History }, progress)?;
+    } else {
+        let source = Source::Files(args.files);
+        let import = source.read(&args.read.over(project.settings.read_later()), progress)?;
+        project = project.with_only(import, source, progress)?;
     }
     if let Some(known) = known {
         return super::incidents::run(project, &known, &args.detector, args.json, terminal);
     }
-    let unseen = project.unseen(args.seed)?;
+    let unseen = project.unseen(&history, args.seed)?;
 
     // The classifiers know nothing of place, so they can be tested where the forecasters cannot.
     let classifiers = evaluate::classifiers(unseen, progress)?;

@@ -7,7 +7,7 @@ use super::evaluate::section;
 use crate::detect::Detector;
 use crate::error::Result;
 use crate::evaluate::{KnownIncident, Placing, Ranking};
-use crate::project::Project;
+use crate::project::{Edit, Project};
 use crate::words;
 
 pub fn run(
@@ -20,11 +20,11 @@ pub fn run(
     let mut rankings = Vec::new();
     for &detector in if detectors.is_empty() { &[Detector::Combined] } else { detectors } {
         if project.fresh_scores(detector).is_none() {
-            project.apply(project.score(detector, terminal.progress())?);
+            project.edit(Edit::Outcome(Box::new(project.score(detector, terminal.progress())?)))?;
         }
         rankings.extend(project.ranking(known, detector).map(|ranking| (detector, ranking)));
     }
-    let title = project.viewed().map(|viewed| viewed.title()).unwrap_or_default();
+    let title = project.viewed().map(|viewed| viewed.title.clone()).unwrap_or_default();
     if json {
         return terminal.print(format!(
             "{:#}",

@@ -2,7 +2,9 @@
 
 use std::str::FromStr;
 
-use crate::ais::{self, DateOrder, ReadOptions, Role, ShipTypes, Unit};
+use super::Terminal;
+use crate::ais::{self, DateOrder, Filters, ReadOptions, Role, ShipTypes, Span, Unit};
+use crate::error::Error;
 use crate::geo::Area;
 
 #[derive(Debug, Clone, Default, clap::Args)]
@@ -74,6 +76,26 @@ impl ReadArgs {
             answers.mmsi = self.assume_mmsi.or(answers.mmsi);
         }
         base
+    }
+
+    /// How to read more files for a project, which keeps to its own filters unless the flags change them.
+    pub fn over_project(&self, own: ReadOptions, terminal: &Terminal) -> ReadOptions {
+        let options = self.over(own);
+        let [kept, asked] =
+            [&options, &self.options()].map(|it| Filters { from: None, to: None, ..it.filters.clone() });
+        if kept != asked {
+            terminal.note("Keeping to the area and ship types that the project learned from; --area and --ship-types change them.");
+        }
+        options
+    }
+
+    /// The time from `--from` to `--to`, if either is given. Fails if any other flag is, since those are for files.
+    pub fn span_alone(&self) -> crate::error::Result<Option<Span>> {
+        if (Self { from: None, to: None, ..self.clone() }).options() != ReadOptions::default() {
+            return Err(Error::other("filters other than --from and --to apply to FILES, and none were given"));
+        }
+        let span = Span::new(self.from.unwrap_or(f64::NEG_INFINITY), self.to.map_or(f64::INFINITY, f64::next_down));
+        Ok(self.from.or(self.to).map(|_| span))
     }
 
     pub fn options(&self) -> ReadOptions {

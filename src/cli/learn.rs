@@ -1,6 +1,6 @@
 //! `wakeline learn`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::input::ReadArgs;
 use super::tuning::{Tuning, choice};
@@ -8,8 +8,8 @@ use super::{Terminal, output};
 use crate::detect::Detector;
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
-use crate::project::{Lock, Project, Set, Settings, Stage};
-use crate::store::{Dataset, Source};
+use crate::project::{Edit, Lock, Project, Settings, Stage, resolved};
+use crate::store::Source;
 use crate::{lanes, words};
 
 #[derive(Debug, clap::Args)]
@@ -17,10 +17,10 @@ pub struct Args {
     /// AIS files, folders and archives; or one project, to bring up to date or add detectors to
     #[arg(required = true)]
     files: Vec<PathBuf>,
-    /// The project to write
+    /// The project to write [default: the project that is given]
     #[arg(short, long, value_name = "NAME.wakeline")]
-    output: PathBuf,
-    /// Replace the project if it exists
+    output: Option<PathBuf>,
+    /// Replace the project if it exists, keeping its verdicts, zones, lane edits and added batches
     #[arg(long)]
     force: bool,
     /// Use these lanes in place of extracted ones
@@ -40,52 +40,82 @@ pub struct Args {
 
 pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
     let progress = terminal.progress();
+    let given = args.files.iter().find(|path| Project::is_project(path));
+    let Some(path) = args.output.as_ref().or(given) else {
+        super::wrong_usage("learn", "give the project to write, as in --output NAME.wakeline");
+    };
+    let force = args.force || args.output.is_none();
     let traffic_files = args.files.iter().filter(|path| !Project::is_project(path));
-    output::check(&args.output, args.force, &traffic_files.chain(&args.graph).cloned().collect::<Vec<_>>())?;
-    let _lock = Lock::acquire(&args.output)?;
+    output::check(path, force, &traffic_files.chain(&args.graph).cloned().collect::<Vec<_>>())?;
+    let _lock = Lock::acquire(path)?;
     if let Some(graph) = &args.graph {
         graph.metadata().map_err(|error| Error::file(graph, error))?;
     }
 
-    let mut project = args.start(progress)?;
-    if let (Some(graph), Some(history)) = (&args.graph, project.history()) {
-        project.import_lanes(lanes::read_geojson(graph, &history.traffic, &project.settings.lanes)?);
+    let mut project = args.start(given, progress)?;
+    // Every stage shares this copy.
+    let history = project.history(progress)?;
+    if let Some(graph) = &args.graph {
+        project.edit(Edit::ImportLanes(lanes::read_geojson(graph, &history, &project.settings.lanes)?.into()))?;
     }
-    project.update_to(Stage::Learn, progress)?;
-    output::vacant(&args.output, args.force)?;
-    project.save(&args.output, progress)?;
+    project.update_stage(Stage::Lanes, progress)?;
+    let is_replacing = Project::is_at(path) && given.map(|given| resolved(given)) != Some(resolved(path));
+    let kept = if is_replacing { inherit(&mut project, path, progress)? } else { Vec::new() };
+    project.update(progress)?;
+    output::vacant(path, force)?;
+    project.save(path, progress)?;
 
-    if let (Some(history), Some(learned)) = (project.history(), project.learned()) {
+    if let Some(learned) = project.learned() {
         let detectors: Vec<String> = learned.detectors().iter().map(Detector::to_string).collect();
         terminal.note(format!(
             "Saved {}: {} and the detectors {}, learned from {} of {}.",
-            args.output.display(),
+            path.display(),
             words::counted(learned.lanes().edges.len(), "lane"),
             detectors.join(", "),
-            words::counted(history.summary.kept, "report"),
-            words::counted(history.summary.vessels, "vessel"),
+            words::counted(history.report_count(), "report"),
+            words::counted(history.vessels.len(), "vessel"),
         ));
         learned.caveat().iter().for_each(|caveat| terminal.note(format!("{caveat}.")));
+    }
+    if !kept.is_empty() {
+        terminal.note(format!("Kept from the project that it replaces: {}.", kept.join("; ")));
     }
     Ok(())
 }
 
+/// Takes over the work in the project that is about to be replaced. One that cannot be read is kept as a copy.
+fn inherit(project: &mut Project, path: &Path, progress: &Progress) -> Result<Vec<String>> {
+    let mut heir = project.clone();
+    match Project::open_lists(path, progress).and_then(|old| heir.inherit(&old, progress)) {
+        Ok(kept) => {
+            *project = heir;
+            Ok(kept)
+        }
+        Err(Error::Cancelled) => Err(Error::Cancelled),
+        Err(error) => {
+            let mut names = (1..).map(|number| path.with_extension(format!("replaced-{number}.wakeline")));
+            let copy = names.find(|name| !name.exists()).unwrap_or_default();
+            std::fs::copy(path, &copy).map_err(|error| Error::file(&copy, error))?;
+            progress.warn(format!("{error}. Its work cannot be carried over, so it is kept as {}.", copy.display()));
+            Ok(Vec::new())
+        }
+    }
+}
+
 impl Args {
     /// A project with its traffic and settings in place.
-    fn start(&self, progress: &Progress) -> Result<Project> {
-        match self.files.iter().find(|path| Project::is_project(path)) {
+    fn start(&self, given: Option<&PathBuf>, progress: &Progress) -> Result<Project> {
+        match given {
             None => {
-                let mut project =
-                    Project::new(self.over(Settings { read: self.read.options(), ..Settings::default() })?);
-                let history = Dataset::read(Source::Files(self.files.clone()), &project.settings.read, progress)?;
-                project.set_dataset(Set::History, history);
-                Ok(project)
+                let settings = self.over(Settings { read: self.read.options(), ..Settings::default() })?;
+                Project::start(settings, Source::Files(self.files.clone()), progress)
             }
-            Some(path) if self.files.len() > 1 || self.read.options() != Default::default() => {
-                Err(Error::file(path, "is a project, which brings its own traffic; give it alone, with no filters"))
-            }
+            Some(path) if self.files.len() > 1 || self.read.options() != Default::default() => Err(Error::file(
+                path,
+                "is a project, which brings its own traffic; give it alone, with no filters. `wakeline add PROJECT FILES --history` gives it more",
+            )),
             Some(path) => {
-                let mut project = Project::open(path, progress)?;
+                let mut project = Project::open_to_train(path, progress)?;
                 project.settings = self.over(project.settings)?;
                 Ok(project)
             }

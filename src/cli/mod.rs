@@ -1,5 +1,7 @@
 //! The command line: a thin face on the pipeline. `docs/command-line.md` is its manual.
 
+mod add;
+mod batches;
 mod convert;
 mod demo;
 mod detect;
@@ -8,6 +10,7 @@ mod graph;
 mod incidents;
 mod input;
 mod inspect;
+mod judge;
 mod learn;
 mod output;
 mod packaging;
@@ -61,8 +64,14 @@ enum Command {
     Convert(convert::Args),
     /// Learn lanes, models and calibration, and save them as a project
     Learn(learn::Args),
+    /// Add traffic to a project, and score it
+    Add(add::Args),
+    /// List a project's batches of traffic, remove them, or choose which are its history
+    Batches(batches::Args),
     /// List the findings in traffic, with a project or without one
     Detect(detect::Args),
+    /// Take the verdicts and notes of exported lists into a project
+    Judge(judge::Args),
     /// Measure how good the models are in these waters
     Evaluate(evaluate::Args),
     /// List the settings that --set changes
@@ -113,6 +122,9 @@ fn dispatch(command: Command, terminal: &Terminal) -> Result<()> {
         Command::Inspect(args) => inspect::run(&args, terminal),
         Command::Convert(args) => convert::run(&args, terminal),
         Command::Learn(args) => learn::run(args, terminal),
+        Command::Add(args) => add::run(args, terminal),
+        Command::Batches(args) => batches::run(&args, terminal),
+        Command::Judge(args) => judge::run(&args, terminal),
         Command::Detect(args) => detect::run(args, terminal),
         Command::Evaluate(args) => evaluate::run(args, terminal),
         Command::Settings(args) => tuning::run(args, terminal),
@@ -144,6 +156,14 @@ fn parse() -> Cli {
             .exit();
     }
     cli
+}
+
+/// Exits with status 2, for what clap cannot tell is wrong.
+fn wrong_usage(command: &str, cause: &str) -> ! {
+    let mut cli = Cli::command();
+    cli.build();
+    let mut command = cli.find_subcommand(command).unwrap_or(&cli).clone();
+    command.error(clap::error::ErrorKind::MissingRequiredArgument, cause).exit()
 }
 
 fn window(paths: Vec<PathBuf>, settings: Settings) -> Result<()> {

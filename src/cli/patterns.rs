@@ -5,11 +5,15 @@ use std::path::Path;
 
 use glob::MatchOptions;
 
-/// The arguments, with each pattern among a command's `files` replaced by its matches in order of name.
+/// The arguments that name inputs.
+const INPUTS: [&str; 2] = ["project", "files"];
+
+/// The arguments, with each pattern among a command's `project` and `files` replaced by its matches in order of name.
 pub fn expand(command: clap::Command, arguments: Vec<OsString>) -> Vec<OsString> {
     let Ok(parsed) = command.try_get_matches_from(&arguments) else { return arguments };
     let parsed = parsed.subcommand().map_or(&parsed, |(_, own)| own);
-    let files: Vec<&OsStr> = parsed.try_get_raw("files").ok().flatten().into_iter().flatten().collect();
+    let given = |name| parsed.try_get_raw(name).ok().flatten().into_iter().flatten();
+    let files: Vec<&OsStr> = INPUTS.into_iter().flat_map(given).collect();
     let expanded = arguments.into_iter().flat_map(|word| {
         let found = matches(&word).filter(|_| files.contains(&word.as_os_str()));
         found.unwrap_or_else(|| vec![word])
@@ -46,5 +50,30 @@ mod tests {
         };
         let expanded = expand(crate::cli::Cli::command(), line(&["*.zip", "*.gz"]));
         assert_eq!(expanded, line(&["a.zip", "b.zip", "*.gz"]));
+    }
+
+    #[test]
+    fn every_command_expands_a_pattern_in_every_place_that_takes_an_input() {
+        let folder = tempfile::tempdir().unwrap();
+        let [pattern, file] = ["*.csv", "a.csv"].map(|name| folder.path().join(name).into_os_string());
+        std::fs::write(&file, "").unwrap();
+        let cli = crate::cli::Cli::command();
+        let is_path = |argument: &&clap::Arg| {
+            argument.get_value_parser().type_id() == std::any::TypeId::of::<std::path::PathBuf>()
+        };
+        let mut places = 0;
+        // The folder of `manual` is an output.
+        for command in cli.get_subcommands().filter(|command| command.get_name() != "manual") {
+            let inputs = command.get_positionals().filter(is_path).count();
+            let has_output = command.get_arguments().any(|argument| argument.get_id() == "output");
+            let line = |input: &OsString| -> Vec<OsString> {
+                let output = ["-o", "out"].into_iter().filter(|_| has_output);
+                let start = ["wakeline", command.get_name()].into_iter().chain(output).map(OsString::from);
+                start.chain(vec![input.clone(); inputs]).collect()
+            };
+            assert_eq!(expand(cli.clone(), line(&pattern)), line(&file));
+            places += inputs;
+        }
+        assert!(places >= 14, "{places}");
     }
 }

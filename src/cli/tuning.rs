@@ -57,7 +57,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
-    let saved = args.project.map(|path| Project::open_models(&path, terminal.progress())).transpose()?;
+    let saved = args.project.map(|path| Project::open_lists(&path, terminal.progress())).transpose()?;
     let settings = args.tuning.over(saved.map(|project| project.settings).unwrap_or_default())?;
     let plain = |value: &serde_json::Value| value.to_string().replace(['"', '[', ']'], "");
     settings.list().iter().try_for_each(|(name, value)| terminal.print(format!("{name}={}", plain(value))))

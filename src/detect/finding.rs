@@ -2,8 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::ais::ShipClass;
+use super::FindingId;
+use crate::ais::{ShipClass, ShipId, Span, Vessel};
 use crate::geo::LonLat;
+use crate::lanes::LaneGraph;
 
 #[derive(
     Debug,
@@ -133,14 +135,17 @@ impl Kind {
 }
 
 /// One event.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Finding {
+    pub id: FindingId,
+    pub detector: Detector,
     pub kind: Kind,
     /// An index into the scored traffic's voyages: the one in which it begins. It may last into the vessel's next.
     pub voyage: usize,
     pub mmsi: u64,
+    /// As [`Vessel::ship`].
+    pub ship: u16,
     /// The MMSIs of the other vessels in it.
-    #[serde(default)]
     pub others: Vec<u64>,
     pub class: ShipClass,
     pub start: f64,
@@ -150,6 +155,7 @@ pub struct Finding {
     pub rate: f64,
     /// The detector's own measure, which `--threshold` applies to: Θ for Eq. 13, S for similarity, u for a classifier.
     pub value: f64,
+    /// What happened. [`Finding::explanation`] adds where.
     pub reason: String,
     /// Each signal's own score for this event, strongest first.
     pub contributions: Vec<(Kind, f32)>,
@@ -157,9 +163,60 @@ pub struct Finding {
     pub epistemic: Option<f32>,
     /// The detector could not be sure: history is thin here, or a classifier rejected its verdict.
     pub uncertain: bool,
+    /// The number of the latest batch that it takes in, or 0 outside a project.
+    pub batch: u32,
 }
 
 impl Finding {
+    /// The position of a judged finding whose track format version 1 had lost.
+    pub const NOWHERE: LonLat = LonLat { lon: f64::INFINITY, lat: f64::INFINITY };
+    pub const THIN_HISTORY: &str = " (history is thin here)";
+
+    /// With no rank or reason yet.
+    pub fn new(detector: Detector, kind: Kind, (vessel, voyage): (&Vessel, usize), span: Span, at: LonLat) -> Self {
+        Self {
+            id: FindingId::of(detector, kind, vessel.id(), span),
+            detector,
+            kind,
+            voyage,
+            mmsi: vessel.mmsi,
+            ship: vessel.ship,
+            others: Vec::new(),
+            class: vessel.class(),
+            start: span.start,
+            end: span.end,
+            at,
+            rate: 0.0,
+            value: 0.0,
+            reason: String::new(),
+            contributions: Vec::new(),
+            epistemic: None,
+            uncertain: false,
+            batch: 0,
+        }
+    }
+
+    pub fn ship_id(&self) -> ShipId {
+        ShipId { mmsi: self.mmsi, ship: self.ship }
+    }
+
+    pub fn span(&self) -> Span {
+        Span::new(self.start, self.end)
+    }
+
+    /// The reason as the analyst reads it, with the name that the lanes now give its place.
+    pub fn explanation(&self, lanes: Option<&LaneGraph>) -> String {
+        let is_combined = self.detector == Detector::Combined && self.kind != Kind::Manual;
+        let place = lanes.filter(|_| is_combined && self.is_placed()).and_then(|lanes| lanes.place_name(self.at));
+        let place = place.map(|name| format!(", near {name}")).filter(|place| !self.reason.contains(place));
+        let caveat = if is_combined && self.uncertain { Self::THIN_HISTORY } else { "" };
+        format!("{}{}{caveat}", self.reason, place.unwrap_or_default())
+    }
+
+    pub fn is_placed(&self) -> bool {
+        self.at != Self::NOWHERE
+    }
+
     /// Higher is more pressing: 0 is raised once in an hour of ordinary traffic, 2 once in 100 hours.
     pub fn score(&self) -> f64 {
         score_of(self.rate)
@@ -170,22 +227,9 @@ impl Finding {
 impl Finding {
     /// Ten minutes of a cargo ship's first voyage, for tests to vary.
     pub fn example() -> Self {
-        Self {
-            kind: Kind::Course,
-            voyage: 0,
-            mmsi: 1,
-            others: Vec::new(),
-            class: ShipClass::Cargo,
-            start: 0.0,
-            end: 600.0,
-            at: LonLat::default(),
-            rate: 0.1,
-            value: 0.0,
-            reason: "Altered course".into(),
-            contributions: Vec::new(),
-            epistemic: None,
-            uncertain: false,
-        }
+        let vessel = Vessel { mmsi: 1, ship_type: Some(70), ..Vessel::default() };
+        let new = Self::new(Detector::Combined, Kind::Course, (&vessel, 0), Span::new(0.0, 600.0), LonLat::default());
+        Self { rate: 0.1, reason: "Altered course".into(), ..new }
     }
 }
 
@@ -194,7 +238,7 @@ pub(super) fn score_of(rate: f64) -> f64 {
 }
 
 /// Everything that one detector could flag in some traffic. Thresholds only filter it.
-#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Default)]
 pub struct Scores {
     pub detector: Detector,
     /// Most unusual first.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::combined::{Combined, Evidence, Sources};
 use super::paper::{PaperModels, PaperSettings, UncertaintyRatio};
-use super::{Detector, Scores, Surroundings};
+use super::{Detector, Scores, Surroundings, Window};
 use crate::ais::{Cadence, Report, Traffic, Voyage};
 use crate::baseline::WaitingPlaces;
 use crate::error::{Error, Result};
@@ -46,7 +46,7 @@ impl LearnSettings {
 }
 
 /// Raised whenever a signal changes, since the saved scales then no longer fit its scores.
-const DETECTOR_VERSION: u32 = 2;
+pub const DETECTOR_VERSION: u32 = 2;
 
 /// What was measured of the default forecaster.
 #[derive(Serialize, Deserialize)]
@@ -129,7 +129,7 @@ impl Learned {
         let (waiting, surroundings) = (WaitingPlaces::of(history, progress)?, &Surroundings::of(history, progress)?);
         progress.stage("Calibrating the alarm rate", history.report_count() as u64);
         let evidence = Evidence::gather(
-            Sources { forecaster: &self.forecaster, waiting: &waiting, surroundings },
+            Sources { forecaster: &self.forecaster, waiting: &waiting, surroundings, window: Window::WHOLE },
             history,
             progress,
         )?;
@@ -224,21 +224,7 @@ impl Learned {
     ) -> Result<Scores> {
         match detector {
             Detector::Combined => {
-                progress.stage("Scoring the traffic", traffic.report_count() as u64);
-                let (Ordinary { waiting, combined }, forecaster) =
-                    (&*self.ordinary.clone().unwrap_or_default(), &*self.forecaster);
-                let is_whole = surroundings.reports == traffic.report_count();
-                let evidence = match &self.history_evidence {
-                    Some((history, evidence)) if is_whole && *history == traffic.fingerprint() => {
-                        Evidence::clone(evidence)
-                    }
-                    _ => Evidence::gather(Sources { forecaster, waiting, surroundings }, traffic, progress)?,
-                };
-                let usual_epistemic = |cadence| {
-                    let [east, north, ..] = self.normal_range(detector, cadence).epistemic.map(|[_, median, _]| median);
-                    east.hypot(north)
-                };
-                Ok(combined.score(evidence, forecaster, traffic, usual_epistemic))
+                Ok(self.rank(self.evidence(traffic, surroundings, Window::WHOLE, progress)?, traffic))
             }
             Detector::Uncertainty if self.paper.forecaster(detector).is_none() => {
                 let points = |voyage| points(&self.forecaster, traffic, &traffic.voyages[voyage], Cadence::Minute);
@@ -246,6 +232,46 @@ impl Learned {
             }
             _ => self.paper.score(traffic, detector, progress),
         }
+    }
+
+    /// As [`Self::score`], for traffic that is all there is around a window. Findings outside the window are rough.
+    pub fn score_window(
+        &self,
+        traffic: &Traffic,
+        detector: Detector,
+        window: Window,
+        progress: &Progress,
+    ) -> Result<Scores> {
+        match &self.history_evidence {
+            _ if detector != Detector::Combined => self.score(traffic, detector, &Surroundings::default(), progress),
+            Some((history, evidence)) if *history == traffic.fingerprint() => {
+                Ok(self.rank(Evidence::clone(evidence), traffic))
+            }
+            _ => {
+                Ok(self.rank(self.evidence(traffic, &Surroundings::of(traffic, progress)?, window, progress)?, traffic))
+            }
+        }
+    }
+
+    fn evidence(
+        &self,
+        traffic: &Traffic,
+        surroundings: &Surroundings,
+        window: Window,
+        progress: &Progress,
+    ) -> Result<Evidence> {
+        progress.stage("Scoring the traffic", traffic.report_count() as u64);
+        let waiting = &self.ordinary.clone().unwrap_or_default().waiting;
+        Evidence::gather(Sources { forecaster: &self.forecaster, waiting, surroundings, window }, traffic, progress)
+    }
+
+    fn rank(&self, evidence: Evidence, traffic: &Traffic) -> Scores {
+        let usual_epistemic = |cadence| {
+            let [east, north, ..] =
+                self.normal_range(Detector::Combined, cadence).epistemic.map(|[_, median, _]| median);
+            east.hypot(north)
+        };
+        self.ordinary.clone().unwrap_or_default().combined.score(evidence, &self.forecaster, traffic, usual_epistemic)
     }
 
     /// The steps on which a detector's model forecasts these reports. The paper's keep to a minute.

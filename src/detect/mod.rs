@@ -3,6 +3,7 @@
 mod calibration;
 mod combined;
 mod finding;
+mod identity;
 mod learned;
 pub mod paper;
 mod signals;
@@ -10,11 +11,12 @@ mod surroundings;
 #[cfg(test)]
 mod tests;
 mod thresholds;
+mod window;
 
 pub use calibration::RateCurve;
 pub use finding::{Detector, Finding, Kind, Scores};
-pub use learned::{LearnSettings, Learned};
-#[allow(unused_imports, reason = "for scoring a period of a longer record")]
-pub use signals::{look_ahead, look_back};
+pub use identity::FindingId;
+pub use learned::{DETECTOR_VERSION, LearnSettings, Learned};
 pub use surroundings::Surroundings;
 pub use thresholds::Thresholds;
+pub use window::Window;

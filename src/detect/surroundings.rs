@@ -18,7 +18,6 @@ type Events = (Vec<Interference>, BTreeMap<u64, Vec<usize>>);
 #[derive(Debug, Default)]
 pub struct Surroundings {
     pub(super) coverage: Arc<ReceiverCoverage>,
-    pub(super) reports: usize,
     false_positions: Vec<FalsePosition>,
     interference: OnceLock<Events>,
 }
@@ -29,7 +28,7 @@ impl Surroundings {
             || ReceiverCoverage::of(traffic),
             || Self::default().with_false_positions_of(traffic, progress),
         );
-        Ok(Self { coverage: Arc::new(coverage), reports: traffic.report_count(), ..found? })
+        Ok(Self { coverage: Arc::new(coverage), ..found? })
     }
 
     /// The same reception, with the interference among other vessels.
@@ -40,13 +39,12 @@ impl Surroundings {
             .par_iter()
             .map(|&(vessel, voyages)| progress.advance(1).map(|()| false_positions(&Logbook::new(vessel, voyages))));
         let false_positions = each.collect::<Result<Vec<_>>>()?.concat();
-        Ok(Self { coverage: self.coverage.clone(), reports: self.reports, false_positions, ..Self::default() })
+        Ok(Self { coverage: self.coverage.clone(), false_positions, ..Self::default() })
     }
 
     /// Adds those of other vessels' traffic.
     pub fn merge(&mut self, other: Self) {
         Arc::make_mut(&mut self.coverage).merge(Arc::unwrap_or_clone(other.coverage));
-        self.reports += other.reports;
         self.false_positions.extend(other.false_positions);
         self.interference = OnceLock::new();
     }

@@ -72,7 +72,7 @@ impl Thresholds {
         self.kind_weights.get(&kind).copied().unwrap_or_else(|| kind.parent().map_or(1.0, |parent| self.weight(parent)))
     }
 
-    fn passes(&self, detector: Detector, finding: &Finding) -> bool {
+    pub fn passes(&self, detector: Detector, finding: &Finding) -> bool {
         let rate = self.weighted_rate(finding);
         rate.is_finite()
             && match (detector, self.own.get(&detector)) {

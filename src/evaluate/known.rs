@@ -2,14 +2,10 @@
 
 use std::path::Path;
 
-use crate::ais::{Traffic, parse_end_time, parse_mmsi, parse_time};
+use crate::ais::{Sheet, SheetRow, Traffic, parse_end_time, parse_mmsi, parse_time};
 use crate::detect::{Finding, Scores, Thresholds};
 use crate::error::{Error, Result};
 
-/// The largest file of incidents, in bytes: about a hundred thousand of them.
-const MAX_FILE_BYTES: u64 = 16 << 20;
-/// Lines of title that may stand above the header.
-const MOST_TITLE_LINES: usize = 20;
 /// Seconds by which a finding may miss an incident's times, which are seldom known better.
 const SLACK_S: f64 = 1800.0;
 /// A finding takes a place for each so many seconds that it lasts, so that flagging whole voyages does not pay.
@@ -41,68 +37,33 @@ impl KnownIncident {
     }
 }
 
-/// Reads a CSV with the columns `mmsi` and `start`, and perhaps `end`, `name` and `kind`.
+/// Reads a sheet with the columns `mmsi` and `start`, and perhaps `end`, `name` and `kind`.
 pub fn read_incidents(path: &Path) -> Result<Vec<KnownIncident>> {
-    let found = path.metadata().map_err(|error| Error::file(path, error))?;
-    if !found.is_file() || found.len() > MAX_FILE_BYTES {
-        return Err(Error::file(
-            path,
-            format!("a list of incidents is a CSV file of at most {} MB", MAX_FILE_BYTES >> 20),
-        ));
-    }
-    let bytes = std::fs::read(path).map_err(|error| Error::file(path, error))?;
-    parse(&decode(&bytes)).map_err(|cause| Error::file(path, cause))
+    incidents_in(Sheet::read(path, is_header)?).map_err(|cause| Error::file(path, cause))
 }
 
-fn decode(bytes: &[u8]) -> String {
-    let encoding = match bytes {
-        [_, 0, ..] => encoding_rs::UTF_16LE,
-        [0, _, ..] => encoding_rs::UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
-        _ => encoding_rs::WINDOWS_1252,
+fn is_header(sheet: &Sheet) -> bool {
+    sheet.column(MMSI).and(sheet.column(START)).is_some()
+}
+
+fn incidents_in(sheet: Option<Sheet>) -> Result<Vec<KnownIncident>, String> {
+    let sheet = sheet.ok_or("no line names both an mmsi and a start column")?;
+    let [mmsi, start, end, name, kind] = [MMSI, START, END, NAME, KIND].map(|names| sheet.column(names));
+    let incident = |row: &SheetRow| {
+        let mmsi = parse_mmsi(row.cell(mmsi)).ok_or_else(|| format!("\"{}\" is not an MMSI", row.cell(mmsi)))?;
+        let (start, last) =
+            (row.cell(start), Some(row.cell(end)).filter(|end| !end.is_empty()).unwrap_or(row.cell(start)));
+        let named = |text: &str, cause: String| format!("\"{}\" is no time; {cause}", text.escape_debug());
+        let end = parse_end_time(last).map_err(|cause| named(last, cause));
+        let (start, end) = (parse_time(start).map_err(|cause| named(start, cause))?, end?);
+        let incident =
+            KnownIncident { mmsi, start, end, name: row.cell(name).to_owned(), kind: row.cell(kind).to_owned() };
+        if end < start { Err("it ends before it starts".to_owned()) } else { Ok(incident) }
     };
-    // A byte-order mark overrules the guess.
-    encoding.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n")
-}
-
-fn column(header: &csv::StringRecord, names: &[&str]) -> Option<usize> {
-    let plain = |cell: &str| cell.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
-    names.iter().find_map(|name| header.iter().position(|cell| plain(cell) == *name))
-}
-
-fn parse(text: &str) -> Result<Vec<KnownIncident>, String> {
-    let table = [b',', b';', b'\t', b'|'].into_iter().find_map(|delimiter| {
-        let mut builder = csv::ReaderBuilder::new();
-        let reader = builder.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
-        let mut rows = reader.from_reader(text.as_bytes()).into_records();
-        let columns = |row: csv::StringRecord| Some(([column(&row, MMSI)?, column(&row, START)?], row));
-        Some((rows.by_ref().take(MOST_TITLE_LINES + 1).flatten().find_map(columns)?, rows))
-    });
-    let (([mmsi, start], header), rows) = table.ok_or("no line names both an mmsi and a start column")?;
-    let [end, name, kind] = [END, NAME, KIND].map(|names| column(&header, names));
-    let mut incidents = Vec::new();
-    for row in rows {
-        let row = row.map_err(|error| error.to_string())?;
-        if row.iter().all(str::is_empty) || row == header {
-            continue;
-        }
-        let cell = |column: Option<usize>| column.and_then(|column| row.get(column)).unwrap_or_default();
-        let incident = || {
-            let mmsi =
-                parse_mmsi(cell(Some(mmsi))).ok_or_else(|| format!("\"{}\" is not an MMSI", cell(Some(mmsi))))?;
-            let (start, last) =
-                (cell(Some(start)), Some(cell(end)).filter(|end| !end.is_empty()).unwrap_or(cell(Some(start))));
-            let named = |text: &str, cause: String| format!("\"{}\" is no time; {cause}", text.escape_debug());
-            let end = parse_end_time(last).map_err(|cause| named(last, cause));
-            let (start, end) = (parse_time(start).map_err(|cause| named(start, cause))?, end?);
-            let incident = KnownIncident { mmsi, start, end, name: cell(name).to_owned(), kind: cell(kind).to_owned() };
-            if end < start { Err("it ends before it starts".to_owned()) } else { Ok(incident) }
-        };
-        incidents.push(
-            incident().map_err(|cause| format!("line {}: {cause}", row.position().map_or(0, csv::Position::line)))?,
-        );
+    if sheet.rows.is_empty() {
+        return Err("it lists no incidents".into());
     }
-    if incidents.is_empty() { Err("it lists no incidents".into()) } else { Ok(incidents) }
+    sheet.rows.iter().map(|row| incident(row).map_err(|cause| format!("line {}: {cause}", row.line))).collect()
 }
 
 /// One incident's best finding.
@@ -158,9 +119,7 @@ impl Ranking {
                 .into_iter()
                 .flatten()
                 .find(|(finding, ..)| meets(finding.start, finding.end));
-            let first = traffic.voyages.partition_point(|voyage| traffic.vessel_of(voyage).mmsi < incident.mmsi);
-            let mut own =
-                traffic.voyages[first..].iter().take_while(|voyage| traffic.vessel_of(voyage).mmsi == incident.mmsi);
+            let mut own = traffic.voyages[traffic.voyages_under(incident.mmsi)].iter();
             Placing {
                 incident: incident.clone(),
                 in_traffic: found.is_some() || own.any(|voyage| meets(voyage.start(), voyage.end())),
@@ -205,6 +164,10 @@ mod tests {
 
     const CLEAN: &str = "mmsi,start,end,name\n219000001,2024-03-01T10:00:00Z,2024-03-01T12:30:00Z,Høj\n";
 
+    fn parse(bytes: impl AsRef<[u8]>) -> Result<Vec<KnownIncident>, String> {
+        incidents_in(Sheet::parse(bytes.as_ref(), is_header)?)
+    }
+
     #[test]
     fn a_list_as_a_spreadsheet_saves_it_reads_as_the_clean_one() {
         let clean = parse(CLEAN).unwrap();
@@ -215,10 +178,10 @@ mod tests {
         let saved = "Casualties;;\r\n\r\n Ship name ;MMSI;Start (UTC);End\r\nHøj;219000001.0;2024-03-01 10:00;2024-03-01 12:30\r\n;;;\r\n";
         let wide: Vec<u8> = [0xFEFF].into_iter().chain(saved.encode_utf16()).flat_map(u16::to_le_bytes).collect();
         for bytes in [&wide, &*encoding_rs::WINDOWS_1252.encode(saved).0, format!("\u{feff}{saved}").as_bytes()] {
-            assert_eq!(parse(&decode(bytes)).unwrap(), clean);
+            assert_eq!(parse(bytes).unwrap(), clean);
         }
         for mmsi in ["2.19000001E+08", "\"219,000,001\"", "'219000001"] {
-            assert_eq!(parse(&CLEAN.replace("219000001", mmsi)).unwrap(), clean, "{mmsi}");
+            assert_eq!(parse(CLEAN.replace("219000001", mmsi)).unwrap(), clean, "{mmsi}");
         }
         let day = &parse("mmsi,date\n7,2024-03-01\n").unwrap()[0];
         assert_eq!(day.end - day.start, 86_400.0);
@@ -243,7 +206,7 @@ mod tests {
         fn a_damaged_list_is_refused_or_sound(damage in prop::collection::vec((0..CLEAN.len(), any::<u8>()), 1..4)) {
             let mut bytes = CLEAN.as_bytes().to_vec();
             damage.into_iter().for_each(|(at, byte)| bytes[at] = byte);
-            prop_assert!(parse(&decode(&bytes)).into_iter().flatten().all(|incident| incident.start <= incident.end));
+            prop_assert!(parse(&bytes).into_iter().flatten().all(|incident| incident.start <= incident.end));
         }
     }
 

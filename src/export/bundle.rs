@@ -1,20 +1,21 @@
-//! Everything that is handed on, gathered from a project.
+//! Everything that is exported, gathered from a project.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use super::{Entry, geojson, report, table};
-use crate::ais::{Summary, Traffic};
+use crate::ais::{FileSummary, Summary, Traffic};
 use crate::casebook::Verdict;
-use crate::detect::{Detector, Learned};
+use crate::detect::Detector;
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
+use crate::lanes::LaneGraph;
 use crate::project::{Listed, Project, Settings};
 
 /// A report has a map and curves for this many findings, and a row in its table for all.
 pub const ILLUSTRATED: usize = 200;
 
-/// The forms in which findings are handed on.
+/// The forms in which findings are exported.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::EnumIter)]
 pub enum Format {
     Csv,
@@ -50,12 +51,11 @@ pub struct ExportBundle {
     /// Of the traffic that was scored.
     pub summary: Summary,
     pub settings: Settings,
-    /// Of the traffic that was learned from, where that is other traffic.
-    pub history: Option<Summary>,
+    /// The files that were learned from, where those are other files.
+    pub history: Vec<FileSummary>,
     /// Drawn behind the findings in a report. Any share of the traffic will do.
     pub backdrop: Option<Arc<Traffic>>,
-    /// Gives a report its lanes.
-    pub learned: Option<Arc<Learned>>,
+    pub lanes: Option<Arc<LaneGraph>>,
 }
 
 impl ExportBundle {
@@ -63,14 +63,13 @@ impl ExportBundle {
     pub fn about(project: &Project, summary: &Summary) -> Self {
         // A setting changed since training did not shape these findings.
         let learn = project.learned_with().unwrap_or(&project.settings.learn).clone();
-        let history =
-            project.history().map(|history| &history.summary).filter(|history| history.files != summary.files);
+        let history = Some(project.learned_from()).filter(|files| *files != summary.files).unwrap_or_default();
         Self {
             detector: project.settings.detector,
             summary: summary.clone(),
             settings: Settings { learn, ..project.settings.clone() },
-            history: history.cloned(),
-            learned: project.learned().cloned(),
+            history,
+            lanes: project.lanes().cloned(),
             ..Self::default()
         }
     }
@@ -88,8 +87,8 @@ impl ExportBundle {
             None => (Vec::new(), viewed.traffic.hours_under_way()),
         };
         let mut bundle = Self { notices, hours_under_way, ..Self::about(project, &viewed.summary) };
-        bundle.entries = listed.into_iter().map(|listed| Entry::of(listed, &viewed.traffic, &project.review)).collect();
-        bundle.backdrop = Some(viewed.traffic.clone());
+        bundle.entries = listed.into_iter().map(|listed| Entry::of(listed, &viewed.traffic, project)).collect();
+        bundle.backdrop = Some(viewed.traffic.shared().clone());
         if format == Format::Html {
             let chosen = bundle.foremost(|_| true);
             progress.stage("Forecasting the flagged tracks", chosen.len() as u64);

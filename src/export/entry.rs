@@ -1,12 +1,12 @@
-//! One finding as it is handed on.
+//! One finding as it is exported.
 
 use serde_json::{Value, json};
 
 use crate::ais::{Cadence, Report, Traffic, Vessel, Voyage};
-use crate::casebook::{Review, Verdict};
-use crate::detect::{Detector, Finding, Learned};
+use crate::casebook::{Case, Verdict};
+use crate::detect::{Detector, Finding, Kind, Learned};
 use crate::model::{NormalRange, Point};
-use crate::project::Listed;
+use crate::project::{Listed, Project};
 use crate::words;
 
 /// A finding with all that is written about it, so that it can outlive its share of the traffic.
@@ -16,9 +16,11 @@ pub struct Entry {
     pub(super) vessel: Vessel,
     pub(super) verdict: Option<Verdict>,
     pub(super) note: String,
+    /// When the verdict was given, in Unix seconds.
+    pub(super) judged: Option<f64>,
     /// The watched zone that it touches.
     pub(super) zone: Option<String>,
-    /// The fewest reports that span the event.
+    /// The fewest reports that span the event. Empty only for a case whose track is lost.
     pub(super) stretch: Vec<Report>,
     pub(super) illustration: Option<Illustration>,
 }
@@ -34,7 +36,7 @@ pub(super) struct Illustration {
 }
 
 /// The columns of the CSV, which are also the properties in GeoJSON.
-pub(super) const COLUMNS: [&str; 23] = [
+pub(super) const COLUMNS: [&str; 26] = [
     "rank",
     "kind",
     "mmsi",
@@ -58,24 +60,53 @@ pub(super) const COLUMNS: [&str; 23] = [
     "note",
     "other_mmsi",
     "vessels",
+    "id",
+    "judged",
+    "batch",
 ];
 
 impl Entry {
-    pub fn of(listed: Listed, traffic: &Traffic, review: &Review) -> Self {
+    pub fn of(listed: Listed, traffic: &Traffic, project: &Project) -> Self {
         let (finding, voyage) = (listed.finding, &traffic.voyage_until(listed.finding.voyage, listed.finding.end));
+        let case = project.casebook().case(finding);
+        // A flag belongs to no detector, and is listed under the one in use.
+        let detector = if finding.kind == Kind::Manual { project.settings.detector } else { finding.detector };
         Self {
-            finding: Finding { uncertain: listed.uncertain, ..finding.clone() },
+            finding: Finding {
+                uncertain: listed.uncertain,
+                reason: project.explain(finding),
+                detector,
+                ..finding.clone()
+            },
             vessel: traffic.vessel_of(voyage).clone(),
-            verdict: review.verdict(finding),
-            note: review.note(finding).to_owned(),
+            verdict: case.and_then(|case| case.verdict),
+            note: case.map(|case| case.note.clone()).unwrap_or_default(),
+            judged: case.and_then(|case| case.judged),
             zone: listed.zone.map(str::to_owned),
             stretch: spanning(voyage, [finding.start, finding.end]).to_vec(),
             illustration: None,
         }
     }
 
+    /// One of [`crate::project::Shown::trackless`].
+    pub fn trackless(case: &Case) -> Self {
+        Self {
+            finding: case.finding.clone(),
+            vessel: Vessel { mmsi: case.finding.mmsi, ..Vessel::default() },
+            verdict: case.verdict,
+            note: case.note.clone(),
+            judged: case.judged,
+            zone: None,
+            stretch: Vec::new(),
+            illustration: None,
+        }
+    }
+
     /// Adds what a report draws. Only the first [`super::ILLUSTRATED`] entries need it.
     pub fn illustrate(&mut self, traffic: &Traffic, learned: Option<&Learned>, detector: Detector) {
+        if self.stretch.is_empty() {
+            return;
+        }
         let Finding { start, end, .. } = self.finding;
         let voyage = traffic.voyage_until(self.finding.voyage, end);
         let step = Cadence::of(spanning(&voyage, [start - 7200.0, end + 7200.0])).seconds();
@@ -95,8 +126,9 @@ impl Entry {
     }
 
     /// One for each of [`COLUMNS`].
-    pub(super) fn values(&self, rank: usize, detector: Detector) -> [Value; COLUMNS.len()] {
+    pub(super) fn values(&self, rank: usize) -> [Value; COLUMNS.len()] {
         let finding = &self.finding;
+        let at = finding.is_placed().then_some(finding.at);
         let signals: Vec<String> =
             finding.contributions.iter().map(|(kind, score)| format!("{kind}:{score:.2}")).collect();
         let vessels: Vec<String> = [finding.mmsi].iter().chain(&finding.others).map(u64::to_string).collect();
@@ -106,10 +138,10 @@ impl Entry {
             json!(finding.mmsi),
             json!(words::iso_time(finding.start)),
             json!(words::iso_time(finding.end)),
-            json!(decimals(finding.at.lon, 6)),
-            json!(decimals(finding.at.lat, 6)),
+            json!(at.map(|at| decimals(at.lon, 6))),
+            json!(at.map(|at| decimals(at.lat, 6))),
             json!(decimals(finding.score(), 6)),
-            json!(detector),
+            json!(finding.detector),
             json!(finding.reason),
             json!(self.vessel.name),
             json!(finding.class),
@@ -124,6 +156,9 @@ impl Entry {
             json!(self.note),
             json!(finding.others.first()),
             json!(vessels.join(" ")),
+            json!(finding.id.to_string()),
+            json!(self.judged.map(words::iso_time)),
+            json!((finding.batch > 0).then_some(finding.batch)),
         ]
     }
 }

@@ -8,10 +8,9 @@ use crate::geo::{LonLat, wrap_180};
 
 pub fn render(bundle: &ExportBundle) -> Vec<u8> {
     let features = (1..).zip(&bundle.entries).map(|(rank, entry)| {
-        let properties: Map<String, Value> =
-            COLUMNS.map(String::from).into_iter().zip(entry.values(rank, bundle.detector)).collect();
+        let properties: Map<String, Value> = COLUMNS.map(String::from).into_iter().zip(entry.values(rank)).collect();
         let lines = cut_at_180(entry.stretch.iter().map(|report| report.at));
-        let geometry = json!({ "type": "MultiLineString", "coordinates": lines });
+        let geometry = (!entry.stretch.is_empty()).then(|| json!({ "type": "MultiLineString", "coordinates": lines }));
         format!("\n{}", json!({ "type": "Feature", "properties": properties, "geometry": geometry }))
     });
     let features = features.collect::<Vec<_>>().join(",");

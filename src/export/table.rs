@@ -11,7 +11,7 @@ pub fn render(bundle: &ExportBundle) -> Result<Vec<u8>> {
     let mut csv = csv::Writer::from_writer(Vec::new());
     csv.write_record(COLUMNS).map_err(Error::other)?;
     for (rank, entry) in (1..).zip(&bundle.entries) {
-        let cells = entry.values(rank, bundle.detector).map(|value| match value {
+        let cells = entry.values(rank).map(|value| match value {
             Value::Null => String::new(),
             Value::String(text) => inert(&text).into_owned(),
             plain => plain.to_string(),

@@ -1,14 +1,12 @@
-use std::sync::Arc;
-
 use serde_json::Value;
 
 use super::*;
-use crate::ais::{Import, ReadOptions, Summary};
-use crate::casebook::Stretch;
+use crate::ais::{Import, Summary};
+use crate::casebook::{CaseEdit, Stretch};
 use crate::jobs::Progress;
-use crate::project::{Project, Set};
+use crate::project::{Edit, Project};
 use crate::samples::Baltic;
-use crate::store::{Dataset, Source};
+use crate::store::Source;
 
 const NAMES: [&str; 2] = ["<script>alert(1)</script>", "=1+1"];
 const NOTE: &str = "@SUM(A1), \"quoted\"\n</p><img src=x onerror=alert(1)> & Æ";
@@ -17,17 +15,19 @@ const NOTE: &str = "@SUM(A1), \"quoted\"\n</p><img src=x onerror=alert(1)> & Æ"
 fn project(flags: usize) -> Project {
     let mut traffic = Baltic { voyages: 2, incidents: false, ..Baltic::TINY }.simulate().traffic;
     traffic.vessels.iter_mut().zip(NAMES).for_each(|(vessel, name)| vessel.name = Some(name.into()));
-    let mut project = Project::default();
-    for (index, voyage) in traffic.voyages.iter().cycle().take(flags).enumerate() {
-        let start = voyage.start() + 600.0 + 900.0 * (index / 2) as f64;
-        project.review.flag(Stretch { mmsi: traffic.vessel_of(voyage).mmsi, start, end: start + 600.0 });
-    }
     let file =
         crate::ais::FileSummary { name: "/home/someone/<b>.csv".into(), sha256: "c0ffee".into(), ..Default::default() };
-    let import = Import { traffic, summary: Summary { files: vec![file], ..Summary::default() } };
-    project
-        .set_dataset(Set::History, Arc::new(Dataset::new(import, Source::Files(Vec::new()), ReadOptions::default())));
-    project.shown().iter().for_each(|listed| project.review.annotate(listed.finding, NOTE));
+    let import = Import { traffic: traffic.clone(), summary: Summary { files: vec![file], ..Summary::default() } };
+    let mut project =
+        Project::of_import(Default::default(), import, Source::Files(Vec::new()), &Progress::default()).unwrap();
+    for (index, voyage) in traffic.voyages.iter().cycle().take(flags).enumerate() {
+        let start = voyage.start() + 600.0 + 900.0 * (index / 2) as f64;
+        let stretch = Stretch { ship: traffic.vessel_of(voyage).id(), start, end: start + 600.0 };
+        project.edit(Edit::Casebook(CaseEdit::Flag(stretch))).unwrap();
+    }
+    for listed in project.shown().iter() {
+        project.edit(Edit::Casebook(CaseEdit::Note(Box::new(listed.finding.clone()), NOTE.into()))).unwrap();
+    }
     project
 }
 

@@ -118,7 +118,7 @@ impl LaneGraph {
     }
 
     /// Says what is wrong with a graph that came from outside.
-    pub(super) fn check(&self) -> Result<(), String> {
+    pub fn check(&self) -> Result<(), String> {
         if self.nodes.len().max(self.edges.len()) > Self::LIMIT {
             return Err(format!("it has more than {} nodes or lanes", crate::words::count(Self::LIMIT)));
         }

@@ -6,7 +6,8 @@ use super::{Association, Associator, Edge, LaneGraph};
 use crate::geo::LonLat;
 
 /// `fresh` lanes, with what the expert drew, moved, named and deleted in `edited` carried over.
-pub fn keep_edits(mut fresh: LaneGraph, edited: &LaneGraph) -> LaneGraph {
+/// Fails, with the cause, if the two together make no sound graph.
+pub fn keep_edits(mut fresh: LaneGraph, edited: &LaneGraph) -> Result<LaneGraph, String> {
     let tolerance = fresh.association.tolerance();
     drop_superseded(&mut fresh, edited, tolerance);
     let extracted = fresh.nodes.len();
@@ -33,7 +34,7 @@ pub fn keep_edits(mut fresh: LaneGraph, edited: &LaneGraph) -> LaneGraph {
     fresh.edges.extend(drawn.map(|edge| Edge { from: places[edge.from], to: places[edge.to], ..edge.clone() }));
     fresh.drop_repeats();
     fresh.removed.clone_from(&edited.removed);
-    if fresh.check().is_ok() { fresh } else { edited.clone() }
+    fresh.check().map(|()| fresh)
 }
 
 /// Drops the fresh lanes that mostly run along ones that the expert drew or removed, and the nodes left over.

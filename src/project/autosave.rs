@@ -10,7 +10,7 @@ use super::{EXTENSION, Lock, Project, write_bytes};
 use crate::error::Result;
 use crate::jobs::Progress;
 
-/// One window's spare copy. It outlives the process unless [`Autosave::discard`] is called.
+/// One window's spare copy, which holds only what the project's own file lacks. It outlives the process unless [`Autosave::discard`] is called.
 #[derive(Debug)]
 pub struct Autosave {
     path: PathBuf,
@@ -49,7 +49,7 @@ impl Autosave {
     /// Replaces the spare copy. This waits on the disk, so the window calls it on a worker.
     pub fn write(&self, project: &Project, origin: Option<&Path>, progress: &Progress) -> Result<()> {
         let _turn = self.turn.lock().unwrap_or_else(PoisonError::into_inner);
-        project.save(&self.path, progress)?;
+        project.save_spare(&self.path, origin, progress)?;
         let origin = origin.and_then(|origin| std::path::absolute(origin).ok());
         write_bytes(&self.origin_note(), origin.as_deref().and_then(Path::to_str).unwrap_or_default().as_bytes())
     }
@@ -58,6 +58,7 @@ impl Autosave {
     pub fn discard(&self) {
         let _turn = self.turn.lock().unwrap_or_else(PoisonError::into_inner);
         let _ = fs::remove_file(&self.path);
+        let _ = fs::remove_file(super::format::journal_of(&self.path));
         let _ = fs::remove_file(self.origin_note());
     }
 
@@ -83,9 +84,8 @@ impl Autosave {
 }
 
 impl Abandoned {
-    /// The file to give [`Project::open`].
-    pub fn path(&self) -> &Path {
-        &self.copy.path
+    pub fn open(&self, progress: &Progress) -> Result<Project> {
+        Project::open_spare(&self.copy.path, self.origin.as_deref(), progress)
     }
 
     /// Makes it this window's spare copy, so that the recovered work is never without one.
@@ -115,7 +115,7 @@ mod tests {
         drop(autosave);
         let found = Autosave::abandoned(folder.path()).pop().unwrap();
         assert_eq!(found.origin, Some(origin));
-        assert_eq!(Project::open(found.path(), &progress).unwrap().settings.thresholds.alarm_rate, 7.0);
+        assert_eq!(found.open(&progress).unwrap().settings.thresholds.alarm_rate, 7.0);
         assert!(Autosave::abandoned(folder.path()).is_empty(), "a second window must not be offered it too");
 
         found.discard();

@@ -1,7 +1,7 @@
 //! Writing a file so that a crash or a full disk leaves the old one whole.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, ErrorKind, Seek, SeekFrom, Write};
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -22,6 +22,35 @@ pub fn write_file(path: &Path, write: impl FnOnce(&mut Draft) -> Result<()>) -> 
 /// [`write_file`] for bytes that are already in memory.
 pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
     write_file(path, |draft| draft.write_all(bytes).map_err(Error::other))
+}
+
+/// As [`write_file`], for a library that opens the draft by its name.
+pub(super) fn replace_file(path: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
+    let mut draft = Draft::new(path)?;
+    if let Some((temporary, _)) = &draft.rename {
+        // On Windows a lock would keep the library out.
+        if cfg!(windows) {
+            let _ = temporary.as_file().unlock();
+        }
+        write(temporary.path())?;
+    } else {
+        // A device or a pipe gets a copy of a file that was made elsewhere.
+        let mut scratch = NamedTempFile::new().map_err(|error| unwritable(path, &error))?;
+        write(scratch.path())?;
+        let copied = io::copy(&mut scratch, &mut draft).map_err(Error::other);
+        draft.explain(copied)?;
+    }
+    draft.finish()
+}
+
+/// Fails for a file that is marked read-only, which the system lets some users write all the same.
+pub(super) fn check_writable(path: &Path) -> Result<()> {
+    match fs::metadata(path) {
+        Ok(found) if found.is_file() && found.permissions().readonly() => {
+            Err(unwritable(path, &ErrorKind::PermissionDenied.into()))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// A file being written. Dropped unfinished, it leaves no trace.
@@ -51,7 +80,7 @@ impl Draft {
         // A link stays a link: the file behind it is what gets replaced.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let prefix = format!(".{}.", short_name(&target));
-        scoring(folder_of(&target), &prefix);
+        remove_abandoned(folder_of(&target), &prefix);
         let temporary = tempfile::Builder::new()
             .prefix(&prefix)
             .suffix(PARTIAL)
@@ -99,13 +128,6 @@ impl Write for Draft {
     }
 }
 
-impl Seek for Draft {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let result = self.writer.seek(to);
-        self.watch(result)
-    }
-}
-
 pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
@@ -117,7 +139,7 @@ pub(super) fn short_name(path: &Path) -> String {
 }
 
 /// Removes the drafts of this file that a killed process left. A live draft is locked, or too young to be.
-fn scoring(folder: &Path, prefix: &str) {
+fn remove_abandoned(folder: &Path, prefix: &str) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         let name = entry.file_name().to_string_lossy().into_owned();
         if name.starts_with(prefix) && name.ends_with(PARTIAL) {

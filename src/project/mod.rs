@@ -1,18 +1,25 @@
-//! Settings, the pipeline's stages and the saved form.
+//! What a project holds, the edits that change it, the pipeline's stages and the saved form.
 
 mod autosave;
+mod edit;
 mod files;
+mod findings;
 mod format;
+mod inherit;
 mod lock;
 mod partitioned;
+mod scoring;
 mod settings;
 mod shown;
 mod stages;
 mod state;
 #[cfg(test)]
 mod tests;
+mod verdicts;
+mod view;
 
 pub use autosave::{Abandoned, Autosave};
+pub use edit::Edit;
 pub use files::{Draft, write_bytes, write_file};
 pub use format::EXTENSION;
 pub use lock::{Lock, resolved};
@@ -20,4 +27,5 @@ pub use partitioned::{PartitionedScoring, ScoringSummary};
 pub use settings::{Preset, Settings};
 pub use shown::{Listed, Shown};
 pub use stages::{Freshness, Outcome, Stage};
-pub use state::{Project, Set};
+pub use state::{Project, Revisions};
+pub use view::{Period, View, ViewKey};

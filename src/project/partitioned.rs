@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{Project, Shown};
-use crate::ais::{Part, Partitions, ReadOptions, Summary, Traffic, Vessel, Voyage};
+use crate::ais::{Part, Partitions, ReadOptions, Span, Summary, Traffic, Vessel, Voyage};
 use crate::detect::Surroundings;
 use crate::error::Result;
 use crate::jobs::Progress;
@@ -32,7 +32,7 @@ impl Project {
     pub fn scored(&self) -> Option<ScoringSummary> {
         let (notices, hours_under_way) =
             self.scores().map(|scores| (scores.notices.clone(), scores.hours_under_way)).unwrap_or_default();
-        Some(ScoringSummary { summary: self.viewed()?.summary.clone(), notices, hours_under_way })
+        Some(ScoringSummary { summary: Summary::clone(&self.viewed()?.summary), notices, hours_under_way })
     }
 }
 
@@ -53,7 +53,8 @@ impl PartitionedScoring<'_> {
             let scores = learned.score(&traffic, detector, surroundings, progress)?;
             notices.extend(scores.notices.iter().cloned());
             hours_under_way += scores.hours_under_way;
-            let shown = Shown::new(Arc::new(scores), &traffic, &project.settings.thresholds, &project.review);
+            let shown =
+                Shown::new(Arc::new(scores), (&traffic, Span::ALWAYS), &project.settings.thresholds, &project.casebook);
             visit(&Arc::new(traffic), &shown, progress)
         };
 

@@ -54,6 +54,13 @@ impl Settings {
         ReadOptions { filters, layouts: self.read.layouts.clone(), ..ReadOptions::default() }
     }
 
+    /// How to read traffic that is added. It most likely comes from the same source, so the zone and encoding hold too.
+    pub fn read_added(&self) -> ReadOptions {
+        let (mut options, first) = (self.read_later(), &self.read.answers);
+        (options.answers.time_zone, options.answers.encoding) = (first.time_zone.clone(), first.encoding.clone());
+        options
+    }
+
     /// Every lane and training setting, by the dotted name that [`Settings::set`] takes, with its value as JSON.
     pub fn list(&self) -> Vec<(String, Value)> {
         fn walk(name: String, value: Value, all: &mut Vec<(String, Value)>) {

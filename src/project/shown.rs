@@ -5,21 +5,23 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Project;
-use crate::ais::Traffic;
-use crate::casebook::{Review, Stretch, Verdict, Zone, ZoneRule};
-use crate::detect::{Detector, Finding, Kind, Scores, Thresholds};
+use crate::ais::{Span, Traffic};
+use crate::casebook::{Case, Casebook, Zone, ZoneRule};
+use crate::detect::{Detector, Finding, Scores, Thresholds};
 use crate::geo::LonLat;
 
 /// Findings in order of rank. Making one copies no scored finding, so a slider can do it every frame.
 #[derive(Debug, Clone, Default)]
 pub struct Shown {
     scores: Arc<Scores>,
-    /// The analyst's flags, and confirmed findings that no model raises any more.
+    /// The analyst's flags, and judged findings that no model raises any more.
     added: Vec<Finding>,
     zones: Vec<Arc<Zone>>,
     rows: Vec<Row>,
     /// How many findings would be listed but for muting zones.
     pub muted: usize,
+    /// Cases of the period whose tracks format version 1 had lost, and which no traffic shows.
+    pub trackless: Vec<Arc<Case>>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -30,7 +32,7 @@ struct Row {
     watched: Option<usize>,
 }
 
-/// One line of the list. Its verdict and note are in the [`Review`].
+/// One line of the list. Its verdict and note are in the [`Casebook`].
 #[derive(Debug, Clone, Copy)]
 pub struct Listed<'a> {
     /// From 1.
@@ -43,20 +45,24 @@ pub struct Listed<'a> {
 }
 
 impl Project {
-    /// The viewed traffic's findings that pass the thresholds and zones, with all that the analyst flagged or confirmed.
+    /// The viewed traffic's findings that pass the thresholds and zones, with all that the analyst flagged or judged.
     pub fn shown(&self) -> Shown {
-        let Some(traffic) = self.traffic() else { return Shown::default() };
+        let Some(view) = self.viewed() else { return Shown::default() };
         let unscored = || Arc::new(Scores { detector: self.settings.detector, ..Scores::default() });
-        Shown::new(self.scores().cloned().unwrap_or_else(unscored), traffic, &self.settings.thresholds, &self.review)
+        let scores = self.scores().cloned().unwrap_or_else(unscored);
+        Shown::new(scores, (&view.traffic, view.span), &self.settings.thresholds, &self.casebook)
     }
 }
 
 impl Shown {
-    /// The rate given to a stretch that the analyst flagged, which ranks it with a score of 6.
-    const FLAG_RATE: f64 = 1e-4;
-
-    pub fn new(scores: Arc<Scores>, traffic: &Traffic, thresholds: &Thresholds, review: &Review) -> Self {
-        let zones = review.zones().to_vec();
+    /// `span` is the time whose cases are listed.
+    pub fn new(
+        scores: Arc<Scores>,
+        (traffic, span): (&Traffic, Span),
+        thresholds: &Thresholds,
+        casebook: &Casebook,
+    ) -> Self {
+        let zones = casebook.zones().to_vec();
         let ruling = |rule, kind| zones.iter().enumerate().filter(move |(_, z)| z.rule == rule && z.concerns(kind));
         let passes = marks(thresholds.select(&scores), scores.findings.len());
         let watching = zones.iter().any(|zone| zone.rule == ZoneRule::Watch);
@@ -70,17 +76,14 @@ impl Shown {
                 continue;
             }
             if watched.is_none() && ruling(ZoneRule::Mute, finding.kind).any(|(_, zone)| zone.contains(finding.at)) {
-                muted += usize::from(review.verdict(finding) != Some(Verdict::Confirmed));
+                muted += usize::from(casebook.case(finding).is_none_or(|case| case.is_empty()));
             } else {
                 rows.push(Row { finding: i, uncertain: thresholds.is_uncertain(scores.detector, finding), watched });
             }
         }
         let scored = rows.len();
-        let mut shown = Self { scores, added: Vec::new(), zones, rows, muted };
-        for &flag in review.flags() {
-            shown.add(traffic, flag, Kind::Manual, Self::FLAG_RATE, Kind::Manual.title());
-        }
-        shown.keep_confirmed(traffic, thresholds, review);
+        let mut shown = Self { scores, zones, rows, muted, ..Self::default() };
+        shown.keep_cases((traffic, span), thresholds, casebook);
         // Scores come ranked, and sorting them again would be most of a slider's cost.
         if shown.len() > scored || !thresholds.kind_weights.is_empty() {
             shown.rank(thresholds);
@@ -88,10 +91,10 @@ impl Shown {
         shown
     }
 
-    /// Lists each confirmed event that a slider, a zone or a retraining would otherwise have taken away.
-    fn keep_confirmed(&mut self, traffic: &Traffic, thresholds: &Thresholds, review: &Review) {
-        let confirmed = || review.confirmed().filter(|judged| judged.kind != Kind::Manual);
-        let mut candidates: FxHashMap<u64, Vec<usize>> = confirmed().map(|j| (j.stretch.mmsi, Vec::new())).collect();
+    /// Lists each case that a slider, a zone, a retraining or the loss of its traffic would otherwise have taken away.
+    fn keep_cases(&mut self, (traffic, span): (&Traffic, Span), thresholds: &Thresholds, casebook: &Casebook) {
+        let cases = || casebook.cases().filter(|case| case.finding.span().overlaps(span));
+        let mut candidates: FxHashMap<u64, Vec<usize>> = cases().map(|case| (case.finding.mmsi, Vec::new())).collect();
         if candidates.is_empty() {
             return;
         }
@@ -99,54 +102,26 @@ impl Shown {
         for (i, finding) in scores.findings.iter().enumerate() {
             candidates.entry(finding.mmsi).and_modify(|of_vessel| of_vessel.push(i));
         }
-        let mut listed = marks(self.rows.iter().map(|row| row.finding), scores.findings.len() + self.added.len());
-        for judged in confirmed() {
-            let of_vessel = candidates.get(&judged.stretch.mmsi).into_iter().flatten().copied();
-            let same: Vec<usize> =
-                of_vessel.filter(|&i| review.judgement(&scores.findings[i]) == Some(judged)).collect();
-            match same.first() {
+        let mut listed = marks(self.rows.iter().map(|row| row.finding), scores.findings.len());
+        for case in cases() {
+            let of_vessel = candidates.get(&case.finding.mmsi).into_iter().flatten().copied();
+            let is_its =
+                |&i: &usize| casebook.case(&scores.findings[i]).is_some_and(|it| it.finding.id == case.finding.id);
+            let same: Vec<usize> = of_vessel.filter(|i| !case.is_flag() && is_its(i)).collect();
+            match (same.first(), case.finding_in(traffic)) {
                 _ if same.iter().any(|&i| listed[i]) => {}
-                Some(&i) => {
+                (Some(&i), _) => {
                     listed[i] = true;
                     let uncertain = thresholds.is_uncertain(scores.detector, &scores.findings[i]);
                     self.rows.push(Row { finding: i, uncertain, watched: None });
                 }
-                None => self.add(traffic, judged.stretch, judged.kind, judged.rate, &judged.reason),
+                (None, Some(finding)) => {
+                    let index = scores.findings.len() + self.added.len();
+                    self.rows.push(Row { finding: index, uncertain: finding.uncertain, watched: None });
+                    self.added.push(finding);
+                }
+                (None, None) => self.trackless.extend(case.tracks.is_none().then(|| case.clone())),
             }
-        }
-    }
-
-    /// Adds a finding for a stretch, if this traffic has it.
-    fn add(&mut self, traffic: &Traffic, stretch: Stretch, kind: Kind, rate: f64, reason: &str) {
-        let Stretch { mmsi, start, end } = stretch;
-        let first = traffic.voyages.partition_point(|voyage| traffic.vessel_of(voyage).mmsi < mmsi);
-        let own = traffic.voyages.iter().enumerate().skip(first).take_while(|(_, v)| traffic.vessel_of(v).mmsi == mmsi);
-        let found = own.filter(|(_, voyage)| voyage.start() <= end && voyage.end() >= start).find_map(|(i, voyage)| {
-            let middle = (start.max(voyage.start()) + end.min(voyage.end())) / 2.0;
-            Some((i, traffic.vessel_of(voyage).class(), voyage.at(middle)?.at))
-        });
-        if let Some((voyage, class, at)) = found {
-            self.rows.push(Row {
-                finding: self.scores.findings.len() + self.added.len(),
-                uncertain: false,
-                watched: None,
-            });
-            self.added.push(Finding {
-                kind,
-                voyage,
-                mmsi,
-                others: Vec::new(),
-                class,
-                start,
-                end,
-                at,
-                rate,
-                value: 0.0,
-                reason: reason.to_owned(),
-                contributions: Vec::new(),
-                epistemic: None,
-                uncertain: false,
-            });
         }
     }
 

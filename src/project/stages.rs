@@ -6,14 +6,16 @@ use std::sync::Arc;
 
 use strum::IntoEnumIterator;
 
-use super::state::{LanesOrigin, ModelsOrigin, Shared};
-use super::{Project, Set};
-use crate::detect::{Detector, LearnSettings, Learned, Scores, Surroundings};
+use super::findings::FindingStore;
+use super::state::{LanesOrigin, Models};
+use super::{Period, Project, View};
+use crate::ais::Traffic;
+use crate::detect::{Detector, LearnSettings, Learned};
 use crate::error::{Error, Result};
 use crate::evaluate::{KnownIncident, Ranking, Unseen};
 use crate::jobs::Progress;
 use crate::lanes::{self, LaneGraph, LaneMethod};
-use crate::store::Dataset;
+use crate::revision::Revised;
 use crate::words;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, strum::EnumIter)]
@@ -31,24 +33,24 @@ pub enum Freshness {
     Fresh,
 }
 
-/// What a stage made, and from what. [`Project::apply`] takes it in.
+/// What a stage made, and from what. [`super::Edit::Outcome`] takes it in.
 pub struct Outcome(Made);
 
 enum Made {
     Lanes(LaneGraph, LanesOrigin),
-    Models(Shared<Learned>, ModelsOrigin),
-    Scores { scores: Scores, traffic: u64, set: Set, round: u32 },
+    Models(Box<Models>),
+    /// With the view that shows them, where the project had one.
+    Findings(Detector, Revised<FindingStore>, Option<Box<View>>),
 }
 
 impl Project {
     /// Whether a stage's result matches its own inputs. An earlier stage may be stale all the same.
     pub fn freshness(&self, stage: Stage) -> Freshness {
         use Freshness::*;
-        let history = self.history().map(|history| history.id);
         match stage {
-            Stage::Lanes => match (&self.lanes, &self.lanes_origin) {
+            Stage::Lanes => match (self.lanes(), &self.lanes_origin) {
                 (None, _) => Missing,
-                (_, Some(origin)) if Some(origin.traffic) != history => Stale("The lanes come from other traffic."),
+                (_, Some(origin)) if self.has_other_history(origin.history) => Stale(OTHER_HISTORY),
                 (_, Some(origin)) if origin.settings != self.settings.lanes => Stale("The lane settings have changed."),
                 _ => Fresh,
             },
@@ -56,17 +58,20 @@ impl Project {
                 Fresh if self.lacks_detectors() => Stale("A chosen detector has not been trained yet."),
                 other => other,
             },
-            Stage::Score => match (self.scores.get(&(self.viewing, self.settings.detector)), &self.models) {
-                (None, _) => Missing,
-                (Some((_, round)), Some((_, origin))) if *round == origin.round => Fresh,
-                _ => Stale("The findings come from earlier models."),
+            Stage::Score => match self.findings.get(&self.settings.detector) {
+                None => Missing,
+                Some(findings) if !findings.is_by(self.round()) => Stale("The findings come from earlier models."),
+                Some(_) if !self.is_scored(self.settings.detector) => {
+                    Stale("The traffic has changed since it was scored.")
+                }
+                Some(_) => Fresh,
             },
         }
     }
 
     /// The first stage that is missing or stale, if there is traffic to run it on.
     pub fn next_stage(&self) -> Option<Stage> {
-        self.history()?;
+        self.store.batches().first()?;
         Stage::iter().find(|&stage| self.freshness(stage) != Freshness::Fresh)
     }
 
@@ -79,51 +84,61 @@ impl Project {
         }
     }
 
-    /// Takes in a stage's result. If its inputs changed meanwhile, it shows as stale.
-    pub fn apply(&mut self, outcome: Outcome) {
+    /// Returns a warning, where something could not be taken in.
+    pub(super) fn take(&mut self, outcome: Outcome) -> Option<String> {
         match outcome.0 {
+            // Edits are carried over here, not on the worker, so that those made meanwhile are kept too.
             Made::Lanes(fresh, origin) => {
-                // Edits are carried over here, not on the worker, so that those made meanwhile are kept too.
-                let lanes = match self.lanes() {
-                    Some(edited) if edited.has_edits() => lanes::keep_edits(fresh, edited),
-                    _ => fresh,
-                };
-                (self.lanes, self.lanes_origin) = (Some(Arc::new(lanes)), Some(origin));
+                let merged = self.lanes.take_extracted(fresh);
+                self.lanes_origin = merged.is_ok().then_some(origin);
+                return merged.err().map(|cause| {
+                    format!(
+                        "The new lanes are not used: with your edits carried over, {cause}. The lanes stay as they \
+                         were. To take the new ones, extract them again without keeping your edits."
+                    )
+                });
             }
-            Made::Models(learned, origin) => self.models = Some((learned, origin)),
-            Made::Scores { scores, traffic, set, round } => {
-                // Findings index voyages, so they mean nothing beside other traffic.
-                if self.dataset(set).is_some_and(|dataset| dataset.id == traffic) {
-                    self.scores.insert((set, scores.detector), (Shared::new(scores), round));
-                }
+            Made::Models(models) => self.models = Some(*models),
+            Made::Findings(detector, findings, view) => {
+                self.findings.insert(detector, findings);
+                view.into_iter().for_each(|view| self.take_view(*view));
             }
         }
+        None
     }
 
     /// Runs whatever is missing or stale.
     pub fn update(&mut self, progress: &Progress) -> Result<()> {
-        self.update_to(Stage::Score, progress)
+        Stage::iter().try_for_each(|stage| self.update_stage(stage, progress))
     }
 
-    /// Runs whatever is missing or stale, up to and including `last`.
-    pub fn update_to(&mut self, last: Stage, progress: &Progress) -> Result<()> {
-        for stage in Stage::iter().filter(|&stage| stage <= last) {
-            if self.freshness(stage) != Freshness::Fresh {
-                self.apply(self.run(stage, progress)?);
-            }
+    /// Runs one stage, if it is missing or stale.
+    pub fn update_stage(&mut self, stage: Stage, progress: &Progress) -> Result<()> {
+        if self.freshness(stage) != Freshness::Fresh {
+            self.take(self.run(stage, progress)?).into_iter().for_each(|warning| progress.warn(warning));
         }
         Ok(())
     }
 
-    /// Scores the viewed traffic with any learned detector.
-    pub fn score(&self, detector: Detector, progress: &Progress) -> Result<Outcome> {
-        let (dataset, learned) = (self.needed(self.viewing)?, self.learned_for(detector)?);
-        if self.history().is_none_or(|history| history.id != dataset.id) || self.retraining() != Freshness::Fresh {
-            learned.check_waters(&dataset.traffic, detector, progress)?;
+    /// Scores what is new with the models as they are, if there are any.
+    pub fn update_scores(&mut self, progress: &Progress) -> Result<()> {
+        if self.learned_for(self.settings.detector).is_ok() {
+            self.update_stage(Stage::Score, progress)
+        } else {
+            Ok(())
         }
-        let scores =
-            learned.score(&dataset.traffic, detector, &Surroundings::of(&dataset.traffic, progress)?, progress)?;
-        Ok(Outcome(Made::Scores { scores, traffic: dataset.id, set: self.viewing, round: self.round() }))
+    }
+
+    /// Scores whatever traffic a learned detector has not scored yet.
+    pub fn score(&self, detector: Detector, progress: &Progress) -> Result<Outcome> {
+        let findings = match self.findings.get(&detector).filter(|_| self.is_scored(detector)) {
+            Some(findings) => findings.clone(),
+            None => Revised::new(self.rescored(detector, progress)?),
+        };
+        let mut scored = self.clone();
+        scored.findings.insert(detector, findings.clone());
+        let view = self.view.as_ref().map(|_| scored.load_view(progress)).transpose()?;
+        Ok(Outcome(Made::Findings(detector, findings, view.map(Box::new))))
     }
 
     /// The models, or how to get ones that have this detector.
@@ -132,7 +147,7 @@ impl Project {
             Some(learned) if learned.detectors().contains(&detector) => Ok(learned),
             Some(_) => Err(Error::other(format!(
                 "this project has not learned the {detector} detector; add it with `wakeline learn PROJECT --with \
-                 {detector} -o PROJECT --force`, or in the window's Train step"
+                 {detector}`, or in the window's Train step"
             ))),
             None => {
                 Err(Error::other("this project has no models yet; train them with `wakeline learn` or in the window"))
@@ -140,27 +155,32 @@ impl Project {
         }
     }
 
-    /// The models, ready to be evaluated on the viewed traffic.
-    pub fn unseen(&self, seed: u64) -> Result<Unseen<'_>> {
-        let (learned, history) = (self.learned_for(Detector::Combined)?, self.needed(Set::History)?);
-        // Without their own history, there is no telling which voyages the models have seen.
-        if self.models.as_ref().is_some_and(|models| models.1.traffic != history.id) {
+    /// The traffic that the models were trained on. Without it there is no telling which voyages they have seen.
+    pub fn trained_on(&self, progress: &Progress) -> Result<Arc<Traffic>> {
+        self.learned_for(Detector::Combined)?;
+        if self.models.as_ref().map(|models| models.history) != self.store.history_fingerprint() {
             return Err(Error::other("the models come from other traffic; train them again before evaluating"));
         }
-        Ok(Unseen { learned, history: &history.traffic, traffic: &self.needed(self.viewing)?.traffic, seed })
+        self.history(progress)
+    }
+
+    /// The models, ready to be evaluated on the viewed traffic. `history` is from [`Project::trained_on`].
+    pub fn unseen<'a>(&'a self, history: &'a Traffic, seed: u64) -> Result<Unseen<'a>> {
+        let traffic = self.traffic().ok_or_else(|| Error::other("there is no traffic to evaluate on"))?;
+        Ok(Unseen { learned: self.learned_for(Detector::Combined)?, history, traffic, seed })
     }
 
     /// Where known incidents come among a detector's findings in the viewed traffic, if it has scored that.
     pub fn ranking(&self, known: &[KnownIncident], detector: Detector) -> Option<Ranking> {
-        Some(Ranking::of(known, self.fresh_scores(detector)?, &self.settings.thresholds, self.traffic()?))
+        Some(Ranking::of(known, self.fresh_scores(detector)?.shared(), &self.settings.thresholds, self.traffic()?))
     }
 
     /// What [`Project::unseen`] tests on, in words.
     pub fn tested_on(&self) -> String {
-        let title = self.viewed().map(|dataset| dataset.title()).unwrap_or_default();
-        match self.viewing {
-            Set::History => format!("the held-out vessels of {title}"),
-            Set::Later => format!("{title}, less any voyage that the models were trained on"),
+        let title = self.viewed().map(|view| view.title.as_str()).unwrap_or_default();
+        match self.period == Period::History || self.store.batches().iter().all(|batch| batch.in_history) {
+            true => format!("the held-out vessels of {title}"),
+            false => format!("{title}, less any voyage that the models were trained on"),
         }
     }
 
@@ -172,10 +192,10 @@ impl Project {
     }
 
     fn extract(&self, progress: &Progress) -> Result<Outcome> {
-        let (history, settings) = (self.needed(Set::History)?, self.settings.lanes);
+        let (history, settings) = (self.history(progress)?, self.settings.lanes);
         settings.check()?;
         // Most findings need no lanes, so traffic that shows none is no reason to stop.
-        let lanes = lanes::extract(&history.traffic, &settings, progress).or_else(|error| match error {
+        let lanes = lanes::extract(&history, &settings, progress).or_else(|error| match error {
             Error::Cancelled => Err(error),
             _ if settings.method == LaneMethod::Paper => Err(error),
             _ => {
@@ -183,35 +203,44 @@ impl Project {
                 Ok(LaneGraph::default())
             }
         })?;
-        Ok(Outcome(Made::Lanes(lanes, LanesOrigin { traffic: history.id, settings })))
+        let history = self.store.history_fingerprint().unwrap_or_default();
+        Ok(Outcome(Made::Lanes(lanes, LanesOrigin { history, settings })))
     }
 
     fn learn(&self, progress: &Progress) -> Result<Outcome> {
-        let (history, settings) = (self.needed(Set::History)?, self.wanted());
+        let (history, settings) = (self.history(progress)?, self.wanted());
         let lanes = self.lanes().ok_or_else(|| Error::other("there are no lanes yet; extract or import them first"))?;
         let (learned, round) = match self.learned() {
             Some(learned) if self.retraining() == Freshness::Fresh && self.lacks_detectors() => {
-                (learned.with_more(&history.traffic, &settings, progress)?, self.round())
+                (learned.with_more(&history, &settings, progress)?, self.round())
             }
             _ => {
                 // Only an edit of the lanes starts warm, so that the same settings otherwise give the same models.
                 let previous = self.learned().filter(|_| self.retraining() == Freshness::Stale(OTHER_LANES));
-                let learned = Learned::learn(&history.traffic, lanes, &settings, previous.map(|p| &**p), progress)?;
-                (learned, self.round().wrapping_add(1))
+                let learned = Learned::learn(&history, lanes, &settings, previous.map(|p| &**p), progress)?;
+                // Models that were lost to damage may have left findings of a later round.
+                let last = self.findings.values().map(|findings| findings.round).fold(self.round(), u32::max);
+                (learned, last.wrapping_add(1))
             }
         };
-        Ok(Outcome(Made::Models(Shared::new(learned), ModelsOrigin { traffic: history.id, settings, round })))
+        let history = self.store.history_fingerprint().unwrap_or_default();
+        Ok(Outcome(Made::Models(Box::new(Models::new(learned, history, settings, round)?))))
+    }
+
+    /// With no history at all, what was learned from the last one stands.
+    fn has_other_history(&self, learned_from: u64) -> bool {
+        self.store.history_fingerprint().is_some_and(|history| history != learned_from)
     }
 
     /// Whether the detectors already learned must be learned again.
-    fn retraining(&self) -> Freshness {
-        let Some((learned, origin)) = &self.models else { return Freshness::Missing };
+    pub(super) fn retraining(&self) -> Freshness {
+        let (Some(models), Some(learned)) = (&self.models, self.learned()) else { return Freshness::Missing };
         let core = |settings: &LearnSettings| LearnSettings { with: Default::default(), ..settings.clone() };
-        if self.history().is_some_and(|history| history.id != origin.traffic) {
-            Freshness::Stale("The models come from other traffic.")
-        } else if core(&origin.settings) != core(&self.settings.learn) {
+        if self.has_other_history(models.history) {
+            Freshness::Stale(OTHER_HISTORY)
+        } else if core(&models.settings) != core(&self.settings.learn) {
             Freshness::Stale("The training settings have changed.")
-        } else if self.lanes().is_some_and(|lanes| lanes.fingerprint() != learned.0.lanes().fingerprint()) {
+        } else if self.lanes().is_some_and(|lanes| lanes.fingerprint() != learned.lanes().fingerprint()) {
             Freshness::Stale(OTHER_LANES)
         } else {
             Freshness::Fresh
@@ -228,19 +257,16 @@ impl Project {
 
     /// One that was asked for and could not be learned from this traffic is not asked for again.
     fn lacks_detectors(&self) -> bool {
-        self.models.as_ref().is_some_and(|(learned, origin)| {
-            let known = learned.0.detectors();
-            self.wanted().with.iter().any(|wanted| !known.contains(wanted) && !origin.settings.with.contains(wanted))
+        self.learned().zip(self.learned_with()).is_some_and(|(learned, asked)| {
+            let known = learned.detectors();
+            self.wanted().with.iter().any(|wanted| !known.contains(wanted) && !asked.with.contains(wanted))
         })
     }
 
-    fn round(&self) -> u32 {
-        self.models.as_ref().map_or(0, |models| models.1.round)
-    }
-
-    fn needed(&self, set: Set) -> Result<&Arc<Dataset>> {
-        self.dataset(set).ok_or_else(|| Error::other("this project has no traffic yet; open some AIS files first"))
+    pub(super) fn round(&self) -> u32 {
+        self.models.as_ref().map_or(0, |models| models.round)
     }
 }
 
+const OTHER_HISTORY: &str = "The history has changed since it was learned from.";
 const OTHER_LANES: &str = "The lanes have changed since training.";

@@ -1,5 +1,16 @@
-//! The project's traffic, with the account of where it came from.
+//! The project's traffic, as batches that never change once added, and are read only as far as a period needs.
 
-mod dataset;
+mod batch;
+mod batches;
+mod blob;
+mod chunk;
+mod ships;
+mod source;
+#[cfg(test)]
+mod tests;
 
-pub use dataset::{Dataset, Source};
+pub use batch::{Batch, Incoming};
+pub use batches::{Added, Store};
+pub use blob::{Blob, BlobFile, Digest, WeakBlob};
+pub use chunk::Chunk;
+pub use source::Source;

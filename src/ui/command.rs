@@ -9,7 +9,8 @@ pub enum Command {
     OpenProject,
     OpenRealSample,
     OpenSimulatedSample,
-    ScoreFiles,
+    AddFiles,
+    ImportVerdicts,
     Save,
     SaveAs,
     ExportReport,
@@ -64,9 +65,8 @@ impl Command {
             Self::OpenProject => ("Open a project…", "A .wakeline file saved earlier"),
             Self::OpenRealSample => ("New York Harbor", "A week of real traffic, December 2020"),
             Self::OpenSimulatedSample => ("Western Baltic (simulated)", "Simulated traffic with planted incidents"),
-            Self::ScoreFiles => {
-                ("Score new files…", "Review other traffic with these lanes and models, without training")
-            }
+            Self::AddFiles => ("Add files…", "Add traffic to this project, and score it without training"),
+            Self::ImportVerdicts => ("Import verdicts…", "Take the verdicts and notes from an exported list"),
             Self::Save => ("Save", "Save the traffic, lanes, models and verdicts in one file"),
             Self::SaveAs => ("Save as…", "Save the project under another name"),
             Self::ExportReport => ("Export a report…", "One HTML file with a map, curves and verdict for each finding"),
@@ -109,6 +109,7 @@ impl Command {
         let (modifiers, key) = match self {
             Self::OpenFiles => (command, Key::O),
             Self::OpenProject => (shifted, Key::O),
+            Self::AddFiles => (command, Key::I),
             Self::Save => (command, Key::S),
             Self::SaveAs => (shifted, Key::S),
             Self::ExportReport => (command, Key::E),

@@ -14,7 +14,7 @@ use crate::detect::Finding;
 use crate::error::Result;
 use crate::geo::Area;
 use crate::jobs::{Progress, Worker};
-use crate::project::Project;
+use crate::project::{Edit, Project};
 
 pub type Work<T = Message> = Box<dyn FnOnce(&Progress) -> Result<T> + Send>;
 
@@ -22,15 +22,15 @@ pub enum Message {
     Run(Command),
     /// Opens a project, or starts one from AIS files and folders.
     Open(Vec<PathBuf>),
-    /// Reads AIS files and scores them with the project's models.
-    Score(Vec<PathBuf>),
+    /// Adds AIS files to the project as a batch, and scores them with its models.
+    Add(Vec<PathBuf>),
     SaveTo(PathBuf),
-    /// Reads the viewed traffic again, with the project's present read options, and runs the later steps.
+    /// Reads the viewed batch again, with the project's present read options, and runs the later steps.
     Reread,
     /// Repeats the reading that failed last, with the answers that the project now has.
     Retry,
     /// Changes the project. Whatever that outdates shows as stale.
-    Edit(Box<dyn FnOnce(&mut Project) + Send>),
+    Edit(Edit),
     /// Runs work on a worker, then applies its message. A failure is shown under the title.
     Start(String, Work),
     /// Shows a view's own worker in the status bar for as long as the token lives.
@@ -41,16 +41,14 @@ pub enum Message {
     Inspect(Box<Finding>),
     /// A passing word in the corner of the window. A warning or an error stays until it is closed.
     Say(Tone, String),
+    /// A heading and a text that is too long for a corner.
+    Tell(String, String),
     /// Keeps a value with the user's preferences.
     Remember(String, serde_json::Value),
     All(Vec<Message>),
 }
 
 impl Message {
-    pub fn edit(change: impl FnOnce(&mut Project) + Send + 'static) -> Self {
-        Self::Edit(Box::new(change))
-    }
-
     pub fn start(title: &str, work: impl FnOnce(&Progress) -> Result<Self> + Send + 'static) -> Self {
         Self::Start(title.to_owned(), Box::new(work))
     }
@@ -97,8 +95,8 @@ impl Cx<'_> {
         self.send(Message::Run(command));
     }
 
-    pub fn edit(&mut self, change: impl FnOnce(&mut Project) + Send + 'static) {
-        self.send(Message::edit(change));
+    pub fn edit(&mut self, edit: Edit) {
+        self.send(Message::Edit(edit));
     }
 
     pub fn say(&mut self, tone: Tone, text: impl Into<String>) {

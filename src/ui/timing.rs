@@ -7,12 +7,12 @@ use eframe::egui::{Context, Event, Modifiers, PointerButton, Pos2, RawInput, Rec
 
 use super::app::{App, Home, Preferences};
 use super::{Command, Message, Start};
-use crate::ais::{Import, ReadOptions, Summary};
+use crate::ais::{Import, Summary};
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
-use crate::project::{Project, Set};
+use crate::project::{Project, Settings};
 use crate::samples::{Baltic, Sample};
-use crate::store::{Dataset, Source};
+use crate::store::Source;
 use crate::{stats, words};
 
 const FRAMES: u16 = 480;
@@ -22,15 +22,14 @@ const REPORTS_A_VOYAGE: usize = 262;
 /// Takes numbers of reports, and prints a row for each of them and each gesture.
 pub fn time_frames(arguments: &[String]) -> Result<()> {
     let sizes: Vec<usize> = arguments.iter().map(|size| size.parse().map_err(Error::other)).collect::<Result<_>>()?;
-    let (mut project, progress) = (Project::default(), Progress::default());
+    let (source, progress) = (Source::Sample(Sample::Baltic), Progress::default());
+    let mut project = Project::of_import(Settings::default(), simulated(1, 100_000), source.clone(), &progress)?;
     project.settings.learn.forecaster.max_epochs = 2;
-    project.set_dataset(Set::History, simulated(1, 100_000));
     project.update(&progress)?;
     println!("reports\tgesture\tmedian ms\t95th percentile ms\t95th percentile by the clock");
     for size in if sizes.is_empty() { vec![100_000, 10_000_000] } else { sizes } {
-        let mut project = project.clone();
-        project.set_dataset(Set::Later, simulated(2, size));
-        project.update(&progress)?;
+        let mut project = project.with_only(simulated(2, size), source.clone(), &progress)?;
+        project.update_scores(&progress)?;
         let reports = words::count(project.traffic().map_or(0, |traffic| traffic.report_count()));
         for (gesture, mut frames) in Window::new(project).gestures()? {
             let mut share = |clock: usize, share| stats::quantile(&mut frames[clock], share).unwrap_or_default();
@@ -40,11 +39,11 @@ pub fn time_frames(arguments: &[String]) -> Result<()> {
     Ok(())
 }
 
-fn simulated(seed: u64, reports: usize) -> Dataset {
+fn simulated(seed: u64, reports: usize) -> Import {
     let traffic = Baltic { seed, voyages: reports / REPORTS_A_VOYAGE, incidents: true }.simulate().traffic;
     let (start, end) = (traffic.voyages.iter().map(|v| v.start()), traffic.voyages.iter().map(|v| v.end()));
     let summary = Summary { start: start.reduce(f64::min), end: end.reduce(f64::max), ..Summary::default() };
-    Dataset::new(Import { traffic, summary }, Source::Sample(Sample::Baltic), ReadOptions::default())
+    Import { traffic, summary }
 }
 
 /// The milliseconds that this thread has run for, where Linux tells. They are exact just after a sleep.

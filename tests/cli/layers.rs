@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const ORDER: [&str; 21] = [
-    "error", "stats", "geo", "words", "parts", "jobs", "ais", "chart", "samples", "store", "lanes", "baseline",
-    "model", "detect", "casebook", "evaluate", "project", "export", "ui", "cli", "bench",
+const ORDER: [&str; 22] = [
+    "error", "stats", "geo", "words", "parts", "revision", "jobs", "ais", "chart", "samples", "store", "lanes",
+    "baseline", "model", "detect", "casebook", "evaluate", "project", "export", "ui", "cli", "bench",
 ];
 /// Libraries, and the one module that may use each.
 const CONFINED: [(&str, &str); 8] = [

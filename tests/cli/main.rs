@@ -3,6 +3,8 @@
 mod detect;
 mod evaluate;
 mod graph;
+mod growing;
+mod kills;
 mod layers;
 mod learn;
 mod project_file;

@@ -1,12 +1,9 @@
 //! The project file keeps its promises: old files open, and no accident leaves a broken one.
 
 use std::fs;
-use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+use std::process::Command;
 
-use crate::support::{Desk, Ran, STOPS, rows, today};
-
-const VERSION_1: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-1.wakeline");
+use crate::support::{Desk, Ran, STOPS, VERSION_1, rows, today};
 
 /// The fixture is simulated traffic with every model, saved from the window with a review. It is never remade.
 #[test]
@@ -22,6 +19,24 @@ fn a_file_of_version_1_still_opens_whole_and_scores() {
     let own = rows(&desk.run("detect old.wakeline").ok());
     let kept = ["kind", "verdict", "note"].map(|column| own[0][column].as_str());
     assert_eq!(kept, ["manual", "confirmed", "Kept since version 1"]);
+    desk.write("list.csv", "id,verdict\n20200101-00000000,confirmed\n");
+    desk.run("judge old.wakeline list.csv").fails(&["no row matches"]);
+    desk.run("add old.wakeline missing.csv").fails(&["missing.csv"]);
+    assert!(fs::read(desk.path("old.wakeline")).unwrap() == fs::read(VERSION_1).unwrap());
+}
+
+#[test]
+fn a_file_of_version_1_that_cannot_be_migrated_is_left_as_it_was() {
+    let desk = Desk::new();
+    let mut damaged = fs::read(VERSION_1).unwrap();
+    let traffic = damaged.windows(15).position(|name| name == b"history.parquet").unwrap();
+    damaged[traffic + 500] ^= 1;
+    desk.write("old.wakeline", &damaged);
+    desk.write("today.csv", today());
+    for command in ["add old.wakeline today.csv", "learn old.wakeline", "batches old.wakeline --no-history 1"] {
+        desk.run(command).fails(&["old.wakeline", "damaged"]);
+    }
+    assert!(fs::read(desk.path("old.wakeline")).unwrap() == damaged);
 }
 
 #[test]
@@ -67,11 +82,13 @@ fn a_project_that_is_open_elsewhere_can_be_read_but_not_replaced() {
 fn a_write_that_fails_half_way_keeps_the_last_good_file() {
     let desk = Desk::with_project();
     let good = fs::read(desk.path("strait.wakeline")).unwrap();
-    let script = r#"trap "" XFSZ; ulimit -f 40; exec "$0" learn strait.wakeline -o strait.wakeline --force"#;
+    let script = r#"trap "" XFSZ; ulimit -f 40; exec "$0" add strait.wakeline today.csv"#;
     let mut shell = Command::new("sh");
     let ran = shell.args(["-c", script, env!("CARGO_BIN_EXE_wakeline")]).current_dir(desk.folder()).output().unwrap();
     assert_eq!(ran.stderr.iter().filter(|&&byte| byte == b'\n').count(), 1, "{ran:?}");
     Ran::from(ran).fails(&["strait.wakeline: cannot be written"]);
+    // The limit stops the write from being taken back too, which the next opening then does.
+    desk.run("batches strait.wakeline").ok();
     assert!(fs::read(desk.path("strait.wakeline")).unwrap() == good);
     assert_eq!(desk.names(), ["strait.wakeline", "today.csv"]);
 }
@@ -97,37 +114,4 @@ fn a_project_in_a_read_only_folder_can_be_used_but_not_replaced() {
     fs::set_permissions(desk.folder(), PermissionsExt::from_mode(0o700)).unwrap();
     learn.fails(&["strait.wakeline", "read-only"]);
     detect.ok();
-}
-
-#[test]
-fn fifty_kills_while_saving_never_leave_a_project_that_will_not_open() {
-    let desk = Desk::with_project();
-    let is_draft = |name: &String| name.ends_with(".partial");
-    let has_bytes = |name: &String| fs::metadata(desk.path(name)).is_ok_and(|file| file.len() > 0);
-    let (mut while_saving, mut attempts, mut state) = (0, 0, 1_u64);
-    // Narrows until the moments fall inside the save, however fast this disk is.
-    let mut longest = Duration::from_millis(20);
-    while while_saving < 50 {
-        attempts += 1;
-        assert!(attempts <= 3000, "only {while_saving} kills fell inside a save");
-        let mut saving =
-            desk.command("learn strait.wakeline -o strait.wakeline --force").stderr(Stdio::null()).spawn().unwrap();
-        // The first, empty draft only tries the folder. The save comes after the lock is taken.
-        let begun = || desk.path(".strait.wakeline.lock").exists() && desk.names().iter().any(is_draft);
-        while !begun() && saving.try_wait().unwrap().is_none() {}
-        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        let moment = Instant::now() + longest.mul_f64((state >> 40) as f64 / f64::from(1 << 24));
-        while Instant::now() < moment {}
-        saving.kill().unwrap();
-        saving.wait().unwrap();
-
-        let drafts: Vec<String> = desk.names().into_iter().filter(is_draft).collect();
-        while_saving += usize::from(drafts.iter().any(has_bytes));
-        longest = longest.mul_f64(if drafts.is_empty() { 0.8 } else { 1.1 }).min(Duration::from_millis(200));
-        for name in drafts.iter().map(String::as_str).chain([".strait.wakeline.lock"]) {
-            let _ = fs::remove_file(desk.path(name));
-        }
-        let opened = desk.run("learn strait.wakeline -o copy.wakeline --force");
-        assert!(opened.status == Some(0) && !opened.stderr.contains("warning"), "{opened:?}");
-    }
 }

@@ -9,8 +9,9 @@ use std::sync::LazyLock;
 /// Flags that keep training to a moment.
 pub const TINY: &str = "--set learn.forecaster.hidden=8 --set learn.forecaster.max_epochs=2 \
     --set learn.forecaster.windows_per_epoch=3000";
-/// In [`strait`], this vessel stops dead in its lane.
+/// In [`strait`], this vessel stops dead in its lane, and so does every hundredth after it.
 pub const STOPS: u32 = 219_000_905;
+pub const VERSION_1: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-1.wakeline");
 
 /// An empty folder in which to run the program.
 pub struct Desk(tempfile::TempDir);
@@ -142,7 +143,9 @@ pub fn strait(ships: std::ops::Range<u32>, west: f64) -> String {
             writeln!(csv, "{mmsi},{time},{lon:.6},{lat:.6},{sog:.1},{cog:.1},{}", 70 + 10 * (ship % 2)).unwrap();
             let wanted = if lon < west + 0.4 { 90.0 } else { 55.0 } + if eastbound { 0.0 } else { 180.0 };
             course += (wanted - course).clamp(-6.0, 6.0);
-            speed += (if mmsi == STOPS && (90..150).contains(&step) { 0.0 } else { cruise } - speed).clamp(-1.0, 1.0);
+            speed += (if ship % 100 == STOPS % 100 && ship >= 900 && (90..150).contains(&step) { 0.0 } else { cruise }
+                - speed)
+                .clamp(-1.0, 1.0);
             let degrees = speed / 120.0 / 60.04;
             lon += degrees * course.to_radians().sin() / lat.to_radians().cos();
             lat += degrees * course.to_radians().cos();

@@ -29,12 +29,14 @@ enum Kind {
     /// Whether it keeps a write-ahead log.
     Database(bool),
     Shapes,
+    Project,
     Unsupported(&'static str),
     Text,
 }
 
 /// Bytes enough to tell any kind.
 const MAGIC: usize = 512;
+const PROJECT: &str = "it is a Wakeline project, not a file of AIS reports";
 
 fn kind(head: &[u8]) -> Kind {
     match head {
@@ -46,6 +48,7 @@ fn kind(head: &[u8]) -> Kind {
         [0xD0, 0xCF, 0x11, 0xE0, ..] => Kind::OldWorkbook,
         [b'B', b'Z', b'h', b'1'..=b'9', ..] => Kind::Bzip2,
         [0, 0, 0x27, 0x0A, ..] => Kind::Shapes,
+        _ if head.starts_with(b"SQLite format 3\0") && head.get(68..72) == Some(b"WAKE") => Kind::Project,
         _ if head.starts_with(b"SQLite format 3\0") => Kind::Database(head.get(18) == Some(&2)),
         [0xFD, b'7', b'z', b'X', b'Z', ..] => Kind::Unsupported("xz"),
         [b'7', b'z', 0xBC, 0xAF, ..] => Kind::Unsupported("7z"),
@@ -171,6 +174,7 @@ fn streamed(reading: &mut Reading, place: &Place, reader: &mut dyn Read) -> Outc
             io::copy(&mut reader, &mut copy)?;
             stored(reading, place, &Store::File(copy), 0)
         }
+        Kind::Project => Err(Fault::Damaged(PROJECT.into())),
         Kind::Unsupported(packing) => Err(Fault::Damaged(format!("it is packed with {packing}; unpack it first"))),
         Kind::Text => reading.file(&place.name, &place.within, |reading| text::read(reading, &mut reader)),
     }
@@ -180,8 +184,8 @@ fn zip(reading: &mut Reading, place: &Place, reader: impl Read + Seek) -> Outcom
     let damaged = |cause| Fault::Damaged(format!("the zip archive is cut short or damaged ({cause})"));
     let mut archive = ZipArchive::new(reader).map_err(damaged)?;
     let has = |name| archive.index_for_name(name).is_some();
-    if has("manifest.json") && place.name.ends_with(".wakeline") {
-        return Err(Fault::Damaged("it is a Wakeline project, not a file of AIS reports".into()));
+    if has("wakeline.json") {
+        return Err(Fault::Damaged(PROJECT.into()));
     } else if has("xl/workbook.xml") {
         // Sizes in the index may lie, and the workbook's reader would believe them.
         let mut unpacked = 0;

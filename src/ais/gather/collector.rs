@@ -32,13 +32,7 @@ impl Track {
 
     /// The first word on each particular stands.
     fn learn(&mut self, told: Vessel) {
-        let known = &mut self.vessel;
-        known.name = known.name.take().or(told.name);
-        known.call_sign = known.call_sign.take().or(told.call_sign);
-        known.imo = known.imo.or(told.imo);
-        known.ship_type = known.ship_type.or(told.ship_type);
-        known.length = known.length.or(told.length);
-        known.width = known.width.or(told.width);
+        self.vessel = std::mem::take(&mut self.vessel).or(told);
     }
 }
 

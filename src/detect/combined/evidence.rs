@@ -5,12 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use rayon::prelude::*;
 use strum::IntoEnumIterator;
 
-use crate::ais::{Cadence, STEP, Traffic, Vessel, Voyage, usual_interval};
+use crate::ais::{Cadence, STEP, Span, Traffic, Vessel, Voyage, usual_interval};
 use crate::baseline::{Habits, Logbook, Occasion, Track, WaitingPlaces};
 use crate::detect::signals::{
     Expectations, FalsePosition, Hit, Reads, Signal, Steadiness, VesselContext, VoyageContext,
 };
-use crate::detect::{Kind, Surroundings};
+use crate::detect::{Kind, Surroundings, Window};
 use crate::error::Result;
 use crate::jobs::Progress;
 use crate::model::Forecaster;
@@ -45,6 +45,7 @@ pub struct Sources<'a> {
     pub forecaster: &'a Forecaster,
     pub waiting: &'a WaitingPlaces,
     pub surroundings: &'a Surroundings,
+    pub window: Window,
 }
 
 impl Evidence {
@@ -100,12 +101,18 @@ impl Sources<'_> {
                 .filter(|voyage| voyage.shows_manoeuvres())
                 .flat_map(|voyage| Track::all_of(voyage, Cadence::Minute)),
         );
-        let forecast = voyages.par_iter().map(|voyage| {
+        let wanted = self.window.of_vessel(voyages);
+        let forecast = voyages.par_iter().map(|whole| {
+            let part = Window::to_forecast(whole, wanted);
+            let voyage = part.as_ref().unwrap_or(whole);
+            if voyage.reports.is_empty() {
+                return progress.advance(whole.reports.len() as u64).map(|()| Default::default());
+            }
             let forecasts = &self.forecaster.forecast_under_way(vessel, voyage);
             let context = VoyageContext { vessel, voyage, history, steadiness, forecasts };
             let hits =
                 run_signals(|reads| if let Reads::Forecasts(read) = reads { read(&context) } else { Vec::new() });
-            progress.advance(voyage.reports.len() as u64).map(|()| (hits, Expectations::of(forecasts)))
+            progress.advance(whole.reports.len() as u64).map(|()| (hits, Expectations::of(forecasts)))
         });
         let (mut hits, mut expectations) = (Vec::new(), Expectations::default());
         for (more, expected) in forecast.collect::<Result<Vec<_>>>()? {
@@ -155,7 +162,8 @@ impl Sources<'_> {
             let reports = &voyages[voyages.partition_point(|voyage| voyage.end() < hit.start)].reports;
             let interval = usual_interval(reports, reports.partition_point(|report| report.time < hit.start));
             let outage = self.surroundings.coverage.outage(hit.at, [hit.start, hit.end], interval);
-            outage.map(|notice| notices.push(notice)).is_none()
+            let is_wanted = self.window.0.overlaps(Span::new(hit.start, hit.end));
+            outage.map(|notice| notices.extend(is_wanted.then_some(notice))).is_none()
         });
         notices
     }

@@ -16,7 +16,7 @@ use self::scale::{General, Scale};
 use super::finding::score_of;
 use super::signals::Signal;
 use super::{Detector, Finding, Scores, Thresholds};
-use crate::ais::{Cadence, Traffic};
+use crate::ais::{Cadence, Span, Traffic};
 use crate::baseline::Habits;
 use crate::model::{Forecaster, Role, Split};
 use crate::words;
@@ -98,26 +98,18 @@ impl Combined {
                 if rate > Thresholds::MAX_RATE {
                     continue;
                 }
-                let place =
-                    forecaster.lanes().place_name(lead.at).map_or(String::new(), |name| format!(", near {name}"));
-                let caveat = if lead.thin { " (history is thin here)" } else { "" };
                 let epistemic = event.epistemic.map(|(cadence, metres)| metres / usual_epistemic(cadence));
+                let voyage = voyages.partition_point(|voyage| voyage.end() < event.start).min(voyages.len() - 1);
+                let span = Span::new(event.start, event.end);
                 scores.findings.push(Finding {
-                    kind: lead.kind,
-                    voyage: first_voyage
-                        + voyages.partition_point(|voyage| voyage.end() < event.start).min(voyages.len() - 1),
-                    mmsi: vessel.mmsi,
                     others: lead.others.clone(),
-                    class: vessel.class(),
-                    start: event.start,
-                    end: event.end,
-                    at: lead.at,
                     rate,
                     value: score_of(rate),
-                    reason: format!("{}{place}{caveat}", lead.reason),
+                    reason: lead.reason.clone(),
                     epistemic: epistemic.filter(|ratio| ratio.is_finite()),
                     uncertain: lead.thin,
                     contributions: event.contributions,
+                    ..Finding::new(Detector::Combined, lead.kind, (vessel, first_voyage + voyage), span, lead.at)
                 });
             }
             first_voyage += voyages.len();

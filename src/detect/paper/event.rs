@@ -73,24 +73,8 @@ pub fn score(
         let finding = |event: Event| {
             let beyond_any_rate = if event.is_latent(detector) { 2.0 * Thresholds::MAX_RATE } else { 0.0 };
             let Event { start, end, at, score, value, reason, uncertain } = event;
-            let (mmsi, class, rate) = (vessel.mmsi, vessel.class(), curve.rate(score) + beyond_any_rate);
-            let (contributions, epistemic) = (Vec::new(), None);
-            Finding {
-                kind,
-                voyage,
-                mmsi,
-                others: Vec::new(),
-                class,
-                start,
-                end,
-                at,
-                rate,
-                value,
-                reason,
-                contributions,
-                epistemic,
-                uncertain,
-            }
+            let new = Finding::new(detector, kind, (vessel, voyage), crate::ais::Span::new(start, end), at);
+            Finding { rate: curve.rate(score) + beyond_any_rate, value, reason, uncertain, ..new }
         };
         let wanted = |finding: &Finding| {
             detector != Detector::Kalman

@@ -73,13 +73,11 @@ signals! {
 }
 
 /// Seconds of earlier traffic that any signal needs, to score what follows as it would with the whole record.
-#[allow(dead_code, reason = "for scoring a period of a longer record")]
 pub fn look_back() -> f64 {
     Signal::iter().map(|signal| signal.spec().look_back).fold(0.0, f64::max)
 }
 
 /// Seconds after a hit ends in which later traffic can still change it.
-#[allow(dead_code, reason = "for scoring a period of a longer record")]
 pub fn look_ahead() -> f64 {
     Signal::iter().map(|signal| signal.spec().look_ahead).fold(0.0, f64::max)
 }

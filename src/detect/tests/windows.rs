@@ -8,6 +8,7 @@ use crate::ais::Report;
 use crate::baseline::WaitingPlaces;
 use crate::detect::combined::{Evidence, Sources};
 use crate::detect::signals::{Hit, Reads, Signal};
+use crate::detect::signals::{look_ahead, look_back};
 use crate::geo::{KNOT, LonLat, NAUTICAL_MILE};
 use crate::lanes::LaneGraph;
 use crate::model::{Backend, Forecaster, ForecasterSettings, Split};
@@ -92,7 +93,9 @@ fn cutting_a_track_outside_a_signals_window_leaves_its_hit_as_it_was() {
         });
         each.collect()
     };
-    let evidence = Evidence::gather(Sources { forecaster, waiting, surroundings }, &whole, &progress).unwrap();
+    let evidence =
+        Evidence::gather(Sources { forecaster, waiting, surroundings, window: Window::WHOLE }, &whole, &progress)
+            .unwrap();
     let mut faults = Vec::new();
     for signal in Signal::iter() {
         let hits = highest(&evidence, signal).into_iter().enumerate().filter_map(|(i, hit)| Some((i, hit?)));
@@ -107,7 +110,9 @@ fn cutting_a_track_outside_a_signals_window_leaves_its_hit_as_it_was() {
         assert!(cut.voyages[vessel].start() > 24.0 * HOUR, "{signal:?} looks back on the first day");
         let surroundings = &Surroundings::of(&cut, &progress).unwrap();
         cut.voyages.retain(|voyage| voyage.vessel == vessel);
-        let evidence = Evidence::gather(Sources { forecaster, waiting, surroundings }, &cut, &progress).unwrap();
+        let evidence =
+            Evidence::gather(Sources { forecaster, waiting, surroundings, window: Window::WHOLE }, &cut, &progress)
+                .unwrap();
         let again = highest(&evidence, signal).into_iter().flatten().next();
         let is_same = |it: &Hit| {
             // Where neighbouring peaks all but tie, another may be the highest.

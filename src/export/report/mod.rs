@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::entry::Illustration;
 use super::{Entry, ExportBundle};
-use crate::ais::Summary;
+use crate::ais::{FileSummary, Summary};
 use crate::casebook::Verdict;
 use crate::chart::{self, Tracks};
 use crate::error::Result;
@@ -25,7 +25,7 @@ pub fn render(bundle: &ExportBundle, progress: &Progress) -> Result<String> {
     progress.stage("Drawing the report", chosen.len() as u64);
     let backdrop = bundle.backdrop.as_deref();
     let tracks = backdrop.map(|traffic| Tracks::new(traffic, progress)).transpose()?;
-    let maps = Maps { tracks, lanes: bundle.learned.as_ref().map(|learned| learned.lanes()) };
+    let maps = Maps { tracks, lanes: bundle.lanes.as_deref() };
     let overview = backdrop.and_then(chart::waters).map(|waters| maps.overview(waters, &chosen)).transpose()?;
     let sections = chosen.par_iter().filter_map(|&(rank, entry)| {
         let around = entry.illustration.as_ref()?;
@@ -44,8 +44,8 @@ pub fn render(bundle: &ExportBundle, progress: &Progress) -> Result<String> {
         overview.unwrap_or_default(),
         table(bundle, &chosen),
         sections,
-        files("Traffic scored", &bundle.summary),
-        bundle.history.as_ref().map(|history| files("Traffic learned from", history)).unwrap_or_default(),
+        files("Traffic scored", &bundle.summary.files),
+        files("Traffic learned from", &bundle.history),
         settings("", &bundle.settings.as_json()),
         env!("CARGO_PKG_VERSION"),
     );
@@ -54,7 +54,7 @@ pub fn render(bundle: &ExportBundle, progress: &Progress) -> Result<String> {
 
 fn title(summary: &Summary) -> String {
     match &summary.files[..] {
-        [] => "Traffic".into(),
+        [] => "The casebook".into(),
         [only] => Sample::named(&only.name).map_or(file_name(&only.name), |sample| sample.title()).into(),
         [first, rest @ ..] => format!("{} and {} more", file_name(&first.name), words::count(rest.len())),
     }
@@ -165,6 +165,8 @@ fn section(maps: &Maps, rank: usize, entry: &Entry, around: &Illustration) -> Re
         ("Score", Some(format!("{:.1}{}", finding.score(), if finding.uncertain { ", uncertain" } else { "" }))),
         ("Signals", (!signals.is_empty()).then(|| signals.join(", "))),
         ("Zone", entry.zone.clone()),
+        ("Judged", entry.judged.map(|time| format!("{} UTC", words::time(time)))),
+        ("Id", Some(finding.id.to_string())),
     ]);
     Ok(html!(
         concat!(
@@ -184,8 +186,11 @@ fn section(maps: &Maps, rank: usize, entry: &Entry, around: &Illustration) -> Re
     ))
 }
 
-fn files(heading: &str, summary: &Summary) -> Html {
-    let rows = summary.files.iter().map(|file| {
+fn files(heading: &str, files: &[FileSummary]) -> Html {
+    if files.is_empty() {
+        return Html::default();
+    }
+    let rows = files.iter().map(|file| {
         let fault = file.fault.as_ref().map(|fault| html!("<small>{}</small>", fault)).unwrap_or_default();
         html!(
             "<tr><td>{}{}</td><td>{}</td><td><code>{}</code></td></tr>",

@@ -44,31 +44,31 @@ proptest! {
     #[test]
     fn any_run_of_edits_stays_sound_and_undoes_to_the_start(edits in prop::collection::vec(any_edit(), 0..40)) {
         let start = Arc::new(LaneGraph::new([km(0.0, 0.0), km(9.0, 0.0), km(0.0, 9.0)], [[0, 1], [0, 2]]));
-        let (mut graph, mut history) = (start.clone(), History::default());
+        let mut lanes = Lanes::default();
+        lanes.import(start.clone());
         for edit in &edits {
-            let Some(next) = graph.edited(edit) else { continue };
+            let Some(next) = lanes.graph().unwrap().edited(edit) else { continue };
             let mut tidy = next.clone();
             tidy.drop_repeats();
             prop_assert_eq!(&tidy, &next);
-            history.record(edit.label(), std::mem::replace(&mut graph, Arc::new(next)));
+            lanes.apply(LaneChange::Edited(edit.label(), Arc::new(next)));
         }
-        let end = graph.clone();
-        prop_assert_eq!(&serde_json::from_str::<LaneGraph>(&serde_json::to_string(&end).unwrap()).unwrap(), &*end);
-        while let Some(before) = history.undo(graph.clone()) {
-            graph = before;
+        let end = lanes.graph().cloned();
+        while lanes.undo_label().is_some() {
+            lanes.apply(LaneChange::Undo);
         }
-        prop_assert_eq!(&graph, &start);
-        while let Some(next) = history.redo(graph.clone()) {
-            graph = next;
+        prop_assert_eq!(lanes.graph(), Some(&start));
+        while lanes.redo_label().is_some() {
+            lanes.apply(LaneChange::Redo);
         }
-        prop_assert_eq!(graph, end);
+        prop_assert_eq!(lanes.graph(), end.as_ref());
     }
 
     #[test]
     fn extracting_the_same_lanes_again_changes_no_edited_graph(edits in prop::collection::vec(any_edit(), 0..8)) {
         let fresh = LaneGraph::new([km(-30.0, 0.0), km(0.0, 0.0), km(20.0, 20.0), km(20.0, -20.0)].map(LonLat::rounded), [[0, 1], [1, 2], [1, 3]]);
         let edited = edits.iter().fold(fresh.clone(), |graph, edit| graph.edited(edit).unwrap_or(graph));
-        prop_assert_eq!(lanes(&keep_edits(fresh, &edited)), lanes(&edited));
+        prop_assert_eq!(lanes(&keep_edits(fresh, &edited).unwrap()), lanes(&edited));
     }
 }
 
@@ -82,7 +82,7 @@ fn edits_carry_over_to_lanes_that_have_shifted() {
     fresh.nodes.iter_mut().for_each(|node| node.at = node.at.moved([200.0, 300.0]));
     fresh.nodes.push(Node::new(km(-30.0, 30.0)));
     fresh.edges.push(Edge::new(0, 4));
-    let kept = keep_edits(fresh, &edited);
+    let kept = keep_edits(fresh, &edited).unwrap();
     let expected = after(&edited, &[Edit::Connect(Anchor::Node(0), Anchor::Water(km(-30.0, 30.0)))]);
     assert_eq!((kept.nodes.len(), kept.edges.len()), (5, 4));
     assert!(lanes(&edited).iter().all(|lane| lanes(&kept).contains(lane)) && expected.edges.len() == 4);

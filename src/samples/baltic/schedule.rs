@@ -197,6 +197,7 @@ impl Schedule {
         };
         let (serial, length) = (self.fleet.len(), self.rng.random_range::<u16, _>(lengths));
         let vessel = Vessel {
+            ship: 0,
             mmsi: FLAGS[serial % FLAGS.len()] * 1_000_000 + 998_999 - (serial / FLAGS.len()) as u64,
             name: Some(format!("SIM {} {}", NAMES[serial % NAMES.len()], serial / NAMES.len() + 1)),
             call_sign: Some(format!("SIM{:04}", serial % 10_000)),

@@ -24,12 +24,12 @@ impl App {
             Close | ExtractLanes | FitTraffic | Search => has_traffic,
             ShowLanes | ShowTrain | ShowReview | ShowEvaluate => has_traffic,
             ExportPicture => has_traffic && !self.view(ctx, |steps, _, cx| steps.get(cx.step).regions(cx).centre),
-            ScoreFiles => self.project.learned().is_some(),
+            AddFiles | ImportVerdicts => has_traffic,
             Score => self.project.learned().is_some() && self.project.freshness(Stage::Score) != Freshness::Fresh,
             Update => self.project.next_stage().is_some(),
             Train => self.project.lanes().is_some(),
             Undo | Redo => self.undo_label(ctx, command).is_some(),
-            ExportReport | ExportCsv | ExportGeoJson => self.project.scores().is_some(),
+            ExportReport | ExportCsv | ExportGeoJson => self.project.has_findings(),
             _ if command.is_for_review() => self.step == Step::Review && self.steps.review.can(command),
             _ => true,
         }
@@ -53,7 +53,7 @@ impl App {
             OpenFiles => self.ask("Open AIS files", Pick::Files, &[], Message::Open),
             OpenFolder => self.ask("Open a folder of AIS files", Pick::Folder, &[], Message::Open),
             OpenProject => self.ask("Open a project", Pick::File, &[EXTENSION], Message::Open),
-            ScoreFiles => self.ask("Score new files", Pick::Files, &[], Message::Score),
+            AddFiles => self.ask("Add AIS files", Pick::Files, &[], Message::Add),
             OpenRealSample => self.leave(ctx, Leaving::Read(Source::Sample(Sample::NewYork))),
             OpenSimulatedSample => self.leave(ctx, Leaving::Read(Source::Sample(Sample::Baltic))),
             Save | SaveAs => self.save(ctx, command == SaveAs, None),
@@ -83,7 +83,7 @@ impl App {
             Shortcuts => self.dialogs.push_back(Dialog::Shortcuts),
             About => self.dialogs.push_back(Dialog::About),
             Search | Confirm | Dismiss | ClearVerdict | Note | Next | Previous | Flag | Play | ExportReport
-            | ExportCsv | ExportGeoJson => {
+            | ExportCsv | ExportGeoJson | ImportVerdicts => {
                 self.show(Step::Review);
                 self.view(ctx, |steps, _, cx| steps.review.run(command, cx));
             }

@@ -18,8 +18,10 @@ pub enum Dialog {
     Failure(String, Error),
     Unsaved(Leaving),
     Recover(Abandoned),
-    /// Files were opened beside a trained project.
-    ScoreOrStart(Vec<PathBuf>),
+    /// A heading and its text.
+    Notice(String, String),
+    /// Files were opened while a project is open.
+    AddOrStart(Vec<PathBuf>),
     Shortcuts,
     About,
 }
@@ -73,14 +75,15 @@ impl App {
                     format!("Wakeline stopped before your work on {of} was saved. It kept a copy at {when} UTC.");
                 question(ctx, "Recover unsaved work?", 460.0, say(text), &["Recover", "Discard", "Later"])
             }
-            Dialog::ScoreOrStart(paths) => {
+            Dialog::Notice(heading, text) => question(ctx, heading, 620.0, say(text.clone()), &["OK"]),
+            Dialog::AddOrStart(paths) => {
                 let text = format!(
-                    "This project's lanes and models can score {} at once, with no training. A new project learns \
-                     its own.",
-                    if paths.len() == 1 { "this traffic" } else { "these files" }
+                    "Added to this project, {} is scored at once by its lanes and models, and all that you have \
+                     judged stays. A new project learns its own.",
+                    Source::Files(paths.clone()).title()
                 );
-                let buttons = ["Score with this project", "Start a new project", "Cancel"];
-                question(ctx, "Score, or start anew?", 460.0, say(text), &buttons)
+                let buttons = ["Add to this project", "Start a new project", "Cancel"];
+                question(ctx, "Add, or start anew?", 460.0, say(text), &buttons)
             }
             Dialog::Shortcuts => {
                 question(ctx, "Shortcuts", 980.0, |ui| help::shortcuts(ui, &mut self.steps), &["Close"])
@@ -105,8 +108,8 @@ impl App {
                     Ok(crate::ui::Message::All(Vec::new()))
                 }));
             }
-            (Dialog::ScoreOrStart(paths), Answer::Main) => self.score_files(ctx, paths),
-            (Dialog::ScoreOrStart(paths), Answer::Other) => self.leave(ctx, Leaving::Read(Source::Files(paths))),
+            (Dialog::AddOrStart(paths), Answer::Main) => self.add_files(ctx, paths),
+            (Dialog::AddOrStart(paths), Answer::Other) => self.leave(ctx, Leaving::Read(Source::Files(paths))),
             _ => {}
         }
     }

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use eframe::egui::{Context, ViewportCommand};
 
-use super::pipeline::Reading;
+use super::pipeline::{Purpose, Reading};
 use super::{App, Dialog, Steps};
 use crate::error::{Error, Result};
 use crate::jobs::{Progress, Worker};
-use crate::project::{Abandoned, EXTENSION, Lock, Project, Set, Settings, Stage};
+use crate::project::{Abandoned, EXTENSION, Freshness, Lock, Project, Settings, Stage};
 use crate::store::Source;
 use crate::ui::message::{PathRequest, Pick, Work, spawn};
 use crate::ui::widgets::Tone;
@@ -84,7 +84,7 @@ impl App {
     /// The project's file name, or else its traffic's.
     pub(super) fn name(&self) -> Option<String> {
         let stem = self.document.path().and_then(Path::file_stem).map(|stem| stem.to_string_lossy().into_owned());
-        stem.or_else(|| self.project.history().map(|history| history.title()))
+        stem.or_else(|| self.project.store().batches().first().map(|batch| batch.title()))
     }
 
     pub(super) fn open(&mut self, ctx: &Context, paths: Vec<PathBuf>) {
@@ -97,7 +97,7 @@ impl App {
                     &Error::other("open one project, or AIS files alone"),
                 );
             }
-            _ if self.project.learned().is_some() => self.dialogs.push_back(Dialog::ScoreOrStart(paths)),
+            _ if self.project.traffic().is_some() => self.dialogs.push_back(Dialog::AddOrStart(paths)),
             _ => self.leave(ctx, Leaving::Read(Source::Files(paths))),
         }
     }
@@ -124,7 +124,7 @@ impl App {
                 Ok(Done::Opened { project: Project::open(&path, progress)?, file, recovered: None })
             })),
             Leaving::Recover(copy) => open(Box::new(move |progress| {
-                let project = Project::open(copy.path(), progress)?;
+                let project = copy.open(progress)?;
                 let file = copy.origin.clone().map(|path| Held::acquire(path, present)).transpose();
                 Ok(Done::Opened { project, file, recovered: Some(copy) })
             })),
@@ -132,7 +132,7 @@ impl App {
                 // Filters set on an empty project are meant for the files that follow.
                 let settings =
                     if self.project.traffic().is_none() { &self.project.settings } else { &self.first_settings };
-                self.read(ctx, Reading { source, into: None, settings: settings.clone() });
+                self.read(ctx, Reading { source, purpose: Purpose::NewProject, settings: settings.clone() });
             }
             Leaving::Arrive(take) => take(self),
             Leaving::Close => self.begin(Project::new(self.first_settings.clone())),
@@ -145,7 +145,10 @@ impl App {
 
     /// Asks again if the analyst went on working while the successor was read.
     pub(super) fn arrive(&mut self, ctx: &Context, take: impl FnOnce(&mut Self) + Send + 'static) {
-        let worked = |left: Project| left.review != self.project.review || left.lanes() != self.project.lanes();
+        let worked = |left: Project| {
+            (left.casebook(), left.lane_edits(), left.store())
+                != (self.project.casebook(), self.project.lane_edits(), self.project.store())
+        };
         if self.document.left.take().is_some_and(worked) {
             self.leave(ctx, Leaving::Arrive(Box::new(take)));
         } else {
@@ -153,9 +156,12 @@ impl App {
         }
     }
 
-    pub(super) fn score_files(&mut self, ctx: &Context, paths: Vec<PathBuf>) {
-        let settings = Settings { read: self.project.settings.read_later(), ..Settings::default() };
-        self.read(ctx, Reading { source: Source::Files(paths), into: Some(Set::Later), settings });
+    pub(super) fn add_files(&mut self, ctx: &Context, paths: Vec<PathBuf>) {
+        if paths.iter().any(|path| is_project(path)) {
+            return self.fail("A project cannot be added", &Error::other("add AIS files, or open the project"));
+        }
+        let settings = Settings { read: self.project.settings.read_added(), ..Settings::default() };
+        self.read(ctx, Reading { source: Source::Files(paths), purpose: Purpose::Add, settings });
     }
 
     /// Replaces the project, and all that belonged to the old one.
@@ -226,8 +232,9 @@ impl App {
             Ok(file) => self.hold(file),
             Err(error) => self.fail("Opened as a copy", &error),
         }
-        // The command line's projects have models and no scores.
-        if self.project.scores().is_none() && self.project.learned_for(self.project.settings.detector).is_ok() {
+        // Findings from an earlier release are made again.
+        let is_unscored = self.project.freshness(Stage::Score) != Freshness::Fresh;
+        if is_unscored && self.project.learned_for(self.project.settings.detector).is_ok() {
             self.pipeline.plan(&[Stage::Score]);
             self.step = Step::Review;
         }

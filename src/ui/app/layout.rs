@@ -43,7 +43,7 @@ impl App {
             CentralPanel::no_frame().show(ui, |ui| self.centre(ui)).response.rect
         };
         self.toasts.show(ctx, centre);
-        invite_drop(ui);
+        invite_drop(ui, if self.project.traffic().is_some() { "Drop to add or open" } else { "Drop to open" });
         let maximised = ctx.input(|input| input.viewport().maximized.or(input.viewport().fullscreen) == Some(true));
         if !maximised {
             self.preferences.window = Some((ctx.viewport_rect().size() * ctx.zoom_factor()).into());
@@ -140,19 +140,19 @@ impl App {
                 traffic: project.traffic(),
                 assignment: assignment.as_ref().filter(|_| cx.step != Step::Traffic),
                 subdued: matches!(cx.step, Step::Review | Step::Evaluate),
-                credit: project.viewed().and_then(|viewed| viewed.sample()).map(|sample| sample.credit()),
+                credit: project.viewed().and_then(|viewed| viewed.sample).map(|sample| sample.credit()),
             };
             map.show(ui, &scene, |canvas| steps.all().into_iter().for_each(|step| step.map(canvas, cx)));
         });
     }
 }
 
-fn invite_drop(ui: &Ui) {
+fn invite_drop(ui: &Ui, text: &str) {
     if ui.input(|input| !input.raw.hovered_files.is_empty()) {
         let (tokens, rect) = (tokens(ui), ui.ctx().content_rect().shrink(8.0));
         let painter = ui.ctx().layer_painter(LayerId::new(Order::Foreground, Id::unique("drop")));
         let (wash, edge) = (tokens.panel.gamma_multiply(0.85), Stroke::new(2.0, tokens.accent));
         painter.rect(rect, CornerRadius::same(10), wash, edge, StrokeKind::Inside);
-        painter.text(rect.center(), Align2::CENTER_CENTER, "Drop to open", theme::bold(24.0), tokens.accent);
+        painter.text(rect.center(), Align2::CENTER_CENTER, text, theme::bold(24.0), tokens.accent);
     }
 }

@@ -11,6 +11,7 @@ mod preferences;
 mod status_bar;
 mod toasts;
 mod top_bar;
+mod viewer;
 mod welcome;
 mod work;
 
@@ -27,6 +28,7 @@ use self::dialogs::Dialog;
 use self::document::{Document, Leaving};
 use self::pipeline::{Pipeline, Reading};
 use self::toasts::Toasts;
+use self::viewer::Viewer;
 use super::evaluate::EvaluateStep;
 use super::map::MapView;
 use super::message::spawn;
@@ -38,7 +40,7 @@ use super::widgets::Tone;
 use super::{Cx, Message, Start, Step, StepView, theme};
 use crate::error::Error;
 use crate::jobs::{Progress, Worker};
-use crate::project::{Project, Settings};
+use crate::project::{Edit, Project, Settings};
 use crate::store::Source;
 use crate::ui::lanes::LanesStep;
 
@@ -72,6 +74,7 @@ pub struct App {
     document: Document,
     autosaver: Autosaver,
     pipeline: Pipeline,
+    viewer: Viewer,
     /// Work outside the pipeline, with its title.
     jobs: Vec<(String, Worker<Message>)>,
     watched: Vec<(Progress, Weak<()>)>,
@@ -108,6 +111,7 @@ impl App {
             document: Document::default(),
             autosaver,
             pipeline: Pipeline::default(),
+            viewer: Viewer::default(),
             jobs: Vec::new(),
             watched: Vec::new(),
             outbox: vec![Message::Open(start.paths)],
@@ -157,14 +161,14 @@ impl App {
         match message {
             Message::Run(command) => self.run(ctx, command),
             Message::Open(paths) => self.open(ctx, paths),
-            Message::Score(paths) => self.score_files(ctx, paths),
+            Message::Add(paths) => self.add_files(ctx, paths),
             Message::SaveTo(path) => {
                 let then = self.after_saving.take();
                 self.save_to(ctx, path, then);
             }
             Message::Reread => self.reread(ctx),
             Message::Retry => self.retry(ctx),
-            Message::Edit(change) => change(&mut self.project),
+            Message::Edit(edit) => self.edit(ctx, edit, Tone::Info),
             Message::Start(title, work) => self.jobs.push((title, spawn(ctx, work))),
             Message::Watch(progress, alive) => self.watched.push((progress, alive)),
             Message::AskPath(request) => {
@@ -178,6 +182,7 @@ impl App {
                 self.view(ctx, |steps, _, cx| steps.review.inspect(cx, *finding));
             }
             Message::Say(tone, text) => self.toasts.add(ctx, tone, text),
+            Message::Tell(heading, text) => self.dialogs.push_back(Dialog::Notice(heading, text)),
             Message::Remember(key, value) => drop(self.preferences.remembered.insert(key, value)),
             Message::All(messages) => {
                 for message in messages {
@@ -186,6 +191,14 @@ impl App {
                     self.apply_outbox(ctx);
                 }
             }
+        }
+    }
+
+    /// Whatever the project has to say of the edit is said in this tone.
+    fn edit(&mut self, ctx: &Context, edit: Edit, tone: Tone) {
+        match self.project.edit(edit) {
+            Ok(said) => said.into_iter().for_each(|text| self.toasts.add(ctx, tone, text)),
+            Err(error) => self.fail("The change was not made", &error),
         }
     }
 

@@ -32,8 +32,9 @@ impl App {
     fn show_work(&mut self, ui: &mut Ui) -> bool {
         let jobs = self.jobs.iter().map(|(title, worker)| (worker.progress(), title.as_str()));
         let watched = self.watched.iter().map(|(progress, _)| (progress, ""));
+        let own = [(self.document.progress(), "Working"), (self.viewer.progress(), "")];
         let others =
-            self.document.progress().map(|progress| (progress, "Working")).into_iter().chain(jobs).chain(watched);
+            own.into_iter().filter_map(|(progress, title)| Some((progress?, title))).chain(jobs).chain(watched);
         let others: Vec<_> = others.collect();
         let any = self.pipeline.is_busy() || !others.is_empty();
         if any {
@@ -56,12 +57,7 @@ impl App {
     fn summary(&self) -> String {
         let Some(viewed) = self.project.viewed() else { return "Ready. Wakeline works offline.".into() };
         let (vessels, reports) = (viewed.summary.vessels, viewed.summary.kept);
-        format!(
-            "{}  ·  {}  ·  {}",
-            viewed.title(),
-            words::counted(vessels, "vessel"),
-            words::counted(reports, "report")
-        )
+        format!("{}  ·  {}  ·  {}", viewed.title, words::counted(vessels, "vessel"), words::counted(reports, "report"))
     }
 }
 

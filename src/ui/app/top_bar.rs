@@ -63,7 +63,7 @@ impl App {
             });
             ui.menu_button("Samples", |ui| self.items(ui, &[&[OpenRealSample, OpenSimulatedSample]]));
             let exports = [ExportReport, ExportCsv, ExportGeoJson, ExportPicture];
-            self.items(ui, &[&[ScoreFiles], &[Save, SaveAs], &exports, &[Close, Quit]]);
+            self.items(ui, &[&[AddFiles, ImportVerdicts], &[Save, SaveAs], &exports, &[Close, Quit]]);
         });
         ui.menu_button("Edit", |ui| {
             self.items(ui, &[&[Undo, Redo], &[Search, Next, Previous], &[Confirm, Dismiss, ClearVerdict, Note, Flag]]);

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use eframe::egui::Context;
 
 use super::App;
-use super::pipeline::{Made, Reading, Task};
-use crate::ais::Answers;
-use crate::project::{Project, Set, Stage};
-use crate::store::Dataset;
+use super::pipeline::{Made, Purpose, Reading, Task};
+use crate::ais::{Answers, Summary};
+use crate::project::{Edit, Project, Settings, Stage};
+use crate::store::Incoming;
 use crate::ui::Step;
 use crate::ui::widgets::Tone;
 use crate::words;
@@ -21,6 +21,7 @@ impl App {
         let own = self.pipeline.is_busy() || self.document.progress().is_some() || self.autosaver.is_busy();
         let asking = self.path_dialog.as_ref().is_some_and(|dialog| dialog.is_busy());
         own || asking
+            || self.viewer.progress().is_some()
             || self.map.is_drawing()
             || !self.jobs.is_empty()
             || !self.watched.is_empty()
@@ -36,17 +37,15 @@ impl App {
         let remembered: Option<BTreeMap<String, Answers>> = self.view(ctx, |_, _, cx| cx.recall("layouts"));
         let layouts = &mut reading.settings.read.layouts;
         layouts.extend(remembered.into_iter().flatten().chain(self.project.settings.read.layouts.clone()));
-        self.pipeline.read(ctx, Box::new(reading));
+        self.pipeline.read(reading);
     }
 
     pub(super) fn reread(&mut self, ctx: &Context) {
         let Some(viewed) = self.project.viewed() else { return self.retry(ctx) };
-        let (source, set, mut settings) =
-            (viewed.source.clone(), self.project.viewing(), self.project.settings.clone());
-        if set == Set::Later {
-            settings.read = settings.read_later();
+        if let Some(batch) = viewed.batch.and_then(|number| self.project.store().batch(number)) {
+            let settings = Settings { read: self.project.options_for(batch), ..Settings::default() };
+            self.read(ctx, Reading { source: batch.source.clone(), purpose: Purpose::Again(batch.number), settings });
         }
-        self.read(ctx, Reading { source, into: Some(set), settings });
     }
 
     pub(super) fn retry(&mut self, ctx: &Context) {
@@ -61,6 +60,7 @@ impl App {
     pub(super) fn poll(&mut self, ctx: &Context) {
         self.watched.retain(|(_, alive)| alive.strong_count() > 0);
         self.poll_document(ctx);
+        self.poll_view(ctx);
         self.poll_pipeline(ctx);
         for (title, worker) in std::mem::take(&mut self.jobs) {
             let Some(outcome) = worker.poll() else {
@@ -81,16 +81,20 @@ impl App {
     fn poll_pipeline(&mut self, ctx: &Context) {
         let Some((task, made, warnings)) = self.pipeline.poll() else { return };
         // The Traffic step keeps a reading's warnings, so only a damaged file needs one that waits to be closed.
-        let sound = |dataset: &Dataset| dataset.summary.files.iter().all(|file| file.fault.is_none());
-        let tone = if matches!(&made, Ok(Made::Traffic(_, read)) if sound(read)) { Tone::Info } else { Tone::Warning };
-        warnings.into_iter().for_each(|text| self.toasts.add(ctx, tone, text));
+        let summary: Option<&Summary> = match &made {
+            Ok(Made::Project(project)) => project.viewed().map(|view| &*view.summary),
+            Ok(Made::Batch(incoming, _)) => Some(&incoming.batch.summary),
+            _ => None,
+        };
+        let is_sound = summary.is_some_and(|summary| summary.files.iter().all(|file| file.fault.is_none()));
+        warnings
+            .into_iter()
+            .for_each(|text| self.toasts.add(ctx, if is_sound { Tone::Info } else { Tone::Warning }, text));
         match made {
-            Ok(Made::Traffic(reading, dataset)) if reading.into.is_none() => {
-                self.arrive(ctx, |app| app.take_traffic(*reading, *dataset));
-            }
-            Ok(Made::Traffic(reading, dataset)) => self.take_traffic(*reading, *dataset),
+            Ok(Made::Project(project)) => self.arrive(ctx, |app| app.take_new_project(*project)),
+            Ok(Made::Batch(incoming, replaced)) => self.take_batch(ctx, incoming, replaced),
             Ok(Made::Stage(outcome)) => {
-                self.project.apply(*outcome);
+                self.edit(ctx, Edit::Outcome(outcome), Tone::Warning);
                 if task.step() == Step::Review && self.step != Step::Review {
                     let found = words::counted(self.project.shown().len(), "finding");
                     self.toasts.add(ctx, Tone::Good, format!("{found} to judge in the Review step"));
@@ -108,22 +112,35 @@ impl App {
         }
     }
 
-    fn take_traffic(&mut self, reading: Reading, dataset: Dataset) {
-        if reading.into.is_none() {
-            self.begin(Project::new(reading.settings));
-        }
-        let set = reading.into.unwrap_or_default();
-        self.project.set_dataset(set, dataset);
-        self.following = reading.into != Some(Set::History);
-        self.pipeline.plan(if set == Set::History { ALL_STAGES } else { &[Stage::Score] });
+    fn take_new_project(&mut self, project: Project) {
+        self.begin(project);
+        self.following = true;
+        self.pipeline.plan(ALL_STAGES);
+    }
+
+    fn take_batch(&mut self, ctx: &Context, incoming: Box<Incoming>, replaced: Option<u32>) {
+        let history = self.project.store().history_fingerprint();
+        let edit = match replaced {
+            Some(number) => Edit::ReplaceBatch(number, incoming),
+            None => Edit::AddBatch { incoming, in_history: history.is_none() && self.project.learned().is_none() },
+        };
+        self.edit(ctx, edit, Tone::Info);
+        self.following = replaced.is_none();
+        let can_score = self.project.learned_for(self.project.settings.detector).is_ok();
+        let is_same_history = self.project.store().history_fingerprint() == history;
+        self.pipeline.plan(if can_score && is_same_history { &[Stage::Score] } else { ALL_STAGES });
     }
 
     pub(super) fn advance(&mut self, ctx: &Context) {
-        self.pipeline.advance(ctx, &self.project);
+        self.follow_view(ctx);
+        // A stage that starts from the loaded view need not load it again.
+        if self.viewer.progress().is_none() {
+            self.pipeline.advance(ctx, &self.project);
+        }
         match self.pipeline.task() {
             Some(task) if self.following => self.step = task.step(),
             Some(_) => {}
-            None => self.following = false,
+            None => self.following &= self.pipeline.is_busy(),
         }
     }
 }

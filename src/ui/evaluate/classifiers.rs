@@ -7,6 +7,7 @@ use super::figure::{Axis, Chart, Figure, Look, Scale, Series};
 use super::task::Task;
 use crate::detect::Detector;
 use crate::evaluate::{self, ClassifierScores, Confusion};
+use crate::project::Edit;
 use crate::ui::theme::SMALL;
 use crate::ui::wording::detector_title;
 use crate::ui::{Command, Cx, widgets};
@@ -31,7 +32,9 @@ impl Page for Classifiers {
         self.task.explain(ui);
         let missing = BOTH.iter().any(|&detector| cx.project.learned_for(detector).is_err());
         if missing && cx.running.is_none() && widgets::main_button(ui, "Train the classifiers").clicked() {
-            cx.edit(|project| project.settings.learn.with.extend(BOTH));
+            let mut settings = cx.project.settings.learn.clone();
+            settings.with.extend(BOTH);
+            cx.edit(Edit::LearnSettings(Box::new(settings)));
             cx.run(Command::Update);
         }
         let Some(all) = self.scores.as_ref().filter(|all| !all.is_empty()) else { return };
@@ -51,7 +54,9 @@ impl Page for Classifiers {
     fn update(&mut self, open: bool, cx: &mut Cx) {
         self.scores = self.task.take().or(self.scores.take());
         if open && self.scores.is_none() && self.task.is_idle() {
-            self.task.start(cx, |project, progress| evaluate::classifiers(project.unseen(0)?, progress));
+            self.task.start(cx, |project, progress| {
+                evaluate::classifiers(project.unseen(&*project.trained_on(progress)?, 0)?, progress)
+            });
         }
     }
 

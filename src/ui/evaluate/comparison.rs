@@ -10,7 +10,8 @@ use super::task::Task;
 use super::{Page, detector_choice, learned_detectors};
 use crate::detect::{Detector, Finding, Scores, Thresholds};
 use crate::error::{Error, Result};
-use crate::project::{Outcome, write_bytes};
+use crate::project::{Edit, Outcome, write_bytes};
+use crate::revision::Revised;
 use crate::ui::map::{Canvas, Symbol};
 use crate::ui::wording::detector_title;
 use crate::ui::{Command, Cx, widgets};
@@ -32,14 +33,14 @@ impl Default for Comparison {
 }
 
 struct Flagged {
-    scores: [Arc<Scores>; 2],
+    scores: [Revised<Scores>; 2],
     thresholds: Thresholds,
     /// Each detector's findings that pass, and whether the other flags part of the same stretch.
     passed: [Vec<(usize, bool)>; 2],
 }
 
 impl Flagged {
-    fn new(scores: [Arc<Scores>; 2], thresholds: Thresholds) -> Self {
+    fn new(scores: [Revised<Scores>; 2], thresholds: Thresholds) -> Self {
         let chosen = scores.each_ref().map(|scores| thresholds.select(scores));
         let passed = [0, 1].map(|side| {
             let mut others = FxHashMap::<usize, Vec<&Finding>>::default();
@@ -115,7 +116,7 @@ impl Page for Comparison {
         let mut rate = cx.project.settings.thresholds.alarm_rate;
         let tip = "The same setting as in Review. A detector with a threshold of its own keeps to that";
         if widgets::slider(ui, "Alarm rate", tip, &mut rate, 0.01..=Thresholds::MAX_RATE, " in 100 h") {
-            cx.edit(move |project| project.settings.thresholds.alarm_rate = rate);
+            cx.edit(Edit::Thresholds(Thresholds { alarm_rate: rate, ..cx.project.settings.thresholds.clone() }));
         }
         let Some(flagged) = self.flagged.clone() else { return };
         for (side, scores) in flagged.scores.iter().enumerate() {
@@ -146,7 +147,7 @@ impl Page for Comparison {
     fn update(&mut self, open: bool, cx: &mut Cx) {
         if let Some(outcome) = self.task.take() {
             // The project has the scores from the next frame on.
-            return cx.edit(|project| project.apply(outcome));
+            return cx.edit(Edit::Outcome(Box::new(outcome)));
         }
         if !open {
             return;
@@ -157,9 +158,7 @@ impl Page for Comparison {
         match self.detectors.map(|detector| project.fresh_scores(detector).ok_or(detector)) {
             [Ok(one), Ok(two)] => {
                 let same = |old: &Arc<Flagged>| {
-                    Arc::ptr_eq(&old.scores[0], one)
-                        && Arc::ptr_eq(&old.scores[1], two)
-                        && old.thresholds == project.settings.thresholds
+                    old.scores.each_ref() == [one, two] && old.thresholds == project.settings.thresholds
                 };
                 if !self.flagged.as_ref().is_some_and(same) {
                     self.flagged =

@@ -95,7 +95,7 @@ impl Curves {
 
     /// The paper's showcase in the simulated sample, and elsewhere the top findings.
     fn suggest(&mut self, traffic: &Traffic, cx: &mut Cx) {
-        if cx.project.viewed().and_then(|viewed| viewed.sample()) == Some(Sample::Baltic) {
+        if cx.project.viewed().and_then(|viewed| viewed.sample) == Some(Sample::Baltic) {
             let Showcase { normal, left, right } = Showcase::FERRIES;
             let ferries =
                 [normal, left, right].map(|mmsi| traffic.vessels.iter().position(|vessel| vessel.mmsi == mmsi));

@@ -67,7 +67,8 @@ impl Drills {
     fn start(&mut self, detectors: Vec<Detector>, cx: &mut Cx) {
         let (cases, seed) = (self.cases, self.seed);
         self.task.start(cx, move |project, progress| {
-            let drills = evaluate::drills(project.unseen(seed)?, &detectors, cases, progress)?;
+            let drills =
+                evaluate::drills(project.unseen(&*project.trained_on(progress)?, seed)?, &detectors, cases, progress)?;
             let read = |drill: Drill| {
                 let readings = RATES.map(|rate| drill.at(rate)).to_vec();
                 (drill, readings)

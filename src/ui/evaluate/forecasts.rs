@@ -84,7 +84,7 @@ impl Page for Forecasts {
         {
             self.task.start(cx, |project, progress| {
                 let settings = project.learned_with().ok_or_else(|| Error::other("there are no models yet"))?;
-                evaluate::ablations(project.unseen(0)?, settings, progress)
+                evaluate::ablations(project.unseen(&*project.trained_on(progress)?, 0)?, settings, progress)
             });
         }
     }
@@ -92,7 +92,9 @@ impl Page for Forecasts {
     fn update(&mut self, open: bool, cx: &mut Cx) {
         self.rows = self.task.take().or(self.rows.take());
         if open && self.rows.is_none() && self.task.is_idle() {
-            self.task.start(cx, |project, progress| evaluate::forecasts(project.unseen(0)?, progress));
+            self.task.start(cx, |project, progress| {
+                evaluate::forecasts(project.unseen(&*project.trained_on(progress)?, 0)?, progress)
+            });
         }
     }
 

@@ -1,16 +1,17 @@
 //! Known incidents: the rank of each one's finding.
 
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
-use std::sync::{Arc, Weak};
 
 use eframe::egui::{FontId, Response, Role, ScrollArea, Sense, Ui, WidgetInfo, pos2, vec2};
 
+use super::Page;
 use super::figure::{Axis, Chart, Figure, Look, Scale, Series};
 use super::task::Task;
-use super::{Page, weak};
-use crate::detect::{Scores, Thresholds};
+use crate::detect::Thresholds;
 use crate::error::Error;
 use crate::evaluate::{KnownIncident, Placing, Ranking, read_incidents};
+use crate::revision::Revision;
 use crate::ui::theme::{self, BODY, PADDING, RADIUS, SMALL, tokens};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::wording::detector_title;
@@ -26,7 +27,7 @@ pub struct Incidents {
     arriving: Option<Receiver<Vec<KnownIncident>>>,
     known: Arc<Vec<KnownIncident>>,
     /// What the ranking was asked of.
-    basis: Option<(Weak<Scores>, Thresholds)>,
+    basis: Option<(Revision, Thresholds)>,
     task: Task<Ranking>,
     ranking: Option<Ranking>,
 }
@@ -98,7 +99,7 @@ impl Page for Incidents {
         if widgets::wide_button(ui, "Open known incidents…").clicked() {
             let (sender, receiver) = channel();
             self.arriving = Some(receiver);
-            cx.open_file("Open known incidents", &["csv", "txt"], move |path, _| {
+            cx.open_file("Open known incidents", &["csv", "txt", "xlsx"], move |path, _| {
                 // If nobody waits for it, another file has been asked for since.
                 let _ = sender.send(read_incidents(path)?);
                 Ok(Message::All(Vec::new()))
@@ -118,11 +119,11 @@ impl Page for Incidents {
         }
         self.ranking = self.task.take().or(self.ranking.take());
         let settings = &cx.project.settings;
-        let scores = weak(cx.project.fresh_scores(settings.detector));
+        let scores = Revision::of(cx.project.fresh_scores(settings.detector));
         let is_asked = self
             .basis
             .as_ref()
-            .is_some_and(|(asked, thresholds)| asked.ptr_eq(&scores) && *thresholds == settings.thresholds);
+            .is_some_and(|(asked, thresholds)| *asked == scores && *thresholds == settings.thresholds);
         if open && !self.known.is_empty() && (!is_asked || self.ranking.is_none() && self.task.is_idle()) {
             (self.basis, self.ranking) = (Some((scores, settings.thresholds.clone())), None);
             let known = self.known.clone();

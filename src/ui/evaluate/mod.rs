@@ -9,15 +9,13 @@ mod forecasts;
 mod incidents;
 mod task;
 
-use std::sync::{Arc, Weak};
-
 use eframe::egui::{Context, Ui};
 use strum::IntoEnumIterator;
 
 use super::map::Canvas;
 use super::{Cx, Regions, Step, StepView, widgets};
-use crate::ais::Traffic;
-use crate::detect::{Detector, Learned};
+use crate::detect::Detector;
+use crate::project::Revisions;
 use crate::ui::wording::detector_title;
 use figure::{Camera, Figure};
 
@@ -64,7 +62,7 @@ trait Page {
 pub struct EvaluateStep {
     view: View,
     /// What the results were measured on.
-    basis: (Weak<Learned>, Weak<Traffic>),
+    basis: Revisions,
     drills: drills::Drills,
     incidents: incidents::Incidents,
     forecasts: forecasts::Forecasts,
@@ -153,25 +151,22 @@ impl StepView for EvaluateStep {
     }
 
     fn frame(&mut self, _: &Context, cx: &mut Cx) {
-        let (learned, traffic) = (weak(cx.project.learned()), weak(cx.project.traffic()));
-        if !traffic.ptr_eq(&self.basis.1) {
+        let now = cx.project.revisions();
+        let before = std::mem::replace(&mut self.basis, now);
+        if now.traffic != before.traffic {
             self.curves = Default::default();
         }
-        if !(learned.ptr_eq(&self.basis.0) && traffic.ptr_eq(&self.basis.1)) {
-            self.basis = (learned, traffic);
+        if (now.models, now.traffic) != (before.models, before.traffic) {
             View::iter().for_each(|view| self.page(view).forget());
         }
         let ready = cx.step == Step::Evaluate && cx.running.is_none() && cx.project.learned().is_some();
+        let ready = ready && cx.project.is_view_current();
         for view in View::iter() {
             let open = ready && view == self.view;
             self.page(view).update(open, cx);
         }
         self.camera.save_screenshot(cx);
     }
-}
-
-fn weak<T>(shared: Option<&Arc<T>>) -> Weak<T> {
-    shared.map(Arc::downgrade).unwrap_or_default()
 }
 
 fn learned_detectors(cx: &Cx) -> Vec<Detector> {

@@ -1,14 +1,14 @@
 //! What workers make from the traffic and the lanes: the assignment, the mends and the paper's waypoints.
 
-use std::sync::{Arc, LazyLock, Weak};
+use std::sync::{Arc, LazyLock};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::ais::Traffic;
 use crate::error::{Error, Result};
 use crate::geo::LonLat;
 use crate::jobs::{Progress, Worker};
 use crate::lanes::{self, Association, LaneAssignment, LaneGraph, LaneStats, Mend, Mender, PaperLanes};
+use crate::revision::{Revised, Revision};
 use crate::ui::widgets::Tone;
 use crate::ui::{Cx, Step};
 
@@ -54,20 +54,26 @@ impl<K: PartialEq, T: Send + 'static> Slot<K, T> {
 
 #[derive(Default)]
 pub struct Derived {
-    traffic: Weak<Traffic>,
-    assignment: Slot<u64, (Arc<LaneGraph>, Arc<LaneAssignment>)>,
+    traffic: Revision,
+    assignment: Slot<u64, (Arc<LaneGraph>, Revised<LaneAssignment>)>,
     mender: Slot<Association, Arc<Mender>>,
-    mends: Slot<u64, Vec<Mend>>,
+    mends: Slot<Revision, Vec<Mend>>,
     waypoints: Slot<PaperLanes, Vec<LonLat>>,
     /// The share explained before the last change.
     pub explained_before: Option<f64>,
 }
 
 impl Derived {
-    pub fn follow(&mut self, graph: &Arc<LaneGraph>, [fingerprint, revision]: [u64; 2], waypoints: bool, cx: &mut Cx) {
+    pub fn follow(
+        &mut self,
+        graph: &Arc<LaneGraph>,
+        (fingerprint, revision): (u64, Revision),
+        waypoints: bool,
+        cx: &mut Cx,
+    ) {
         let Some(traffic) = cx.project.traffic() else { return };
-        if self.traffic.as_ptr() != Arc::as_ptr(traffic) {
-            *self = Self { traffic: Arc::downgrade(traffic), ..Self::default() };
+        if self.traffic != traffic.revision() {
+            *self = Self { traffic: traffic.revision(), ..Self::default() };
         }
         if waypoints {
             let (traffic, settings) = (traffic.clone(), cx.project.settings.lanes.paper);
@@ -82,10 +88,10 @@ impl Derived {
         }
         let (before, inputs) = (self.assignment().cloned(), (traffic.clone(), graph.clone()));
         self.assignment.follow(fingerprint, cx, move |progress| {
-            lanes::assign(&inputs.0, &inputs.1, progress).map(|assignment| (inputs.1, Arc::new(assignment)))
+            lanes::assign(&inputs.0, &inputs.1, progress).map(|assignment| (inputs.1, Revised::new(assignment)))
         });
         let Some(assignment) = self.assignment().filter(|_| self.assignment.current).cloned() else { return };
-        if let Some(before) = before.filter(|before| !Arc::ptr_eq(before, &assignment)) {
+        if let Some(before) = before.filter(|before| *before != assignment) {
             self.explained_before = Some(before.explained);
         }
         if cx.step == Step::Lanes {
@@ -96,7 +102,7 @@ impl Derived {
         }
     }
 
-    pub fn assignment(&self) -> Option<&Arc<LaneAssignment>> {
+    pub fn assignment(&self) -> Option<&Revised<LaneAssignment>> {
         self.assignment.value.as_ref().map(|(_, assignment)| assignment)
     }
 
@@ -111,7 +117,7 @@ impl Derived {
     }
 
     /// The last mends found, and whether their edits fit this revision of the graph.
-    pub fn mends(&self, revision: u64) -> Option<(&[Mend], bool)> {
+    pub fn mends(&self, revision: Revision) -> Option<(&[Mend], bool)> {
         Some((self.mends.value.as_ref()?, self.mends.current && self.mends.asked == Some(revision)))
     }
 

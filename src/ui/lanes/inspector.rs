@@ -17,7 +17,7 @@ use crate::words;
 #[derive(Default)]
 pub struct Fields {
     /// The selection and the revision of the graph that the texts were filled from.
-    filled: Option<(Selection, u64)>,
+    filled: Option<(Selection, crate::revision::Revision)>,
     name: String,
     /// Latitude, then longitude.
     position: [String; 2],

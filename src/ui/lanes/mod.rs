@@ -16,7 +16,9 @@ use eframe::egui::{Context, Ui};
 use super::map::Canvas;
 use super::{Cx, Regions, Step, StepView};
 use crate::geo::LonLat;
-use crate::lanes::{Edit, History, LaneAssignment, LaneGraph};
+use crate::lanes::{Edit, LaneAssignment, LaneChange, LaneGraph};
+use crate::project;
+use crate::revision::{Revised, Revision};
 use actions::Selection;
 use derived::Derived;
 use gestures::{Drag, Tool};
@@ -26,10 +28,11 @@ use inspector::Fields;
 pub struct LanesStep {
     /// The project's lanes, with this frame's edits. Empty where it has none.
     graph: Arc<LaneGraph>,
-    /// Counts changes to the graph.
-    revision: u64,
+    /// Moves with every change to that graph.
+    revision: Revision,
     fingerprint: u64,
-    history: History,
+    /// The project's lanes as they were last seen.
+    followed: Revision,
     derived: Derived,
     tool: Tool,
     selection: Selection,
@@ -46,7 +49,7 @@ pub struct LanesStep {
 
 impl LanesStep {
     /// The viewed traffic against the lanes. Just after an edit it is still the one from before.
-    pub fn assignment(&self) -> Option<&Arc<LaneAssignment>> {
+    pub fn assignment(&self) -> Option<&Revised<LaneAssignment>> {
         self.derived.assignment()
     }
 
@@ -55,13 +58,9 @@ impl LanesStep {
     }
 
     fn commit(&mut self, label: &'static str, graph: LaneGraph, cx: &mut Cx) {
-        self.history.record(label, self.graph.clone());
-        self.publish(Arc::new(graph), cx);
-    }
-
-    fn publish(&mut self, graph: Arc<LaneGraph>, cx: &mut Cx) {
+        let graph = Arc::new(graph);
         self.adopt(graph.clone());
-        cx.edit(move |project| project.edit_lanes(graph));
+        cx.edit(project::Edit::Lanes(LaneChange::Edited(label, graph)));
     }
 
     fn adopt(&mut self, graph: Arc<LaneGraph>) {
@@ -70,21 +69,21 @@ impl LanesStep {
         if graph.nodes.len() != self.graph.nodes.len() || joints(&graph) != joints(&self.graph) {
             (self.selection, self.drag, self.menu_at) = Default::default();
         }
-        (self.fingerprint, self.revision) = (graph.fingerprint(), self.revision + 1);
+        (self.fingerprint, self.revision) = (graph.fingerprint(), Revision::next());
         self.graph = graph;
     }
 }
 
 impl StepView for LanesStep {
     fn frame(&mut self, _ctx: &Context, cx: &mut Cx) {
-        if let Some(lanes) = cx.project.lanes().filter(|&lanes| !Arc::ptr_eq(lanes, &self.graph)) {
-            if !self.graph.nodes.is_empty() && **lanes != *self.graph {
-                self.history.record("Replace lanes", self.graph.clone());
-            }
+        let revision = cx.project.revisions().lanes;
+        let has_changed = std::mem::replace(&mut self.followed, revision) != revision;
+        // An edit made here has been adopted already.
+        if let Some(lanes) = cx.project.lanes().filter(|&lanes| has_changed && *lanes != self.graph) {
             self.adopt(lanes.clone());
         }
         let wants_waypoints = cx.step == Step::Lanes && self.choices.waypoints;
-        self.derived.follow(&self.graph, [self.fingerprint, self.revision], wants_waypoints, cx);
+        self.derived.follow(&self.graph, (self.fingerprint, self.revision), wants_waypoints, cx);
     }
 
     fn panel(&mut self, ui: &mut Ui, cx: &mut Cx) {
@@ -112,24 +111,20 @@ impl StepView for LanesStep {
         }
     }
 
-    fn undo_label(&self, _cx: &Cx) -> Option<String> {
-        self.history.undo_label().map(str::to_owned)
+    fn undo_label(&self, cx: &Cx) -> Option<String> {
+        cx.project.lane_edits().undo_label().map(str::to_owned)
     }
 
-    fn redo_label(&self, _cx: &Cx) -> Option<String> {
-        self.history.redo_label().map(str::to_owned)
+    fn redo_label(&self, cx: &Cx) -> Option<String> {
+        cx.project.lane_edits().redo_label().map(str::to_owned)
     }
 
     fn undo(&mut self, cx: &mut Cx) {
-        if let Some(graph) = self.history.undo(self.graph.clone()) {
-            self.publish(graph, cx);
-        }
+        cx.edit(project::Edit::Lanes(LaneChange::Undo));
     }
 
     fn redo(&mut self, cx: &mut Cx) {
-        if let Some(graph) = self.history.redo(self.graph.clone()) {
-            self.publish(graph, cx);
-        }
+        cx.edit(project::Edit::Lanes(LaneChange::Redo));
     }
 
     fn shortcuts(&self) -> &'static [(&'static str, &'static str)] {

@@ -4,7 +4,7 @@ use eframe::egui::{Checkbox, RichText, Ui};
 
 use super::LanesStep;
 use crate::lanes::{self, LaneMethod, LaneSettings, PaperLanes};
-use crate::project::write_file;
+use crate::project::{Edit, write_file};
 use crate::ui::map::Layers;
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Command, Cx, Message, theme};
@@ -58,7 +58,7 @@ impl LanesStep {
             LaneMethod::Paper => paper(ui, &mut settings.paper),
         });
         if settings != cx.project.settings.lanes {
-            cx.edit(move |project| project.settings.lanes = settings);
+            cx.edit(Edit::LaneSettings(settings));
         }
         if extract {
             if std::mem::take(&mut self.choices.discard_edits) && self.graph.has_edits() {
@@ -126,7 +126,7 @@ impl LanesStep {
                     let graph = lanes::read_geojson(path, &traffic, &settings)?;
                     let said =
                         Message::Say(Tone::Good, format!("Imported {}", words::counted(graph.edges.len(), "lane")));
-                    Ok(Message::All(vec![Message::edit(|project| project.import_lanes(graph)), said]))
+                    Ok(Message::All(vec![Message::Edit(Edit::ImportLanes(graph.into())), said]))
                 });
             }
             let export =

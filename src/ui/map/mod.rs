@@ -16,7 +16,6 @@ pub use canvas::{Canvas, Symbol, colour, palette};
 pub use layers::{Layers, TrafficLayer};
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use eframe::egui::{Align2, Button, Color32, CursorIcon, Key, Painter, Pos2, Rect, Sense, Ui, UiBuilder, vec2};
 
@@ -24,6 +23,7 @@ use crate::ais::Traffic;
 use crate::chart::{self, Frame, Palette, Picture, TrafficStyle};
 use crate::geo::{Area, LonLat};
 use crate::lanes::LaneAssignment;
+use crate::revision::Revised;
 use camera::Camera;
 use margins::{Graticule, INSET};
 use online::OnlineLayer;
@@ -37,12 +37,12 @@ const SUBDUED: f32 = 0.45;
 /// Online maps are drawn for daylight.
 const NIGHT_TINT: Color32 = Color32::from_rgb(70, 78, 88);
 
-/// What the map draws by itself. A change is noticed by comparing pointers, so pass the same `Arc`s while nothing changes.
+/// What the map draws by itself.
 #[derive(Default)]
 pub struct Scene<'a> {
-    pub traffic: Option<&'a Arc<Traffic>>,
+    pub traffic: Option<&'a Revised<Traffic>>,
     /// Colours the traffic by edge.
-    pub assignment: Option<&'a Arc<LaneAssignment>>,
+    pub assignment: Option<&'a Revised<LaneAssignment>>,
     /// Fades the traffic, so that what is painted over it stands out.
     pub subdued: bool,
     /// Said in the map's corner, such as a sample's credit.

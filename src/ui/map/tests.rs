@@ -10,15 +10,18 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
 use super::layers::Base;
+use std::sync::Arc;
+
 use super::*;
 use crate::chart::Pick;
+use crate::revision::Revised;
 use crate::samples::Baltic;
 
 #[derive(Default)]
 struct Bench {
     view: MapView,
-    traffic: Option<Arc<Traffic>>,
-    assignment: Option<Arc<LaneAssignment>>,
+    traffic: Option<Revised<Traffic>>,
+    assignment: Option<Revised<LaneAssignment>>,
     takes_drags: bool,
     picked: Option<Pick>,
 }
@@ -44,7 +47,7 @@ fn open(bench: Bench) -> Map {
 }
 
 fn baltic() -> Map {
-    open(Bench { traffic: Some(Arc::new(Baltic::TINY.simulate().traffic)), ..Bench::default() })
+    open(Bench { traffic: Some(Revised::new(Baltic::TINY.simulate().traffic)), ..Bench::default() })
 }
 
 fn until(map: &mut Map, done: impl Fn(&Map) -> bool) {
@@ -177,8 +180,9 @@ fn old_tiles_stand_in_until_new_ones_arrive_and_then_the_map_rests() {
     let changes: [fn(&mut Bench); 2] = [
         |bench| {
             let lanes = crate::lanes::LaneGraph::new(Baltic::NODES, Baltic::EDGES);
-            bench.assignment =
-                crate::lanes::assign(bench.traffic.as_ref().unwrap(), &lanes, &Default::default()).ok().map(Arc::new);
+            bench.assignment = crate::lanes::assign(bench.traffic.as_ref().unwrap(), &lanes, &Default::default())
+                .ok()
+                .map(Revised::new);
         },
         |bench| bench.view.zoom_by(0.01),
     ];

@@ -1,6 +1,6 @@
 //! The traffic's layer: its index and its tiles, both made on workers.
 
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 
 use eframe::egui::{Context, Painter};
 
@@ -9,34 +9,20 @@ use crate::ais::Traffic;
 use crate::chart::{Frame, Tracks, TrafficStyle};
 use crate::jobs::Worker;
 use crate::lanes::LaneAssignment;
-
-/// Tells one `Arc` from another, without keeping what it holds alive.
-struct Identity<T>(Weak<T>);
-
-impl<T> Identity<T> {
-    fn of(shared: &Arc<T>) -> Self {
-        Self(Arc::downgrade(shared))
-    }
-}
-
-impl<T> PartialEq for Identity<T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.0.ptr_eq(&other.0)
-    }
-}
+use crate::revision::{Revised, Revision};
 
 #[derive(Default)]
 pub struct TrafficTiles {
-    source: Option<Identity<Traffic>>,
+    source: Revision,
     indexing: Option<Worker<Tracks>>,
     pub tracks: Option<Arc<Tracks>>,
-    tiles: TileLayer<(Option<Identity<LaneAssignment>>, TrafficStyle)>,
+    tiles: TileLayer<(Revision, TrafficStyle)>,
 }
 
 impl TrafficTiles {
     /// Starts afresh if the traffic is new, and says whether it is.
-    pub fn follow(&mut self, ctx: &Context, traffic: Option<&Arc<Traffic>>) -> bool {
-        let source = traffic.map(Identity::of);
+    pub fn follow(&mut self, ctx: &Context, traffic: Option<&Revised<Traffic>>) -> bool {
+        let source = Revision::of(traffic);
         let is_new = source != self.source;
         if is_new {
             let indexing = traffic.cloned().map(|traffic| {
@@ -59,12 +45,12 @@ impl TrafficTiles {
         &mut self,
         painter: &Painter,
         frame: &Frame,
-        assignment: Option<&Arc<LaneAssignment>>,
+        assignment: Option<&Revised<LaneAssignment>>,
         style: TrafficStyle,
         opacity: f32,
     ) {
         let Some(tracks) = self.tracks.clone() else { return };
-        let (look, assignment) = ((assignment.map(Identity::of), style), assignment.cloned());
+        let (look, assignment) = ((Revision::of(assignment), style), assignment.cloned());
         let draw =
             move |tile: &Frame| tracks.draw(tile, assignment.as_ref().map(|assignment| &assignment.labels[..]), style);
         self.tiles.paint(painter, frame, opacity, look, draw);

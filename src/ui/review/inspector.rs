@@ -7,8 +7,9 @@ use eframe::egui::{
 use super::encounters::NEAR;
 use super::{ReviewStep, Tool, voyages_of};
 use crate::ais::{self, Traffic, Voyage};
-use crate::casebook::{Stretch, Verdict};
+use crate::casebook::{CaseEdit, Stretch, Verdict};
 use crate::detect::{Detector, Finding, Kind};
+use crate::project::Edit;
 use crate::ui::theme::{self, SMALL, tokens};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Command, Cx};
@@ -69,6 +70,7 @@ impl ReviewStep {
             (Page::Nearby, _) => drop(pane.show(ui, |ui| self.nearby(ui, cx, traffic))),
             (Page::Voyages, _) => self.voyages(ui, cx, traffic, pane, index),
             _ => drop(pane.show(ui, |ui| {
+                self.other_findings(ui, cx, traffic, vessel.id());
                 particulars(ui, traffic, self.subject.as_ref().map_or(voyage, |it| it.track(traffic)), self.clock.time)
             })),
         }
@@ -84,14 +86,19 @@ impl ReviewStep {
         }
     }
 
-    fn why(&self, ui: &mut Ui, cx: &mut Cx, finding: &Finding) {
-        let (tokens, listed) = (tokens(ui), self.row.and_then(|row| self.listing.get(row)));
+    fn why(&mut self, ui: &mut Ui, cx: &mut Cx, finding: &Finding) {
+        let tokens = tokens(ui);
         ui.label(RichText::new(finding.kind.title()).font(theme::bold(13.0)).color(tokens.alarm));
         if finding.kind != Kind::Manual {
-            ui.add(Label::new(&finding.reason).selectable(true));
+            ui.add(Label::new(cx.project.explain(finding)).selectable(true));
         }
         let (start, lasted) = (words::time(finding.start), words::duration(finding.end - finding.start));
         widgets::hint(ui, format!("{start} · {lasted} · {}", words::position(finding.at)));
+        if let Some(judged) = cx.project.casebook().case(finding).and_then(|case| case.verdict.zip(case.judged)) {
+            widgets::hint(ui, format!("{} on {} UTC", words::capitalised(judged.0), words::time(judged.1)));
+        }
+        self.earlier_verdicts(ui, cx, finding);
+        let listed = self.row.and_then(|row| self.listing.get(row));
         if let Some(zone) = listed.and_then(|listed| listed.zone) {
             widgets::notice(ui, Tone::Info, format!("In the watched zone {zone}."));
         }
@@ -102,8 +109,7 @@ impl ReviewStep {
         }
         if finding.kind == Kind::Manual {
             if ui.button("Remove the flag").clicked() {
-                let stretch = Stretch::of(finding);
-                cx.edit(move |project| project.review.unflag(stretch));
+                cx.edit(Edit::Casebook(CaseEdit::Unflag(Stretch::of(finding))));
             }
             return;
         }
@@ -218,12 +224,11 @@ fn particulars(ui: &mut Ui, traffic: &Traffic, voyage: &Voyage, time: Option<f64
 }
 
 fn verdict(ui: &mut Ui, cx: &mut Cx, finding: &Finding) {
-    let (tokens, given) = (tokens(ui), cx.project.review.verdict(finding));
-    let mut note = cx.project.review.note(finding).to_owned();
+    let (tokens, given) = (tokens(ui), cx.project.casebook().verdict(finding));
+    let mut note = cx.project.casebook().note(finding).to_owned();
     let field = TextEdit::singleline(&mut note).id(note_id()).hint_text("Note (N)").char_limit(10_000);
     if ui.add(field.desired_width(f32::INFINITY).margin(vec2(6.0, 4.0))).accessible_name("Note").changed() {
-        let finding = finding.clone();
-        cx.edit(move |project| project.review.annotate(&finding, &note));
+        cx.edit(Edit::Casebook(CaseEdit::Note(Box::new(finding.clone()), note)));
     }
     let buttons = [
         (Command::Confirm, "Confirm", "C", (given == Some(Verdict::Confirmed)).then_some(("✓ Confirmed", tokens.good))),

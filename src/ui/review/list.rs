@@ -1,8 +1,8 @@
 //! The ranked list, with its search and filters. Only the rows in view are drawn.
 
 use eframe::egui::{
-    Align, Align2, Button, FontId, Id, Key, Layout, Rect, Response, RichText, Role, ScrollArea, Sense, TextEdit, Ui,
-    WidgetInfo, pos2, vec2,
+    Align, Align2, Button, FontId, Id, Key, Layout, Rect, Response, Role, ScrollArea, Sense, TextEdit, Ui, WidgetInfo,
+    pos2, vec2,
 };
 use strum::IntoEnumIterator;
 
@@ -11,7 +11,7 @@ use super::listing::{Filter, Order};
 use crate::ais::{self, ShipClass, Traffic};
 use crate::casebook::Verdict;
 use crate::detect::Kind;
-use crate::project::Listed;
+use crate::project::{Listed, Period};
 use crate::ui::theme::{self, BODY, RADIUS, SMALL, tokens};
 use crate::ui::{Cx, capitalised, widgets};
 use crate::words;
@@ -93,6 +93,9 @@ impl ReviewStep {
             filter.from = time_field(left, "From", from, ais::parse_time);
             filter.to = time_field(right, "Until", to, ais::parse_end_time);
         });
+        if listing.new > 0 || listing.filter.new_only {
+            ui.checkbox(&mut listing.filter.new_only, "New since the last look");
+        }
         if listing.filter.count() > 0 && ui.link("Clear the filters").clicked() {
             (listing.filter, self.list.times) = (Filter::default(), Default::default());
         }
@@ -100,6 +103,9 @@ impl ReviewStep {
 
     fn why_empty(&self, cx: &Cx) -> &'static str {
         match cx.project.scores() {
+            _ if cx.project.period() == Period::Casebook && self.listing.shown.is_empty() => {
+                "The casebook is empty. Each finding that you judge is kept here."
+            }
             None if cx.running.is_some() => "Findings appear here once the traffic is scored.",
             None => "This traffic is not scored yet.",
             Some(_) if self.listing.shown.is_empty() => {
@@ -155,7 +161,7 @@ impl ReviewStep {
 }
 
 /// What is typed counts once it reads as a time. Until then it shows in the colour of an error.
-fn time_field(ui: &mut Ui, name: &str, text: &mut String, parse: fn(&str) -> Result<f64, String>) -> Option<f64> {
+pub fn time_field(ui: &mut Ui, name: &str, text: &mut String, parse: fn(&str) -> Result<f64, String>) -> Option<f64> {
     let problem = parse(text).err().filter(|_| !text.trim().is_empty());
     let field = TextEdit::singleline(text).hint_text(format!("{name} (UTC)")).desired_width(f32::INFINITY);
     let field = ui.add(field.text_color_opt(problem.is_some().then_some(tokens(ui).alarm))).accessible_name(name);
@@ -166,12 +172,14 @@ fn time_field(ui: &mut Ui, name: &str, text: &mut String, parse: fn(&str) -> Res
 fn finding_row(ui: &mut Ui, cx: &Cx, traffic: &Traffic, listed: Listed, selected: bool) -> Response {
     let (tokens, finding) = (tokens(ui), listed.finding);
     let vessel = traffic.vessel_of(&traffic.voyages[finding.voyage]).label();
-    let judged = cx.project.review.judgement(finding);
+    let judged = cx.project.casebook().case(finding);
     let verdict = judged.and_then(|judged| judged.verdict);
+    let is_new = cx.project.is_new(finding);
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW), Sense::CLICK);
     response.widget_info(|| {
         let verdict = verdict.map_or("unjudged".into(), |verdict| verdict.to_string());
-        let name = format!("Finding {}: {vessel}, {}, {verdict}", listed.rank, finding.kind.title());
+        let new = if is_new { ", new" } else { "" };
+        let name = format!("Finding {}: {vessel}, {}, {verdict}{new}", listed.rank, finding.kind.title());
         WidgetInfo::selected(Role::Button, true, selected, name)
     });
     let painter = ui.painter();
@@ -199,6 +207,7 @@ fn finding_row(ui: &mut Ui, cx: &Cx, traffic: &Traffic, listed: Listed, selected
         (listed.zone.is_some(), "watched", tokens.forecast),
         (listed.uncertain, "uncertain", tokens.warning),
         (noted, "note", tokens.accent),
+        (is_new, "new", tokens.good),
     ];
     let (y, mut end) = (rect.top() + 24.0, right);
     for (_, tag, colour) in tags.into_iter().filter(|tag| tag.0) {
@@ -210,5 +219,5 @@ fn finding_row(ui: &mut Ui, cx: &Cx, traffic: &Traffic, listed: Listed, selected
         let rest = format!(" · {}", words::duration(finding.end - finding.start));
         widgets::paint_line(ui, pos2(left + taken, y), end - left - taken, &rest, small, tokens.weak);
     }
-    response.on_hover_text(RichText::new(&finding.reason))
+    response.on_hover_text(cx.project.explain(finding))
 }

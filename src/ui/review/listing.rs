@@ -1,12 +1,11 @@
 //! Which findings are listed, and in what order. A verdict changes neither, so the list holds still under the analyst.
 
-use std::sync::Arc;
-
-use crate::ais::{ShipClass, Traffic, Vessel};
-use crate::casebook::{Review, Stretch, Verdict, Zone};
-use crate::detect::{Finding, Kind, Scores, Thresholds};
+use crate::ais::{ShipClass, Span, Traffic, Vessel};
+use crate::casebook::{Stretch, Verdict};
+use crate::detect::{Finding, Kind, Thresholds};
 use crate::geo::Area;
 use crate::project::{Listed, Project, Shown};
+use crate::revision::Revision;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, strum::Display, strum::EnumIter)]
 pub enum Order {
@@ -35,45 +34,54 @@ pub struct Filter {
     pub from: Option<f64>,
     pub to: Option<f64>,
     pub area: Option<Area>,
+    pub new_only: bool,
 }
 
 impl Filter {
     /// How many conditions are set, besides the search.
     pub fn count(&self) -> usize {
         let time = self.from.or(self.to).is_some();
-        let set = [self.kind.is_some(), self.class.is_some(), self.verdict.is_some(), time, self.area.is_some()];
+        let set = [
+            self.kind.is_some(),
+            self.class.is_some(),
+            self.verdict.is_some(),
+            time,
+            self.area.is_some(),
+            self.new_only,
+        ];
         set.into_iter().filter(|&set| set).count()
     }
 
-    fn keeps(&self, finding: &Finding, review: &Review) -> bool {
+    fn keeps(&self, finding: &Finding, project: &Project) -> bool {
         self.kind.is_none_or(|kind| kind == finding.kind)
             && self.class.is_none_or(|class| class == finding.class)
             && self.from.is_none_or(|from| finding.end >= from)
             && self.to.is_none_or(|to| finding.start < to)
             && self.area.is_none_or(|area| area.contains(finding.at))
-            && self.verdict.is_none_or(|verdict| review.verdict(finding) == verdict)
+            && self.verdict.is_none_or(|verdict| project.casebook().verdict(finding) == verdict)
+            && (!self.new_only || project.is_new(finding))
     }
 }
 
 /// Everything that decides which findings pass, but for verdicts.
+#[derive(PartialEq)]
 struct Basis {
-    scores: Option<Arc<Scores>>,
+    scores: Revision,
+    casebook: Revision,
     thresholds: Thresholds,
-    flags: Vec<Stretch>,
-    zones: Vec<Arc<Zone>>,
+    span: Option<Span>,
+    seen: u32,
 }
 
 impl Basis {
     fn of(project: &Project) -> Self {
-        let (flags, zones) = (project.review.flags().to_vec(), project.review.zones().to_vec());
-        Self { scores: project.scores().cloned(), thresholds: project.settings.thresholds.clone(), flags, zones }
-    }
-
-    fn matches(&self, project: &Project) -> bool {
-        self.scores.as_ref().map(Arc::as_ptr) == project.scores().map(Arc::as_ptr)
-            && self.thresholds == project.settings.thresholds
-            && self.flags == project.review.flags()
-            && self.zones.iter().map(Arc::as_ptr).eq(project.review.zones().iter().map(Arc::as_ptr))
+        Self {
+            scores: project.revisions().scores,
+            casebook: project.casebook().listing_revision(),
+            thresholds: project.settings.thresholds.clone(),
+            span: project.viewed().map(|view| view.span),
+            seen: project.last_seen_batch(),
+        }
     }
 }
 
@@ -83,6 +91,8 @@ pub struct Listing {
     pub order: Order,
     pub reversed: bool,
     pub shown: Shown,
+    /// How many of those have come since the last look.
+    pub new: usize,
     /// The vessels that the search finds, flagged or not, in rising order of index.
     pub vessels: Vec<usize>,
     /// Indices into `shown`.
@@ -92,6 +102,11 @@ pub struct Listing {
 }
 
 impl Listing {
+    /// With the same filter and order, for other traffic.
+    pub fn emptied(self) -> Self {
+        Self { filter: self.filter, order: self.order, reversed: self.reversed, ..Self::default() }
+    }
+
     /// Makes the next [`Self::update`] start afresh.
     pub fn forget(&mut self) {
         self.basis = None;
@@ -99,26 +114,28 @@ impl Listing {
 
     /// Returns whether the rows were made anew.
     pub fn update(&mut self, project: &Project, traffic: &Traffic) -> bool {
-        if !self.basis.as_ref().is_some_and(|basis| basis.matches(project)) {
-            (self.shown, self.basis, self.arranged) = (project.shown(), Some(Basis::of(project)), None);
+        let basis = Some(Basis::of(project));
+        if self.basis != basis {
+            (self.shown, self.basis, self.arranged) = (project.shown(), basis, None);
+            self.new = self.shown.iter().filter(|listed| project.is_new(listed.finding)).count();
         }
         let wanted = Some((self.filter.clone(), self.order, self.reversed));
         let changed = self.arranged != wanted;
         if changed {
             self.arranged = wanted;
-            self.arrange(traffic, &project.review);
+            self.arrange(traffic, project);
         }
         changed
     }
 
-    fn arrange(&mut self, traffic: &Traffic, review: &Review) {
+    fn arrange(&mut self, traffic: &Traffic, project: &Project) {
         let search = self.filter.search.trim().to_lowercase();
         let sought = if search.is_empty() { 0 } else { traffic.vessels.len() };
         self.vessels = (0..sought).filter(|&i| answers_to(&traffic.vessels[i], &search)).collect();
         let vessel = |finding: &Finding| traffic.voyages[finding.voyage].vessel;
         let found = |finding: &Finding| search.is_empty() || self.vessels.binary_search(&vessel(finding)).is_ok();
         let kept =
-            self.shown.iter().filter(|listed| self.filter.keeps(listed.finding, review) && found(listed.finding));
+            self.shown.iter().filter(|listed| self.filter.keeps(listed.finding, project) && found(listed.finding));
         let by_name = if self.order == Order::Vessel { places_by_name(&traffic.vessels) } else { Vec::new() };
         let key = |finding: &Finding| match self.order {
             Order::Rank => 0.0,
@@ -128,7 +145,7 @@ impl Listing {
             Order::ShipType => f64::from(finding.class as u8),
             Order::Latitude => -finding.at.lat,
             Order::Longitude => finding.at.lon,
-            Order::Verdict => review.verdict(finding).map_or(0.5, |verdict| f64::from(verdict as u8)),
+            Order::Verdict => project.casebook().verdict(finding).map_or(0.5, |verdict| f64::from(verdict as u8)),
         };
         self.rows = if self.order == Order::Rank && self.filter == Filter::default() {
             (0..self.shown.len()).collect()
@@ -156,8 +173,9 @@ impl Listing {
 
     /// The row of the finding that overlaps a stretch and is nearest to it in start and end.
     pub fn row_of(&self, stretch: Stretch) -> Option<usize> {
-        let same =
-            |found: &Finding| found.mmsi == stretch.mmsi && found.start <= stretch.end && found.end >= stretch.start;
+        let same = |found: &Finding| {
+            found.ship_id() == stretch.ship && found.start <= stretch.end && found.end >= stretch.start
+        };
         let apart = |found: &Finding| (found.start - stretch.start).abs() + (found.end - stretch.end).abs();
         let overlapping = self.iter().enumerate().filter(|(_, listed)| same(listed.finding));
         overlapping.min_by(|a, b| apart(a.1.finding).total_cmp(&apart(b.1.finding))).map(|(row, _)| row)

@@ -4,20 +4,22 @@ mod clock;
 mod curves;
 mod details;
 mod encounters;
-mod hand_on;
+mod export;
 mod inspector;
 mod list;
 mod listing;
 mod overlay;
 mod panel;
+mod period;
 mod selection;
 mod ships;
 mod thresholds;
 mod timeline;
+mod verdicts;
+mod vessel_findings;
 mod zones;
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use eframe::egui::{Context, Frame, Key, Margin, Panel, Ui};
 use serde::{Deserialize, Serialize};
@@ -29,9 +31,11 @@ use self::selection::Subject;
 use super::map::Canvas;
 use super::{Command, Cx, Regions, Step, StepView};
 use crate::ais::Traffic;
-use crate::casebook::{Review, Stretch, Verdict};
+use crate::casebook::{CaseEdit, Stretch, Verdict};
 use crate::export::Format;
 use crate::geo::{Area, LonLat};
+use crate::project::Edit;
+use crate::revision::Revised;
 
 /// The key under which [`Choices`] are remembered.
 const CHOICES: &str = "review";
@@ -63,7 +67,7 @@ enum Tool {
 #[derive(Default)]
 pub struct ReviewStep {
     /// What every index here points into.
-    traffic: Option<Arc<Traffic>>,
+    traffic: Option<Revised<Traffic>>,
     listing: Listing,
     list: list::ListView,
     subject: Option<Subject>,
@@ -71,7 +75,7 @@ pub struct ReviewStep {
     row: Option<usize>,
     /// The row chosen last, from which Next goes on after a look at another track.
     place: usize,
-    /// A finding to choose, once the edit that lists it is applied.
+    /// A finding to choose, once the edit or the period that lists it is there.
     seeking: Option<Stretch>,
     clock: Clock,
     /// The time under the pointer, on the plots or the track: as found in this frame, and as shown from the last.
@@ -88,7 +92,9 @@ pub struct ReviewStep {
     map_is_steered: bool,
     zone_name: Option<(usize, String)>,
     zone_pages: usize,
-    hand_on: Option<hand_on::HandOn>,
+    export: Option<export::ExportDialog>,
+    period: period::PeriodForm,
+    vessel_findings: vessel_findings::VesselFindings,
 }
 
 impl ReviewStep {
@@ -123,31 +129,38 @@ impl ReviewStep {
             Command::ExportReport => self.begin_export(cx, Format::Html),
             Command::ExportCsv => self.begin_export(cx, Format::Csv),
             Command::ExportGeoJson => self.begin_export(cx, Format::GeoJson),
+            Command::ImportVerdicts => verdicts::import(cx),
             _ => {}
         }
     }
 
     fn judge(&self, cx: &mut Cx, verdict: Option<Verdict>) {
         if let Some(finding) = self.finding().cloned() {
-            cx.edit(move |project| project.review.judge(&finding, verdict));
+            cx.edit(Edit::Casebook(CaseEdit::Judge(Box::new(finding), verdict)));
         }
     }
 
     /// The viewed traffic. When that has changed, whatever pointed into the old one is dropped.
-    fn traffic(&mut self, cx: &Cx) -> Option<Arc<Traffic>> {
+    fn traffic(&mut self, cx: &Cx) -> Option<Revised<Traffic>> {
         let traffic = cx.project.traffic()?;
-        if !self.traffic.as_ref().is_some_and(|known| Arc::ptr_eq(known, traffic)) {
+        if self.traffic.as_ref() != Some(traffic) {
             let (choices, vessels_heard) = (cx.recall(CHOICES).unwrap_or_default(), details::vessels_heard(traffic));
-            *self = Self { traffic: Some(traffic.clone()), choices, vessels_heard, ..Self::default() };
+            let Self { listing, list, seeking, page, period, .. } = std::mem::take(self);
+            let (traffic_now, listing) = (Some(traffic.clone()), listing.emptied());
+            *self = Self {
+                traffic: traffic_now,
+                listing,
+                list,
+                seeking,
+                page,
+                period,
+                choices,
+                vessels_heard,
+                ..Self::default()
+            };
             self.choose_nothing(traffic);
         }
         self.traffic.clone()
-    }
-
-    /// Undoes or redoes, and goes to the finding that this concerns.
-    fn travel(&mut self, cx: &mut Cx, change: fn(&mut Review) -> Option<Stretch>) {
-        self.seeking = change(&mut cx.project.review.clone());
-        cx.edit(move |project| _ = change(&mut project.review));
     }
 }
 
@@ -157,6 +170,7 @@ impl StepView for ReviewStep {
         self.refresh(cx, &traffic);
         self.seek(cx, &traffic);
         self.update_details(cx, &traffic);
+        period::note_the_look(cx);
         self.hovered = self.pointed.take();
         self.clock.tick(ctx.input(|input| input.stable_dt.min(0.25)));
         if self.clock.playing {
@@ -193,29 +207,31 @@ impl StepView for ReviewStep {
     fn map(&mut self, canvas: &mut Canvas, cx: &mut Cx) {
         let Some(traffic) = self.traffic(cx).filter(|_| cx.step == Step::Review) else { return };
         if canvas.layers.zones {
-            zones::paint_zones(canvas, cx.project.review.zones());
+            zones::paint_zones(canvas, cx.project.casebook().zones());
         }
         self.overlay(canvas, cx, &traffic);
-        let awaits_dossier = self.subject.as_ref().is_some_and(|subject| !subject.is_asked());
-        if self.pointed != self.hovered || awaits_dossier {
+        let awaits_details = self.subject.as_ref().is_some_and(|subject| !subject.is_asked());
+        if self.pointed != self.hovered || awaits_details {
             cx.ctx.request_repaint();
         }
     }
 
     fn undo_label(&self, cx: &Cx) -> Option<String> {
-        cx.project.review.undo_label().map(str::to_owned)
+        cx.project.casebook().next_undo().map(|(label, _)| label.to_owned())
     }
 
     fn redo_label(&self, cx: &Cx) -> Option<String> {
-        cx.project.review.redo_label().map(str::to_owned)
+        cx.project.casebook().next_redo().map(|(label, _)| label.to_owned())
     }
 
     fn undo(&mut self, cx: &mut Cx) {
-        self.travel(cx, Review::undo);
+        self.seeking = cx.project.casebook().next_undo().and_then(|(_, about)| about);
+        cx.edit(Edit::Casebook(CaseEdit::Undo));
     }
 
     fn redo(&mut self, cx: &mut Cx) {
-        self.travel(cx, Review::redo);
+        self.seeking = cx.project.casebook().next_redo().and_then(|(_, about)| about);
+        cx.edit(Edit::Casebook(CaseEdit::Redo));
     }
 
     fn shortcuts(&self) -> &'static [(&'static str, &'static str)] {

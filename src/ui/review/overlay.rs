@@ -109,7 +109,7 @@ impl ReviewStep {
         }
         for (_, listed) in in_view.iter().rev() {
             let point = canvas.project(listed.finding.at);
-            let fill = match cx.project.review.verdict(listed.finding) {
+            let fill = match cx.project.casebook().verdict(listed.finding) {
                 None => flagged,
                 Some(Verdict::Confirmed) => tokens(canvas.ui).good,
                 Some(Verdict::Dismissed) => colour(canvas.palette.outlier),

@@ -1,9 +1,12 @@
 //! The Review step's controls.
 
+use std::sync::Arc;
+
 use eframe::egui::Ui;
 
-use super::{CHOICES, ReviewStep, thresholds};
-use crate::project::Set;
+use super::{CHOICES, ReviewStep, period, thresholds};
+use crate::casebook::Case;
+use crate::project::{Edit, Period};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Command, Cx};
 use crate::words;
@@ -14,11 +17,19 @@ impl ReviewStep {
     /// `reading` says, under the slider, what its setting would catch.
     pub fn controls(&mut self, ui: &mut Ui, cx: &mut Cx, reading: impl FnOnce(&mut Ui, &mut Cx)) {
         let project = cx.project;
-        which_traffic(ui, cx);
+        self.period.show(ui, cx);
+        period::new_findings(ui, cx, &self.listing);
+        ui.columns_const(|columns: &mut [Ui; 2]| {
+            for (ui, command) in columns.iter_mut().zip([Command::AddFiles, Command::ImportVerdicts]) {
+                if widgets::wide_button(ui, command.label()).on_hover_text(command.tip()).clicked() {
+                    cx.run(command);
+                }
+            }
+        });
         thresholds::detector(ui, cx);
         let (detector, mut thresholds) = (project.settings.detector, project.settings.thresholds.clone());
         thresholds::sensitivity(ui, detector, &mut thresholds);
-        if let Some(scores) = project.scores() {
+        if let Some(scores) = project.scores().filter(|_| project.period() != Period::Casebook) {
             let (found, hours) = (self.listing.shown.len(), scores.hours_under_way.round() as usize);
             widgets::hint(
                 ui,
@@ -28,9 +39,10 @@ impl ReviewStep {
         }
         thresholds::refinements(ui, detector, &mut thresholds);
         if thresholds != project.settings.thresholds {
-            cx.edit(|project| project.settings.thresholds = thresholds);
+            cx.edit(Edit::Thresholds(thresholds));
         }
         notices(ui, project.scores().map_or(&[], |scores| &scores.notices));
+        trackless(ui, &self.listing.shown.trackless);
 
         widgets::section(ui, "Chosen track");
         let tip = "Where the model expected the vessel over the next 30 minutes, from the playhead or the pointer";
@@ -43,8 +55,8 @@ impl ReviewStep {
         widgets::section(ui, "Zones");
         self.zones(ui, cx);
 
-        widgets::section(ui, "Hand on");
-        ui.add_enabled_ui(project.scores().is_some(), |ui| {
+        widgets::section(ui, "Export");
+        ui.add_enabled_ui(project.has_findings(), |ui| {
             let command = Command::ExportReport;
             let button = if project.next_stage().is_none() { widgets::main_button } else { widgets::wide_button };
             if button(ui, command.label()).on_hover_text(command.tip()).clicked() {
@@ -63,25 +75,17 @@ impl ReviewStep {
     }
 }
 
-/// The traffic that was learned from, or files scored since.
-fn which_traffic(ui: &mut Ui, cx: &mut Cx) {
-    let project = cx.project;
-    if let (Some(history), Some(later)) = (project.history(), project.dataset(Set::Later)) {
-        let mut viewed = project.viewing();
-        let sets =
-            [(Set::Later, format!("New: {}", later.title())), (Set::History, format!("History: {}", history.title()))];
-        if widgets::choice(ui, "Traffic to review", &mut viewed, sets) {
-            cx.edit(move |project| project.view(viewed));
-            cx.run(Command::Score);
-        }
-        if ui.link("Close the new traffic").on_hover_text("Verdicts and notes are kept").clicked() {
-            cx.edit(|project| project.close_later());
-            cx.run(Command::Score);
-        }
-    }
-    let command = Command::ScoreFiles;
-    if project.learned().is_some() && widgets::wide_button(ui, command.label()).on_hover_text(command.tip()).clicked() {
-        cx.run(command);
+/// Verdicts from a release 1 project whose traffic had been closed.
+fn trackless(ui: &mut Ui, cases: &[Arc<Case>]) {
+    if !cases.is_empty() {
+        widgets::folded(ui, &format!("{} with no track", words::counted(cases.len(), "case")), |ui| {
+            widgets::hint(ui, "Exports list these. Add their traffic to see them again.");
+            for case in cases.iter().take(MOST_NOTICES) {
+                let (finding, verdict) = (&case.finding, case.verdict.map_or("not judged".into(), |it| it.to_string()));
+                let text = format!("MMSI {}, {}: {verdict}. {}", finding.mmsi, words::time(finding.start), case.note);
+                widgets::notice(ui, Tone::Info, text);
+            }
+        });
     }
 }
 

@@ -7,10 +7,12 @@ use super::details::VoyageDetails;
 use super::overlay::clipped;
 use super::{ReviewStep, Tool};
 use crate::ais::{Cadence, Traffic, Voyage};
-use crate::casebook::Stretch;
-use crate::detect::{Detector, Finding, Kind, Learned};
+use crate::casebook::{CaseEdit, Stretch};
+use crate::detect::{Detector, Finding, Kind};
 use crate::geo::{Area, LonLat};
 use crate::jobs::Worker;
+use crate::project::Edit;
+use crate::revision::{Revised, Revision};
 use crate::ui::widgets::Tone;
 use crate::ui::{Cx, Message};
 
@@ -35,7 +37,7 @@ pub struct Subject {
     pub details: Option<VoyageDetails>,
     pub worker: Option<Worker<VoyageDetails>>,
     /// The models and detector that the details were asked of.
-    asked: Option<(Option<Arc<Learned>>, Detector)>,
+    asked: Option<(Revision, Detector)>,
     /// An index into the details' encounters.
     pub encounter: usize,
 }
@@ -133,7 +135,7 @@ impl ReviewStep {
     /// Brings the list up to date, and finds the selection in it again. One that a slider has dropped stays on show.
     pub(super) fn refresh(&mut self, cx: &mut Cx, traffic: &Traffic) {
         if self.listing.update(cx.project, traffic) {
-            let unflagged = |finding: &mut Finding| !cx.project.review.flags().contains(&Stretch::of(finding));
+            let unflagged = |finding: &mut Finding| !cx.project.casebook().flags().contains(&Stretch::of(finding));
             if let Some(subject) = &mut self.subject {
                 subject.finding.take_if(|finding| finding.kind == Kind::Manual && unflagged(finding));
             }
@@ -150,7 +152,7 @@ impl ReviewStep {
 
     /// Goes to the finding that the last frame's edit concerned.
     pub(super) fn seek(&mut self, cx: &mut Cx, traffic: &Traffic) {
-        let Some(stretch) = self.seeking.take() else { return };
+        let Some(stretch) = self.seeking.take_if(|_| cx.project.is_view_current()) else { return };
         if self.listing.row_of(stretch).is_none() {
             self.listing.forget();
             self.refresh(cx, traffic);
@@ -162,14 +164,13 @@ impl ReviewStep {
     }
 
     /// Asks for the chosen voyage's details whenever the models change, and takes them in.
-    pub(super) fn update_details(&mut self, cx: &mut Cx, traffic: &Arc<Traffic>) {
+    pub(super) fn update_details(&mut self, cx: &mut Cx, traffic: &Revised<Traffic>) {
         let Some(subject) = &mut self.subject else { return };
-        let (learned, detector) = (cx.project.learned(), cx.project.settings.detector);
-        let asked = subject.asked.as_ref().map(|(learned, detector)| (learned.as_ref().map(Arc::as_ptr), *detector));
-        if asked != Some((learned.map(Arc::as_ptr), detector)) {
+        let wanted = Some((cx.project.revisions().models, cx.project.settings.detector));
+        if subject.asked != wanted {
             let (project, traffic, span) = (cx.project.clone(), traffic.clone(), subject.around);
             let (voyage, joined) = (subject.voyage, subject.joined.clone());
-            subject.asked = Some((learned.cloned(), detector));
+            subject.asked = wanted;
             subject.worker = Some(cx.spawn(move |progress| {
                 VoyageDetails::of(
                     &project,
@@ -211,8 +212,8 @@ impl ReviewStep {
             self.tool = Tool::Flag(Some(time));
             return;
         };
-        let stretch = Stretch { mmsi: traffic.vessel_of(voyage).mmsi, start: from.min(time), end: from.max(time) };
-        cx.edit(move |project| project.review.flag(stretch));
+        let stretch = Stretch { ship: traffic.vessel_of(voyage).id(), start: from.min(time), end: from.max(time) };
+        cx.edit(Edit::Casebook(CaseEdit::Flag(stretch)));
         (self.tool, self.seeking) = (Tool::None, Some(stretch));
     }
 }

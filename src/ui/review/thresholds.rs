@@ -8,6 +8,7 @@ use strum::IntoEnumIterator;
 
 use crate::ais::ShipClass;
 use crate::detect::{Detector, Kind, Thresholds};
+use crate::project::Edit;
 use crate::ui::wording::{capitalised, detector_summary, detector_title};
 use crate::ui::{Command, Cx, widgets};
 
@@ -64,7 +65,7 @@ pub fn detector(ui: &mut Ui, cx: &mut Cx) {
     });
     widgets::section(ui, "Detector");
     if widgets::choice(ui, "Detector", &mut chosen, options) {
-        cx.edit(move |project| project.settings.detector = chosen);
+        cx.edit(Edit::Detector(chosen));
         if is_known(chosen) {
             cx.run(Command::Score);
         }

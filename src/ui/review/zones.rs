@@ -8,9 +8,10 @@ use strum::IntoEnumIterator;
 
 use super::overlay::instruct;
 use super::{ReviewStep, Tool};
-use crate::casebook::{Zone, ZoneRule};
+use crate::casebook::{CaseEdit, Zone, ZoneRule};
 use crate::detect::Kind;
 use crate::geo::LonLat;
+use crate::project::Edit;
 use crate::ui::map::{Canvas, Symbol, colour};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Cx, Message};
@@ -23,7 +24,7 @@ const PAGE: usize = 20;
 
 impl ReviewStep {
     pub(super) fn zones(&mut self, ui: &mut Ui, cx: &mut Cx) {
-        let zones = cx.project.review.zones();
+        let zones = cx.project.casebook().zones();
         if zones.is_empty() {
             widgets::hint(ui, "Mute an anchorage or a pilot station, or watch a cable corridor.");
         }
@@ -44,14 +45,14 @@ impl ReviewStep {
                 cx.open_file("Import zones", &["geojson", "json"], |path, _| {
                     let zones = Zone::read_geojson(path, ZoneRule::default())?;
                     let said = Message::Say(Tone::Good, format!("Imported {}", words::counted(zones.len(), "zone")));
-                    Ok(Message::All(vec![Message::edit(|project| project.review.add_zones(zones)), said]))
+                    Ok(Message::All(vec![Message::Edit(Edit::Casebook(CaseEdit::AddZones(zones))), said]))
                 });
             }
         });
     }
 
     fn zone_card(&mut self, ui: &mut Ui, cx: &mut Cx, index: usize, zone: &Arc<Zone>) {
-        let mut set = |zone: Option<Zone>| cx.edit(move |project| project.review.set_zone(index, zone));
+        let mut set = |zone: Option<Zone>| cx.edit(Edit::Casebook(CaseEdit::SetZone(index, zone)));
         let mut sought = false;
         ui.horizontal(|ui| {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -115,9 +116,9 @@ impl ReviewStep {
             corners.pop();
         }
         if closed && corners.len() >= 3 {
-            let name = format!("Zone {}", cx.project.review.zones().len() + 1);
+            let name = format!("Zone {}", cx.project.casebook().zones().len() + 1);
             let zone = Zone::new(name, ZoneRule::default(), std::mem::take(corners));
-            cx.edit(|project| project.review.add_zones([zone]));
+            cx.edit(Edit::Casebook(CaseEdit::AddZones(vec![zone])));
             (self.tool, canvas.layers.zones) = (Tool::None, true);
         }
         true

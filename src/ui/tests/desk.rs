@@ -1,9 +1,9 @@
 //! A review desk whose findings are known in advance.
 
 use super::{Window, trained_project};
-use crate::ais::Traffic;
+use crate::ais::{Span, Traffic};
 use crate::casebook::Verdict;
-use crate::detect::{Finding, Kind, Scores};
+use crate::detect::{Detector, Finding, Kind, Scores};
 use crate::project::Project;
 use crate::ui::Command;
 
@@ -11,21 +11,14 @@ use crate::ui::Command;
 pub fn finding_in(traffic: &Traffic, index: usize, kind: Kind, rate: f64) -> Finding {
     let voyage = &traffic.voyages[index];
     let (start, vessel) = (((voyage.start() + voyage.end()) / 120.0).round() * 60.0, traffic.vessel_of(voyage));
+    let (span, at) = (Span::new(start, start + 600.0), voyage.at(start + 300.0).unwrap().at);
     Finding {
-        kind,
-        voyage: index,
-        mmsi: vessel.mmsi,
-        others: Vec::new(),
-        class: vessel.class(),
-        start,
-        end: start + 600.0,
-        at: voyage.at(start + 300.0).unwrap().at,
         rate,
         value: 0.5,
         reason: format!("Reason at rate {rate}"),
         contributions: vec![(kind, 3.0), (Kind::Turning, 1.0)],
         epistemic: Some(2.5),
-        uncertain: false,
+        ..Finding::new(Detector::Combined, kind, (vessel, index), span, at)
     }
 }
 
@@ -63,7 +56,7 @@ impl Window {
     }
 
     pub fn verdict(&self, finding: &Finding) -> Option<Verdict> {
-        self.project().review.verdict(finding)
+        self.project().casebook().verdict(finding)
     }
 
     pub fn name_of(&self, finding: &Finding) -> String {

@@ -34,7 +34,7 @@ fn a_drill_reads_beside_the_slider_and_is_plotted_without_touching_the_findings(
     window.click("What would this catch?");
     assert!(*window.project() == before);
     let mut caught = |rate: f64| {
-        window.send(Message::edit(move |project| project.settings.thresholds.alarm_rate = rate));
+        window.set_up(|settings| settings.thresholds.alarm_rate = rate);
         let reading = window.texts().into_iter().find(|text| text.starts_with("Catches ")).unwrap();
         reading["Catches ".len()..reading.find('%').unwrap()].parse::<u32>().unwrap()
     };
@@ -53,7 +53,7 @@ fn a_drill_reads_beside_the_slider_and_is_plotted_without_touching_the_findings(
 
     // New models make the reading untrue, so it goes.
     window.command(Command::ShowReview);
-    window.send(Message::edit(|project| project.settings.learn.seed += 1));
+    window.set_up(|settings| settings.learn.seed += 1);
     window.command(Command::Update);
     assert!(!window.sees("Catches ") && window.sees("What would this catch?"));
 }
@@ -105,7 +105,7 @@ fn classifiers_are_trained_on_request_and_follow_the_threshold() {
     let mut project = trained_project();
     let training = &mut project.settings.learn.paper.classifier_training;
     (training.max_epochs, training.windows_per_epoch) = (1, 500);
-    window.send(Message::edit(move |own| own.settings = project.settings));
+    window.set_up(|settings| *settings = project.settings);
     window.click("Train the classifiers");
     assert!(window.project().learned_for(Detector::Gap).is_ok());
     window.command(Command::ShowEvaluate);

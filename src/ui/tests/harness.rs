@@ -12,24 +12,24 @@ use egui_kittest::kittest::{NodeT, Queryable, by};
 use egui_kittest::{Harness, Node};
 use tempfile::TempDir;
 
-use crate::ais::{self, Traffic};
+use crate::ais::{self, Import, Traffic};
 use crate::geo::LonLat;
 use crate::jobs::Progress;
-use crate::project::{Project, Set, Settings};
+use crate::project::{Project, Settings};
 use crate::samples::{Baltic, Sample};
-use crate::store::{Dataset, Source};
+use crate::store::Source;
 use crate::ui::app::{App, Home, Preferences};
 use crate::ui::{Command, Message, Start};
 
-static DATASET: LazyLock<Arc<Dataset>> = LazyLock::new(|| {
+static IMPORT: LazyLock<Import> = LazyLock::new(|| {
     let (csv, options) = (Baltic::TINY.simulate().danish_csv(), Default::default());
-    let import = ais::read_bytes("tiny.csv", &csv, &options, &Progress::default()).unwrap();
-    Arc::new(Dataset::new(import, Source::Sample(Sample::Baltic), options))
+    ais::read_bytes("tiny.csv", &csv, &options, &Progress::default()).unwrap()
 });
 
 static TRAINED: LazyLock<Project> = LazyLock::new(|| {
-    let mut project = Project::new(quick_settings());
-    project.set_dataset(Set::History, DATASET.clone());
+    let import = Import { traffic: IMPORT.traffic.clone(), summary: IMPORT.summary.clone() };
+    let mut project =
+        Project::of_import(quick_settings(), import, Source::Sample(Sample::Baltic), &Progress::default()).unwrap();
     project.update(&Progress::default()).unwrap();
     project
 });
@@ -43,8 +43,8 @@ pub fn quick_settings() -> Settings {
     settings
 }
 
-pub fn small_traffic() -> Arc<Traffic> {
-    DATASET.traffic.clone()
+pub fn small_traffic() -> &'static Traffic {
+    &IMPORT.traffic
 }
 
 pub fn trained_project() -> Project {
@@ -146,6 +146,12 @@ impl Window {
 
     pub fn send(&mut self, message: Message) {
         self.state_mut().send(message);
+        self.settle();
+    }
+
+    /// Changes a setting that has no control of its own in the step on show.
+    pub fn set_up(&mut self, change: impl FnOnce(&mut Settings)) {
+        change(&mut self.state_mut().project.settings);
         self.settle();
     }
 

@@ -3,12 +3,10 @@
 use eframe::egui::{Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, Pos2, Shape, TouchPhase, vec2};
 
 use super::{Window, desk};
-use crate::ais::Import;
 use crate::casebook::ZoneRule;
 use crate::detect::Kind;
-use crate::project::{Project, Set};
+use crate::project::Project;
 use crate::samples::Baltic;
-use crate::store::{Dataset, Source};
 use crate::ui::Command;
 use crate::words;
 
@@ -131,10 +129,8 @@ fn a_click_on_the_map_picks_a_finding_or_any_track() {
 
 #[test]
 fn a_vessels_other_voyages_are_a_click_away() {
-    let (traffic, mut project) = (Baltic::SAMPLE.simulate().traffic, Project::default());
-    let import = Import { traffic: traffic.clone(), ..Import::default() };
-    project.set_dataset(Set::History, Dataset::new(import, Source::Files(vec![]), Default::default()));
-    let mut window = desk::reviewing(project);
+    let traffic = Baltic::SAMPLE.simulate().traffic;
+    let mut window = desk::reviewing(Project::of_traffic(Default::default(), traffic.clone()));
     let [first, second] = traffic.voyages.array_windows().find(|[a, b]| a.vessel == b.vessel).unwrap();
     window.type_into("Search", &traffic.vessel_of(first).mmsi.to_string());
     window.press(Key::Enter);
@@ -183,7 +179,7 @@ fn a_missed_stretch_is_flagged_on_the_plots_or_on_the_track() {
     window.drag(plots.lerp_inside([0.1, 0.5]), plots.lerp_inside([0.3, 0.5]));
     window.expect(&format!("Finding 1: {}, Flagged by the analyst", window.name_of(&found[0])));
     window.click("Remove the flag");
-    assert!(window.project().review.flags().is_empty());
+    assert!(window.project().casebook().flags().is_empty());
 
     window.click("Finding 1");
     window.run_steps(20);
@@ -192,7 +188,7 @@ fn a_missed_stretch_is_flagged_on_the_plots_or_on_the_track() {
     for time in [found[0].end + 200.0, found[0].end] {
         window.click_at(window.screen(voyage.at(time).unwrap().at));
     }
-    let flag = window.project().review.flags()[0];
+    let flag = window.project().casebook().flags()[0];
     assert!((flag.start - found[0].end).abs() < 10.0 && (flag.end - flag.start - 200.0).abs() < 20.0, "{flag:?}");
 }
 
@@ -213,9 +209,9 @@ fn a_drawn_zone_mutes_the_kinds_chosen_for_it() {
     window.press(Key::Escape);
     assert!(window.sees("6 findings") && window.paints("Anchorage"));
     window.click("Remove the zone");
-    assert!(window.project().review.zones().is_empty());
+    assert!(window.project().casebook().zones().is_empty());
     window.command(Command::Undo);
-    assert_eq!(window.project().review.zones()[0].name, "Anchorage");
+    assert_eq!(window.project().casebook().zones()[0].name, "Anchorage");
 }
 
 #[test]
@@ -231,7 +227,7 @@ fn an_imported_zone_watches_for_what_the_slider_would_hide() {
     window.click("Import zones…");
     window.answer_path(path);
     window.click("Watch");
-    assert_eq!(window.project().review.zones()[0].rule, ZoneRule::Watch);
+    assert_eq!(window.project().casebook().zones()[0].rule, ZoneRule::Watch);
     window.click(&format!("Finding 2: {}", window.name_of(&found[3])));
     window.expect("In the watched zone cable");
 

@@ -21,10 +21,10 @@ fn one_key_each_confirms_dismisses_notes_and_moves_on_and_all_can_be_undone() {
     window.press(Key::Escape);
     window.expect("Reason at rate 2");
     assert_eq!([window.verdict(&found[0]), window.verdict(&found[1])], [Some(Confirmed), Some(Dismissed)]);
-    assert_eq!(window.project().review.note(&found[1]), "pilot boarding");
+    assert_eq!(window.project().casebook().note(&found[1]), "pilot boarding");
 
     (0..3).for_each(|_| window.press_with(Modifiers::COMMAND, Key::Z));
-    assert_eq!(window.project().review, Default::default());
+    assert_eq!(*window.project().casebook(), Default::default());
     window.expect("Reason at rate 1");
     window.choose("Edit", "Redo: Confirm");
     assert_eq!(window.verdict(&found[0]), Some(Confirmed));
@@ -170,7 +170,7 @@ fn sliders_change_the_list_with_no_scoring_and_verdicts_survive_them() {
     }
     let rail = window.control("Alarm rate").rect();
     window.drag(rail.center(), rail.left_center());
-    assert_eq!(window.ranks(), [1], "only the confirmed finding stays");
+    assert_eq!(window.ranks(), [1, 2], "only the judged findings stay");
     window.set("Alarm rate", 5.5);
     assert_eq!(window.ranks().len(), 6);
     assert_eq!([window.verdict(&found[5]), window.verdict(&found[4])], [Some(Confirmed), Some(Dismissed)]);

@@ -49,7 +49,10 @@ fn closing_asks_first_and_saves_if_told_to() {
     assert!(window.refuses_to_close());
     window.click("Save");
     assert!(!window.refuses_to_close());
-    assert_eq!(Project::open(&path, &Progress::default()).unwrap().review.verdict(&finding), Some(Verdict::Confirmed));
+    assert_eq!(
+        Project::open(&path, &Progress::default()).unwrap().casebook().verdict(&finding),
+        Some(Verdict::Confirmed)
+    );
 }
 
 #[test]
@@ -74,7 +77,10 @@ fn unsaved_work_is_offered_back_after_a_crash_until_it_is_saved() {
     assert!(window.verdict(&finding) == Some(Verdict::Confirmed) && window.state().is_unsaved());
 
     window.press_with(Modifiers::COMMAND, Key::S);
-    assert_eq!(Project::open(&path, &Progress::default()).unwrap().review.verdict(&finding), Some(Verdict::Confirmed));
+    assert_eq!(
+        Project::open(&path, &Progress::default()).unwrap().casebook().verdict(&finding),
+        Some(Verdict::Confirmed)
+    );
     assert!(!window.crash_and_restart().sees("Recover"));
 }
 
@@ -133,11 +139,11 @@ fn a_damaged_project_or_a_failed_worker_leaves_the_open_project_as_it_was() {
 fn a_failed_training_run_keeps_the_last_models_and_findings() {
     let (mut window, _) = desk::open();
     let before = window.project().learned().unwrap().clone();
-    window.send(Message::edit(|project| {
-        project.settings.learn.paper_forecaster = true;
-        let rnn = &mut project.settings.learn.paper.rnn;
+    window.set_up(|settings| {
+        settings.learn.paper_forecaster = true;
+        let rnn = &mut settings.learn.paper.rnn;
         (rnn.hidden, rnn.training.max_epochs, rnn.training.lambda) = (8, 1, 1000.0);
-    }));
+    });
     window.click("Bring up to date");
     window.expect("Training failed");
     window.expect("The evidence penalty λ must be");

@@ -3,20 +3,17 @@
 use eframe::egui::{Event, Key, Modifiers, PointerButton, Pos2, vec2};
 
 use super::{Window, quick_settings, trained_project};
-use crate::ais::Import;
 use crate::geo::LonLat;
 use crate::lanes::tests::{fork, km};
 use crate::lanes::{Association, LaneGraph};
-use crate::project::{Project, Set};
-use crate::store::{Dataset, Source};
+use crate::project::{Edit, Project};
 use crate::ui::Command;
 
 /// The forked traffic and its true lanes: node 0 west, 1 at the fork, 2 north-east and 3 south-east.
 fn editor() -> Window {
-    let ((traffic, graph), mut project) = (fork(), Project::new(quick_settings()));
-    let import = Import { traffic, ..Import::default() };
-    project.set_dataset(Set::History, Dataset::new(import, Source::Files(vec![]), Default::default()));
-    project.import_lanes(graph);
+    let (traffic, graph) = fork();
+    let mut project = Project::of_traffic(quick_settings(), traffic);
+    project.edit(Edit::ImportLanes(graph.into())).unwrap();
     let mut window = Window::with(project);
     window.command(Command::ShowLanes);
     window.command(Command::FitTraffic);

@@ -2,7 +2,8 @@
 
 mod desk;
 mod evaluate;
-mod handing_on;
+mod exporting;
+mod growing;
 mod harness;
 mod inspecting;
 mod judging;

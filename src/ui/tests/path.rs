@@ -9,7 +9,7 @@ use super::{Window, desk};
 use crate::casebook::Verdict;
 use crate::detect::Detector;
 use crate::model::ForecasterSettings;
-use crate::project::Set;
+use crate::project::Period;
 use crate::samples::Baltic;
 use crate::ui::{Command, Step};
 
@@ -27,7 +27,7 @@ impl DroppedFile for Dropped {
 }
 
 impl Window {
-    fn drop_file(&mut self, name: &str, bytes: impl AsRef<[u8]>) {
+    pub fn drop_file(&mut self, name: &str, bytes: impl AsRef<[u8]>) {
         let path = self.file(name, bytes);
         self.input_mut().dropped_files.push(Arc::new(Dropped(path)));
         self.settle();
@@ -128,19 +128,16 @@ fn new_files_are_scored_without_training_even_in_other_waters() {
     let (mut window, _) = desk::open();
     let models = window.project().learned().unwrap().clone();
     window.drop_file("pacific.csv", one_voyage(-150.0, 10.0));
-    window.click("Score with this project");
+    window.click("Add to this project");
     window.expect("outside the learned area");
-    assert!(window.project().viewing() == Set::Later && window.project().scores().is_some());
+    assert!(window.project().period() == Period::Newest && window.project().scores().is_some());
 
     let next_day = window.file("next-day.csv", Baltic { seed: 7, voyages: 30, ..Baltic::TINY }.simulate().danish_csv());
-    window.click("Score new files…");
+    window.click("Add files…");
     window.answer_path(next_day);
-    assert!(window.project().viewing() == Set::Later && !window.ranks().is_empty());
+    assert!(window.project().period() == Period::Newest && !window.ranks().is_empty());
     assert!(Arc::ptr_eq(&models, window.project().learned().unwrap()));
-    window.choose("Traffic to review", "History");
-    window.expect("6 findings");
-    window.click("Close the new traffic");
-    assert!(window.project().dataset(Set::Later).is_none());
+    assert_eq!(window.project().store().batches().len(), 3);
 }
 
 #[test]

@@ -5,8 +5,8 @@ use eframe::egui::Key;
 use super::{Window, quick_settings, small_traffic};
 use crate::ais::{Dropped, ShipClass, Summary};
 use crate::geo::{Area, LonLat};
-use crate::project::{Project, Set};
-use crate::store::{Dataset, Source};
+use crate::project::Project;
+use crate::store::Source;
 use crate::ui::{Command, Message};
 
 /// Two ships on 1 February or 2 January, under a header.
@@ -81,13 +81,11 @@ fn files_that_were_left_out_are_named_and_can_be_settled() {
 
 #[test]
 fn an_area_drawn_on_the_map_and_other_filters_apply_to_the_next_reading() {
-    let mut project = Project::new(quick_settings());
     let mut window = Window::empty();
     let mut csv = Vec::new();
-    crate::ais::write_csv(&small_traffic(), &mut csv, &Default::default()).unwrap();
+    crate::ais::write_csv(small_traffic(), &mut csv, &Default::default()).unwrap();
     let source = Source::Files(vec![window.file("baltic.csv", csv)]);
-    project.set_dataset(Set::History, Dataset::read(source, &Default::default(), &Default::default()).unwrap());
-    window.state_mut().project = project;
+    window.state_mut().project = Project::start(quick_settings(), source, &Default::default()).unwrap();
     window.settle();
     window.command(Command::FitTraffic);
     let all = window.summary().kept;

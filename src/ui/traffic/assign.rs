@@ -7,6 +7,7 @@ use strum::IntoEnumIterator;
 
 use crate::ais::{self, Answers, DateOrder, ReadOptions, Role, Unit};
 use crate::error::{Preview, PreviewColumn};
+use crate::project::Edit;
 use crate::ui::theme::{self, BODY, GAP, tokens};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Cx, Message, capitalised};
@@ -218,7 +219,7 @@ impl Assignment {
             remembered.insert(key.clone(), answers.clone());
             cx.remember(REMEMBERED, &remembered);
         }
-        cx.edit(|project| drop(project.settings.read.layouts.insert(key, answers)));
+        cx.edit(Edit::Answers(key, Box::new(answers)));
         cx.send(match self.then {
             Then::Retry => Message::Retry,
             Then::Reread => Message::Reread,
@@ -234,7 +235,7 @@ pub fn offer_to_forget(ui: &mut Ui, cx: &mut Cx) {
         let label = format!("Forget my answers for {}", words::counted(layouts.len(), "layout"));
         if widgets::wide_button(ui, &label).on_hover_text("Ambiguous files will be asked about again").clicked() {
             cx.remember(REMEMBERED, &BTreeMap::<String, Answers>::new());
-            cx.edit(|project| project.settings.read.layouts.clear());
+            cx.edit(Edit::ForgetAnswers);
         }
     }
 }

@@ -7,7 +7,7 @@ use strum::IntoEnumIterator;
 
 use crate::ais::{self, ReadOptions, ShipClass, ShipTypes};
 use crate::geo::{Area, LonLat, wrap_180};
-use crate::project::Set;
+use crate::project::Edit;
 use crate::ui::map::{Canvas, Symbol};
 use crate::ui::theme::tokens;
 use crate::ui::widgets::{self, Tone};
@@ -74,8 +74,12 @@ impl FilterForm {
 
     pub fn show(&mut self, ui: &mut Ui, cx: &mut Cx) {
         let mut options = cx.project.settings.read.clone();
-        let is_later = cx.project.viewing() == Set::Later;
+        let batch = cx.project.viewed().and_then(|view| cx.project.store().batch(view.batch?));
+        let is_later = cx.project.viewed().is_some() && batch.is_none_or(|batch| batch.number > 1);
         widgets::section(ui, "Keep only");
+        if is_later {
+            widgets::hint(ui, "These apply to files that you add, and to a batch that you read again.");
+        }
         let write = |area: &Area| format!("{}, {}, {}, {}", area.west, area.south, area.east, area.north);
         let mut valid =
             self.area.show(ui, ["Area", "west, south, east, north"], &mut options.filters.area, write, ais::parse_area);
@@ -93,19 +97,17 @@ impl FilterForm {
             valid &= self.to.show(ui, ["To", "2024-03-31"], &mut options.filters.to, write, ais::parse_end_time);
         }
         ship_types(ui, &mut options.filters.ship_types);
-        if !is_later {
-            valid &= widgets::folded(ui, "Time zone and encoding", |ui| self.answers(ui, &mut options)).unwrap_or(true);
-        }
+        valid &= widgets::folded(ui, "Time zone and encoding", |ui| self.answers(ui, &mut options)).unwrap_or(true);
 
-        let wanted = if is_later { cx.project.settings.read_later() } else { options.clone() };
+        let wanted = if is_later { cx.project.settings.read_added() } else { options.clone() };
         let differs = |read: &ReadOptions| read.filters != wanted.filters || read.answers != wanted.answers;
-        if cx.project.viewed().is_some_and(|viewed| differs(&viewed.options))
+        if batch.is_some_and(|batch| differs(&batch.options))
             && ui.add_enabled_ui(valid, |ui| widgets::main_button(ui, "Read again with these")).inner.clicked()
         {
             cx.send(Message::Reread);
         }
         if options != cx.project.settings.read {
-            cx.edit(|project| project.settings.read = options);
+            cx.edit(Edit::ReadOptions(Box::new(options)));
         }
     }
 
@@ -160,7 +162,7 @@ impl FilterForm {
         let area = (south < north && west != east).then_some(area)?;
         if response.drag_stopped() {
             self.drawing = false;
-            cx.edit(move |project| project.settings.read.filters.area = Some(area));
+            cx.edit(Edit::Area(area));
         }
         Some(area)
     }

@@ -1,6 +1,7 @@
-//! The Traffic step: what was read, what was left out and why, and what to keep.
+//! The Traffic step: the batches, what was read, what was left out and why, and what to keep.
 
 mod assign;
+mod batches;
 mod filters;
 mod summary;
 mod vessels;
@@ -11,11 +12,13 @@ use super::map::Canvas;
 use super::{Command, Cx, Regions, Step, StepView, widgets};
 use crate::error::Error;
 use assign::{Assignment, Then};
+use batches::BatchList;
 use filters::FilterForm;
 use vessels::VesselList;
 
 #[derive(Default)]
 pub struct TrafficStep {
+    batches: BatchList,
     filters: FilterForm,
     vessels: VesselList,
     assignment: Option<Assignment>,
@@ -24,7 +27,11 @@ pub struct TrafficStep {
 impl StepView for TrafficStep {
     fn panel(&mut self, ui: &mut Ui, cx: &mut Cx) {
         let viewed = cx.project.viewed();
-        match viewed.map(|dataset| summary::show(ui, dataset)) {
+        if viewed.is_some() {
+            self.batches.show(ui, cx);
+            widgets::section(ui, "On the map");
+        }
+        match viewed.map(|view| summary::show(ui, view)) {
             Some(asked) => {
                 let assignment = asked.map(|preview| Assignment::new(preview, &cx.project.settings.read, Then::Reread));
                 self.assignment = assignment.or(self.assignment.take());
@@ -60,6 +67,7 @@ impl StepView for TrafficStep {
     }
 
     fn frame(&mut self, ctx: &Context, cx: &mut Cx) {
+        self.batches.confirm_removal(ctx, cx);
         self.assignment = self.assignment.take().and_then(|assignment| assignment.show(ctx, cx));
     }
 

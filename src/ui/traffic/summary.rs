@@ -6,7 +6,7 @@ use eframe::egui::{Label, RichText, Ui};
 
 use crate::ais::{FileSummary, Summary};
 use crate::error::Preview;
-use crate::store::Dataset;
+use crate::project::View;
 use crate::ui::theme::{self, BODY, tokens};
 use crate::ui::widgets::{self, Tone, fact};
 use crate::words::{self, count, counted};
@@ -15,10 +15,10 @@ use crate::words::{self, count, counted};
 const LISTED: usize = 100;
 
 /// Returns the file whose columns the analyst asked to assign.
-pub fn show<'a>(ui: &mut Ui, dataset: &'a Dataset) -> Option<&'a Preview> {
-    let summary = &dataset.summary;
+pub fn show<'a>(ui: &mut Ui, view: &'a View) -> Option<&'a Preview> {
+    let summary = &*view.summary;
     widgets::card(ui, |ui| {
-        let title = RichText::new(dataset.title()).font(theme::bold(BODY)).color(tokens(ui).strong);
+        let title = RichText::new(&view.title).font(theme::bold(BODY)).color(tokens(ui).strong);
         ui.add(Label::new(title).truncate());
         fact(ui, "Reports kept", count(summary.kept));
         fact(ui, "Vessels", count(summary.vessels));
@@ -36,7 +36,11 @@ pub fn show<'a>(ui: &mut Ui, dataset: &'a Dataset) -> Option<&'a Preview> {
             others.iter().take(LISTED).for_each(|warning| warn(ui, warning));
         });
     }
-    let unclear = summary.files.iter().filter_map(|file| Some((file, file.preview.as_ref()?))).take(3);
+    let unclear = summary
+        .files
+        .iter()
+        .filter_map(|file| Some((file, file.preview.as_ref()?)))
+        .take(if view.batch.is_some() { 3 } else { 0 });
     let mut asked = None;
     for (file, preview) in unclear {
         if widgets::list_row(ui, false, &format!("Say how to read {}…", file_name(file)), "").clicked() {
@@ -44,7 +48,10 @@ pub fn show<'a>(ui: &mut Ui, dataset: &'a Dataset) -> Option<&'a Preview> {
         }
     }
 
-    cleaning(ui, summary);
+    // Only a whole batch has an account of its cleaning.
+    if summary.rows > 0 {
+        cleaning(ui, summary);
+    }
     widgets::folded(ui, &counted(summary.files.len(), "file"), |ui| {
         for file in summary.files.iter().take(LISTED) {
             ui.add(Label::new(file_name(file)).truncate())

@@ -1,11 +1,10 @@
 //! The vessels that were read, with their particulars. The chosen one is drawn on the map.
 
-use std::sync::{Arc, Weak};
-
 use eframe::egui::{FontId, Role, ScrollArea, Sense, Stroke, TextEdit, Ui, WidgetInfo, vec2};
 
 use crate::ais::{Traffic, Vessel, Voyage};
 use crate::geo::Area;
+use crate::revision::{Revised, Revision};
 use crate::ui::map::{Canvas, colour};
 use crate::ui::theme::{BODY, RADIUS, SMALL, tokens};
 use crate::ui::{Cx, Message, widgets};
@@ -16,7 +15,7 @@ const ROW: f32 = 38.0;
 #[derive(Default)]
 pub struct VesselList {
     /// What the indices below refer to.
-    traffic: Weak<Traffic>,
+    traffic: Revision,
     search: String,
     /// In order of name, each with the text that a search looks in.
     all: Vec<(usize, String)>,
@@ -42,15 +41,15 @@ fn voyages(traffic: &Traffic, vessel: usize) -> &[Voyage] {
 }
 
 impl VesselList {
-    fn follow(&mut self, traffic: &Arc<Traffic>) {
-        if !self.traffic.ptr_eq(&Arc::downgrade(traffic)) {
+    fn follow(&mut self, traffic: &Revised<Traffic>) {
+        if self.traffic != traffic.revision() {
             let text = |vessel: &Vessel| format!("{} {}", vessel.label(), particulars(vessel)).to_lowercase();
             let mut all: Vec<(usize, String)> = traffic.vessels.iter().map(text).enumerate().collect();
             all.sort_by(|a, b| {
                 let unnamed = |vessel: usize| traffic.vessels[vessel].name.is_none();
                 (unnamed(a.0), &a.1).cmp(&(unnamed(b.0), &b.1))
             });
-            *self = Self { traffic: Arc::downgrade(traffic), all, ..Self::default() };
+            *self = Self { traffic: traffic.revision(), all, ..Self::default() };
             self.list();
         }
     }

@@ -10,7 +10,7 @@ use super::widgets::{self, Tone};
 use super::wording::{detector_summary, detector_title};
 use super::{Command, Cx, Regions, StepView};
 use crate::detect::{Detector, LearnSettings};
-use crate::project::Preset;
+use crate::project::{Edit, Preset};
 
 #[derive(Default)]
 pub struct TrainStep {
@@ -31,7 +31,7 @@ impl StepView for TrainStep {
             widgets::notice(ui, Tone::Error, super::wording::capitalised(error));
         }
         if settings != project.settings.learn {
-            cx.edit(|project| project.settings.learn = settings);
+            cx.edit(Edit::LearnSettings(Box::new(settings)));
         }
     }
 
@@ -76,7 +76,7 @@ fn preset(ui: &mut Ui, cx: &mut Cx) {
     widgets::section(ui, "Method");
     let mut preset = if cx.project.settings.learn.paper_forecaster { Preset::Paper } else { Preset::Default };
     if widgets::tabs(ui, &mut preset, [(Preset::Default, "Wakeline's"), (Preset::Paper, "The paper's")]) {
-        cx.edit(move |project| project.settings.adopt(preset));
+        cx.edit(Edit::Preset(preset));
     }
     let about = match preset {
         Preset::Default => "Lanes that find their own scale, and a forecast of each departure from dead reckoning.",

@@ -1,0 +1,254 @@
+//! Every case and zone, with undo.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::{Case, Stretch, Verdict, Zone};
+use crate::ais::Traffic;
+use crate::detect::{Detector, Finding, Kind};
+use crate::error::Result;
+use crate::revision::Revision;
+use crate::store::Blob;
+
+/// Everything that the analyst can do to the casebook.
+#[derive(Debug, Clone)]
+pub enum CaseEdit {
+    /// Gives a verdict, or takes it back.
+    Judge(Box<Finding>, Option<Verdict>),
+    /// Successive changes to one note, as in typing, are one undo step.
+    Note(Box<Finding>, String),
+    /// Flags a stretch that Wakeline missed. It is then listed as a finding of [`Kind::Manual`].
+    Flag(Stretch),
+    Unflag(Stretch),
+    /// Takes cases from elsewhere, in place of any of the same findings, as one undo step.
+    Take(Vec<Case>),
+    AddZones(Vec<Zone>),
+    /// Replaces the zone at an index, or removes it.
+    SetZone(usize, Option<Zone>),
+    Undo,
+    Redo,
+}
+
+/// Each MMSI's cases, in the order in which they were last changed.
+type Cases = BTreeMap<u64, Vec<Arc<Case>>>;
+
+/// New values for a part of the book. Swapping them in leaves the old ones, which are the inverse change.
+#[derive(Debug, Clone)]
+enum Change {
+    Cases(Cases),
+    Zones(Arc<[Arc<Zone>]>),
+}
+
+#[derive(Debug, Clone)]
+struct Step {
+    label: &'static str,
+    change: Change,
+    about: Option<Stretch>,
+}
+
+/// Cheap to clone. What can be undone is neither saved nor compared.
+#[derive(Debug, Clone, Default)]
+pub struct Casebook {
+    cases: Arc<Cases>,
+    zones: Arc<[Arc<Zone>]>,
+    revision: Revision,
+    listing_revision: Revision,
+    done: Vec<Arc<Step>>,
+    undone: Vec<Arc<Step>>,
+}
+
+impl PartialEq for Casebook {
+    fn eq(&self, other: &Self) -> bool {
+        self.revision == other.revision || self.cases == other.cases && self.zones == other.zones
+    }
+}
+
+const NOTE: &str = "Write a note";
+
+impl Casebook {
+    pub fn new(cases: impl IntoIterator<Item = Case>, zones: impl IntoIterator<Item = Zone>) -> Self {
+        let mut by_mmsi = Cases::new();
+        cases.into_iter().for_each(|case| by_mmsi.entry(case.finding.mmsi).or_default().push(Arc::new(case)));
+        let (zones, revision) = (zones.into_iter().map(Arc::new).collect(), Revision::next());
+        Self { cases: Arc::new(by_mmsi), zones, revision, listing_revision: revision, ..Self::default() }
+    }
+
+    /// The same, less the tracks that can no longer be read.
+    pub fn without_tracks(&self, is_lost: impl Fn(&Blob) -> bool) -> Self {
+        let cases =
+            self.all().map(|case| Case { tracks: case.tracks.clone().filter(|it| !is_lost(it)), ..Case::clone(case) });
+        Self::new(cases, self.zones.iter().map(|zone| Zone::clone(zone)))
+    }
+
+    /// Moves with every change but a verdict or a note on one finding, under which a list should hold still.
+    pub fn listing_revision(&self) -> Revision {
+        self.listing_revision
+    }
+
+    /// With the empty ones.
+    pub fn all(&self) -> impl Iterator<Item = &Arc<Case>> {
+        self.cases.values().flatten()
+    }
+
+    /// The findings that have a verdict or a note, and the flags.
+    pub fn cases(&self) -> impl Iterator<Item = &Arc<Case>> {
+        self.all().filter(|case| !case.is_empty())
+    }
+
+    pub fn cases_under(&self, mmsi: u64) -> &[Arc<Case>] {
+        self.cases.get(&mmsi).map_or(&[], Vec::as_slice)
+    }
+
+    /// The finding's own case, or else that of the same ship which best overlaps it in time.
+    pub fn case(&self, finding: &Finding) -> Option<&Arc<Case>> {
+        let speaks = |case: &&Arc<Case>| {
+            finding.kind == Kind::Manual || !case.is_flag() || case.verdict.is_some() || !case.note.is_empty()
+        };
+        let alike = self.cases_under(finding.mmsi).iter().filter(speaks).filter_map(|case| {
+            let likeness = case.stretch().likeness(Stretch::of(finding))?;
+            Some(((case.finding.id == finding.id, likeness, case.finding.kind == finding.kind), case))
+        });
+        alike.max_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal)).map(|(_, case)| case)
+    }
+
+    pub fn verdict(&self, finding: &Finding) -> Option<Verdict> {
+        self.case(finding)?.verdict
+    }
+
+    pub fn note(&self, finding: &Finding) -> &str {
+        self.case(finding).map_or("", |case| &case.note)
+    }
+
+    pub fn flags(&self) -> Vec<Stretch> {
+        self.all().filter(|case| case.is_flag()).map(|case| case.stretch()).collect()
+    }
+
+    pub fn zones(&self) -> &[Arc<Zone>] {
+        &self.zones
+    }
+
+    /// What Undo would take back, for a menu, and the stretch that it concerns.
+    pub fn next_undo(&self) -> Option<(&'static str, Option<Stretch>)> {
+        self.done.last().map(|step| (step.label, step.about))
+    }
+
+    pub fn next_redo(&self) -> Option<(&'static str, Option<Stretch>)> {
+        self.undone.last().map(|step| (step.label, step.about))
+    }
+
+    /// A new case copies its tracks from `traffic`. `now` is the time of a verdict, in Unix seconds.
+    pub fn apply(&mut self, edit: CaseEdit, traffic: &Traffic, now: f64) -> Result<()> {
+        match edit {
+            CaseEdit::Judge(finding, verdict) if self.verdict(&finding) != verdict => {
+                let label = match verdict {
+                    Some(Verdict::Confirmed) => "Confirm",
+                    Some(Verdict::Dismissed) => "Dismiss",
+                    None => "Clear a verdict",
+                };
+                let case = Case { verdict, judged: verdict.map(|_| now), ..self.opened(&finding, traffic)? };
+                self.file(label, vec![case], Some(Stretch::of(&finding)));
+            }
+            CaseEdit::Note(finding, note) if self.note(&finding) != note => {
+                let about = Some(Stretch::of(&finding));
+                let is_typing = self.undone.is_empty() && self.next_undo() == Some((NOTE, about));
+                self.file(NOTE, vec![Case { note, ..self.opened(&finding, traffic)? }], about);
+                self.done.pop_if(|_| is_typing);
+            }
+            CaseEdit::Judge(..) | CaseEdit::Note(..) => {}
+            CaseEdit::Flag(Stretch { ship, start, end }) => {
+                let stretch = Stretch { ship, start: start.min(end), end: start.max(end) };
+                if let Some(flag) =
+                    stretch.flagged(traffic, Detector::default()).filter(|_| !self.flags().contains(&stretch))
+                {
+                    self.file("Flag a stretch", vec![Case::new(&flag, traffic)?], Some(stretch));
+                }
+            }
+            CaseEdit::Unflag(stretch) => {
+                let mut others = self.cases_under(stretch.ship.mmsi).to_vec();
+                if others.extract_if(.., |case| case.is_flag() && case.stretch() == stretch).count() > 0 {
+                    self.record("Remove a flag", Change::Cases([(stretch.ship.mmsi, others)].into()), Some(stretch));
+                }
+            }
+            CaseEdit::Take(cases) if cases.is_empty() => {}
+            CaseEdit::Take(cases) => self.file("Import verdicts", cases, None),
+            CaseEdit::AddZones(zones) if zones.is_empty() => {}
+            CaseEdit::AddZones(zones) => {
+                let all = self.zones.iter().cloned().chain(zones.into_iter().map(Arc::new)).collect();
+                self.record("Add a zone", Change::Zones(all), None);
+            }
+            CaseEdit::SetZone(index, zone) => {
+                if self.zones.get(index).is_some_and(|old| Some(&**old) != zone.as_ref()) {
+                    let label = if zone.is_some() { "Change a zone" } else { "Remove a zone" };
+                    let mut all = self.zones.to_vec();
+                    all.splice(index..=index, zone.map(Arc::new));
+                    self.record(label, Change::Zones(all.into()), None);
+                }
+            }
+            CaseEdit::Undo => {
+                let inverse = self.done.pop().map(|step| self.swap(Arc::unwrap_or_clone(step)));
+                self.undone.extend(inverse);
+            }
+            CaseEdit::Redo => {
+                let inverse = self.undone.pop().map(|step| self.swap(Arc::unwrap_or_clone(step)));
+                self.done.extend(inverse);
+            }
+        }
+        Ok(())
+    }
+
+    /// The finding's case, ready to be changed. A new one starts with what was said of a like finding.
+    pub fn opened(&self, finding: &Finding, traffic: &Traffic) -> Result<Case> {
+        match self.case(finding) {
+            Some(own)
+                if own.finding.id == finding.id && own.stretch() == Stretch::of(finding) && own.tracks.is_some() =>
+            {
+                Ok(Case::clone(own))
+            }
+            Some(old) => {
+                let new = Case::new(finding, traffic)?;
+                let tracks = new.tracks.or_else(|| old.tracks.clone());
+                Ok(Case { finding: new.finding, tracks, ..Case::clone(old) })
+            }
+            None => Case::new(finding, traffic),
+        }
+    }
+
+    fn file(&mut self, label: &'static str, cases: Vec<Case>, about: Option<Stretch>) {
+        let mut changed = Cases::new();
+        for case in cases {
+            let mmsi = case.finding.mmsi;
+            let all = changed.entry(mmsi).or_insert_with(|| self.cases_under(mmsi).to_vec());
+            // The case of a like finding stays, since that finding may be listed beside this one.
+            all.retain(|old| old.finding.id != case.finding.id);
+            if !case.is_empty() || all.iter().any(|other| other.stretch().likeness(case.stretch()).is_some()) {
+                all.push(Arc::new(case));
+            }
+        }
+        self.record(label, Change::Cases(changed), about);
+    }
+
+    fn record(&mut self, label: &'static str, change: Change, about: Option<Stretch>) {
+        let inverse = self.swap(Step { label, change, about });
+        self.done.push(inverse);
+        self.undone.clear();
+    }
+
+    fn swap(&mut self, mut step: Step) -> Arc<Step> {
+        let flags = self.flags();
+        match &mut step.change {
+            Change::Zones(zones) => std::mem::swap(zones, &mut self.zones),
+            Change::Cases(changed) => {
+                let cases = Arc::make_mut(&mut self.cases);
+                for (mmsi, all) in changed {
+                    let new = std::mem::replace(all, cases.remove(mmsi).unwrap_or_default());
+                    cases.extend((!new.is_empty()).then_some((*mmsi, new)));
+                }
+            }
+        }
+        self.revision = Revision::next();
+        if step.about.is_none() || flags.len() != self.flags().len() {
+            self.listing_revision = self.revision;
+        }
+        Arc::new(step)
+    }
+}

@@ -1,0 +1,168 @@
+//! Verdicts, their undo, and reading them from a list.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+use crate::ais::{Report, Span, Traffic, Vessel, Voyage};
+use crate::detect::{Detector, Finding, Kind};
+use crate::geo::LonLat;
+
+const NOW: f64 = 1_800_000_000.0;
+
+/// One ship that sails east along the equator at a degree an hour, for ten hours.
+pub fn one_ship() -> Traffic {
+    let reports =
+        (0..=600).map(|i| Report::new(60.0 * f64::from(i), LonLat::new(f64::from(i) / 60.0, 0.0), 60.0, 90.0));
+    let vessels = vec![Vessel { mmsi: 1, ..Vessel::default() }];
+    Traffic { vessels, voyages: vec![Voyage { vessel: 0, reports: reports.collect() }] }
+}
+
+/// A finding of half an hour on [`one_ship`], placed at its start.
+pub fn finding(hour: f64, rate: f64) -> Finding {
+    let (vessel, span) = (Vessel { mmsi: 1, ..Vessel::default() }, Span::new(3600.0 * hour, 3600.0 * (hour + 0.5)));
+    Finding { rate, ..Finding::new(Detector::Combined, Kind::Course, (&vessel, 0), span, LonLat::new(hour, 0.0)) }
+}
+
+pub fn band(rule: ZoneRule, west: f64, east: f64) -> Zone {
+    let corners = [(west, -1.0), (east, -1.0), (east, 1.0), (west, 1.0)];
+    Zone::new("band", rule, corners.map(|(lon, lat)| LonLat::new(lon, lat)).into())
+}
+
+impl Casebook {
+    /// Makes an edit with [`one_ship`] on view.
+    pub fn make(&mut self, edit: CaseEdit) {
+        self.apply(edit, &one_ship(), NOW).unwrap();
+    }
+
+    pub fn judge(&mut self, finding: &Finding, verdict: Option<Verdict>) {
+        self.make(CaseEdit::Judge(Box::new(finding.clone()), verdict));
+    }
+
+    pub fn annotate(&mut self, finding: &Finding, note: &str) {
+        self.make(CaseEdit::Note(Box::new(finding.clone()), note.into()));
+    }
+}
+
+#[test]
+fn a_verdict_follows_its_event_through_retraining_and_no_further() {
+    let mut casebook = Casebook::default();
+    casebook.judge(&finding(2.0, 0.1), Some(Verdict::Dismissed));
+    let shifted = Finding { kind: Kind::Speed, ..finding(2.1, 0.7) };
+    let others = [
+        finding(2.5, 0.1),
+        Finding { mmsi: 2, ..finding(2.0, 0.1) },
+        // Another ship under the same MMSI.
+        Finding { ship: 1, ..finding(2.0, 0.1) },
+        Finding { end: 36_000.0, ..finding(0.0, 0.1) },
+    ];
+    assert_eq!(casebook.verdict(&shifted), Some(Verdict::Dismissed));
+    assert_eq!(others.each_ref().map(|other| casebook.verdict(other)), [None; 4]);
+    casebook.judge(&shifted, None);
+    assert_eq!(casebook.verdict(&shifted), None);
+}
+
+#[test]
+fn two_alike_findings_can_have_different_verdicts() {
+    let (mut casebook, one, two) = (Casebook::default(), finding(2.0, 0.1), finding(2.1, 0.2));
+    casebook.judge(&one, Some(Verdict::Confirmed));
+    casebook.judge(&two, Some(Verdict::Dismissed));
+    assert_eq!([&one, &two].map(|it| casebook.verdict(it)), [Some(Verdict::Confirmed), Some(Verdict::Dismissed)]);
+    casebook.judge(&two, None);
+    assert_eq!([&one, &two].map(|it| casebook.verdict(it)), [Some(Verdict::Confirmed), None]);
+}
+
+#[test]
+fn a_case_keeps_the_time_of_its_verdict_and_two_hours_of_track_on_each_side() {
+    let (mut casebook, found) = (Casebook::default(), finding(4.0, 0.1));
+    casebook.judge(&found, Some(Verdict::Confirmed));
+    let case = casebook.case(&found).unwrap();
+    assert_eq!(case.judged, Some(NOW));
+    assert_eq!(case.load_tracks().unwrap().unwrap().span(), Some(Span::new(2.0 * 3600.0, 6.5 * 3600.0)));
+}
+
+#[test]
+fn typing_a_note_is_one_undo_step() {
+    let (mut casebook, found) = (Casebook::default(), finding(1.0, 0.1));
+    casebook.judge(&found, Some(Verdict::Confirmed));
+    ["t", "tu", "tug"].into_iter().for_each(|typed| casebook.annotate(&found, typed));
+    casebook.make(CaseEdit::Undo);
+    assert_eq!((casebook.note(&found), casebook.next_undo()), ("", Some(("Confirm", Some(Stretch::of(&found))))));
+    casebook.make(CaseEdit::Redo);
+    assert_eq!(casebook.note(&found), "tug");
+}
+
+fn read(bytes: impl AsRef<[u8]>) -> crate::error::Result<Vec<ListedVerdict>> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    read_verdicts(file.path())
+}
+
+const LIST: &str = "mmsi,start,lon,lat,verdict,note,id\n\
+    219000001,2024-03-01T10:00:00Z,11.5,54.25,confirmed,Høj sø,20240301-0123ABCD\n\
+    219000002,2024-03-01T11:00:00Z,11.5,54.25,,,20240301-0123ABCE\n";
+
+#[test]
+fn a_list_as_a_spreadsheet_saves_it_reads_as_the_clean_one() {
+    let clean = read(LIST).unwrap();
+    assert_eq!((clean.len(), clean[0].verdict, &*clean[0].note), (1, Some(Verdict::Confirmed), "Høj sø"));
+    assert_eq!((clean[0].span.unwrap().start, clean[0].at), (1_709_287_200.0, Some(LonLat::new(11.5, 54.25))));
+    let saved = "MMSI;Start;Lon;Lat; Verdict ;Note;ID\r\n\
+        219000001.0;2024-03-01 10:00;11,5;54,25;Confirmed ;Høj sø;20240301-0123abcd\r\n\
+        219000002;2024-03-01 11:00;11,5;54,25;NA;NA;\r\n;;;;;;\r\n";
+    let wide: Vec<u8> = [0xFEFF].into_iter().chain(saved.encode_utf16()).flat_map(u16::to_le_bytes).collect();
+    for bytes in [&wide, &*encoding_rs::WINDOWS_1252.encode(saved).0, format!("\u{feff}{saved}").as_bytes()] {
+        assert_eq!(read(bytes).unwrap(), clean);
+    }
+}
+
+#[test]
+fn a_fault_in_a_list_is_named_with_its_line() {
+    for (text, cause) in [
+        (LIST.replace("confirmed", "perhaps"), "line 2: \"perhaps\" is no verdict"),
+        (LIST.replace("Høj", "\"Høj"), "line 2: a quotation mark is never closed"),
+        ("mmsi,timestamp,lon,lat\n1,2,3,4\n".into(), "is not a list of findings"),
+    ] {
+        assert!(read(&text).unwrap_err().to_string().contains(cause), "{text}");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn any_run_of_edits_undoes_to_nothing_and_redoes_to_itself(edits in prop::collection::vec((0..8, 0..12_u8), 0..30)) {
+        let mut casebook = Casebook::default();
+        for (edit, place) in edits {
+            let found = finding(f64::from(place) / 7.0, 0.1);
+            match edit {
+                0..=2 => {
+                    let verdict = [None, Some(Verdict::Confirmed), Some(Verdict::Dismissed)][edit as usize];
+                    casebook.judge(&found, verdict);
+                    prop_assert_eq!(casebook.verdict(&found), verdict);
+                }
+                3 => casebook.annotate(&found, &"x".repeat(usize::from(place % 3))),
+                4 => casebook.make(CaseEdit::Flag(Stretch::of(&found))),
+                5 => casebook.make(CaseEdit::Unflag(Stretch::of(&found))),
+                6 => casebook.make(CaseEdit::AddZones(vec![band(ZoneRule::Mute, 0.0, place.into())])),
+                _ => casebook.make(CaseEdit::SetZone(usize::from(place % 3), (place < 6).then(|| band(ZoneRule::Watch, 0.0, 1.0)))),
+            }
+        }
+        let end = casebook.clone();
+        while casebook.next_undo().is_some() {
+            casebook.make(CaseEdit::Undo);
+        }
+        prop_assert_eq!(&casebook, &Casebook::default());
+        while casebook.next_redo().is_some() {
+            casebook.make(CaseEdit::Redo);
+        }
+        prop_assert_eq!(casebook, end);
+    }
+
+    #[test]
+    fn a_damaged_list_is_refused_or_says_no_more_than_it_did(damage in prop::collection::vec((0..LIST.len(), any::<u8>()), 1..4)) {
+        let mut bytes = LIST.as_bytes().to_vec();
+        damage.into_iter().for_each(|(at, byte)| bytes[at] = byte);
+        prop_assert!(read(bytes).into_iter().flatten().all(|row| row.verdict != Some(Verdict::Dismissed)));
+    }
+}

@@ -1,0 +1,41 @@
+//! Scoring a part of the time, with only as much of the traffic around it as the signals read.
+
+use super::signals::{look_ahead, look_back};
+use crate::ais::{Cadence, Span, Voyage};
+
+/// Seconds by which a window reaches into the traffic on each side, whose findings it may extend or explain.
+const OVERLAP: f64 = 2.0 * 3600.0;
+/// A vessel unheard for up to this many seconds at the window's edge is judged again from where it was last heard.
+const OPEN_SILENCE: f64 = 12.0 * 3600.0;
+/// Steps of forecasts that a signal reads before an event, with those that the forecaster needs before the first.
+const LEAD_STEPS: f64 = 60.0;
+
+/// The time whose findings are wanted.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Window(pub Span);
+
+impl Window {
+    pub const WHOLE: Self = Self(Span::ALWAYS);
+
+    /// The traffic to score it on: as much on each side as any signal reads.
+    pub fn context(self) -> Span {
+        Span::new(self.0.start - look_back(), self.0.end + look_ahead())
+    }
+
+    /// The time in which one vessel's findings are made afresh. Those that lie wholly outside it stay as they are.
+    pub fn of_vessel(self, voyages: &[Voyage]) -> Span {
+        let (Span { start, end }, near) = (self.0.widened(OVERLAP), self.0.widened(OPEN_SILENCE));
+        let last_before = voyages.iter().rev().find_map(|voyage| voyage.between(near.start, self.0.start).last());
+        let first_after = voyages.iter().find_map(|voyage| voyage.between(self.0.end, near.end).first());
+        Span::new(last_before.map_or(start, |it| it.time.min(start)), first_after.map_or(end, |it| it.time.max(end)))
+    }
+
+    /// The part of a voyage that needs forecasting, for a vessel's span. `None` if that is all of it.
+    pub fn to_forecast(voyage: &Voyage, span: Span) -> Option<Voyage> {
+        if span.covers(voyage.span()) {
+            return None;
+        }
+        let span = span.widened(LEAD_STEPS * Cadence::of(&voyage.reports).seconds());
+        Some(Voyage { vessel: voyage.vessel, reports: voyage.between(span.start, span.end).to_vec() })
+    }
+}

@@ -1,0 +1,202 @@
+//! `batches.json`: each batch's account, and the parts that hold its reports.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Packer, SavedSpan, Unpacker, span_of, word};
+use crate::ais::{Dropped, FileSummary, ReadOptions, Summary};
+use crate::geo::Area;
+use crate::store::{Batch, Chunk, Digest, Source};
+
+#[derive(Serialize, Deserialize)]
+pub struct SavedBatch {
+    number: u32,
+    in_history: bool,
+    fingerprint: u64,
+    span: SavedSpan,
+    has_shared_mmsi: bool,
+    source: SavedSource,
+    options: ReadOptions,
+    summary: SavedSummary,
+    chunks: Vec<SavedChunk>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct SavedChunk {
+    span: SavedSpan,
+    reports: u32,
+    part: Digest,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum SavedSource {
+    Files(Vec<String>),
+    Sample(String),
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct SavedSummary {
+    rows: usize,
+    positions: usize,
+    senders: usize,
+    kept: usize,
+    vessels: usize,
+    voyages: usize,
+    /// Under the names that `wakeline inspect --json` gives the reasons.
+    dropped: BTreeMap<Dropped, usize>,
+    derived_sog: usize,
+    derived_cog: usize,
+    shared_mmsis: usize,
+    start: Option<f64>,
+    end: Option<f64>,
+    area: Option<Area>,
+    files: Vec<SavedFile>,
+    warnings: Vec<String>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct SavedFile {
+    name: String,
+    bytes: u64,
+    sha256: String,
+    format: String,
+    rows: usize,
+    fault: Option<String>,
+}
+
+impl SavedBatch {
+    pub fn of(batch: &Batch, packer: &mut Packer) -> Self {
+        let chunk = |chunk: &Chunk| SavedChunk {
+            span: [chunk.span.start, chunk.span.end],
+            reports: chunk.reports as u32,
+            part: packer.part(&chunk.blob),
+        };
+        Self {
+            number: batch.number,
+            in_history: batch.in_history,
+            fingerprint: batch.fingerprint,
+            span: [batch.span.start, batch.span.end],
+            has_shared_mmsi: batch.has_shared_mmsi,
+            source: match &batch.source {
+                // A name that is not Unicode must not keep a project from being saved.
+                Source::Files(paths) => {
+                    SavedSource::Files(paths.iter().map(|path| path.display().to_string()).collect())
+                }
+                Source::Sample(sample) => SavedSource::Sample(sample.to_string()),
+            },
+            options: batch.options.clone(),
+            summary: SavedSummary::of(&batch.summary),
+            chunks: batch.chunks.iter().map(chunk).collect(),
+        }
+    }
+
+    pub fn restore(self, unpacker: &mut Unpacker) -> Result<Batch, String> {
+        let chunk = |SavedChunk { span, reports, part }| Chunk {
+            span: span_of(span),
+            reports: reports as usize,
+            blob: unpacker.part(Chunk::name(span_of(span)), part),
+        };
+        Ok(Batch {
+            number: self.number,
+            in_history: self.in_history,
+            fingerprint: self.fingerprint,
+            span: span_of(self.span),
+            has_shared_mmsi: self.has_shared_mmsi,
+            source: self.source.restore()?,
+            options: self.options,
+            summary: Arc::new(self.summary.restore()),
+            chunks: self.chunks.into_iter().map(chunk).collect(),
+        })
+    }
+}
+
+impl SavedSource {
+    pub fn restore(self) -> Result<Source, String> {
+        match self {
+            Self::Files(paths) => Ok(Source::Files(paths.into_iter().map(Into::into).collect())),
+            Self::Sample(name) => word(&name).map(Source::Sample),
+        }
+    }
+}
+
+impl SavedSummary {
+    fn of(summary: &Summary) -> Self {
+        let Summary {
+            rows,
+            positions,
+            senders,
+            kept,
+            vessels,
+            voyages,
+            dropped,
+            derived_sog,
+            derived_cog,
+            shared_mmsis,
+            start,
+            end,
+            area,
+            files,
+            warnings,
+        } = summary.clone();
+        let file = |FileSummary { name, bytes, sha256, format, rows, fault, .. }| SavedFile {
+            name,
+            bytes,
+            sha256,
+            format,
+            rows,
+            fault,
+        };
+        let files = files.into_iter().map(file).collect();
+        Self {
+            rows,
+            positions,
+            senders,
+            kept,
+            vessels,
+            voyages,
+            dropped,
+            derived_sog,
+            derived_cog,
+            shared_mmsis,
+            start,
+            end,
+            area,
+            files,
+            warnings,
+        }
+    }
+
+    pub fn restore(self) -> Summary {
+        let file = |SavedFile { name, bytes, sha256, format, rows, fault }| FileSummary {
+            name,
+            bytes,
+            sha256,
+            format,
+            rows,
+            fault,
+            preview: None,
+        };
+        Summary {
+            rows: self.rows,
+            positions: self.positions,
+            senders: self.senders,
+            kept: self.kept,
+            vessels: self.vessels,
+            voyages: self.voyages,
+            dropped: self.dropped,
+            derived_sog: self.derived_sog,
+            derived_cog: self.derived_cog,
+            shared_mmsis: self.shared_mmsis,
+            start: self.start,
+            end: self.end,
+            area: self.area,
+            files: self.files.into_iter().map(file).collect(),
+            warnings: self.warnings,
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! What each change outdates.
+
+use super::*;
+use crate::casebook::tests::one_ship;
+use crate::detect::Detector;
+use crate::lanes::LaneChange;
+
+#[test]
+fn each_change_outdates_just_what_depends_on_it() {
+    let next = |change: &dyn Fn(&mut Project)| {
+        let mut project = TRAINED.clone();
+        change(&mut project);
+        (project.next_stage(), project == *TRAINED)
+    };
+    let edited = |edit: fn(&mut crate::lanes::Node)| {
+        let mut lanes = (**TRAINED.lanes().unwrap()).clone();
+        edit(&mut lanes.nodes[0]);
+        next(&|project| drop(project.edit(Edit::Lanes(LaneChange::Edited("Edit", lanes.clone().into())))))
+    };
+    assert_eq!(next(&|_| ()), (None, true));
+    assert_eq!(next(&|project| project.settings.thresholds.alarm_rate = 3.0), (None, false));
+    assert_eq!(edited(|node| node.name = Some("Kadet".into())), (None, false));
+    assert_eq!(edited(|node| node.at.lon += 0.01), (Some(Stage::Learn), false));
+    assert_eq!(next(&|project| project.settings.lanes.detail = 0.9).0, Some(Stage::Lanes));
+    assert_eq!(next(&|project| project.settings.learn.seed = 1).0, Some(Stage::Learn));
+    assert_eq!(next(&|project| project.settings.detector = Detector::Uncertainty).0, Some(Stage::Score));
+    assert_eq!(next(&|project| project.settings.detector = Detector::Kalman).0, Some(Stage::Learn));
+    assert_eq!(next(&|project| project.add(one_ship(), false)).0, Some(Stage::Score));
+    assert_eq!(next(&|project| project.add(one_ship(), true)).0, Some(Stage::Lanes));
+}
+
+#[test]
+fn adding_a_detector_leaves_the_others_scores_fresh() {
+    let mut project = TRAINED.clone();
+    project.settings.detector = Detector::Kalman;
+    project.update(&Progress::default()).unwrap();
+    assert_eq!((project.next_stage(), project.shown().detector()), (None, Detector::Kalman));
+    assert_eq!(project.fresh_scores(Detector::Combined).unwrap().revision(), TRAINED.revisions().scores);
+}
+
+#[test]
+fn scores_that_arrive_after_more_traffic_are_stale() {
+    let mut project = TRAINED.clone();
+    let late = project.run(Stage::Score, &Progress::default()).unwrap();
+    project.add(one_ship(), false);
+    project.edit(Edit::Outcome(Box::new(late))).unwrap();
+    assert!(project.next_stage() == Some(Stage::Score) && !project.is_view_current());
+}

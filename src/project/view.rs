@@ -1,0 +1,252 @@
+//! The part of a project that is in memory and on show: a period's traffic and findings.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::{Edit, Project};
+use crate::ais::{Joiner, ShipId, Span, Summary, Traffic};
+use crate::casebook::{Case, Stretch};
+use crate::detect::{Detector, Finding, Scores};
+use crate::error::Result;
+use crate::jobs::Progress;
+use crate::revision::{Revised, Revision};
+use crate::samples::Sample;
+use crate::store::Batch;
+use crate::words;
+
+/// Seconds of a vessel's track that are shown beyond a period's ends, so that its findings have their surroundings.
+const MARGIN: f64 = 12.0 * 3600.0;
+const WEEK: f64 = 7.0 * 86_400.0;
+
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub enum Period {
+    /// The batch that was added last.
+    Newest,
+    /// The seven days up to the project's last report.
+    LastWeek,
+    #[default]
+    Everything,
+    /// The batches that the models learn from.
+    History,
+    /// Only what has been judged, noted or flagged, on the casebook's own tracks.
+    Casebook,
+    Batch(u32),
+    Between(Span),
+}
+
+/// All that a view is made from.
+#[derive(Debug, Clone, PartialEq)]
+pub struct ViewKey {
+    traffic: TrafficKey,
+    findings: Vec<Revision>,
+}
+
+/// With the casebook's revision where that can bring tracks in.
+type TrafficKey = (Period, Revision, Option<Revision>);
+
+#[derive(Clone)]
+pub struct View {
+    pub key: ViewKey,
+    /// The findings that overlap this are listed.
+    pub span: Span,
+    pub traffic: Revised<Traffic>,
+    pub summary: Arc<Summary>,
+    pub title: String,
+    pub sample: Option<Sample>,
+    /// The number of the batch that it is about, if that is just one.
+    pub batch: Option<u32>,
+    /// Each with the revision of the findings that it was taken from.
+    scores: BTreeMap<Detector, (Revised<Scores>, Revision)>,
+}
+
+impl View {
+    pub fn period(&self) -> Period {
+        self.key.traffic.0
+    }
+
+    pub fn scores(&self, detector: Detector) -> Option<&Revised<Scores>> {
+        self.scores.get(&detector).map(|(scores, _)| scores)
+    }
+}
+
+impl Project {
+    pub fn period(&self) -> Period {
+        self.period
+    }
+
+    pub fn view_key(&self) -> ViewKey {
+        let cases = (self.period == Period::Casebook).then(|| self.casebook.listing_revision());
+        let findings = self.findings.values().map(Revised::revision).collect();
+        ViewKey { traffic: (self.period, self.store.revision(), cases), findings }
+    }
+
+    /// Whether the view is what the project now asks for.
+    pub fn is_view_current(&self) -> bool {
+        self.view.as_ref().is_some_and(|view| view.key == self.view_key())
+    }
+
+    pub(super) fn take_view(&mut self, view: View) {
+        if view.key == self.view_key() {
+            self.view = Some(view);
+        }
+    }
+
+    /// Brings the view up to date, which may wait on the disk.
+    pub fn refresh_view(&mut self, progress: &Progress) -> Result<()> {
+        if !self.is_view_current() {
+            self.view = Some(self.load_view(progress)?);
+        }
+        Ok(())
+    }
+
+    pub fn show(&mut self, period: Period, progress: &Progress) -> Result<()> {
+        self.edit(Edit::Period(period)).and_then(|_| self.refresh_view(progress))
+    }
+
+    /// The view as it should now be. It keeps whatever of the present one still holds.
+    pub fn load_view(&self, progress: &Progress) -> Result<View> {
+        let key = self.view_key();
+        let mut view = match &self.view {
+            Some(view) if view.key.traffic == key.traffic => View { key, ..view.clone() },
+            _ => self.load_traffic(key, progress)?,
+        };
+        let earlier = std::mem::take(&mut view.scores);
+        for (&detector, findings) in &self.findings {
+            let scores = match earlier.get(&detector).filter(|(_, from)| *from == findings.revision()) {
+                Some((scores, _)) => scores.clone(),
+                None if self.period == Period::Casebook => Revised::new(Scores { detector, ..Scores::default() }),
+                None => {
+                    let place = |finding: &Finding| {
+                        let voyage = view.traffic.voyage_during(finding.ship_id(), finding.span())?;
+                        Some(Finding { voyage, ..finding.clone() })
+                    };
+                    let mut scores = Scores {
+                        detector,
+                        findings: findings.during(view.span)?.into_iter().filter_map(place).collect(),
+                        notices: findings.notices_during(view.span)?,
+                        hours_under_way: view.traffic.voyages.iter().map(|it| it.hours_under_way_in(view.span)).sum(),
+                    };
+                    scores.rank();
+                    Revised::new(scores)
+                }
+            };
+            view.scores.insert(detector, (scores, findings.revision()));
+        }
+        Ok(view)
+    }
+
+    pub(super) fn period_span(&self) -> Span {
+        self.extent().1
+    }
+
+    /// The batches that a period is about, and its time.
+    fn extent(&self) -> (Vec<&Batch>, Span) {
+        let all = self.store.batches().iter();
+        let batches: Vec<&Batch> = match self.period {
+            Period::Everything => return (all.collect(), Span::ALWAYS),
+            Period::Casebook => return (Vec::new(), Span::ALWAYS),
+            Period::Between(span) => return (all.filter(|batch| batch.span.overlaps(span)).collect(), span),
+            Period::LastWeek => {
+                let end = self.store.span().map_or(0.0, |span| span.end);
+                let span = Span::new(end - WEEK, end);
+                return (all.filter(|batch| batch.span.overlaps(span)).collect(), span);
+            }
+            Period::Newest => all.last().into_iter().collect(),
+            Period::Batch(number) => self.store.batch(number).into_iter().collect(),
+            Period::History => self.store.history().collect(),
+        };
+        let span = Span::around(batches.iter().map(|batch| batch.span));
+        (batches, span.unwrap_or(Span::new(0.0, 0.0)))
+    }
+
+    fn load_traffic(&self, key: ViewKey, progress: &Progress) -> Result<View> {
+        let (batches, span) = self.extent();
+        let is_about = |batch: &Batch| batches.iter().any(|it| it.number == batch.number);
+        let mut traffic = self.store.load(is_about, span, progress)?;
+        let summary = summary(&batches, span, &traffic);
+        if !matches!(self.period, Period::History | Period::Casebook | Period::Everything) {
+            let ships: BTreeSet<ShipId> = traffic.vessels.iter().map(|vessel| vessel.id()).collect();
+            traffic = self.store.load(|_| true, span.widened(MARGIN), progress)?;
+            if traffic.vessels.len() > ships.len() {
+                traffic = Arc::new(traffic.excerpt(Span::ALWAYS, |vessel| ships.contains(&vessel.id())));
+            }
+        }
+        if matches!(self.period, Period::Everything | Period::Casebook | Period::LastWeek | Period::Between(_)) {
+            traffic = self.with_cases(traffic, span, progress)?;
+        }
+        let title = match (self.period, &batches[..]) {
+            (Period::Casebook, _) => "The casebook".to_owned(),
+            (Period::Between(_) | Period::LastWeek, _) | (_, []) => {
+                summary.start.zip(summary.end).map_or("No traffic".into(), |(start, end)| words::period(start, end))
+            }
+            (_, [only]) => only.title(),
+            (_, all) => format!("{} batches", words::count(all.len())),
+        };
+        // Simulated traffic is said to be so wherever any may show.
+        let sample = self.store.batches().iter().find_map(|batch| batch.source.sample());
+        // The map and the lists keep their places while the traffic is the same.
+        let same = self.view.as_ref().map(|view| &view.traffic).filter(|old| Arc::ptr_eq(old.shared(), &traffic));
+        let summary = if self.period == Period::Casebook { self::summary(&[], span, &traffic) } else { summary };
+        let traffic = same.cloned().unwrap_or_else(|| Revised::new(traffic));
+        let batch = if let [only] = batches[..] { Some(only.number) } else { None };
+        Ok(View { key, span, traffic, summary, title, sample, batch, scores: BTreeMap::new() })
+    }
+
+    /// The traffic, with the casebook's own tracks for the cases that it lacks in whole or in part.
+    fn with_cases(&self, traffic: Arc<Traffic>, span: Span, progress: &Progress) -> Result<Arc<Traffic>> {
+        let is_lacking = |case: &&Arc<Case>| {
+            let Stretch { ship, start, end } = case.stretch();
+            [start, end].iter().any(|&time| traffic.voyage_during(ship, Span::new(time, time)).is_none())
+        };
+        let cases = self.casebook.cases().filter(|case| case.tracks.is_some() && case.finding.span().overlaps(span));
+        let lacking: Vec<_> = cases.filter(is_lacking).collect();
+        if lacking.is_empty() {
+            return Ok(traffic);
+        }
+        progress.stage("Loading the casebook's tracks", lacking.len() as u64);
+        let mut joiner = Joiner::default();
+        for case in lacking {
+            case.load_tracks()?.iter().for_each(|tracks| joiner.add(tracks, Span::ALWAYS));
+            progress.advance(1)?;
+        }
+        joiner.add(&traffic, Span::ALWAYS);
+        Ok(Arc::new(joiner.finish()))
+    }
+
+    /// How many findings in a span pass the thresholds. It may wait on the disk.
+    pub fn count_findings(&self, span: Span) -> Result<usize> {
+        let (detector, thresholds) = (self.settings.detector, &self.settings.thresholds);
+        let scored = self.findings.get(&detector).map(|findings| findings.during(span)).transpose()?;
+        Ok(scored.into_iter().flatten().filter(|finding| thresholds.passes(detector, finding)).count())
+    }
+
+    /// One ship's findings at any time that pass the thresholds or are in the casebook, the latest first.
+    /// It may wait on the disk.
+    pub fn findings_of(&self, ship: ShipId) -> Result<Vec<Finding>> {
+        let (detector, thresholds) = (self.settings.detector, &self.settings.thresholds);
+        let cases = self.casebook.cases_under(ship.mmsi).iter().filter(|case| !case.is_empty());
+        let mut all: Vec<Finding> = cases.map(|case| case.finding.clone()).filter(|it| it.ship == ship.ship).collect();
+        let judged: BTreeSet<_> = all.iter().map(|finding| finding.id).collect();
+        let scored = self.findings.get(&detector).map(|findings| findings.during(Span::ALWAYS)).transpose()?;
+        let scored = scored.into_iter().flatten().filter(|it| it.ship_id() == ship && !judged.contains(&it.id));
+        all.extend(scored.filter(|finding| thresholds.passes(detector, finding)).cloned());
+        all.sort_by(|a, b| b.start.total_cmp(&a.start));
+        Ok(all)
+    }
+}
+
+/// A whole batch has its own account. Any other traffic is counted afresh, under the files that it came from.
+fn summary(batches: &[&Batch], span: Span, traffic: &Traffic) -> Arc<Summary> {
+    match batches {
+        [only] if span.covers(only.span) => only.summary.clone(),
+        _ => Arc::new(Summary {
+            kept: traffic.report_count(),
+            vessels: traffic.vessels.len(),
+            voyages: traffic.voyages.len(),
+            start: traffic.span().map(|span| span.start),
+            end: traffic.span().map(|span| span.end),
+            files: batches.iter().flat_map(|batch| batch.summary.files.clone()).collect(),
+            ..Summary::default()
+        }),
+    }
+}

@@ -1,0 +1,48 @@
+//! Loads the period that the project asks for, on a worker. The one before stays on show until then.
+
+use eframe::egui::Context;
+
+use super::App;
+use crate::jobs::{Progress, Worker};
+use crate::project::{Edit, View, ViewKey};
+use crate::ui::message::spawn;
+use crate::ui::widgets::Tone;
+
+#[derive(Default)]
+pub struct Viewer {
+    /// A view that fails is not asked for again.
+    asked: Option<ViewKey>,
+    loading: Option<Worker<View>>,
+}
+
+impl Viewer {
+    pub fn progress(&self) -> Option<&Progress> {
+        self.loading.as_ref().map(Worker::progress)
+    }
+}
+
+impl App {
+    pub(super) fn follow_view(&mut self, ctx: &Context) {
+        if self.project.viewed().is_none() || self.project.is_view_current() {
+            self.viewer = Viewer::default();
+        } else if self.viewer.asked != Some(self.project.view_key()) {
+            let project = self.project.clone();
+            let asked = Some(project.view_key());
+            self.viewer = Viewer { asked, loading: Some(spawn(ctx, move |progress| project.load_view(progress))) };
+        }
+    }
+
+    pub(super) fn poll_view(&mut self, ctx: &Context) {
+        let Some(loaded) = self.viewer.loading.as_ref().and_then(Worker::poll) else { return };
+        self.viewer.loading = None;
+        match loaded {
+            Ok(view) => self.edit(ctx, Edit::View(Box::new(view)), Tone::Info),
+            Err(error) => {
+                self.fail("This period could not be loaded", &error);
+                if let Some(shown) = self.project.viewed().map(View::period) {
+                    self.edit(ctx, Edit::Period(shown), Tone::Info);
+                }
+            }
+        }
+    }
+}
