@@ -28,6 +28,7 @@ def commands(traffic: Path, wakeline: str, inner: str) -> dict[str, list[str | P
         "reading": [sys.executable, HERE / "reading.py", "--wakeline", wakeline],
         "lanes": [sys.executable, HERE / "lanes.py", traffic, "--wakeline", wakeline, "--inner", inner],
         "scaling": [sys.executable, HERE / "scaling.py", traffic, "--wakeline", wakeline],
+        "edits": [inner, "edits", traffic],
         "frames": [inner, "frames"],
         "growth": [sys.executable, HERE / "growth.py", "--wakeline", wakeline],
         "archive": [sys.executable, HERE / "archive.py", "--wakeline", wakeline],

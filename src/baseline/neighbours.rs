@@ -220,6 +220,17 @@ impl NeighbourIndex {
         found.iter().filter(|other| other.passage.at().distance(step.at) <= metres).count().min(NEIGHBOURS)
     }
 
+    /// About how many vessels have passed a place under way, on any course, up to [`NEIGHBOURS`].
+    pub fn evidence_at(&self, at: LonLat) -> f32 {
+        let on_course = |cog: f32| {
+            let step = Step { time: 0.0, at, sog: 10.0, cog, gap: 0.0 };
+            let found = self.search(ANY_COURSE_DISTANCE, 46.0, u64::MAX, &step, NEIGHBOURS);
+            let apart = found.iter().map(|other| other.passage.at().distance(at) as f32 / self.scale());
+            apart.map(|apart| (-0.5 * apart * apart).exp()).sum::<f32>()
+        };
+        [0.0, 90.0, 180.0, 270.0].into_iter().map(on_course).sum::<f32>().min(NEIGHBOURS as f32)
+    }
+
     fn search(&self, radius: f32, degrees: f32, mmsi: u64, step: &Step, vessels: usize) -> Vec<Neighbour<'_>> {
         let found = self.tree.search(&Query {
             key: self.space.key(step.at, step.sog, step.cog),

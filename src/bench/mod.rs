@@ -1,5 +1,6 @@
 //! Timing loops for `benches/`. Not part of the public API.
 
+mod edits;
 mod lanes;
 mod training;
 
@@ -10,6 +11,7 @@ use crate::error::Error;
 /// Runs the loop that the first argument names, and gives it the rest. Each prints its own results.
 pub fn run(arguments: &[String]) -> ExitCode {
     let outcome = match arguments.split_first().map(|(topic, rest)| (topic.as_str(), rest)) {
+        Some(("edits", rest)) => edits::run(rest),
         Some(("lanes", rest)) => lanes::run(rest),
         Some(("training", rest)) => training::run(rest),
         Some(("frames", rest)) => crate::ui::time_frames(rest),

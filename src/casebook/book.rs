@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Case, Stretch, Verdict, Zone};
 use crate::ais::Traffic;
-use crate::detect::{Detector, Finding, Kind};
+use crate::detect::{Detector, Finding, FindingId, Kind};
 use crate::error::Result;
 use crate::revision::Revision;
 use crate::store::Blob;
@@ -53,6 +53,7 @@ pub struct Casebook {
     zones: Arc<[Arc<Zone>]>,
     revision: Revision,
     listing_revision: Revision,
+    verdicts_revision: Revision,
     done: Vec<Arc<Step>>,
     undone: Vec<Arc<Step>>,
 }
@@ -63,6 +64,10 @@ impl PartialEq for Casebook {
     }
 }
 
+fn verdicts(cases: &[Arc<Case>]) -> BTreeMap<FindingId, Verdict> {
+    cases.iter().filter_map(|case| Some((case.finding.id, case.verdict?))).collect()
+}
+
 const NOTE: &str = "Write a note";
 
 impl Casebook {
@@ -70,7 +75,14 @@ impl Casebook {
         let mut by_mmsi = Cases::new();
         cases.into_iter().for_each(|case| by_mmsi.entry(case.finding.mmsi).or_default().push(Arc::new(case)));
         let (zones, revision) = (zones.into_iter().map(Arc::new).collect(), Revision::next());
-        Self { cases: Arc::new(by_mmsi), zones, revision, listing_revision: revision, ..Self::default() }
+        Self {
+            cases: Arc::new(by_mmsi),
+            zones,
+            revision,
+            listing_revision: revision,
+            verdicts_revision: revision,
+            ..Self::default()
+        }
     }
 
     /// The same, less the tracks that can no longer be read.
@@ -83,6 +95,11 @@ impl Casebook {
     /// Moves with every change but a verdict or a note on one finding, under which a list should hold still.
     pub fn listing_revision(&self) -> Revision {
         self.listing_revision
+    }
+
+    /// Moves whenever a verdict does.
+    pub fn verdicts_revision(&self) -> Revision {
+        self.verdicts_revision
     }
 
     /// With the empty ones.
@@ -241,6 +258,9 @@ impl Casebook {
                 let cases = Arc::make_mut(&mut self.cases);
                 for (mmsi, all) in changed {
                     let new = std::mem::replace(all, cases.remove(mmsi).unwrap_or_default());
+                    if verdicts(&new) != verdicts(all) {
+                        self.verdicts_revision = Revision::next();
+                    }
                     cases.extend((!new.is_empty()).then_some((*mmsi, new)));
                 }
             }

@@ -3,6 +3,7 @@
 mod book;
 mod case;
 mod list;
+mod precedents;
 #[cfg(test)]
 pub mod tests;
 mod zone;
@@ -10,4 +11,5 @@ mod zone;
 pub use book::{CaseEdit, Casebook};
 pub use case::{Case, Stretch, Verdict};
 pub use list::{ListedVerdict, read_verdicts};
+pub use precedents::Precedents;
 pub use zone::{Zone, ZoneRule};

@@ -92,6 +92,61 @@ fn typing_a_note_is_one_undo_step() {
     assert_eq!(casebook.note(&found), "tug");
 }
 
+/// Another ship's finding, so many kilometres east of 2°E.
+fn near(mmsi: u64, kind: Kind, kilometres: f64, hours: f64) -> Finding {
+    let (vessel, at) = (Vessel { mmsi, ..Vessel::default() }, LonLat::new(2.0, 0.0).moved([1000.0 * kilometres, 0.0]));
+    Finding { rate: 0.001, ..Finding::new(Detector::Combined, kind, (&vessel, 0), Span::new(0.0, 3600.0 * hours), at) }
+}
+
+fn score(casebook: &Casebook, mut finding: Finding) -> f64 {
+    Precedents::new(casebook, 1000.0).weigh(&mut finding);
+    (finding.score() * 1000.0).round() / 1000.0
+}
+
+/// By hand: a score of 5 falls by (5 − 1) / 2.5 for each dismissal, times exp(−½) at one radius of 3 km.
+#[test]
+fn verdicts_move_like_findings_at_that_place_and_no_others() {
+    let mut casebook = Casebook::default();
+    [2, 3].into_iter().for_each(|mmsi| casebook.judge(&near(mmsi, Kind::Stop, 0.0, 0.5), Some(Verdict::Dismissed)));
+    let alike = [near(9, Kind::Stop, 0.0, 0.5), near(9, Kind::Speed, 0.0, 0.1), near(9, Kind::Stop, 3.0, 0.5)];
+    assert_eq!(alike.clone().map(|finding| score(&casebook, finding)), [1.8, 1.8, 3.059]);
+    let unlike = [
+        near(9, Kind::Stop, 6.1, 0.5),
+        near(9, Kind::Stop, 0.0, 9.0),
+        near(9, Kind::Grounding, 0.0, 0.5),
+        near(9, Kind::Silence, 0.0, 0.5),
+    ];
+    assert_eq!(unlike.map(|finding| score(&casebook, finding)), [5.0; 4]);
+
+    // A verdict on a finding that was moved counts its own score, and undoing it undoes its effect.
+    let mut moved = near(4, Kind::Stop, 0.0, 0.5);
+    Precedents::new(&casebook, 1000.0).weigh(&mut moved);
+    assert!(moved.explanation(None).ends_with("It ranks lower because 2 like findings here were dismissed"));
+    casebook.judge(&moved, Some(Verdict::Dismissed));
+    assert_eq!(score(&casebook, alike[0].clone()), 0.2);
+    casebook.make(CaseEdit::Undo);
+    casebook.judge(&moved, Some(Verdict::Confirmed));
+    assert_eq!([alike[0].clone(), near(4, Kind::Stop, 0.0, 0.5)].map(|finding| score(&casebook, finding)), [2.3, 5.0]);
+}
+
+#[test]
+fn a_zone_is_offered_after_three_dismissals_at_one_place_unless_one_is_confirmed() {
+    let (mut casebook, found) = (Casebook::default(), [2, 3, 4].map(|mmsi| near(mmsi, Kind::Stop, mmsi as f64, 0.5)));
+    let offer = |casebook: &Casebook| Precedents::new(casebook, 1000.0).zone_for(&found[0]);
+    for finding in &found {
+        assert_eq!(offer(&casebook), None);
+        casebook.judge(finding, Some(Verdict::Dismissed));
+    }
+    let zone = offer(&casebook).unwrap();
+    assert!(found.iter().all(|it| zone.contains(it.at)) && !zone.contains(near(9, Kind::Stop, 5.5, 0.5).at));
+    assert!(zone.concerns(Kind::Stop) && !zone.concerns(Kind::Grounding));
+    casebook.make(CaseEdit::AddZones(vec![zone]));
+    assert_eq!(offer(&casebook), None);
+    casebook.make(CaseEdit::Undo);
+    casebook.judge(&near(5, Kind::Stop, 2.0, 0.5), Some(Verdict::Confirmed));
+    assert_eq!(offer(&casebook), None);
+}
+
 fn read(bytes: impl AsRef<[u8]>) -> crate::error::Result<Vec<ListedVerdict>> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();

@@ -9,6 +9,7 @@ mod picture;
 mod raster;
 mod tracks;
 mod traffic;
+mod unknown;
 
 pub use frame::{Frame, clip};
 pub use furniture::{GridLine, graticule, scale_bar};
@@ -18,3 +19,4 @@ pub use palette::{Palette, Rgb};
 pub use picture::Picture;
 pub use tracks::{Labels, Pick, Tracks, strokes, waters};
 pub use traffic::TrafficStyle;
+pub use unknown::{UNKNOWN_OPACITY, draw_unknown};

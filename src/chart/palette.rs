@@ -23,6 +23,10 @@ pub struct Palette {
     pub chosen: Rgb,
     /// Magenta, as on a paper chart: zones, the ruler and other things drawn by hand.
     pub marking: Rgb,
+    /// A wash over water of which the model knows little.
+    pub unknown: Rgb,
+    /// From ordinary epistemic uncertainty to very high, in steadily changing lightness.
+    pub uncertainty: [Rgb; 5],
     pub lanes: [Rgb; 6],
     /// From the fewest tracks to the most, in steadily changing lightness.
     pub density: [Rgb; 5],
@@ -45,6 +49,8 @@ impl Palette {
         flagged: hex(0xd9400b),
         chosen: hex(0x101c28),
         marking: hex(0xb0208c),
+        unknown: hex(0x6b6280),
+        uncertainty: [hex(0x16305c), hex(0x6a2c91), hex(0xc23b75), hex(0xf07a28), hex(0xf2c200)],
         lanes: [hex(0x1f6fc4), hex(0x2fa866), hex(0xd9ad0f), hex(0x45208a), hex(0x3fb4ee), hex(0x0b5a52)],
         density: [hex(0xa9d9c4), hex(0x4fb3b8), hex(0x2380b5), hex(0x28429a), hex(0x14114d)],
     };
@@ -61,6 +67,8 @@ impl Palette {
         flagged: hex(0xff7038),
         chosen: hex(0xf4f8fb),
         marking: hex(0xe879cf),
+        unknown: hex(0x8d84a8),
+        uncertainty: [hex(0x4a6fb5), hex(0x9a68d0), hex(0xe8709f), hex(0xffa550), hex(0xfff06a)],
         lanes: [hex(0x3f97f0), hex(0x45cf94), hex(0xf0dc6a), hex(0x6f48d8), hex(0xa5e2ff), hex(0x267050)],
         density: [hex(0x2a3a78), hex(0x266f9c), hex(0x25a796), hex(0x8ad264), hex(0xfcf3a0)],
     };
@@ -113,8 +121,10 @@ mod tests {
                     assert!(difference > 20.0, "{first:x?} and {second:x?} differ by {difference}");
                 }
             }
-            let lightness = palette.density.map(|colour| seen(colour, eye)[0]);
-            assert!(lightness.is_sorted() || lightness.iter().rev().is_sorted());
+            for ramp in [palette.density, palette.uncertainty] {
+                let lightness = ramp.map(|colour| seen(colour, eye)[0]);
+                assert!(lightness.is_sorted() || lightness.iter().rev().is_sorted(), "{lightness:?}");
+            }
         }
     }
 }

@@ -7,7 +7,6 @@ use super::input::ReadArgs;
 use crate::error::{Error, Result};
 use crate::project::{Edit, Lock, Project};
 use crate::store::Source;
-use crate::words;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -33,7 +32,7 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
     let (before, options) = (project.clone(), args.read.over_project(project.settings.read_added(), terminal));
     let incoming = Box::new(project.store().read(Source::Files(args.files), &options, progress)?);
     // Scoring shares this, and need not unpack it again.
-    let (span, _traffic) = (incoming.batch.span, incoming.traffic.clone());
+    let _traffic = incoming.traffic.clone();
     let said = project.edit(Edit::AddBatch { incoming, in_history: args.history })?;
     if project != before {
         project.update_scores(progress)?;
@@ -41,10 +40,7 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
     }
     said.into_iter().for_each(|said| terminal.note(said));
     if project.store().last_number() > before.store().last_number() && project.learned().is_some() {
-        terminal.note(format!(
-            "{} in that time. `wakeline detect PROJECT --period newest` lists them.",
-            words::counted(project.count_findings(span)?, "finding")
-        ));
+        terminal.note("`wakeline detect PROJECT --period newest` lists its findings.");
     }
     if project.store().history_fingerprint() != before.store().history_fingerprint() {
         terminal.note("`wakeline learn PROJECT` trains the models on the new history.");

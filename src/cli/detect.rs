@@ -48,7 +48,6 @@ pub struct Args {
 pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
     let (format, progress) = (args.check()?, terminal.progress());
     let project = args.open(progress)?;
-    let (detector, learned) = (project.settings.detector, project.learned_for(project.settings.detector)?);
 
     let mut draft = args.points.as_deref().map(Draft::new).transpose()?;
     let (mut entries, mut backdrop) = (Vec::new(), None);
@@ -60,10 +59,10 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
             if format == Format::Html {
                 backdrop.get_or_insert_with(|| traffic.clone());
                 for entry in entries[first..].iter_mut().take(ILLUSTRATED) {
-                    progress.check().map(|()| entry.illustrate(traffic, Some(learned), detector))?;
+                    progress.check().map(|()| entry.illustrate(traffic, &project))?;
                 }
             }
-            points.as_mut().map_or(Ok(()), |points| points.add(traffic, learned, detector, progress))
+            points.as_mut().map_or(Ok(()), |points| points.add(traffic, &project, progress))
         })?;
         points.map(PointsCsv::finish).transpose().map_err(Error::other).map(|_| scored)
     };

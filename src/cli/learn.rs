@@ -26,6 +26,9 @@ pub struct Args {
     /// Use these lanes in place of extracted ones
     #[arg(long, value_name = "G.geojson")]
     graph: Option<PathBuf>,
+    /// Train even if nothing is stale, so that the models take in the lane edits and leave out the confirmed incidents
+    #[arg(long)]
+    retrain: bool,
     /// Detectors to learn besides combined and uncertainty, with commas between
     #[arg(long, value_name = "DETECTORS", value_delimiter = ',', value_parser = choice::<Detector>())]
     with: Vec<Detector>,
@@ -61,6 +64,9 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
     project.update_stage(Stage::Lanes, progress)?;
     let is_replacing = Project::is_at(path) && given.map(|given| resolved(given)) != Some(resolved(path));
     let kept = if is_replacing { inherit(&mut project, path, progress)? } else { Vec::new() };
+    if args.retrain {
+        project.edit(Edit::Outcome(Box::new(project.run(Stage::Learn, progress)?)))?;
+    }
     project.update(progress)?;
     output::vacant(path, force)?;
     project.save(path, progress)?;
@@ -70,7 +76,7 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
         terminal.note(format!(
             "Saved {}: {} and the detectors {}, learned from {} of {}.",
             path.display(),
-            words::counted(learned.lanes().edges.len(), "lane"),
+            words::counted(project.lanes().map_or(0, |lanes| lanes.edges.len()), "lane"),
             detectors.join(", "),
             words::counted(history.report_count(), "report"),
             words::counted(history.vessels.len(), "vessel"),

@@ -6,6 +6,7 @@ use super::FindingId;
 use crate::ais::{ShipClass, ShipId, Span, Vessel};
 use crate::geo::LonLat;
 use crate::lanes::LaneGraph;
+use crate::words;
 
 #[derive(
     Debug,
@@ -76,6 +77,8 @@ pub enum Kind {
     Innovation,
     /// Flagged by the analyst.
     Manual,
+    /// Of a rule that the expert gave a lane.
+    Breach,
 }
 
 impl Kind {
@@ -129,6 +132,7 @@ impl Kind {
             Self::Uncertainty => "Uncertainty surge",
             Self::Route => "Unfamiliar route",
             Self::Innovation => "Off the Kalman track",
+            Self::Breach => "Breaks a lane's rule",
             Self::Manual => "Flagged by the analyst",
         }
     }
@@ -165,6 +169,41 @@ pub struct Finding {
     pub uncertain: bool,
     /// The number of the latest batch that it takes in, or 0 outside a project.
     pub batch: u32,
+    /// Set where it is in part about the vessel's route, which a lane can make ordinary.
+    pub off_route: Option<Box<OffRoute>>,
+    /// Set where verdicts on like findings have changed its rate. It is not saved.
+    pub moved: Option<Box<Moved>>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct OffRoute {
+    pub span: Span,
+    /// What is left of the finding if that route is ordinary. Its `voyage` means nothing.
+    pub otherwise: Option<Finding>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Moved {
+    /// The rate that the models gave it.
+    pub from_rate: f64,
+    /// The findings that were judged so, the most alike first.
+    pub dismissed: Vec<FindingId>,
+    pub confirmed: Vec<FindingId>,
+}
+
+impl Moved {
+    /// `3 like findings here were dismissed`
+    pub fn words(&self) -> String {
+        let counts = [(self.dismissed.len(), "dismissed"), (self.confirmed.len(), "confirmed")];
+        let parts = counts.into_iter().filter(|(count, _)| *count > 0).map(|(count, verdict)| {
+            format!(
+                "{} here {} {verdict}",
+                words::counted(count, "like finding"),
+                if count == 1 { "was" } else { "were" }
+            )
+        });
+        parts.collect::<Vec<_>>().join(", and ")
+    }
 }
 
 impl Finding {
@@ -193,6 +232,8 @@ impl Finding {
             epistemic: None,
             uncertain: false,
             batch: 0,
+            off_route: None,
+            moved: None,
         }
     }
 
@@ -206,11 +247,23 @@ impl Finding {
 
     /// The reason as the analyst reads it, with the name that the lanes now give its place.
     pub fn explanation(&self, lanes: Option<&LaneGraph>) -> String {
-        let is_combined = self.detector == Detector::Combined && self.kind != Kind::Manual;
+        let is_combined = self.detector == Detector::Combined && !matches!(self.kind, Kind::Manual | Kind::Breach);
         let place = lanes.filter(|_| is_combined && self.is_placed()).and_then(|lanes| lanes.place_name(self.at));
         let place = place.map(|name| format!(", near {name}")).filter(|place| !self.reason.contains(place));
         let caveat = if is_combined && self.uncertain { Self::THIN_HISTORY } else { "" };
-        format!("{}{}{caveat}", self.reason, place.unwrap_or_default())
+        let moved = self.moved.as_ref().map(|moved| {
+            format!(
+                ". It ranks {} because {}",
+                if self.rate > moved.from_rate { "lower" } else { "higher" },
+                moved.words()
+            )
+        });
+        format!("{}{}{caveat}{}", self.reason, place.unwrap_or_default(), moved.unwrap_or_default())
+    }
+
+    /// The combined detector's own measure is the score, so that changes too.
+    pub fn set_rate(&mut self, rate: f64) {
+        (self.rate, self.value) = (rate, score_of(rate));
     }
 
     pub fn is_placed(&self) -> bool {
@@ -249,6 +302,13 @@ pub struct Scores {
 }
 
 impl Scores {
+    /// The same, with other findings, ranked.
+    pub fn with_findings(&self, findings: Vec<Finding>) -> Self {
+        let mut scores = Self { findings, notices: self.notices.clone(), ..*self };
+        scores.rank();
+        scores
+    }
+
     /// Puts the findings in an order that does not depend on how the work was divided.
     pub fn rank(&mut self) {
         self.findings

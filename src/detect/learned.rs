@@ -10,7 +10,7 @@ use super::combined::{Combined, Evidence, Sources};
 use super::paper::{PaperModels, PaperSettings, UncertaintyRatio};
 use super::{Detector, Scores, Surroundings, Window};
 use crate::ais::{Cadence, Report, Traffic, Voyage};
-use crate::baseline::WaitingPlaces;
+use crate::baseline::{NeighbourIndex, WaitingPlaces};
 use crate::error::{Error, Result};
 use crate::jobs::{Loss, Progress};
 use crate::lanes::LaneGraph;
@@ -46,7 +46,7 @@ impl LearnSettings {
 }
 
 /// Raised whenever a signal changes, since the saved scales then no longer fit its scores.
-pub const DETECTOR_VERSION: u32 = 2;
+pub const DETECTOR_VERSION: u32 = 3;
 
 /// What was measured of the default forecaster.
 #[derive(Serialize, Deserialize)]
@@ -54,6 +54,28 @@ struct Calibration {
     split: Split,
     ratio: UncertaintyRatio,
     normal_ranges: BTreeMap<Cadence, NormalRange>,
+}
+
+impl Calibration {
+    fn of(
+        forecaster: &Forecaster,
+        traffic: &Traffic,
+        split: Split,
+        settings: &LearnSettings,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let held_out = held_out(traffic, &split);
+        let of_each = |cadence| forecast_all(forecaster, traffic, &held_out, cadence, progress);
+        let mut normal_ranges = BTreeMap::new();
+        for cadence in forecaster.cadences().filter(|&cadence| cadence != Cadence::Minute) {
+            normal_ranges.insert(cadence, NormalRange::of(of_each(cadence)?.values().flatten()));
+        }
+        let forecasts = of_each(Cadence::Minute)?;
+        normal_ranges.insert(Cadence::Minute, NormalRange::of(forecasts.values().flatten()));
+        let ratio =
+            UncertaintyRatio::fit(&settings.paper.segments, traffic, &held_out, |v| forecasts[&v].clone(), progress)?;
+        Ok(Self { split, ratio, normal_ranges })
+    }
 }
 
 /// What the combined detector knows of these waters. It needs no training, and can be made again from the history.
@@ -91,17 +113,7 @@ impl Learned {
         let forecaster =
             Forecaster::train(traffic, lanes, &split, (&settings.forecaster, seed, settings.backend), warm, progress)?;
 
-        let held_out = held_out(traffic, &split);
-        let of_each = |cadence| forecast_all(&forecaster, traffic, &held_out, cadence, progress);
-        let mut normal_ranges = BTreeMap::new();
-        for cadence in forecaster.cadences().filter(|&cadence| cadence != Cadence::Minute) {
-            normal_ranges.insert(cadence, NormalRange::of(of_each(cadence)?.values().flatten()));
-        }
-        let forecasts = of_each(Cadence::Minute)?;
-        normal_ranges.insert(Cadence::Minute, NormalRange::of(forecasts.values().flatten()));
-        let ratio =
-            UncertaintyRatio::fit(&settings.paper.segments, traffic, &held_out, |v| forecasts[&v].clone(), progress)?;
-        drop(forecasts);
+        let calibration = Arc::new(Calibration::of(&forecaster, traffic, split, settings, progress)?);
 
         let old_paper = previous.map(|previous| &previous.paper);
         let paper = PaperModels::learn(
@@ -115,7 +127,7 @@ impl Learned {
         )?;
         let learned = Self {
             forecaster: Arc::new(forecaster),
-            calibration: Arc::new(Calibration { split, ratio, normal_ranges }),
+            calibration,
             ordinary: None,
             paper,
             losses: progress.losses().split_off(earlier_losses),
@@ -124,8 +136,13 @@ impl Learned {
         learned.calibrated(traffic, progress)
     }
 
-    /// The same networks, with the combined detector calibrated afresh on the traffic that they learned from.
-    pub fn calibrated(self, history: &Traffic, progress: &Progress) -> Result<Self> {
+    /// The same networks, with all that is measured of them measured afresh on the traffic that they learned from.
+    pub fn recalibrated(self, history: &Traffic, settings: &LearnSettings, progress: &Progress) -> Result<Self> {
+        let calibration = Calibration::of(&self.forecaster, history, self.split().clone(), settings, progress)?;
+        Self { calibration: Arc::new(calibration), ..self }.calibrated(history, progress)
+    }
+
+    fn calibrated(self, history: &Traffic, progress: &Progress) -> Result<Self> {
         let (waiting, surroundings) = (WaitingPlaces::of(history, progress)?, &Surroundings::of(history, progress)?);
         progress.stage("Calibrating the alarm rate", history.report_count() as u64);
         let evidence = Evidence::gather(
@@ -170,6 +187,18 @@ impl Learned {
 
     pub fn detectors(&self) -> BTreeSet<Detector> {
         self.paper.detectors().chain([Detector::Combined, Detector::Uncertainty]).collect()
+    }
+
+    /// Whether one of the paper's detectors here reads the lanes, which only training can then bring up to date.
+    pub fn depends_on_lanes(&self) -> bool {
+        self.paper
+            .detectors()
+            .any(|it| matches!(it, Detector::Uncertainty | Detector::McDropout | Detector::Similarity))
+    }
+
+    /// What other vessels did in the history, by place.
+    pub fn history(&self) -> &NeighbourIndex {
+        self.forecaster.history()
     }
 
     /// The lanes as they were at training, which [`Point::lane`] indexes.

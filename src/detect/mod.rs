@@ -2,6 +2,7 @@
 
 mod calibration;
 mod combined;
+mod expert;
 mod finding;
 mod identity;
 mod learned;
@@ -14,7 +15,8 @@ mod thresholds;
 mod window;
 
 pub use calibration::RateCurve;
-pub use finding::{Detector, Finding, Kind, Scores};
+pub use expert::apply_lanes;
+pub use finding::{Detector, Finding, Kind, Moved, OffRoute, Scores};
 pub use identity::FindingId;
 pub use learned::{DETECTOR_VERSION, LearnSettings, Learned};
 pub use surroundings::Surroundings;

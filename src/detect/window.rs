@@ -1,12 +1,14 @@
 //! Scoring a part of the time, with only as much of the traffic around it as the signals read.
 
 use super::signals::{look_ahead, look_back};
-use crate::ais::{Cadence, Span, Voyage};
+use crate::ais::{Cadence, STEP, Span, Traffic, Voyage};
 
 /// Seconds by which a window reaches into the traffic on each side, whose findings it may extend or explain.
 const OVERLAP: f64 = 2.0 * 3600.0;
 /// A vessel unheard for up to this many seconds at the window's edge is judged again from where it was last heard.
 const OPEN_SILENCE: f64 = 12.0 * 3600.0;
+/// Seconds on each side within which every report is read. They cover a vessel's day, and an open silence.
+const NEAR: f64 = 15.0 * 3600.0;
 /// Steps of forecasts that a signal reads before an event, with those that the forecaster needs before the first.
 const LEAD_STEPS: f64 = 60.0;
 
@@ -20,6 +22,25 @@ impl Window {
     /// The traffic to score it on: as much on each side as any signal reads.
     pub fn context(self) -> Span {
         Span::new(self.0.start - look_back(), self.0.end + look_ahead())
+    }
+
+    /// The part of the context that is read in full.
+    pub fn near(self) -> Span {
+        self.0.widened(NEAR)
+    }
+
+    /// Keeps a report a minute of the rest, and the last of each voyage. The signals that reach so far read a logbook,
+    /// which is coarser still.
+    pub fn thin(self, mut traffic: Traffic) -> Traffic {
+        for voyage in &mut traffic.voyages {
+            let (near, end, mut kept) = (self.near(), voyage.end(), f64::NEG_INFINITY);
+            voyage.reports.retain(|report| {
+                let is_kept = near.contains(report.time) || report.time - kept >= STEP || report.time == end;
+                kept = if is_kept { report.time } else { kept };
+                is_kept
+            });
+        }
+        traffic
     }
 
     /// The time in which one vessel's findings are made afresh. Those that lie wholly outside it stay as they are.

@@ -93,7 +93,7 @@ impl ExportBundle {
             let chosen = bundle.foremost(|_| true);
             progress.stage("Forecasting the flagged tracks", chosen.len() as u64);
             for index in chosen {
-                bundle.entries[index].illustrate(&viewed.traffic, project.learned().map(|it| &**it), bundle.detector);
+                bundle.entries[index].illustrate(&viewed.traffic, project);
                 progress.advance(1)?;
             }
         }

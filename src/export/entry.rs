@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::ais::{Cadence, Report, Traffic, Vessel, Voyage};
 use crate::casebook::{Case, Verdict};
-use crate::detect::{Detector, Finding, Kind, Learned};
+use crate::detect::{Finding, Kind};
 use crate::model::{NormalRange, Point};
 use crate::project::{Listed, Project};
 use crate::words;
@@ -36,7 +36,7 @@ pub(super) struct Illustration {
 }
 
 /// The columns of the CSV, which are also the properties in GeoJSON.
-pub(super) const COLUMNS: [&str; 26] = [
+pub(super) const COLUMNS: [&str; 27] = [
     "rank",
     "kind",
     "mmsi",
@@ -63,6 +63,7 @@ pub(super) const COLUMNS: [&str; 26] = [
     "id",
     "judged",
     "batch",
+    "moved_by",
 ];
 
 impl Entry {
@@ -103,7 +104,8 @@ impl Entry {
     }
 
     /// Adds what a report draws. Only the first [`super::ILLUSTRATED`] entries need it.
-    pub fn illustrate(&mut self, traffic: &Traffic, learned: Option<&Learned>, detector: Detector) {
+    pub fn illustrate(&mut self, traffic: &Traffic, project: &Project) {
+        let (learned, detector) = (project.learned(), project.settings.detector);
         if self.stretch.is_empty() {
             return;
         }
@@ -114,7 +116,7 @@ impl Entry {
         let span = [(start - margin).max(voyage.start()), (end + margin).min(voyage.end())];
         let track = spanning(&voyage, span).to_vec();
         let cadence = learned.map_or(Cadence::Minute, |learned| learned.cadence(detector, &track));
-        let mut points = learned.map(|learned| learned.points(traffic, &voyage, detector, cadence)).unwrap_or_default();
+        let mut points = project.points(traffic, &voyage, detector, cadence);
         points.retain(|point| (span[0]..=span[1]).contains(&point.step.time));
         points.shrink_to_fit();
         let normal = learned.map(|learned| learned.normal_range(detector, cadence));
@@ -131,6 +133,8 @@ impl Entry {
         let at = finding.is_placed().then_some(finding.at);
         let signals: Vec<String> =
             finding.contributions.iter().map(|(kind, score)| format!("{kind}:{score:.2}")).collect();
+        let moved_by =
+            finding.moved.iter().flat_map(|it| it.dismissed.iter().chain(&it.confirmed)).map(ToString::to_string);
         let vessels: Vec<String> = [finding.mmsi].iter().chain(&finding.others).map(u64::to_string).collect();
         [
             json!(rank),
@@ -159,6 +163,7 @@ impl Entry {
             json!(finding.id.to_string()),
             json!(self.judged.map(words::iso_time)),
             json!((finding.batch > 0).then_some(finding.batch)),
+            json!(moved_by.collect::<Vec<_>>().join(" ")),
         ]
     }
 }

@@ -27,11 +27,25 @@ pub struct LaneAssignment {
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct LaneStats {
     /// Metres across the band that holds nine tenths of its traffic.
-    pub width: f32,
+    pub traffic_width: f32,
     /// Its share of all the distance sailed under way.
     pub share: f32,
     /// From the edge's `from` to its `to`, then the other way.
     pub flows: [Flow; 2],
+}
+
+impl LaneStats {
+    /// Fewer vessels than this may all go one way by chance.
+    const LEAST_FOR_ONE_WAY: usize = 20;
+    const ONE_WAY_SHARE: f64 = 0.95;
+
+    /// Where nearly all its vessels go one way: whether that is forward, and their share.
+    pub fn one_way(&self) -> Option<(bool, f64)> {
+        let [forward, backward] = self.flows.map(|flow| flow.vessels);
+        let share = forward.max(backward) as f64 / (forward + backward) as f64;
+        (forward + backward >= Self::LEAST_FOR_ONE_WAY && share >= Self::ONE_WAY_SHARE)
+            .then_some((forward > backward, share))
+    }
 }
 
 /// A lane's traffic in one direction.
@@ -117,5 +131,5 @@ fn statistics(samples: &[&LaneSample], total: f64) -> LaneStats {
     let mut offsets: Vec<_> = samples.iter().map(|sample| sample.offset).collect();
     let [port, starboard] = [0.05, 0.95].map(|share| quantile(&mut offsets, share).unwrap_or(0.0));
     let sailed = samples.iter().fold(0.0, |sum, sample| sum + sample.sailed);
-    LaneStats { width: starboard - port, share: (sailed / total) as f32, flows }
+    LaneStats { traffic_width: starboard - port, share: (sailed / total) as f32, flows }
 }

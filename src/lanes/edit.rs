@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Edge, LaneGraph, Node};
+use super::{Edge, LaneGraph, Node, Rules};
 use crate::geo::LonLat;
 
 /// The most characters in a name, beyond which it would not fit on a chart.
@@ -37,6 +37,14 @@ pub enum Edit {
         edges: Vec<usize>,
         name: String,
     },
+    /// Metres from side to side.
+    Width(Vec<usize>, f64),
+    /// Says whether sailing along these lanes is ordinary, as drawing or widening one does.
+    Vouch(Vec<usize>, bool),
+    /// Every rule but the direction, which is each lane's own.
+    Rules(Vec<usize>, Rules),
+    /// Allows both ways, or one alone: forward, or else backward, which turns the edge round.
+    OneWay(usize, Option<bool>),
 }
 
 impl Edit {
@@ -51,6 +59,8 @@ impl Edit {
             Self::Merge(..) => "Merge nodes",
             Self::Delete { .. } => "Delete",
             Self::Name { .. } => "Rename",
+            Self::Width(..) => "Change a width",
+            Self::Vouch(..) | Self::Rules(..) | Self::OneWay(..) => "Change a rule",
         }
     }
 }
@@ -77,12 +87,16 @@ impl LaneGraph {
             Edit::Add(anchor) => drop(self.anchor(*anchor)?),
             Edit::Connect(from, to) => {
                 let [from, to] = [self.anchor(*from)?, self.anchor(*to)?];
-                self.join(Edge { edited: true, ..Edge::new(from, to) });
+                self.join(Edge { edited: true, drawn: true, ..Edge::new(from, to) });
             }
             Edit::Move(moves) => {
                 let moved = |&&(node, at): &&(usize, LonLat)| self.nodes.get(node).is_none_or(|n| n.at != at.rounded());
                 let moves: Vec<_> = moves.iter().filter(moved).copied().collect();
                 self.mark_edited(&moves.iter().map(|&(node, _)| node).collect())?;
+                let is_moved: FxHashSet<_> = moves.iter().map(|&(node, _)| node).collect();
+                self.edges
+                    .iter_mut()
+                    .for_each(|edge| edge.drawn |= is_moved.contains(&edge.from) || is_moved.contains(&edge.to));
                 moves.into_iter().for_each(|(node, at)| self.nodes[node].at = at.rounded());
             }
             Edit::Merge(nodes, anchor) => self.merge(nodes, *anchor)?,
@@ -100,11 +114,37 @@ impl LaneGraph {
                     let node = self.nodes.get_mut(node)?;
                     (node.edited, node.name) = (node.edited || node.name != name, name.clone());
                 }
-                for &edge in edges {
-                    let edge = self.edges.get_mut(edge)?;
-                    (edge.edited, edge.name) = (edge.edited || edge.name != name, name.clone());
+                self.change_edges(edges, |edge| edge.name.clone_from(&name))?;
+            }
+            Edit::Width(edges, metres) => {
+                for &index in edges {
+                    let is_wider = index < self.edges.len() && metres.round() > self.width(index);
+                    self.change_edges(&[index], |edge| {
+                        (edge.width, edge.drawn) = (Some(metres.round()), edge.drawn || is_wider)
+                    })?;
                 }
             }
+            Edit::Vouch(edges, drawn) => self.change_edges(edges, |edge| edge.drawn = *drawn)?,
+            Edit::Rules(edges, rules) => self.change_edges(edges, |edge| {
+                edge.rules = Rules { one_way: edge.rules.one_way, ..rules.clone() };
+            })?,
+            Edit::OneWay(edge, forward) => self.change_edges(&[*edge], |edge| {
+                edge.rules.one_way = forward.is_some();
+                if *forward == Some(false) {
+                    (edge.from, edge.to, edge.usually_one_way) = (edge.to, edge.from, false);
+                }
+            })?,
+        }
+        Some(())
+    }
+
+    /// Marks those as edited that the change does change.
+    fn change_edges(&mut self, edges: &[usize], change: impl Fn(&mut Edge)) -> Option<()> {
+        for &edge in edges {
+            let edge = self.edges.get_mut(edge)?;
+            let before = edge.clone();
+            change(edge);
+            edge.edited |= *edge != before;
         }
         Some(())
     }
@@ -187,13 +227,16 @@ impl LaneGraph {
         self.edges.iter_mut().for_each(|edge| (edge.from, edge.to) = (numbers[edge.from], numbers[edge.to]));
     }
 
-    /// Drops loops, and all but the first edge between two nodes, which inherits what the expert said of the others.
+    /// Drops loops, and all but one edge between two nodes: the expert's, or else the first. It keeps any name.
     pub(super) fn drop_repeats(&mut self) {
         let mut first = rustc_hash::FxHashMap::default();
         for edge in std::mem::take(&mut self.edges).into_iter().filter(|edge| edge.from != edge.to) {
             let place = *first.entry([edge.from.min(edge.to), edge.from.max(edge.to)]).or_insert(self.edges.len());
             match self.edges.get_mut(place) {
-                Some(kept) => (kept.edited, kept.name) = (kept.edited || edge.edited, kept.name.take().or(edge.name)),
+                Some(kept) if edge.edited && !kept.edited => {
+                    *kept = Edge { name: kept.name.take().or(edge.name), ..edge }
+                }
+                Some(kept) => kept.name = kept.name.take().or(edge.name),
                 None => self.edges.push(edge),
             }
         }

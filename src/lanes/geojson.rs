@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use super::edit::tidy_name;
-use super::{Association, Edge, LaneAssignment, LaneGraph, LaneMethod, LaneSettings, Node, fit};
+use super::{Association, Edge, LaneAssignment, LaneGraph, LaneMethod, LaneSettings, Node, fit, properties};
 use crate::ais::Traffic;
 use crate::error::{Error, Result};
 use crate::geo::geojson::{Feature, Layer, Shape};
@@ -28,9 +28,10 @@ pub fn to_geojson(graph: &LaneGraph, assignment: Option<&LaneAssignment>) -> Str
         if let Association::Aligned { reach } = graph.association {
             properties["reach_m"] = json!(reach);
         }
+        properties::write(graph, index, &mut properties);
         if let Some(lane) = assignment.and_then(|assignment| assignment.lanes.get(index)) {
             let rounded = |value: f32, parts: f64| (f64::from(value) * parts).round() / parts;
-            properties["width_m"] = json!(rounded(lane.width, 1.0));
+            properties["traffic_width_m"] = json!(rounded(lane.traffic_width, 1.0));
             properties["share"] = json!(rounded(lane.share, 1e4));
             for (flow, way) in lane.flows.iter().zip(["forward", "backward"]) {
                 properties[format!("vessels_{way}")] = json!(flow.vessels);
@@ -47,7 +48,7 @@ pub fn to_geojson(graph: &LaneGraph, assignment: Option<&LaneAssignment>) -> Str
     format!("{{\"type\":\"FeatureCollection\",\"features\":[\n{}\n]}}\n", features.join(",\n"))
 }
 
-/// Reads lanes from a GeoJSON file, all of them as the expert's own. Their reach is the one in the settings, or else
+/// Reads lanes from a GeoJSON file, all of them to be kept when extracting again. Their reach is the one in the settings, or else
 /// the file's, or else the one that suits the traffic.
 pub fn read_geojson(path: &Path, traffic: &Traffic, settings: &LaneSettings) -> Result<LaneGraph> {
     settings.check()?;
@@ -98,8 +99,9 @@ impl Builder {
                     self.graph.nodes[node].name = self.graph.nodes[node].name.take().or(name.clone());
                 }
                 Shape::Line(line) => {
+                    let lane = Edge { name: name.clone(), edited: true, ..properties::read(feature, &line)? };
                     let nodes = line.into_iter().map(|at| self.node(at)).collect::<Result<Vec<_>, _>>()?;
-                    let edge = |ends: &[usize]| Edge { from: ends[0], to: ends[1], name: name.clone(), edited: true };
+                    let edge = |ends: &[usize]| Edge { from: ends[0], to: ends[1], ..lane.clone() };
                     self.graph.edges.extend(nodes.windows(2).map(edge));
                 }
                 Shape::Polygon(_) => return Err("a Polygon is neither a node nor a lane".into()),

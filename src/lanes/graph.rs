@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use super::Rules;
 use crate::geo::{LonLat, Segment, Xy};
 
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -22,18 +23,28 @@ impl Node {
     }
 }
 
-/// A rhumb line between two nodes, sailed either way.
+/// A corridor about the rhumb line between two nodes.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Edge {
     pub from: usize,
     pub to: usize,
     pub name: Option<String>,
-    /// The expert drew, moved or named it.
+    /// The expert changed it in some way, so extracting again keeps it.
     pub edited: bool,
+    /// Metres from side to side. `None` is twice the graph's reach.
+    pub width: Option<f64>,
+    /// The expert drew, moved or widened it, which makes sailing along it ordinary.
+    pub drawn: bool,
+    /// When it was extracted, nearly all its traffic went from `from` to `to`. Drawing vouches only for that way.
+    pub usually_one_way: bool,
+    pub rules: Rules,
 }
 
 impl Edge {
+    /// What a width may be, in metres.
+    pub const WIDTHS: std::ops::RangeInclusive<f64> = 10.0..=1e6;
+
     pub fn new(from: usize, to: usize) -> Self {
         Self { from, to, ..Self::default() }
     }
@@ -47,7 +58,7 @@ impl Edge {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", tag = "rule")]
 pub enum Association {
-    /// A report is on a lane that is within `reach` and along its course.
+    /// A report is on a lane that it is inside and follows. One with no width of its own extends `reach` to each side.
     Aligned { reach: f64 },
     /// Algorithm 2 of Singh et al.
     Paper { max_distance: f64, leg_tolerance: f64 },
@@ -131,6 +142,13 @@ impl LaneGraph {
         if let Some(edge) = self.edges.iter().position(loose) {
             return Err(format!("lane {edge} does not join two nodes"));
         }
+        for (index, Edge { width, rules, .. }) in self.edges.iter().enumerate() {
+            if let Some(width) = width.filter(|width| !Edge::WIDTHS.contains(width)) {
+                return Err(format!("lane {index}: a width of {width} m is not from 10 m to 1,000 km"));
+            } else if let Some(knots) = rules.max_knots.filter(|knots| !Rules::KNOTS.contains(knots)) {
+                return Err(format!("lane {index}: a speed limit of {knots} kn is not from 1 to 100"));
+            }
+        }
         let reach = self.association.reach();
         if (1.0..=1e6).contains(&reach) {
             Ok(())
@@ -141,6 +159,11 @@ impl LaneGraph {
 
     pub fn ends(&self, edge: usize) -> [LonLat; 2] {
         [self.edges[edge].from, self.edges[edge].to].map(|node| self.nodes[node].at)
+    }
+
+    /// Metres from side to side.
+    pub fn width(&self, edge: usize) -> f64 {
+        self.edges[edge].width.unwrap_or(2.0 * self.association.tolerance())
     }
 
     pub fn segment(&self, edge: usize) -> Segment {
@@ -158,7 +181,7 @@ impl LaneGraph {
         neighbours
     }
 
-    /// Changes with whatever changes the association of traffic, and not with names.
+    /// Changes with whatever changes the association of traffic, and not with names or rules.
     pub fn fingerprint(&self) -> u64 {
         let mut hash = Sha256::new();
         let rule = match self.association {
@@ -166,7 +189,10 @@ impl LaneGraph {
             Association::Paper { max_distance, leg_tolerance } => [max_distance, leg_tolerance],
         };
         let ends = (0..self.edges.len()).flat_map(|edge| self.ends(edge)).flat_map(|at| [at.lon, at.lat]);
-        rule.into_iter().chain(ends).for_each(|value| hash.update(value.to_le_bytes()));
+        // The usual width is left out, as it was before lanes had their own.
+        let own = (0..self.edges.len()).filter(|&edge| self.width(edge) != 2.0 * self.association.tolerance());
+        let widths = own.flat_map(|edge| [edge as f64, self.width(edge)]);
+        rule.into_iter().chain(ends).chain(widths).for_each(|value| hash.update(value.to_le_bytes()));
         hash.finalize().iter().take(8).fold(0, |number, &byte| number << 8 | u64::from(byte))
     }
 
@@ -180,7 +206,7 @@ impl LaneGraph {
     pub fn as_extracted(&self) -> Self {
         let mut graph = Self { removed: Vec::new(), ..self.clone() };
         graph.nodes.iter_mut().for_each(|node| node.edited = false);
-        graph.edges.iter_mut().for_each(|edge| edge.edited = false);
+        graph.edges.iter_mut().for_each(|edge| (edge.edited, edge.drawn) = (false, false));
         graph
     }
 
@@ -209,7 +235,9 @@ impl LaneGraph {
             self.nodes.iter().filter_map(|node| node.name.as_ref().map(|name| (node.at.distance(at), name)));
         let mut lanes = self.edges.iter().enumerate().filter_map(|(index, edge)| {
             let (name, segment) = (edge.name.as_ref()?, self.segment(index));
-            Some((segment.squared_distance(point.beside(segment.middle())).sqrt() * scale, name))
+            let from_line = segment.squared_distance(point.beside(segment.middle())).sqrt() * scale;
+            // A wide lane lends its name as far beyond its sides as a usual one does.
+            Some((from_line - (self.width(index) - near).max(0.0) / 2.0, name))
         });
         nearest(&mut nodes).or_else(|| nearest(&mut lanes))
     }

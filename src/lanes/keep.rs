@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Association, Associator, Edge, LaneGraph};
-use crate::geo::LonLat;
+use super::associate::ALIGNED_SINE;
+use super::{Edge, LaneGraph};
+use crate::geo::{LonLat, Segment, Xy};
 
 /// `fresh` lanes, with what the expert drew, moved, named and deleted in `edited` carried over.
 /// Fails, with the cause, if the two together make no sound graph.
@@ -41,15 +42,22 @@ pub fn keep_edits(mut fresh: LaneGraph, edited: &LaneGraph) -> Result<LaneGraph,
 fn drop_superseded(fresh: &mut LaneGraph, edited: &LaneGraph, tolerance: f64) {
     let (drawn, accepted): (Vec<_>, Vec<_>) = (0..edited.edges.len()).partition(|&edge| edited.edges[edge].edited);
     let accepted: Vec<_> = accepted.into_iter().map(|edge| edited.ends(edge)).collect();
-    let (spots, mut lines): (Vec<[LonLat; 2]>, Vec<_>) = edited.removed.iter().partition(|[from, to]| from == to);
-    lines.extend(drawn.into_iter().map(|edge| edited.ends(edge)));
-    let claimed = LaneGraph::new(lines.concat(), (0..lines.len()).map(|line| [2 * line, 2 * line + 1]));
-    let claimed = Associator::new(&LaneGraph { association: Association::Aligned { reach: tolerance }, ..claimed });
+    let (spots, removed): (Vec<[LonLat; 2]>, Vec<_>) = edited.removed.iter().partition(|[from, to]| from == to);
+    // How wide a removed lane was is not kept.
+    let removed = removed.into_iter().map(|[from, to]| (Segment::between(from, to), f64::INFINITY));
+    let claimed: Vec<_> =
+        removed.chain(drawn.into_iter().map(|edge| (edited.segment(edge), edited.width(edge)))).collect();
     let superseded = |edge: usize| {
-        let (line, [from, to]) = (fresh.segment(edge), fresh.ends(edge));
-        let along = (0..10).map(|tenth| line.at(line.length * (f64::from(tenth) + 0.5) / 10.0).lon_lat());
-        let on_claim = |at: &LonLat| claimed.nearest(*at, from.bearing(to) as f32).is_some_and(|fix| fix.on_lane);
-        !accepted.contains(&[from, to]) && along.filter(on_claim).count() > 5
+        let line = fresh.segment(edge);
+        let along = (0..10).map(|tenth| line.at(line.length * (f64::from(tenth) + 0.5) / 10.0));
+        let on_claim = |point: &Xy| {
+            claimed.iter().any(|(other, width)| {
+                let reach = (width.min(fresh.width(edge)) / 2.0).max(tolerance) / point.scale();
+                other.direction.cross(line.direction).abs() <= ALIGNED_SINE
+                    && other.squared_distance(point.beside(other.middle())) <= reach * reach
+            })
+        };
+        !accepted.contains(&fresh.ends(edge)) && along.filter(on_claim).count() > 5
     };
     let kept: Vec<_> = (0..fresh.edges.len()).filter(|&edge| !superseded(edge)).collect();
     let before = fresh.adjacency();

@@ -10,6 +10,8 @@ mod keep;
 mod mend;
 mod owner;
 mod paper;
+mod properties;
+mod rules;
 mod settings;
 mod shore;
 
@@ -22,6 +24,7 @@ pub use keep::keep_edits;
 pub use mend::{Mend, Mender};
 pub use owner::{LaneChange, Lanes};
 pub use paper::waypoints;
+pub use rules::{ExpertLanes, Rule, Rules, Standing};
 pub use settings::{LaneMethod, LaneSettings, PaperLanes};
 
 use crate::ais::Traffic;

@@ -1,9 +1,9 @@
 //! A project's lanes: the present graph, and the earlier ones that undo brings back.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use super::{LaneGraph, keep_edits};
+use super::{ExpertLanes, LaneGraph, keep_edits};
 use crate::revision::{Revised, Revision};
 
 /// The nodes and edges kept for undo in all, about 200 MB, and the most steps, which bounds the cost of a clone.
@@ -26,6 +26,8 @@ type Step = (&'static str, Revised<LaneGraph>);
 #[derive(Clone, Default)]
 pub struct Lanes {
     graph: Option<Revised<LaneGraph>>,
+    /// Made from the graph when it is first needed.
+    expert: Arc<OnceLock<Option<Arc<ExpertLanes>>>>,
     done: Arc<VecDeque<Step>>,
     undone: Arc<Vec<Step>>,
 }
@@ -39,6 +41,11 @@ impl PartialEq for Lanes {
 impl Lanes {
     pub fn graph(&self) -> Option<&Arc<LaneGraph>> {
         self.graph.as_ref().map(Revised::shared)
+    }
+
+    /// What the expert has drawn and ruled, if anything.
+    pub fn expert(&self) -> Option<&Arc<ExpertLanes>> {
+        self.expert.get_or_init(|| self.graph().and_then(|graph| ExpertLanes::new(graph)).map(Arc::new)).as_ref()
     }
 
     pub fn revision(&self) -> Revision {
@@ -88,6 +95,7 @@ impl Lanes {
     }
 
     fn swap(&mut self, (label, graph): Step) -> Option<Step> {
+        self.expert = Arc::default();
         self.graph.replace(graph).map(|present| (label, present))
     }
 

@@ -47,6 +47,8 @@ pub struct Forecast {
     /// Standard deviations by [`Feature`], in its unit.
     pub epistemic: [f32; 4],
     pub aleatoric: [f32; 4],
+    /// About how many other vessels have sailed like this here, where the forecaster counts that.
+    pub evidence: Option<f32>,
 }
 
 /// A resampled step, with the forecast made for it from earlier steps alone.
@@ -93,6 +95,12 @@ saved_form!(NormalRange as SavedNormalRange {
 });
 
 impl NormalRange {
+    /// A forecast's epistemic uncertainty as a multiple of the median, by the geometric mean of its features.
+    pub fn epistemic_level(&self, forecast: &Forecast) -> Option<f32> {
+        let logs = forecast.epistemic.iter().zip(self.epistemic).map(|(own, [_, median, _])| (own / median).ln());
+        Some((logs.sum::<f32>() / 4.0).exp()).filter(|level| level.is_finite())
+    }
+
     pub fn of<'a>(points: impl IntoIterator<Item = &'a Point>) -> Self {
         let under_way = points.into_iter().filter(|point| point.step.sog >= crate::ais::UNDER_WAY);
         let forecasts: Vec<&Forecast> = under_way.filter_map(|point| point.forecast.as_ref()).collect();

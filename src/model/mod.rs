@@ -10,7 +10,9 @@ mod split;
 mod weights;
 
 pub use default::shape as default_shape;
-pub use default::{Forecaster, ForecasterSettings, MEMORY_STEPS, StepForecast, TrackForecast};
+pub use default::{
+    Forecaster, ForecasterSettings, MEMORY_STEPS, StepForecast, TrackForecast, count_lanes, unknown_share,
+};
 pub use forecast::{Ellipse, Feature, Forecast, NormalRange, Outlook, Point};
 pub use net::{Architecture, Backend};
 pub use split::{Role, Split};

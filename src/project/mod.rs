@@ -2,6 +2,7 @@
 
 mod autosave;
 mod edit;
+mod expert;
 mod files;
 mod findings;
 mod format;
@@ -25,7 +26,7 @@ pub use format::EXTENSION;
 pub use lock::{Lock, resolved};
 pub use partitioned::{PartitionedScoring, ScoringSummary};
 pub use settings::{Preset, Settings};
-pub use shown::{Listed, Shown};
+pub use shown::{Change, Listed, Shown};
 pub use stages::{Freshness, Outcome, Stage};
 pub use state::{Project, Revisions};
 pub use view::{Period, View, ViewKey};

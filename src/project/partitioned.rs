@@ -53,6 +53,8 @@ impl PartitionedScoring<'_> {
             let scores = learned.score(&traffic, detector, surroundings, progress)?;
             notices.extend(scores.notices.iter().cloned());
             hours_under_way += scores.hours_under_way;
+            let scores = project.with_lanes(&scores, &traffic, Span::ALWAYS).unwrap_or(scores);
+            let scores = project.with_verdicts(&scores).unwrap_or(scores);
             let shown =
                 Shown::new(Arc::new(scores), (&traffic, Span::ALWAYS), &project.settings.thresholds, &project.casebook);
             visit(&Arc::new(traffic), &shown, progress)

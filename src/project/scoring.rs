@@ -80,7 +80,11 @@ impl Project {
         window: Window,
         progress: &Progress,
     ) -> Result<()> {
-        let traffic = self.store.load(|_| true, window.context(), progress)?;
+        let traffic = match self.store.chunks(|_| true, window.context()).all(|chunk| window.near().covers(chunk.span))
+        {
+            true => self.store.load(|_| true, window.context(), progress)?,
+            false => self.store.load_reduced(window.context(), |piece| window.thin(piece), progress)?.into(),
+        };
         let is_unlearned = |batch: &crate::store::Batch| batch.span.overlaps(window.0) && !batch.in_history;
         if self.store.batches().iter().any(is_unlearned) || self.retraining() != Freshness::Fresh {
             learned.check_waters(&traffic, detector, progress)?;
@@ -159,7 +163,7 @@ impl Project {
         }
     }
 
-    fn latest_batch(&self, span: Span) -> u32 {
+    pub(super) fn latest_batch(&self, span: Span) -> u32 {
         self.store.batches().iter().rfind(|batch| batch.span.overlaps(span)).map_or(0, |batch| batch.number)
     }
 }

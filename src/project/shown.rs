@@ -9,6 +9,7 @@ use crate::ais::{Span, Traffic};
 use crate::casebook::{Case, Casebook, Zone, ZoneRule};
 use crate::detect::{Detector, Finding, Scores, Thresholds};
 use crate::geo::LonLat;
+use crate::words;
 
 /// Findings in order of rank. Making one copies no scored finding, so a slider can do it every frame.
 #[derive(Debug, Clone, Default)]
@@ -42,6 +43,30 @@ pub struct Listed<'a> {
     pub uncertain: bool,
     /// The name of a watched zone that it touches.
     pub zone: Option<&'a str>,
+}
+
+/// How one list differs from an earlier one, in the findings that are not judged.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub struct Change {
+    pub cleared: usize,
+    pub new: usize,
+    pub moved: usize,
+}
+
+impl Change {
+    /// `3 findings cleared, 1 new`, or `None` if nothing changed.
+    pub fn words(self) -> Option<String> {
+        let counts = [(self.cleared, "cleared"), (self.new, "new"), (self.moved, "moved")];
+        let parts =
+            counts.into_iter().filter(|(count, _)| *count > 0).enumerate().map(|(place, (count, what))| {
+                match (place, what) {
+                    (0, "new") => words::counted(count, "new finding"),
+                    (0, _) => format!("{} {what}", words::counted(count, "finding")),
+                    _ => format!("{} {what}", words::count(count)),
+                }
+            });
+        Some(parts.collect::<Vec<_>>().join(", ")).filter(|words| !words.is_empty())
+    }
 }
 
 impl Project {
@@ -152,6 +177,16 @@ impl Shown {
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = Listed<'_>> + Clone {
         (0..self.len()).filter_map(|index| self.get(index))
+    }
+
+    pub fn change_from(&self, earlier: &Self, casebook: &Casebook) -> Change {
+        let [before, after] = [earlier, self].map(|shown| {
+            let unjudged = shown.iter().filter(|listed| casebook.verdict(listed.finding).is_none());
+            unjudged.map(|listed| (listed.finding.id, listed.finding.rate)).collect::<FxHashMap<_, _>>()
+        });
+        let kept = after.iter().filter_map(|(id, rate)| Some(before.get(id)? != rate));
+        let (moved, kept) = kept.fold((0, 0), |(moved, kept), has_moved| (moved + usize::from(has_moved), kept + 1));
+        Change { cleared: before.len() - kept, new: after.len() - kept, moved }
     }
 
     pub fn detector(&self) -> Detector {

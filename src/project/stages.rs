@@ -192,7 +192,7 @@ impl Project {
     }
 
     fn extract(&self, progress: &Progress) -> Result<Outcome> {
-        let (history, settings) = (self.history(progress)?, self.settings.lanes);
+        let (history, settings) = (self.ordinary_history(progress)?, self.settings.lanes);
         settings.check()?;
         // Most findings need no lanes, so traffic that shows none is no reason to stop.
         let lanes = lanes::extract(&history, &settings, progress).or_else(|error| match error {
@@ -208,7 +208,7 @@ impl Project {
     }
 
     fn learn(&self, progress: &Progress) -> Result<Outcome> {
-        let (history, settings) = (self.history(progress)?, self.wanted());
+        let (history, settings) = (self.ordinary_history(progress)?, self.wanted());
         let lanes = self.lanes().ok_or_else(|| Error::other("there are no lanes yet; extract or import them first"))?;
         let (learned, round) = match self.learned() {
             Some(learned) if self.retraining() == Freshness::Fresh && self.lacks_detectors() => {
@@ -216,7 +216,8 @@ impl Project {
             }
             _ => {
                 // Only an edit of the lanes starts warm, so that the same settings otherwise give the same models.
-                let previous = self.learned().filter(|_| self.retraining() == Freshness::Stale(OTHER_LANES));
+                let is_else_fresh = matches!(self.retraining(), Freshness::Fresh | Freshness::Stale(OTHER_LANES));
+                let previous = self.learned().filter(|_| is_else_fresh && self.has_newer_lanes());
                 let learned = Learned::learn(&history, lanes, &settings, previous.map(|p| &**p), progress)?;
                 // Models that were lost to damage may have left findings of a later round.
                 let last = self.findings.values().map(|findings| findings.round).fold(self.round(), u32::max);
@@ -232,7 +233,14 @@ impl Project {
         self.store.history_fingerprint().is_some_and(|history| history != learned_from)
     }
 
-    /// Whether the detectors already learned must be learned again.
+    /// Whether the lanes have changed since training.
+    pub fn has_newer_lanes(&self) -> bool {
+        self.lanes()
+            .zip(self.learned())
+            .is_some_and(|(lanes, learned)| lanes.fingerprint() != learned.lanes().fingerprint())
+    }
+
+    /// Whether the detectors already learned must be learned again. An edit of the lanes counts without that.
     pub(super) fn retraining(&self) -> Freshness {
         let (Some(models), Some(learned)) = (&self.models, self.learned()) else { return Freshness::Missing };
         let core = |settings: &LearnSettings| LearnSettings { with: Default::default(), ..settings.clone() };
@@ -240,7 +248,9 @@ impl Project {
             Freshness::Stale(OTHER_HISTORY)
         } else if core(&models.settings) != core(&self.settings.learn) {
             Freshness::Stale("The training settings have changed.")
-        } else if self.lanes().is_some_and(|lanes| lanes.fingerprint() != learned.lanes().fingerprint()) {
+        } else if self.has_newer_lanes()
+            && (learned.depends_on_lanes() || !self.lanes().is_some_and(|it| it.has_edits()))
+        {
             Freshness::Stale(OTHER_LANES)
         } else {
             Freshness::Fresh

@@ -89,6 +89,8 @@ pub struct Revisions {
     pub models: Revision,
     /// Of the chosen detector's findings in the viewed traffic.
     pub scores: Revision,
+    /// Of the same, as verdicts have moved them.
+    pub ranking: Revision,
 }
 
 impl Project {
@@ -191,6 +193,7 @@ impl Project {
             lanes: self.lanes.revision(),
             models: Revision::of(self.models.as_ref().and_then(|models| models.learned.as_ref())),
             scores: Revision::of(self.viewed().and_then(|view| view.scores(self.settings.detector))),
+            ranking: Revision::of(self.viewed().and_then(|view| view.ranked(self.settings.detector))),
         }
     }
 
@@ -206,7 +209,7 @@ impl Project {
 
     /// The chosen detector's findings in the viewed traffic, stale or not.
     pub fn scores(&self) -> Option<&Arc<Scores>> {
-        self.viewed()?.scores(self.settings.detector).map(Revised::shared)
+        self.viewed()?.ranked(self.settings.detector).map(Revised::shared)
     }
 
     /// Whether the view is scored, or the casebook has something to show without that.
@@ -214,7 +217,7 @@ impl Project {
         self.scores().is_some() || self.casebook.cases().next().is_some()
     }
 
-    /// Any detector's findings in the viewed traffic, if they are up to date.
+    /// Any detector's findings in the viewed traffic, if they are up to date. Verdicts have not moved them.
     pub fn fresh_scores(&self, detector: Detector) -> Option<&Revised<Scores>> {
         let view = self.viewed().filter(|_| self.is_view_current() && self.is_scored(detector))?;
         view.scores(detector)

@@ -134,14 +134,22 @@ impl Project {
             let named = scored.map(|findings| findings.named(id)).transpose()?.flatten();
             let judged = || self.casebook.all().map(|case| &case.finding).find(|finding| finding.id == id);
             if let Some(finding) = named.or_else(judged) {
-                return Ok(Some(finding.clone()));
+                // A lane may have left only a part of it.
+                let is_changed = finding.off_route.is_some() && self.lanes.expert().is_some();
+                let listed =
+                    is_changed.then(|| self.of_vessel(detector, finding.mmsi, finding.span(), &progress.quiet()));
+                let listed = listed.transpose()?.into_iter().flatten().find(|listed| listed.id == id);
+                return Ok(Some(listed.unwrap_or_else(|| finding.clone())));
             }
         }
         let (Some(mmsi), Some(span)) = (row.mmsi, row.span) else { return Ok(None) };
         let is_flag = row.kind == Some(Kind::Manual);
-        let scored = scored.map(|findings| findings.during(span.widened(START_SLACK))).transpose()?.unwrap_or_default();
+        let scored = self.of_vessel(detector, mmsi, span.widened(START_SLACK), &progress.quiet())?;
+        if let Some(breach) = scored.iter().find(|finding| Some(finding.id) == row.id) {
+            return Ok(Some(breach.clone()));
+        }
         let cases = self.casebook.cases_under(mmsi).iter().map(|case| &case.finding);
-        let candidates = cases.chain(scored).filter(|it| it.mmsi == mmsi && (it.kind == Kind::Manual) == is_flag);
+        let candidates = cases.chain(&scored).filter(|it| it.mmsi == mmsi && (it.kind == Kind::Manual) == is_flag);
         let alike = candidates.filter_map(|finding| {
             let likeness =
                 Stretch { ship: finding.ship_id(), start: span.start, end: span.end }.likeness(Stretch::of(finding));

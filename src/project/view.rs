@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Edit, Project};
 use crate::ais::{Joiner, ShipId, Span, Summary, Traffic};
 use crate::casebook::{Case, Stretch};
-use crate::detect::{Detector, Finding, Scores};
+use crate::detect::{Detector, Finding, Kind, Scores};
 use crate::error::Result;
 use crate::jobs::Progress;
 use crate::revision::{Revised, Revision};
@@ -39,6 +39,8 @@ pub enum Period {
 pub struct ViewKey {
     traffic: TrafficKey,
     findings: Vec<Revision>,
+    lanes: Revision,
+    verdicts: Revision,
 }
 
 /// With the casebook's revision where that can bring tracks in.
@@ -55,8 +57,17 @@ pub struct View {
     pub sample: Option<Sample>,
     /// The number of the batch that it is about, if that is just one.
     pub batch: Option<u32>,
-    /// Each with the revision of the findings that it was taken from.
-    scores: BTreeMap<Detector, (Revised<Scores>, Revision)>,
+    scores: BTreeMap<Detector, ViewScores>,
+}
+
+/// One detector's findings in a view. Each keeps its revision for as long as its findings stay the same.
+#[derive(Clone)]
+struct ViewScores {
+    /// The revision of the findings that they were taken from.
+    source: Revision,
+    scored: Revised<Scores>,
+    with_lanes: Revised<Scores>,
+    with_verdicts: Revised<Scores>,
 }
 
 impl View {
@@ -64,8 +75,19 @@ impl View {
         self.key.traffic.0
     }
 
+    /// As the models and the lanes have them.
     pub fn scores(&self, detector: Detector) -> Option<&Revised<Scores>> {
-        self.scores.get(&detector).map(|(scores, _)| scores)
+        self.scores.get(&detector).map(|scores| &scores.with_lanes)
+    }
+
+    /// The same, moved by the verdicts.
+    pub fn ranked(&self, detector: Detector) -> Option<&Revised<Scores>> {
+        self.scores.get(&detector).map(|scores| &scores.with_verdicts)
+    }
+
+    /// Whether only the lanes tell it from an earlier view.
+    pub fn follows_lane_edit(&self, earlier: &Self) -> bool {
+        self.key.lanes != earlier.key.lanes && ViewKey { lanes: earlier.key.lanes, ..self.key.clone() } == earlier.key
     }
 }
 
@@ -74,10 +96,26 @@ impl Project {
         self.period
     }
 
+    /// Whether the period takes in all that the lanes are learned from.
+    pub fn shows_whole_history(&self) -> bool {
+        let is_only = |number: u32| self.store.history().all(|batch| batch.number == number);
+        match self.viewed().map_or(self.period, View::period) {
+            Period::Everything | Period::History => true,
+            Period::Newest => self.store.batches().last().is_none_or(|batch| is_only(batch.number)),
+            Period::Batch(number) => is_only(number),
+            Period::LastWeek | Period::Casebook | Period::Between(_) => false,
+        }
+    }
+
     pub fn view_key(&self) -> ViewKey {
         let cases = (self.period == Period::Casebook).then(|| self.casebook.listing_revision());
         let findings = self.findings.values().map(Revised::revision).collect();
-        ViewKey { traffic: (self.period, self.store.revision(), cases), findings }
+        ViewKey {
+            traffic: (self.period, self.store.revision(), cases),
+            findings,
+            lanes: self.lanes.revision(),
+            verdicts: self.casebook.verdicts_revision(),
+        }
     }
 
     /// Whether the view is what the project now asks for.
@@ -112,8 +150,9 @@ impl Project {
         };
         let earlier = std::mem::take(&mut view.scores);
         for (&detector, findings) in &self.findings {
-            let scores = match earlier.get(&detector).filter(|(_, from)| *from == findings.revision()) {
-                Some((scores, _)) => scores.clone(),
+            let before = earlier.get(&detector).filter(|before| before.source == findings.revision());
+            let scored = match before {
+                Some(before) => before.scored.clone(),
                 None if self.period == Period::Casebook => Revised::new(Scores { detector, ..Scores::default() }),
                 None => {
                     let place = |finding: &Finding| {
@@ -130,7 +169,28 @@ impl Project {
                     Revised::new(scores)
                 }
             };
-            view.scores.insert(detector, (scores, findings.revision()));
+            let revised = |new: Scores, old: Option<&Revised<Scores>>| {
+                old.filter(|old| ***old == new).cloned().unwrap_or_else(|| Revised::new(new))
+            };
+            let with_lanes =
+                match before.filter(|_| self.view.as_ref().is_some_and(|old| old.key.lanes == view.key.lanes)) {
+                    Some(before) => before.with_lanes.clone(),
+                    None if self.period == Period::Casebook => scored.clone(),
+                    None => self.with_lanes(&scored, &view.traffic, view.span).filter(|new| *new != *scored).map_or(
+                        scored.clone(),
+                        |mut new| {
+                            new.findings
+                                .iter_mut()
+                                .filter(|it| it.kind == Kind::Breach)
+                                .for_each(|it| it.batch = self.latest_batch(it.span()));
+                            revised(new, before.map(|it| &it.with_lanes))
+                        },
+                    ),
+                };
+            let with_verdicts = self
+                .with_verdicts(&with_lanes)
+                .map_or(with_lanes.clone(), |new| revised(new, before.map(|it| &it.with_verdicts)));
+            view.scores.insert(detector, ViewScores { source: findings.revision(), scored, with_lanes, with_verdicts });
         }
         Ok(view)
     }
@@ -213,23 +273,18 @@ impl Project {
         Ok(Arc::new(joiner.finish()))
     }
 
-    /// How many findings in a span pass the thresholds. It may wait on the disk.
-    pub fn count_findings(&self, span: Span) -> Result<usize> {
-        let (detector, thresholds) = (self.settings.detector, &self.settings.thresholds);
-        let scored = self.findings.get(&detector).map(|findings| findings.during(span)).transpose()?;
-        Ok(scored.into_iter().flatten().filter(|finding| thresholds.passes(detector, finding)).count())
-    }
-
     /// One ship's findings at any time that pass the thresholds or are in the casebook, the latest first.
     /// It may wait on the disk.
-    pub fn findings_of(&self, ship: ShipId) -> Result<Vec<Finding>> {
+    pub fn findings_of(&self, ship: ShipId, progress: &Progress) -> Result<Vec<Finding>> {
         let (detector, thresholds) = (self.settings.detector, &self.settings.thresholds);
         let cases = self.casebook.cases_under(ship.mmsi).iter().filter(|case| !case.is_empty());
         let mut all: Vec<Finding> = cases.map(|case| case.finding.clone()).filter(|it| it.ship == ship.ship).collect();
         let judged: BTreeSet<_> = all.iter().map(|finding| finding.id).collect();
-        let scored = self.findings.get(&detector).map(|findings| findings.during(Span::ALWAYS)).transpose()?;
-        let scored = scored.into_iter().flatten().filter(|it| it.ship_id() == ship && !judged.contains(&it.id));
-        all.extend(scored.filter(|finding| thresholds.passes(detector, finding)).cloned());
+        let (scored, precedents) = (self.of_vessel(detector, ship.mmsi, Span::ALWAYS, progress)?, self.precedents());
+        for mut finding in scored.into_iter().filter(|it| it.ship == ship.ship && !judged.contains(&it.id)) {
+            precedents.weigh(&mut finding);
+            all.extend(thresholds.passes(detector, &finding).then_some(finding));
+        }
         all.sort_by(|a, b| b.start.total_cmp(&a.start));
         Ok(all)
     }

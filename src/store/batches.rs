@@ -149,10 +149,31 @@ impl Store {
         Ok(traffic)
     }
 
+    /// What all the batches have of a span, with each chunk reduced as it is unpacked. It may wait on the disk.
+    pub fn load_reduced(
+        &self,
+        span: Span,
+        reduce: impl Fn(Traffic) -> Traffic + Sync,
+        progress: &Progress,
+    ) -> Result<Traffic> {
+        join(&self.chunks(|_| true, span).collect::<Vec<_>>(), span, reduce, progress)
+    }
+
     /// What a few vessels did in a span, by their MMSIs. It may wait on the disk.
     pub fn load_vessels(&self, mmsis: &BTreeSet<u64>, span: Span, progress: &Progress) -> Result<Traffic> {
-        let chunks: Vec<&Chunk> = self.chunks(|_| true, span).collect();
-        join(&chunks, span, |piece| piece.excerpt(span, |vessel| mmsis.contains(&vessel.mmsi)), progress)
+        self.load_vessels_in(mmsis, &[span], progress)
+    }
+
+    /// The same for several spans, with some of the time between them.
+    pub fn load_vessels_in(&self, mmsis: &BTreeSet<u64>, spans: &[Span], progress: &Progress) -> Result<Traffic> {
+        let Some(span) = Span::around(spans.iter().copied()) else { return Ok(Traffic::default()) };
+        let chunks = self.chunks(|_| true, span).filter(|chunk| spans.iter().any(|span| span.overlaps(chunk.span)));
+        join(
+            &chunks.collect::<Vec<_>>(),
+            span,
+            |piece| piece.excerpt(span, |vessel| mmsis.contains(&vessel.mmsi)),
+            progress,
+        )
     }
 
     fn shared(&self, selection: &Selection) -> Option<Arc<Traffic>> {

@@ -41,6 +41,7 @@ pub enum Command {
     Dismiss,
     ClearVerdict,
     Note,
+    Reorder,
     Next,
     Previous,
     Flag,
@@ -79,7 +80,9 @@ impl Command {
             Self::Redo => ("Redo", "Make that change again"),
             Self::Update => ("Bring up to date", "Run every step that is missing or stale"),
             Self::ExtractLanes => ("Extract the lanes again", "Learn the lanes afresh from the traffic"),
-            Self::Train => ("Train again", "Train the models on the present traffic and lanes, then score"),
+            Self::Train => {
+                ("Train again", "Train on the history and the present lanes, leaving out confirmed incidents")
+            }
             Self::Score => ("Score this traffic", "Find what the chosen detector flags in this traffic"),
             Self::ShowTraffic => ("Traffic", "What was read, and what was left out"),
             Self::ShowLanes => ("Lanes", "See and correct the sea lanes"),
@@ -94,6 +97,7 @@ impl Command {
             Self::Dismiss => ("Dismiss", "This finding is harmless"),
             Self::ClearVerdict => ("Clear the verdict", "Leave this finding unjudged"),
             Self::Note => ("Write a note", "Notes go into the exports and the report"),
+            Self::Reorder => ("Show the new order", "Rank the list as your verdicts now have it"),
             Self::Next => ("Next finding", "Move down the list"),
             Self::Previous => ("Previous finding", "Move up the list"),
             Self::Flag => ("Flag a stretch", "Mark a part of this voyage that Wakeline missed"),
@@ -130,6 +134,7 @@ impl Command {
             Self::Dismiss => (plain, Key::D),
             Self::ClearVerdict => (plain, Key::U),
             Self::Note => (plain, Key::N),
+            Self::Reorder => (plain, Key::R),
             Self::Next => (plain, Key::J),
             Self::Previous => (plain, Key::K),
             Self::Flag => (plain, Key::F),
@@ -143,7 +148,7 @@ impl Command {
     /// Whether it belongs to the Review step, whose single keys other steps may use for their own ends.
     pub fn is_for_review(self) -> bool {
         use Command::*;
-        matches!(self, Confirm | Dismiss | ClearVerdict | Note | Next | Previous | Flag | Play)
+        matches!(self, Confirm | Dismiss | ClearVerdict | Note | Reorder | Next | Previous | Flag | Play)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod detect;
 mod evaluate;
+mod expert;
 mod graph;
 mod growing;
 mod kills;

@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::Command;
 
-use crate::support::{Desk, Ran, STOPS, VERSION_1, rows, today};
+use crate::support::{Desk, Ran, STOPS, VERSION_1, VERSION_2, rows, today};
 
 /// The fixture is simulated traffic with every model, saved from the window with a review. It is never remade.
 #[test]
@@ -52,6 +52,23 @@ fn a_file_of_version_1_is_saved_again_with_its_review_and_gives_the_same_finding
         assert_eq!(old, new, "{rest}");
     }
     assert!(desk.run("detect new.wakeline").ok().contains("Kept since version 1"));
+}
+
+/// The fixture is version 1's, with a batch of simulated traffic, a one-way lane and a verdict added. It is never remade.
+#[test]
+fn a_file_of_version_2_still_opens_whole_and_scores() {
+    let desk = Desk::new();
+    fs::copy(VERSION_2, desk.path("old.wakeline")).unwrap();
+    desk.write("today.csv", today());
+    assert!(desk.run("batches old.wakeline").ok().contains("later.csv"));
+    let cases = rows(&desk.run("detect old.wakeline --period casebook").ok());
+    for (note, verdict) in [("Kept since version 1", "confirmed"), ("Kept since version 2", "dismissed")] {
+        assert!(cases.iter().any(|row| row["note"] == note && row["verdict"] == verdict), "{cases:?}");
+    }
+    assert!(desk.run("detect old.wakeline --period newest").ok().contains("in West Deep, which is one-way"));
+    let found = rows(&desk.run("detect old.wakeline today.csv").ok());
+    assert!(found.iter().any(|row| row["mmsi"] == STOPS.to_string() && row["kind"] != "breach"), "{found:?}");
+    assert!(fs::read(desk.path("old.wakeline")).unwrap() == fs::read(VERSION_2).unwrap());
 }
 
 #[test]

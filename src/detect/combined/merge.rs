@@ -1,7 +1,7 @@
 //! One event raises several signals. They become one finding, ranked by its rarity and its consequence.
 
 use super::evidence::Clue;
-use crate::ais::Cadence;
+use crate::ais::{Cadence, Span};
 use crate::detect::Kind;
 use crate::detect::signals::{Hit, saturating};
 
@@ -55,6 +55,8 @@ pub struct Event<'a> {
     pub start: f64,
     pub end: f64,
     pub epistemic: Option<(Cadence, f32)>,
+    /// The time of its hits that are about the route.
+    pub off_route: Option<Span>,
     /// The best score of each kind, strongest first.
     pub contributions: Vec<(Kind, f32)>,
     /// Its rank among all events, on about the scale of a score.
@@ -67,6 +69,10 @@ fn family(kind: Kind) -> Kind {
 
 fn precedence(clue: &Clue) -> u8 {
     (clue.signal.spec().rules.precedence)(clue.hit.kind)
+}
+
+fn off_route(clue: &Clue) -> Option<Span> {
+    clue.signal.spec().rules.is_about_route.then(|| Span::new(clue.hit.start, clue.hit.end))
 }
 
 impl<'a> Event<'a> {
@@ -87,6 +93,7 @@ impl<'a> Event<'a> {
             self.epistemic =
                 self.epistemic.into_iter().chain(clue.epistemic).min_by(|a, b| a.0.cmp(&b.0).then(b.1.total_cmp(&a.1)));
         }
+        self.off_route = Span::around(self.off_route.into_iter().chain(off_route(clue)));
         if leads {
             self.lead = clue;
         }
@@ -112,6 +119,7 @@ pub fn merge(mut hits: Vec<Rated<'_>>) -> Vec<Event<'_>> {
                 start: hit.start,
                 end: hit.end,
                 epistemic: clue.epistemic,
+                off_route: off_route(clue),
                 contributions: vec![(hit.kind, rated.score)],
                 priority: rated.priority(),
             }),

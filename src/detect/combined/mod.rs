@@ -4,6 +4,7 @@ mod evidence;
 mod merge;
 mod scale;
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
@@ -15,7 +16,7 @@ use self::merge::{Event, Rated, merge};
 use self::scale::{General, Scale};
 use super::finding::score_of;
 use super::signals::Signal;
-use super::{Detector, Finding, Scores, Thresholds};
+use super::{Detector, Finding, Kind, OffRoute, Scores, Thresholds};
 use crate::ais::{Cadence, Span, Traffic};
 use crate::baseline::Habits;
 use crate::model::{Forecaster, Role, Split};
@@ -23,6 +24,8 @@ use crate::words;
 
 /// Hits commoner than this, in 100 hours, play no part.
 const COMMONEST_HIT: f64 = 20.0;
+/// Off the routes that others have sailed, reception is only a guess, so going unheard counts as so many times commoner.
+const UNKNOWN_RECEPTION_FACTOR: f64 = 10.0;
 /// In general, all the signals together reach a priority of 2.7 once in 100 hours, and 1 more a tenth as often.
 const GENERAL_ALARMS: General = General { once_in_100_hours: 2.7, slope: std::f64::consts::LOG10_E };
 
@@ -49,7 +52,7 @@ impl Combined {
         let held_out: Vec<_> =
             traffic.by_vessel().zip(&evidence.vessels).filter(|((vessel, _), _)| is_held_out(vessel.mmsi)).collect();
         let priorities =
-            held_out.iter().flat_map(|(_, clues)| combined.events(clues)).map(|event| event.priority.into());
+            held_out.iter().flat_map(|(_, clues)| combined.events(*clues)).map(|event| event.priority.into());
         let hours = held_out.iter().flat_map(|((_, voyages), _)| *voyages).map(|voyage| voyage.hours_under_way()).sum();
         combined.alarms = Scale::fit(priorities.collect(), hours, 1.0);
         combined
@@ -63,8 +66,8 @@ impl Combined {
         })
     }
 
-    fn events<'a>(&self, clues: &'a [Clue]) -> Vec<Event<'a>> {
-        let rated = clues.iter().filter_map(|clue| {
+    fn events<'a>(&self, clues: impl IntoIterator<Item = &'a Clue>) -> Vec<Event<'a>> {
+        let rated = clues.into_iter().filter_map(|clue| {
             let spec = clue.signal.spec();
             let general = General { once_in_100_hours: spec.once_in_100_hours, slope: spec.slope };
             let log_score = clue.hit.log_score.into();
@@ -93,15 +96,12 @@ impl Combined {
         };
         let mut first_voyage = 0;
         for ((vessel, voyages), clues) in traffic.by_vessel().zip(&evidence.vessels) {
-            for event in self.events(clues) {
+            let finding = |event: Event| {
                 let (lead, rate) = (event.lead(), self.alarms.rate(event.priority.into(), GENERAL_ALARMS));
-                if rate > Thresholds::MAX_RATE {
-                    continue;
-                }
                 let epistemic = event.epistemic.map(|(cadence, metres)| metres / usual_epistemic(cadence));
                 let voyage = voyages.partition_point(|voyage| voyage.end() < event.start).min(voyages.len() - 1);
                 let span = Span::new(event.start, event.end);
-                scores.findings.push(Finding {
+                (rate <= Thresholds::MAX_RATE).then(|| Finding {
                     others: lead.others.clone(),
                     rate,
                     value: score_of(rate),
@@ -110,11 +110,39 @@ impl Combined {
                     uncertain: lead.thin,
                     contributions: event.contributions,
                     ..Finding::new(Detector::Combined, lead.kind, (vessel, first_voyage + voyage), span, lead.at)
+                })
+            };
+            // The vessel's findings as they would be if every route were ordinary.
+            let besides: LazyCell<Vec<Finding>, _> = LazyCell::new(|| {
+                let others = clues.iter().filter(|clue| !clue.signal.spec().rules.is_about_route);
+                self.events(others).into_iter().filter_map(finding).collect()
+            });
+            let events: Vec<_> =
+                self.events(clues).into_iter().filter_map(|it| Some((it.off_route, finding(it)?))).collect();
+            for (off_route, found) in &events {
+                let is_part = |other: &&Finding| {
+                    let overlaps = |one: &Finding| one.span().overlaps(other.span());
+                    overlaps(found) && !events.iter().any(|(off_route, one)| off_route.is_none() && overlaps(one))
+                };
+                let off_route = off_route.map(|span| {
+                    let parts = besides.iter().filter(is_part).map(|part| remainder(found, part));
+                    Box::new(OffRoute { span, otherwise: parts.min_by(|a, b| a.rate.total_cmp(&b.rate)) })
                 });
+                scores.findings.push(Finding { off_route, ..found.clone() });
             }
             first_voyage += voyages.len();
         }
         scores.rank();
         scores
     }
+}
+
+/// A part of a finding, as it stands once the finding's route is ordinary.
+fn remainder(whole: &Finding, part: &Finding) -> Finding {
+    let mut part = Finding { voyage: 0, ..part.clone() };
+    let is_unheard = part.kind.parent().unwrap_or(part.kind) == Kind::Silence;
+    if is_unheard && whole.contributions.iter().any(|(kind, _)| *kind == Kind::OffLane) {
+        part.set_rate(UNKNOWN_RECEPTION_FACTOR * part.rate);
+    }
+    part
 }

@@ -192,7 +192,7 @@ mod tests {
         let point = |(i, [lon, lat]): (u32, [f32; 2])| {
             let (time, at) = (f64::from(i) * STEP, LonLat::new(f64::from(i), 0.0));
             let epistemic = [lon.sqrt(), lat.sqrt(), 1.0, 1.0];
-            let forecast = Forecast { time, at, cog: 0.0, sog: 10.0, epistemic, aleatoric: [1.0; 4] };
+            let forecast = Forecast { time, at, cog: 0.0, sog: 10.0, epistemic, aleatoric: [1.0; 4], evidence: None };
             Point { step: Step { time, at, sog: 10.0, cog: 0.0, gap: 10.0 }, lane: None, forecast: Some(forecast) }
         };
         (0..).zip(variances).map(point).collect()

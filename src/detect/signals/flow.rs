@@ -1,11 +1,11 @@
-//! Is the vessel steaming where, and which way, others do?
+//! Is the vessel steaming where, and which way, others do? These are raised where the forecaster lacks evidence.
 
 use super::weights::ON_PASSAGE_KN;
 use super::{Hit, Reads, Rules, Spec, Steadiness, VoyageContext, events};
 use crate::ais::Step;
 use crate::baseline::{Neighbour, NeighbourStats, SEARCH_RADIUS};
 use crate::detect::Kind;
-use crate::model::TrackForecast;
+use crate::model::{StepForecast, TrackForecast};
 use crate::words;
 
 pub const WRONG_WAY: Spec = Spec {
@@ -15,7 +15,7 @@ pub const WRONG_WAY: Spec = Spec {
     once_in_100_hours: 0.4,
     slope: 0.7,
     share: 1.0,
-    rules: Rules { can_be_habit: true, ..Rules::DEFAULT },
+    rules: Rules { can_be_habit: true, is_about_route: true, ..Rules::DEFAULT },
 };
 /// No other signal corroborates it, and innocent cases are common, so it gets a larger share.
 pub const OFF_LANE: Spec = Spec {
@@ -25,7 +25,12 @@ pub const OFF_LANE: Spec = Spec {
     once_in_100_hours: 2.6,
     slope: 0.3,
     share: 1.5,
-    rules: Rules { can_be_habit: true, precedence: |kind| if kind == Kind::OffLane { 1 } else { 2 }, ..Rules::DEFAULT },
+    rules: Rules {
+        can_be_habit: true,
+        is_about_route: true,
+        precedence: |kind| if kind == Kind::OffLane { 1 } else { 2 },
+        ..Rules::DEFAULT
+    },
 };
 
 /// Seconds for which a vessel must keep it up, so that crossing a lane or a bare patch does not count.
@@ -39,7 +44,7 @@ const PEAK_TOLERANCE: f32 = 0.25;
 /// Metres out to which a route is looked for beside a vessel. Further off, these are other waters.
 const WIDEST_SEARCH_M: f32 = 100_000.0;
 /// With more vessels than these sailing as it does, a vessel is neither against the flow nor off the routes.
-const MAX_SUPPORT: [f32; 2] = [4.0, 3.0];
+const MAX_EVIDENCE: [f32; 2] = [4.0, 3.0];
 /// Feature distances, in the neighbour index's units: out to which oncoming vessels are looked for,
 const ONCOMING_RADIUS: f32 = 4.0;
 /// within which they count as in the same water,
@@ -76,7 +81,7 @@ const FEW_ONCOMING: usize = 3;
 /// The share of a feature distance that must be metres for the reason to speak of a distance.
 const MOSTLY_DISTANCE: f32 = 0.7;
 
-type Measure = fn(&VoyageContext, &Step, &NeighbourStats) -> Option<f32>;
+type Measure = fn(&VoyageContext, &Step, &StepForecast) -> Option<f32>;
 
 fn hits(context: &VoyageContext, kind: Kind, measure: Measure) -> Vec<Hit> {
     context.forecasts.iter().flat_map(|forecast| sustained(context, forecast, kind, measure)).collect()
@@ -92,19 +97,20 @@ fn feature_distances(context: &VoyageContext, step: &Step, radius: f32) -> Vec<f
 }
 
 /// How many times as many vessels went the opposite way here.
-fn odds_against(context: &VoyageContext, step: &Step, neighbours: &NeighbourStats) -> Option<f32> {
+fn odds_against(context: &VoyageContext, step: &Step, ahead: &StepForecast) -> Option<f32> {
+    let (evidence, neighbours) = (ahead.close_evidence()?, &ahead.neighbours);
     let oncoming = feature_distances(context, &reversed(step), ONCOMING_RADIUS);
     let near: f32 = oncoming.iter().map(|apart| (-0.5 * apart * apart).exp()).sum();
     // In a narrow channel its own side is near too, so those nearer than the second of its own stream are counted.
     let nearer =
         oncoming.partition_point(|&apart| apart < neighbours.feature_distance[1].min(SAME_WATER_RADIUS)) as f32;
-    let odds = (near / (neighbours.support() + 1.0)).max(nearer / 2.0 - 1.0);
+    let odds = (near / (evidence + 1.0)).max(nearer / 2.0 - 1.0);
     (near > MIN_FLOW && odds > MIN_FLOW).then_some(odds)
 }
 
-fn wrong_way_score(context: &VoyageContext, step: &Step, neighbours: &NeighbourStats) -> Option<f32> {
-    let is_apart = neighbours.support() <= MAX_SUPPORT[0] || neighbours.feature_distance[1] >= ASIDE_DISTANCE;
-    is_apart.then(|| odds_against(context, step, neighbours)).flatten().map(f32::ln)
+fn wrong_way_score(context: &VoyageContext, step: &Step, ahead: &StepForecast) -> Option<f32> {
+    let is_apart = ahead.close_evidence()? <= MAX_EVIDENCE[0] || ahead.neighbours.feature_distance[1] >= ASIDE_DISTANCE;
+    is_apart.then(|| odds_against(context, step, ahead)).flatten().map(f32::ln)
 }
 
 fn widest_search(context: &VoyageContext) -> f32 {
@@ -112,8 +118,9 @@ fn widest_search(context: &VoyageContext) -> f32 {
 }
 
 /// Far from anyone, beside water that many use. Where traffic is merely sparse, an empty stretch means little.
-fn off_lane_score(context: &VoyageContext, step: &Step, neighbours: &NeighbourStats) -> Option<f32> {
-    if neighbours.support() > MAX_SUPPORT[1] {
+fn off_lane_score(context: &VoyageContext, step: &Step, ahead: &StepForecast) -> Option<f32> {
+    let (evidence, neighbours) = (ahead.close_evidence()?, &ahead.neighbours);
+    if evidence > MAX_EVIDENCE[1] {
         return None;
     }
     let nearest = neighbours.feature_distance[..NEAREST_VESSELS].iter().product::<f32>().cbrt();
@@ -139,7 +146,7 @@ fn off_lane_score(context: &VoyageContext, step: &Step, neighbours: &NeighbourSt
         (vessels + PRIOR_STREAM_VESSELS).ln() + DISTANCE_EXPONENT * edge.min(MAX_STREAM_DISTANCE).ln()
             - NEIGHBOURS_EXPONENT * (strays as f32 / FEW_STRAYS).ln_1p()
     };
-    Some((0..nearest_vessels.len()).map(stream).reduce(f32::max)? - NEIGHBOURS_EXPONENT * neighbours.support().ln_1p())
+    Some((0..nearest_vessels.len()).map(stream).reduce(f32::max)? - NEIGHBOURS_EXPONENT * evidence.ln_1p())
 }
 
 fn sustained(context: &VoyageContext, forecast: &TrackForecast, kind: Kind, measure: Measure) -> Vec<Hit> {
@@ -154,7 +161,7 @@ fn sustained(context: &VoyageContext, forecast: &TrackForecast, kind: Kind, meas
             {
                 log_score
             }
-            _ => known.insert((&ahead.neighbours, step, measure(context, step, &ahead.neighbours))).2,
+            _ => known.insert((&ahead.neighbours, step, measure(context, step, ahead))).2,
         };
         let pace = (step.sog / ON_PASSAGE_KN).min(1.0).ln();
         log_scores[i] = log_score.map_or(f32::NEG_INFINITY, |log_score| log_score + pace);
@@ -171,9 +178,8 @@ fn sustained(context: &VoyageContext, forecast: &TrackForecast, kind: Kind, meas
         let last = (middle..steps.len()).take_while(held).last().unwrap_or(middle);
         let (step, times) = (&steps[middle], [steps[first].time, steps[last].time]);
         // Alone in going this way, where others go the other, is the wrong way.
-        let is_against = forecast.ahead[middle]
-            .as_ref()
-            .is_some_and(|ahead| odds_against(context, step, &ahead.neighbours).is_some());
+        let is_against =
+            forecast.ahead[middle].as_ref().is_some_and(|ahead| odds_against(context, step, ahead).is_some());
         let kind = if is_against { Kind::WrongWay } else { kind };
         let (context, thin) =
             if kind == Kind::WrongWay { describe_flow(context, step) } else { describe_nearest(context, step) };

@@ -103,6 +103,8 @@ pub struct Spec {
 pub struct Rules {
     /// Whether doing it at one place again and again makes it ordinary for that vessel.
     pub can_be_habit: bool,
+    /// Whether it says only that the vessel is where others are not, which a lane that the expert draws answers.
+    pub is_about_route: bool,
     /// Whether a receiver's outage explains it.
     pub is_excused_by_outage: bool,
     /// A log weight to add to each hit, from what [`Spec::reads`] is not given.
@@ -117,6 +119,7 @@ pub struct Rules {
 impl Rules {
     const DEFAULT: Self = Self {
         can_be_habit: false,
+        is_about_route: false,
         is_excused_by_outage: false,
         reweigh: |_, _| 0.0,
         precedence: |_| 2,

@@ -77,6 +77,29 @@ fn the_showcase_ferries_differ_in_findings_and_in_uncertainty() {
 }
 
 #[test]
+fn uncertainty_is_high_off_the_lanes_and_against_them_and_falls_where_a_lane_is_drawn() {
+    let normal = LEARNED.normal_range(Detector::Combined, Cadence::Minute);
+    for incident in [Incident::OffLane, Incident::WrongWay] {
+        let planted = LATER.planted.iter().find(|planted| planted.incident == incident).unwrap();
+        let mut points = points(&LATER.traffic, voyage_of(planted.mmsi));
+        let middle = (planted.start + planted.end) / 2.0;
+        points.retain(|point| (point.step.time - middle).abs() <= 480.0);
+        let level = |points: &[Point]| {
+            median(points.iter().filter_map(|it| normal.epistemic_level(it.forecast.as_ref()?))).unwrap()
+        };
+        let (before, ends) = (level(&points), [points[0].step.at, points[points.len() - 1].step.at]);
+        let mut lane = LaneGraph::new(ends, [[0, 1]]);
+        lane.edges[0].drawn = true;
+        crate::model::count_lanes(
+            &mut points,
+            &crate::lanes::ExpertLanes::new(&lane).unwrap(),
+            crate::ais::ShipClass::Cargo,
+        );
+        assert!(before > 3.0 && level(&points) < 0.5 * before, "{incident:?}: {before}, then {}", level(&points));
+    }
+}
+
+#[test]
 fn ordinary_traffic_raises_about_the_alarms_asked_for() {
     let traffic = Baltic { seed: 3, voyages: 600, incidents: false }.simulate().traffic;
     let ratio = shown(&traffic, 4.0).len() as f64 / (0.04 * traffic.hours_under_way());

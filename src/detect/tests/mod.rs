@@ -2,6 +2,7 @@
 
 mod backends;
 mod baltic;
+mod expert;
 mod kinds;
 mod ship;
 mod windows;

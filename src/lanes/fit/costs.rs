@@ -5,6 +5,8 @@
 pub struct FitCosts {
     /// The cost of a lane's end that meets no other.
     pub loose_end: f64,
+    /// The cost of each piece of the graph that meets no other.
+    pub piece: f64,
     /// The cost of each reach of length.
     pub length: f64,
     /// The share of a sample that a lane forfeits for running over what another explains.
@@ -15,10 +17,12 @@ pub struct FitCosts {
     pub explained: f32,
 }
 
-/// Traffic fans out and spreads, so lanes lie side by side, and may run far and end anywhere.
-const OPEN: FitCosts = FitCosts { loose_end: 0.3, length: 0.005, overlap: 0.1, centring: 0.03, explained: 0.85 };
+/// Traffic fans out and spreads, so lanes may run far and end anywhere.
+const OPEN: FitCosts =
+    FitCosts { loose_end: 0.3, piece: 3.0, length: 0.001, overlap: 0.01, centring: 0.03, explained: 0.85 };
 /// Traffic follows fairways, so lanes keep to their middles and join up.
-const CONFINED: FitCosts = FitCosts { loose_end: 3.0, length: 0.1, overlap: 0.3, centring: 0.35, explained: 0.55 };
+const CONFINED: FitCosts =
+    FitCosts { loose_end: 4.0, piece: 6.0, length: 0.015, overlap: 0.15, centring: 0.35, explained: 0.55 };
 
 impl FitCosts {
     /// For placing lanes once their number is settled.
@@ -26,13 +30,19 @@ impl FitCosts {
         Self { overlap: 0.0, explained: 1.0, ..self }
     }
 
+    /// From 0 to 1, as a fifth to a half of the sailing is close to land.
+    pub fn confinement(inshore: f64) -> f64 {
+        ((inshore - 0.2) / 0.3).clamp(0.0, 1.0)
+    }
+
     /// For waters where this share of the sailing is close to land.
     pub fn of(inshore: f64) -> Self {
-        let confinement = ((inshore - 0.2) / 0.3).clamp(0.0, 1.0);
+        let confinement = Self::confinement(inshore);
         let wide = |open: f64, confined: f64| open * (confined / open).powf(confinement);
         let narrow = |open: f32, confined: f32| wide(open.into(), confined.into()) as f32;
         Self {
             loose_end: wide(OPEN.loose_end, CONFINED.loose_end),
+            piece: wide(OPEN.piece, CONFINED.piece),
             length: wide(OPEN.length, CONFINED.length),
             overlap: narrow(OPEN.overlap, CONFINED.overlap),
             centring: narrow(OPEN.centring, CONFINED.centring),

@@ -1,7 +1,8 @@
 //! The default extraction: the graph that explains the most sailing for its size.
 //!
-//! Every edge has a price, which the detail setting sets. Straight legs that vessels sailed propose edges, and a local
-//! search then moves, merges, bends and drops them for as long as the sailing explained rises by more than the cost.
+//! Every edge has a price, which the detail setting sets, and so has the water that it covers. Straight legs that
+//! vessels sailed propose edges, and a local search then moves, widens, merges, bends and drops them for as long as the
+//! sailing explained rises by more than the cost.
 
 mod costs;
 mod cover;
@@ -12,35 +13,46 @@ mod sailing;
 mod strips;
 
 use cover::{Coverage, SampleIndex};
-use network::Network;
+use network::{Link, Network};
 use sailing::SampledTraffic;
 
 use super::shore::Shore;
 use super::{Anchor, Association, LaneGraph, LaneSettings};
 use crate::ais::Traffic;
 use crate::error::{Error, Result};
-use crate::geo::{LonLat, Segment, Xy};
+use crate::geo::{LonLat, NAUTICAL_MILE, Segment, Xy};
 use crate::jobs::Progress;
 
 /// Legs proposed for each region in each round.
-const PROPOSALS: f64 = 1200.0;
+const PROPOSALS: f64 = 800.0;
 /// A route with this share of the traffic ought to have a lane.
 const BUSY_SHARE: f64 = 0.007;
+/// The most edges in a strait at the least detail, and how many times as many other waters may have.
+const FEWEST_EDGES: f64 = 6.25;
+const MOST_EXTENT: f64 = 3.0;
 /// Rounds of adding lanes, and passes of local changes in each. More of either gains little.
-const ROUNDS: usize = 4;
+const ROUNDS: usize = 6;
 const PASSES: usize = 3;
+/// The cost of a separate piece comes in over so many rounds, so that lanes find the traffic before they join up.
+const JOINING_ROUNDS: f64 = 3.0;
+/// The share of a region's sailing that an edge must explain at the least detail.
+const MOST_PRICE_SHARE: f64 = 0.003;
 
 pub fn extract(traffic: &Traffic, settings: &LaneSettings, progress: &Progress) -> Result<LaneGraph> {
     progress.stage("Finding lanes", (ROUNDS * (PASSES + 1)) as u64);
     let sampled = SampledTraffic::of(traffic, settings.reach)
         .ok_or_else(|| Error::other("there are no lanes to find, because no vessel was heard twice while under way"))?;
-    let price = price(&sampled, 0.005 * 0.01f64.powf(settings.detail));
-    let most_edges = ((15.0 * 16f64.powf(settings.detail)).round() * sampled.regions) as usize;
     let index = SampleIndex::new(&sampled, &Shore::new(traffic, sampled.reach));
+    // Fairways bend, and an ocean has many routes, so both need more lanes than a strait.
+    let oceans = (sampled.reach / NAUTICAL_MILE).cbrt();
+    let extent = (1.0 + index.confinement()).max(oceans).min(MOST_EXTENT);
+    let price = price(&sampled, MOST_PRICE_SHARE * 0.01f64.powf(settings.detail) / extent);
+    let most_edges = (FEWEST_EDGES * 16f64.powf(settings.detail) * extent * sampled.regions).round() as usize;
     let (mut network, legs) = (Network::new(Coverage::new(&index, price), most_edges), sampled.legs());
     for round in 0..ROUNDS {
         // Growing past the limit and pruning back lets a better lane displace an early choice.
         network.most_edges = most_edges + most_edges / 2;
+        network.joining = (round as f64 / JOINING_ROUNDS).min(1.0);
         // A different count picks different legs.
         network.grow(&pick(&legs, PROPOSALS * sampled.regions + 37.0 * round as f64), progress)?;
         network.prune(most_edges, progress)?;
@@ -54,7 +66,7 @@ pub fn extract(traffic: &Traffic, settings: &LaneSettings, progress: &Progress) 
     }
     network.snap_nodes(progress)?;
     network.centre(progress)?;
-    let graph = network.finish();
+    let graph = network.finish(sampled.reach);
     if graph.edges.is_empty() {
         return Err(Error::other("there is too little traffic to find lanes: no route is sailed far or often enough"));
     }
@@ -109,15 +121,15 @@ impl RouteFinder {
         for node in &graph.nodes {
             network.add_point(Xy::of(node.at).beside(self.origin));
         }
-        for edge in &graph.edges {
+        for (index, edge) in graph.edges.iter().enumerate() {
             progress.check()?;
-            network.insert([edge.from, edge.to]);
+            network.insert(Link { ends: [edge.from, edge.to], reaches: graph.width(index) / 2.0 / self.reach });
         }
         network.grow(&self.proposals, progress)?;
         let mut routes = Vec::new();
         for link in network.links().split_off(graph.edges.len()) {
             let share = network.marginal_gain(link) / self.sample_count;
-            routes.push((share, link.map(|end| anchor(graph, network.point(end).lon_lat(), 2.0 * self.reach))));
+            routes.push((share, link.ends.map(|end| anchor(graph, network.point(end).lon_lat(), 2.0 * self.reach))));
         }
         routes.sort_by(|a, b| b.0.total_cmp(&a.0));
         Ok(routes)

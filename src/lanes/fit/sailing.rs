@@ -27,6 +27,8 @@ pub struct Sample {
     pub vessel: u32,
     /// How many samples it stands for.
     pub weight: f32,
+    /// Nearly all the vessels around it go its way.
+    pub is_one_way: bool,
 }
 
 pub struct SampledTraffic {
@@ -132,7 +134,7 @@ impl Pace {
                 let share = ahead / metres * (self.interval / seconds).min(1.0);
                 let at = Xy::of(leg[0].at.towards(leg[1].at, share)).beside(anchor);
                 let heading = Xy::heading(leg[usize::from(share > 0.5)].cog);
-                samples.push(Sample { at, heading, vessel: voyage.vessel as u32, weight: 1.0 });
+                samples.push(Sample { at, heading, vessel: voyage.vessel as u32, weight: 1.0, is_one_way: false });
                 ahead += spacing;
             }
             ahead -= metres;

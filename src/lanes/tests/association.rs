@@ -51,7 +51,7 @@ fn a_lane_knows_its_width_and_its_traffic_each_way() {
     let (mut traffic, graph) = fork();
     let trunk = assigned(&traffic, &graph).lanes[0];
     assert_eq!(trunk.flows, [Flow { vessels: 24, speed: Some(12.0) }, Flow { vessels: 22, speed: Some(18.0) }]);
-    assert!((trunk.width - 0.9 * 400.0).abs() < 20.0 && (trunk.share - 30.0 / 58.3).abs() < 0.02, "{trunk:?}");
+    assert!((trunk.traffic_width - 0.9 * 400.0).abs() < 20.0 && (trunk.share - 30.0 / 58.3).abs() < 0.02, "{trunk:?}");
     // As far again is sailed where there is no lane.
     sail(&mut traffic, &[km(0.0, 60.0), km(58.3, 60.0)], 46, 9.0, 0.0);
     let assignment = assigned(&traffic, &graph);

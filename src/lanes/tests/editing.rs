@@ -14,7 +14,7 @@ fn lanes(graph: &LaneGraph) -> Vec<String> {
     let describe = |edge| {
         let mut ends = graph.ends(edge).map(|at| format!("{at:?}"));
         ends.sort();
-        format!("{ends:?} {:?}", graph.edge_name(edge))
+        format!("{ends:?} {:?} {} {:?}", graph.edge_name(edge), graph.width(edge), graph.edges[edge].rules)
     };
     let mut lanes: Vec<_> = (0..graph.edges.len()).map(describe).collect();
     lanes.sort();
@@ -35,6 +35,9 @@ fn any_edit() -> impl Strategy<Value = Edit> {
         (some(), anchor()).prop_map(|(nodes, anchor)| Edit::Merge(nodes, anchor)),
         (some(), some()).prop_map(|(nodes, edges)| Edit::Delete { nodes, edges }),
         (some(), some(), "[ a\n]{0,3}").prop_map(|(nodes, edges, name)| Edit::Name { nodes, edges, name }),
+        (some(), 0.0..20_000.0).prop_map(|(edges, metres)| Edit::Width(edges, metres)),
+        (index(), any::<Option<bool>>()).prop_map(|(edge, way)| Edit::OneWay(edge, way)),
+        (some(), any::<bool>()).prop_map(|(edges, closed)| Edit::Rules(edges, Rules { closed, ..Rules::default() })),
     ]
 }
 

@@ -3,7 +3,9 @@ use crate::samples::{Baltic, Sample};
 
 /// The share of one graph's length that lies along another's edges, within so many metres.
 fn share_along(graph: &LaneGraph, other: &LaneGraph, reach: f64) -> f64 {
-    let associator = Associator::new(&LaneGraph { association: Association::Aligned { reach }, ..other.clone() });
+    let mut other = LaneGraph { association: Association::Aligned { reach }, ..other.clone() };
+    other.edges.iter_mut().for_each(|edge| edge.width = None);
+    let associator = Associator::new(&other);
     let (mut along, mut all) = (0.0, 0.0);
     for [from, to] in (0..graph.edges.len()).map(|edge| graph.ends(edge)) {
         for at in (0..50).map(|step| from.towards(to, (f64::from(step) + 0.5) / 50.0)) {
@@ -20,11 +22,12 @@ fn both_methods_recover_the_lanes_of_the_simulated_baltic() {
     // Yachts and fishing boats have routes of their own, which the default method rightly finds too.
     let mut merchants = traffic.clone();
     merchants.voyages.retain(|voyage| matches!(traffic.vessel_of(voyage).ship_type, Some(60..90)));
-    for settings in [LaneSettings::default(), LaneSettings::paper()] {
+    // Ships keep to starboard there, and the default method draws each stream as a lane of its own.
+    for (settings, streams) in [(LaneSettings::default(), 2), (LaneSettings::paper(), 1)] {
         let [all, graph] = [&traffic, &merchants].map(|traffic| extracted(traffic, settings).unwrap());
         let (found, real) = (share_along(&truth, &all, 1000.0), share_along(&graph, &truth, 1000.0));
         assert!(
-            found > 0.95 && real > 0.95 && graph.edges.len() == truth.edges.len(),
+            found > 0.95 && real > 0.95 && graph.edges.len() == streams * truth.edges.len(),
             "{:?}: {found} found, {real} real, {} edges",
             settings.method,
             graph.edges.len()
@@ -67,6 +70,34 @@ fn a_separation_scheme_is_two_lanes_and_anchorages_and_fishing_are_none() {
     let mut flows: Vec<_> = assigned(&traffic, &graph).lanes.iter().map(|lane| lane.flows.map(|f| f.vessels)).collect();
     flows.iter_mut().for_each(|flow| flow.sort_unstable());
     assert_eq!(flows, [[0, 15]; 2]);
+}
+
+#[test]
+fn a_broad_stream_is_one_corridor_of_its_own_width_beside_a_narrow_one() {
+    let mut traffic = Traffic::default();
+    sail(&mut traffic, &[km(-60.0, 0.0), km(60.0, 0.0)], 60, 14.0, 6000.0);
+    sail(&mut traffic, &[km(60.0, 30.0), km(-60.0, 30.0)], 20, 14.0, 500.0);
+    let graph = extracted(&traffic, LaneSettings::default()).unwrap();
+    let lanes: Vec<_> = (0..graph.edges.len()).map(|edge| (graph.width(edge), graph.ends(edge))).collect();
+    let [(wide, [west, east]), (narrow, _)] = lanes[..] else { panic!("{lanes:?}") };
+    assert!((11_000.0..14_000.0).contains(&wide) && (900.0..1500.0).contains(&narrow), "{wide} and {narrow}");
+    assert!(west.lon < east.lon && graph.edges.iter().all(|edge| edge.usually_one_way));
+    assert_eq!(assigned(&traffic, &graph).lanes[0].one_way(), Some((true, 1.0)));
+}
+
+#[test]
+fn one_graph_serves_a_fairway_and_its_approaches() {
+    for [ferries, ships] in [[200, 20], [30, 40]] {
+        let mut traffic = Traffic::default();
+        sail(&mut traffic, &[km(-8.0, 4.0), km(-5.0, 0.0), km(0.0, 0.0)], ferries, 8.0, 100.0);
+        sail(&mut traffic, &[km(60.0, 0.0), km(0.0, 0.0)], ships, 14.0, 2000.0);
+        let graph = extracted(&traffic, LaneSettings::default()).unwrap();
+        let mut widths: Vec<f64> = (0..graph.edges.len()).map(|edge| graph.width(edge)).collect();
+        widths.sort_by(f64::total_cmp);
+        let is_joined = graph.nodes.len() == graph.edges.len() + 1;
+        assert!(is_joined && widths.len() <= 4 && widths[0] < 700.0 && widths[widths.len() - 1] > 3500.0, "{widths:?}");
+        assert!(assigned(&traffic, &graph).explained > 0.95);
+    }
 }
 
 #[test]

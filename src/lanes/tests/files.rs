@@ -23,6 +23,48 @@ fn a_graph_survives_geojson_even_across_180() {
 }
 
 #[test]
+fn widths_and_rules_survive_geojson_and_only_what_a_gis_changed_counts_as_drawn() {
+    let (_, mut graph) = fork();
+    let classes = [crate::ais::ShipClass::Cargo, crate::ais::ShipClass::Tanker].into();
+    graph.edges[0].rules = Rules { one_way: true, closed: false, max_knots: Some(12.5), classes };
+    graph.edges.iter_mut().for_each(|edge| (edge.width, edge.usually_one_way) = (Some(3000.0), true));
+    let text = to_geojson(&graph, None);
+    assert_eq!(read(&text).unwrap().as_extracted(), graph);
+    let drawn = |text: &str| read(text).unwrap().edges.iter().map(|edge| edge.drawn).collect::<Vec<_>>();
+    assert_eq!(drawn(&text), [false; 3]);
+    assert_eq!(drawn(&text.replacen(r#""width_m":3000.0"#, r#""width_m":"3500""#, 1)), [true, false, false]);
+    let end = graph.nodes[3].at;
+    assert_eq!(
+        drawn(&text.replace(&format!("[{},{}]", end.lon, end.lat), &format!("[{},44.7]", end.lon))),
+        [false, false, true]
+    );
+    let as_a_gis_writes =
+        text.replace(":true", ":1").replace(":false", r#":"No""#).replace(r#""cargo,tanker""#, r#"["Tanker","cargo"]"#);
+    assert_eq!(read(&as_a_gis_writes).unwrap(), read(&text).unwrap());
+
+    let line = |properties: &str| {
+        let geometry = r#"{"type": "LineString", "coordinates": [[1, 2], [2, 2]]}"#;
+        read(&format!(r#"{{"type": "Feature", "properties": {{{properties}}}, "geometry": {geometry}}}"#))
+            .map(|graph| graph.edges[0].clone())
+    };
+    assert_eq!(line(r#""width_m": 900"#).map(|edge| (edge.drawn, edge.width)), Ok((true, Some(900.0))));
+    // As release 1 wrote a lane that nobody sailed.
+    assert_eq!(
+        line(r#""lane": 0, "from": 0, "to": 1, "width_m": 0"#).map(|edge| (edge.drawn, edge.width)),
+        Ok((false, None))
+    );
+    for (properties, cause) in [
+        (r#""one_way": "north""#, "one_way is \"north\""),
+        (r#""max_knots": "10,5""#, "must be a number"),
+        (r#""max_knots": 0"#, "speed limit"),
+        (r#""width_m": 2.5"#, "width of 2.5 m"),
+        (r#""classes": "ferries""#, "not one of cargo"),
+    ] {
+        assert!(line(properties).unwrap_err().to_string().contains(cause), "{properties}");
+    }
+}
+
+#[test]
 fn lines_drawn_in_a_gis_become_nodes_and_edges() {
     let graph = read(concat!(
         "\u{feff}",

@@ -1,5 +1,6 @@
 //! The network's forecasts along one track, in metres, degrees and knots.
 
+use super::evidence::{Surprise, place_factor};
 use crate::ais::{Cadence, Step};
 use crate::baseline::{MAX_SCALED, NeighbourStats, OUTPUTS, Output, POSITION_STEPS, Track};
 use crate::geo::wrap_360;
@@ -9,6 +10,8 @@ use crate::model::{Ellipse, Forecast, Outlook, Point};
 /// The epistemic uncertainties of course, and of speed as a share of it, that each add 1 to the epistemic score.
 const COURSE_UNIT_DEG: f32 = 5.0;
 const SPEED_UNIT_SHARE: f32 = 0.05;
+
+const NEXT_STEP: [Output; 4] = [Output::Along(0), Output::Across(0), Output::Course(0), Output::Speed(0)];
 
 pub struct TrackForecast {
     pub track: Track,
@@ -20,7 +23,10 @@ pub struct TrackForecast {
 /// The future as seen from one step.
 pub struct StepForecast {
     pub neighbours: NeighbourStats,
-    /// The epistemic uncertainty of the next 15 steps' course and speed, in units of 5° and of 5% of the speed.
+    /// About how many other vessels have sailed like this here. `None` in the ablation without epistemic uncertainty.
+    pub evidence: Option<f32>,
+    pub(super) surprise: Surprise,
+    /// The network's own epistemic uncertainty of the next 15 steps' course and speed, in units of 5° and of 5% of the speed.
     pub epistemic_score: f32,
     pub(super) cadence: Cadence,
     pub(super) beliefs: [Nig; OUTPUTS],
@@ -37,8 +43,8 @@ pub(super) fn spread(belief: &Nig) -> f32 {
 
 impl StepForecast {
     pub(super) fn measure_epistemic_score(&self, from: &Step) -> f32 {
-        self.epistemic(Output::Course(2)) / COURSE_UNIT_DEG
-            + self.epistemic(Output::Speed(2)) / (SPEED_UNIT_SHARE * from.sog.max(1.0))
+        self.deviation(Output::Course(2), Nig::epistemic) / COURSE_UNIT_DEG
+            + self.deviation(Output::Speed(2), Nig::epistemic) / (SPEED_UNIT_SHARE * from.sog.max(1.0))
     }
 
     pub fn expected(&self, output: Output) -> f32 {
@@ -53,7 +59,22 @@ impl StepForecast {
 
     /// The epistemic standard deviation, in the output's own unit.
     pub fn epistemic(&self, output: Output) -> f32 {
-        self.deviation(output, Nig::epistemic)
+        self.deviation(output, Nig::epistemic) * self.unfamiliarity()
+    }
+
+    fn unfamiliarity(&self) -> f32 {
+        self.evidence.map_or(1.0, |vessels| place_factor(vessels) * self.surprise.factor())
+    }
+
+    /// How far an outcome was from this forecast of it, in half-widths of the 90% interval.
+    pub(super) fn error(&self, output: Output, track: &Track, from: usize) -> Option<f32> {
+        let (outcome, index) = (output.scale(output.outcome(track, from)?), output.index());
+        Some((outcome - self.beliefs[index].gamma).abs() / self.spreads[index]).filter(|error| error.is_finite())
+    }
+
+    /// The evidence within a fixed distance, which can be weighed against the opposite way's.
+    pub fn close_evidence(&self) -> Option<f32> {
+        self.evidence.map(|_| self.neighbours.support())
     }
 
     /// The epistemic standard deviation of the next position, in metres.
@@ -77,8 +98,7 @@ impl StepForecast {
     fn next_step(&self, from: &Step) -> Forecast {
         let (sin, cos) = from.cog.to_radians().sin_cos();
         let by_feature = |variance| {
-            let [along, across, cog, sog] = [Output::Along(0), Output::Across(0), Output::Course(0), Output::Speed(0)]
-                .map(|output| self.deviation(output, variance));
+            let [along, across, cog, sog] = NEXT_STEP.map(|output| self.deviation(output, variance));
             [(along * sin).hypot(across * cos), (along * cos).hypot(across * sin), cog.min(180.0), sog]
         };
         Forecast {
@@ -87,8 +107,9 @@ impl StepForecast {
                 .reckon(self.cadence.minutes(), [self.expected(Output::Along(0)), self.expected(Output::Across(0))]),
             cog: wrap_360(f64::from(from.cog + self.expected(Output::Course(0)))) as f32 % 360.0,
             sog: (from.sog + self.expected(Output::Speed(0))).max(0.0),
-            epistemic: by_feature(Nig::epistemic),
+            epistemic: by_feature(Nig::epistemic).map(|deviation| deviation * self.unfamiliarity()),
             aleatoric: by_feature(Nig::aleatoric),
+            evidence: self.evidence,
         }
     }
 

@@ -1,5 +1,6 @@
 //! The default forecaster: an evidential network that predicts the residuals of dead reckoning.
 
+mod evidence;
 mod forecast;
 mod inputs;
 mod predictor;
@@ -11,16 +12,18 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 use strum::IntoEnumIterator;
 
+pub use evidence::{count_lanes, unknown_share};
 pub use forecast::{StepForecast, TrackForecast};
 pub use inputs::MEMORY_STEPS;
 
+use self::evidence::Surprise;
 use self::inputs::{CONTEXT, INPUTS, Inputs, STEPS};
 use self::predictor::Predictor;
 use self::sample::Sampler;
 use super::net::{Architecture, Backend, Head, Network, Nig, Shape, Window, Windows};
 use super::{Role, Split};
 use crate::ais::{Cadence, Step, Traffic, UNDER_WAY, Vessel, Voyage};
-use crate::baseline::{NEIGHBOURS, NeighbourIndex, NeighbourStats, OUTPUTS, Track};
+use crate::baseline::{NEIGHBOURS, NeighbourIndex, NeighbourStats, OUTPUTS, Output, Track};
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
 use crate::lanes::{Associator, LaneGraph};
@@ -47,7 +50,7 @@ pub struct ForecasterSettings {
     pub use_network: bool,
     /// Off, the forecaster is told nothing of the lanes: an ablation.
     pub use_lanes: bool,
-    /// Off, the epistemic uncertainty before an event does not weigh on its score: an ablation.
+    /// Off, no evidence is counted, and the epistemic uncertainty neither raises a finding nor weighs on one: an ablation.
     pub use_epistemic: bool,
     /// Off, every forecast of a quantity has the same interval: an ablation.
     pub use_intervals: bool,
@@ -210,11 +213,25 @@ impl Forecaster {
         let (predictor, settings) = (self.predictor(track.cadence), &self.settings);
         let beliefs = predictor.predict(&shape(settings, &self.lanes), &origins);
         let mut ahead: Vec<Option<StepForecast>> = track.steps.iter().map(|_| None).collect();
+        let (mut surprise, mut last) = (Surprise::default(), 0);
         for (&(i, neighbours), &beliefs) in origins.origins.iter().zip(beliefs.as_chunks::<OUTPUTS>().0) {
             let spreads =
                 std::array::from_fn(|output| settings.spread(&beliefs[output]) * predictor.conformal_scale[output]);
-            let prediction =
-                StepForecast { neighbours, epistemic_score: 0.0, cadence: track.cadence, beliefs, spreads };
+            let errors = Output::all().filter_map(|output| {
+                let from = i.checked_sub(output.steps())?;
+                ahead[from].as_ref()?.error(output, &track, from)
+            });
+            (surprise, last) = (surprise.after(i - last, errors.fold(0.0, f32::max)), i);
+            let evidence = settings.use_epistemic.then(|| neighbours.adaptive_support());
+            let prediction = StepForecast {
+                neighbours,
+                evidence,
+                surprise,
+                epistemic_score: 0.0,
+                cadence: track.cadence,
+                beliefs,
+                spreads,
+            };
             let epistemic_score =
                 if settings.use_epistemic { prediction.measure_epistemic_score(&track.steps[i]) } else { 0.0 };
             ahead[i] = Some(StepForecast { epistemic_score, ..prediction });

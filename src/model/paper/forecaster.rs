@@ -169,6 +169,7 @@ impl Scaling {
             sog: (moments[3].mean * units[3]).max(0.0),
             epistemic: std::array::from_fn(|i| moments[i].epistemic.sqrt() * units[i]),
             aleatoric: std::array::from_fn(|i| moments[i].aleatoric.sqrt() * units[i]),
+            evidence: None,
         }
     }
 }

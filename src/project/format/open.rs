@@ -128,7 +128,7 @@ impl Project {
         self.models = Some(match learned.is_calibrated() || self.store.history_fingerprint() != Some(models.history) {
             true => Models { learned: Some(crate::revision::Revised::new(learned)), ..models },
             false => {
-                let learned = learned.calibrated(&*self.history(progress)?, progress)?;
+                let learned = learned.recalibrated(&*self.ordinary_history(progress)?, &models.settings, progress)?;
                 Models::new(learned, models.history, models.settings, models.round)?
             }
         });

@@ -69,7 +69,10 @@ fn a_case_outlasts_its_batch_and_its_models_and_finds_its_finding_again() {
     let again = project.review(Period::Newest);
     let judged: Vec<_> = again.iter().filter(|finding| project.casebook.verdict(finding).is_some()).collect();
     assert!(judged.len() == 1 && judged[0].id == top.id, "{judged:?}");
-    assert_eq!(project.findings_of(top.ship_id()).unwrap().iter().filter(|it| it.id == top.id).count(), 1);
+    assert_eq!(
+        project.findings_of(top.ship_id(), &Progress::default()).unwrap().iter().filter(|it| it.id == top.id).count(),
+        1
+    );
 }
 
 #[test]

@@ -20,6 +20,8 @@ fn each_change_outdates_just_what_depends_on_it() {
     assert_eq!(next(&|_| ()), (None, true));
     assert_eq!(next(&|project| project.settings.thresholds.alarm_rate = 3.0), (None, false));
     assert_eq!(edited(|node| node.name = Some("Kadet".into())), (None, false));
+    assert_eq!(edited(|node| (node.at.lon, node.edited) = (node.at.lon + 0.01, true)), (None, false));
+    // As when they are extracted again.
     assert_eq!(edited(|node| node.at.lon += 0.01), (Some(Stage::Learn), false));
     assert_eq!(next(&|project| project.settings.lanes.detail = 0.9).0, Some(Stage::Lanes));
     assert_eq!(next(&|project| project.settings.learn.seed = 1).0, Some(Stage::Learn));
@@ -36,6 +38,22 @@ fn adding_a_detector_leaves_the_others_scores_fresh() {
     project.update(&Progress::default()).unwrap();
     assert_eq!((project.next_stage(), project.shown().detector()), (None, Detector::Kalman));
     assert_eq!(project.fresh_scores(Detector::Combined).unwrap().revision(), TRAINED.revisions().scores);
+}
+
+#[test]
+fn a_voyage_with_a_confirmed_incident_is_left_out_of_what_is_learned() {
+    let (mut project, progress) = (TRAINED.clone(), Progress::default());
+    let found = project.review(Period::Everything);
+    project.judge(&found[0], Verdict::Confirmed);
+    let dismissed = found.iter().find(|finding| finding.mmsi != found[0].mmsi).unwrap();
+    project.judge(dismissed, Verdict::Dismissed);
+    let (all, ordinary) = (project.history(&progress).unwrap(), project.ordinary_history(&progress).unwrap());
+    let has = |finding: &Finding| ordinary.voyage_during(finding.ship_id(), finding.span()).is_some();
+    assert_eq!((has(&found[0]), has(dismissed), ordinary.voyages.len()), (false, true, all.voyages.len() - 1));
+
+    let before = project.learned().unwrap().history().evidence_at(found[0].at);
+    project.edit(Edit::Outcome(Box::new(project.run(Stage::Learn, &progress).unwrap()))).unwrap();
+    assert_ne!(project.learned().unwrap().history().evidence_at(found[0].at), before);
 }
 
 #[test]

@@ -82,8 +82,8 @@ impl App {
             ResetLayout => self.reset_layout(ctx),
             Shortcuts => self.dialogs.push_back(Dialog::Shortcuts),
             About => self.dialogs.push_back(Dialog::About),
-            Search | Confirm | Dismiss | ClearVerdict | Note | Next | Previous | Flag | Play | ExportReport
-            | ExportCsv | ExportGeoJson | ImportVerdicts => {
+            Search | Confirm | Dismiss | ClearVerdict | Note | Reorder | Next | Previous | Flag | Play
+            | ExportReport | ExportCsv | ExportGeoJson | ImportVerdicts => {
                 self.show(Step::Review);
                 self.view(ctx, |steps, _, cx| steps.review.run(command, cx));
             }

@@ -7,7 +7,7 @@ use eframe::egui::{
 
 use super::App;
 use crate::project::{Freshness, Stage};
-use crate::ui::map::Scene;
+use crate::ui::map::{Evidence, Scene};
 use crate::ui::theme::{self, GAP, PADDING, tokens};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Command, Step};
@@ -139,6 +139,7 @@ impl App {
             let scene = Scene {
                 traffic: project.traffic(),
                 assignment: assignment.as_ref().filter(|_| cx.step != Step::Traffic),
+                evidence: Evidence::of(project),
                 subdued: matches!(cx.step, Step::Review | Step::Evaluate),
                 credit: project.viewed().and_then(|viewed| viewed.sample).map(|sample| sample.credit()),
             };

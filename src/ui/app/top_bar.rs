@@ -66,7 +66,10 @@ impl App {
             self.items(ui, &[&[AddFiles, ImportVerdicts], &[Save, SaveAs], &exports, &[Close, Quit]]);
         });
         ui.menu_button("Edit", |ui| {
-            self.items(ui, &[&[Undo, Redo], &[Search, Next, Previous], &[Confirm, Dismiss, ClearVerdict, Note, Flag]]);
+            self.items(
+                ui,
+                &[&[Undo, Redo], &[Search, Next, Previous], &[Confirm, Dismiss, ClearVerdict, Note, Flag, Reorder]],
+            );
         });
         ui.menu_button("Run", |ui| self.items(ui, &[&[Update], &[ExtractLanes, Train, Score]]));
         ui.menu_button("View", |ui| {

@@ -4,7 +4,7 @@ use eframe::egui::Context;
 
 use super::App;
 use crate::jobs::{Progress, Worker};
-use crate::project::{Edit, View, ViewKey};
+use crate::project::{Change, Edit, View, ViewKey};
 use crate::ui::message::spawn;
 use crate::ui::widgets::Tone;
 
@@ -36,7 +36,13 @@ impl App {
         let Some(loaded) = self.viewer.loading.as_ref().and_then(Worker::poll) else { return };
         self.viewer.loading = None;
         match loaded {
-            Ok(view) => self.edit(ctx, Edit::View(Box::new(view)), Tone::Info),
+            Ok(view) => {
+                let is_edit = self.project.viewed().is_some_and(|earlier| view.follows_lane_edit(earlier));
+                let before = is_edit.then(|| self.project.shown());
+                self.edit(ctx, Edit::View(Box::new(view)), Tone::Info);
+                let change = before.map(|before| self.project.shown().change_from(&before, self.project.casebook()));
+                change.and_then(Change::words).into_iter().for_each(|words| self.toasts.add(ctx, Tone::Info, words));
+            }
             Err(error) => {
                 self.fail("This period could not be loaded", &error);
                 if let Some(shown) = self.project.viewed().map(View::period) {

@@ -181,12 +181,7 @@ impl Page for Curves {
         if let Some(track) = self.tracks.iter().find(|track| track.points.is_none()).filter(|_| self.task.is_idle()) {
             let (key @ (voyage, start), detector) = (track.key, self.detector);
             self.task.start(cx, move |project, _| {
-                let mut points = project.learned_for(Detector::Uncertainty)?.points(
-                    &traffic,
-                    &traffic.voyages[voyage],
-                    detector,
-                    Cadence::Minute,
-                );
+                let mut points = project.points(&traffic, &traffic.voyages[voyage], detector, Cadence::Minute);
                 points.retain(|point| (start..=start + SPAN).contains(&point.step.time));
                 Ok((key, points))
             });

@@ -102,6 +102,11 @@ impl Derived {
         }
     }
 
+    /// Whether the statistics are those of the graph as it is now.
+    pub fn is_current(&self) -> bool {
+        self.assignment.current
+    }
+
     pub fn assignment(&self) -> Option<&Revised<LaneAssignment>> {
         self.assignment.value.as_ref().map(|(_, assignment)| assignment)
     }

@@ -25,6 +25,8 @@ pub enum Drag {
     /// Moves the selected nodes by this one.
     Move(usize),
     Connect(Anchor),
+    /// Moves the sides of this lane.
+    Widen(usize),
     Box(LonLat),
     /// Given up with Escape, while the button is still down.
     Dropped,
@@ -37,11 +39,16 @@ impl LanesStep {
         let (graph, sheet) = (self.graph.clone(), Sheet::new(&self.graph, canvas));
         let (modifiers, pressed_at) = cx.ctx.input(|input| (input.modifiers, input.pointer.press_origin()));
         if let Some(point) = pressed_at.filter(|_| response.drag_started_by(PointerButton::Primary)) {
-            self.begin_drag(sheet.anchor(&graph, canvas, point, &[]), canvas.unproject(point), modifiers.shift);
+            let from = sheet.anchor(&graph, canvas, point, &[]);
+            self.begin_drag(from, canvas.unproject(point), modifiers.shift);
+            if let Some(edge) = self.side_at(&sheet, from, point).filter(|_| self.drag.is_none()) {
+                (self.drag, self.selection) =
+                    (Some(Drag::Widen(edge)), Selection { nodes: Vec::new(), edges: vec![edge] });
+            }
         }
         let point = response.interact_pointer_pos().or(response.hover_pos());
         let under = point.map(|point| match self.drag {
-            Some(Drag::Box(_)) => Anchor::Water(canvas.unproject(point)),
+            Some(Drag::Box(_) | Drag::Widen(_)) => Anchor::Water(canvas.unproject(point)),
             Some(Drag::Move(_)) if self.selection.nodes.len() > 1 => Anchor::Water(canvas.unproject(point)),
             _ if modifiers.command => Anchor::Water(canvas.unproject(point)),
             Some(Drag::Move(node) | Drag::Connect(Anchor::Node(node))) => sheet.anchor(&graph, canvas, point, &[node]),
@@ -64,13 +71,24 @@ impl LanesStep {
         }
         response.context_menu(|ui| self.menu(ui, cx));
         let under = under.filter(|_| self.revision == revision && !response.context_menu_opened());
+        self.side = under
+            .zip(point)
+            .and_then(|(under, point)| self.side_at(&sheet, under, point))
+            .filter(|_| !response.dragged());
         under.into_iter().for_each(|under| cx.ctx.set_cursor_icon(self.cursor(under)));
         under
     }
 
+    /// Nodes and lanes' lines come before their sides.
+    fn side_at(&self, sheet: &Sheet, under: Anchor, point: Pos2) -> Option<usize> {
+        let is_free = self.tool == Tool::Select && matches!(under, Anchor::Water(_));
+        is_free.then(|| sheet.side_at(point, &self.selection.edges)).flatten()
+    }
+
     fn cursor(&self, under: Anchor) -> CursorIcon {
         match (self.tool, self.drag, under) {
-            (_, Some(Drag::Move(_)), _) => CursorIcon::Grabbing,
+            (_, Some(Drag::Move(_) | Drag::Widen(_)), _) => CursorIcon::Grabbing,
+            _ if self.side.is_some() => CursorIcon::Grab,
             (Tool::Draw | Tool::Box, ..) | (_, Some(Drag::Box(_)), _) => CursorIcon::Crosshair,
             (_, _, Anchor::Node(_)) => CursorIcon::Grab,
             (_, _, Anchor::Edge(..)) => CursorIcon::PointingHand,
@@ -107,6 +125,10 @@ impl LanesStep {
             _ if !canvas.rect().contains(point) => return,
             (Drag::Connect(Anchor::Edge(from, _)), Anchor::Edge(to, _)) if from == to => return,
             (Drag::Connect(Anchor::Node(node)), _) if sheet.nodes[node].distance(point) < 10.0 => return,
+            (Drag::Widen(edge), _) => {
+                let Some(corridor) = sheet.corridors[edge] else { return };
+                Edit::Width(vec![edge], corridor.width_through(point))
+            }
             (Drag::Connect(from), to) => Edit::Connect(from, to),
             (Drag::Move(node), Anchor::Water(at)) => Edit::Move(self.moves(node, at)),
             (Drag::Move(node), to) => Edit::Merge(vec![node], to),

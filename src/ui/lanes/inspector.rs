@@ -36,7 +36,7 @@ impl LanesStep {
         );
         let how = match self.tool {
             Tool::Select => {
-                "Drag a node to move it, or onto another to merge. Double-click to add a node or split a lane."
+                "Drag a node to move it, or a lane's side to widen it. Double-click to add a node or split a lane."
             }
             Tool::Draw => {
                 "Click to add a node or split a lane. Drag from a node to draw a lane, to another or to open water."
@@ -49,7 +49,18 @@ impl LanesStep {
             if !self.selection.is_empty() {
                 widgets::card(ui, |ui| self.selected(ui, cx));
             }
-            self.mends(ui, cx);
+            // A lane that nobody sailed on one day is no fault.
+            if cx.project.shows_whole_history() {
+                self.mends(ui, cx);
+                self.offer_rules(ui, cx);
+            } else {
+                self.pointed_out = None;
+                widgets::section(ui, "To mend");
+                widgets::hint(ui, "The map and the figures show one period. Faults are judged on the whole history.");
+                if widgets::wide_button(ui, "Show the history").clicked() {
+                    cx.edit(crate::project::Edit::Period(crate::project::Period::History));
+                }
+            }
         });
     }
 
@@ -124,6 +135,7 @@ impl LanesStep {
         if let Some(edge) = edge {
             lane_facts(ui, &self.graph, edge, self.derived.stats(&self.graph, edge));
         }
+        self.lane_rules(ui, cx);
         ui.horizontal(|ui| {
             for action in Action::iter() {
                 let (text, key) = action.describe();
@@ -160,16 +172,20 @@ impl LanesStep {
             if ui.add_enabled(current, Button::new(mend.remedy)).clicked() {
                 self.apply(&mend.edit, cx);
             }
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                if ui.add(Button::new("Ignore").frame_when_inactive(false)).clicked() {
-                    self.ignored.push(mend.place);
-                }
-                if ui.add(Button::new("Show").frame_when_inactive(false)).clicked() {
-                    let margin = 3.0 * self.graph.association.reach();
-                    let corners = mend.place.iter().flat_map(|at| [at.moved([margin; 2]), at.moved([-margin; 2])]);
-                    Area::around(corners).into_iter().for_each(|area| cx.send(Message::Fit(area)));
-                }
-            });
+            self.ignore_or_show(ui, mend.place, cx);
+        });
+    }
+
+    pub(super) fn ignore_or_show(&mut self, ui: &mut Ui, place: [LonLat; 2], cx: &mut Cx) {
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            if ui.add(Button::new("Ignore").frame_when_inactive(false)).clicked() {
+                self.ignored.push(place);
+            }
+            if ui.add(Button::new("Show").frame_when_inactive(false)).clicked() {
+                let margin = 3.0 * self.graph.association.reach();
+                let corners = place.iter().flat_map(|at| [at.moved([margin; 2]), at.moved([-margin; 2])]);
+                Area::around(corners).into_iter().for_each(|area| cx.send(Message::Fit(area)));
+            }
         });
     }
 }
@@ -184,9 +200,9 @@ fn common_name(selection: &Selection, graph: &LaneGraph) -> String {
 
 pub fn lane_facts(ui: &mut Ui, graph: &LaneGraph, edge: usize, stats: Option<LaneStats>) {
     let [from, to] = graph.ends(edge);
-    widgets::fact(ui, "Length", words::distance(from.distance(to)));
+    let size = [from.distance(to), graph.width(edge)].map(words::distance).join(" × ");
+    widgets::fact(ui, "Length and width", size);
     let Some(stats) = stats else { return };
-    widgets::fact(ui, "Width", words::distance(stats.width.into()));
     widgets::fact(ui, "Share of traffic", format!("{:.1}%", 100.0 * stats.share));
     for (flow, turn) in stats.flows.iter().zip([0.0, 180.0]) {
         let carried = flow.speed.map(|knots| format!("{} at {knots:.1} kn", words::counted(flow.vessels, "vessel")));

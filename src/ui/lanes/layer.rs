@@ -1,11 +1,11 @@
-//! The lane graph on the map. A lane's weight shows how busy it is, and its arrows which ways it is sailed.
+//! The lane graph on the map. A lane is a band about a line, whose weight shows how busy it is.
 
 use eframe::egui::{Align2, Color32, Mesh, Pos2, Rect, RichText, Shape, Stroke, StrokeKind, Vec2, vec2};
 
 use super::LanesStep;
 use super::gestures::{Drag, Tool};
 use super::inspector::lane_facts;
-use super::sheet::{Sheet, in_view};
+use super::sheet::{Corridor, Sheet, in_view};
 use crate::geo::LonLat;
 use crate::lanes::{Anchor, LaneGraph, LaneStats};
 use crate::ui::map::{Canvas, Symbol, colour};
@@ -30,17 +30,22 @@ impl LanesStep {
             let graph = dragged.insert(LaneGraph::clone(&self.graph));
             self.moves(node, to).into_iter().for_each(|(node, at)| graph.nodes[node].at = at);
         }
+        if let Some((Drag::Widen(edge), to)) = self.drag.zip(target) {
+            let corridor = Sheet::new(&self.graph, canvas).corridors[edge];
+            let width = corridor.map(|corridor| corridor.width_through(canvas.project(to)));
+            dragged.insert(LaneGraph::clone(&self.graph)).edges[edge].width = width;
+        }
         let graph = dragged.as_ref().unwrap_or(&self.graph);
         let (sheet, marking) = (Sheet::new(graph, canvas), colour(canvas.palette.marking));
         self.paint_paper(canvas, cx.project.settings.lanes.paper.gate);
         self.paint_lanes(canvas, graph, &sheet, true);
         let hovered = if let Some(Anchor::Edge(edge, _)) = under { Some(edge) } else { None };
-        for edge in self.selection.edges.iter().copied().chain(hovered) {
-            let Some(line) = sheet.edges[edge] else { continue };
-            let width =
-                self.derived.stats(&self.graph, edge).map_or(0.0, |stats| stats.width) / canvas.metres_per_point();
-            canvas.painter.line_segment(line, Stroke::new(width.clamp(7.0, 4000.0), marking.gamma_multiply(0.2)));
-            canvas.painter.line_segment(line, Stroke::new(2.5, marking));
+        for edge in self.selection.edges.iter().copied().chain(hovered).chain(self.side) {
+            let (fill, side) = (marking.gamma_multiply(0.1), Stroke::new(1.5, marking));
+            sheet.corridors[edge].into_iter().for_each(|corridor| paint_corridor(canvas, corridor, fill, side));
+            sheet.edges[edge]
+                .into_iter()
+                .for_each(|line| _ = canvas.painter.line_segment(line, Stroke::new(2.5, marking)));
         }
         self.paint_nodes(canvas, &sheet, under);
         paint_names(canvas, graph, &sheet);
@@ -50,7 +55,7 @@ impl LanesStep {
             place.iter().for_each(|&at| _ = canvas.painter.circle_stroke(canvas.project(at), 11.0, (2.5, warning)));
         }
         if let Some((under, target)) = under.zip(target) {
-            self.paint_gesture(canvas, under, target);
+            self.paint_gesture(canvas, graph, under, target);
         }
     }
 
@@ -63,6 +68,14 @@ impl LanesStep {
         let densities: Vec<_> = stats.iter().enumerate().map(density).collect();
         let busiest = densities.iter().fold(f32::MIN_POSITIVE, |most, &density| density.max(most));
         let (ink, paper) = (colour(canvas.palette.ink), colour(canvas.palette.paper));
+        let marking = colour(canvas.palette.marking);
+        for (edge, corridor) in graph.edges.iter().zip(&sheet.corridors) {
+            let is_experts = edge.drawn || !edge.rules.is_empty();
+            let (tint, strength) = if is_experts { (marking, 1.6) } else { (ink, 1.0) };
+            let [fill, side] =
+                if bold { [0.05, 0.35] } else { [0.02, 0.13] }.map(|share| tint.gamma_multiply(strength * share));
+            corridor.iter().for_each(|&corridor| paint_corridor(canvas, corridor, fill, Stroke::new(1.0, side)));
+        }
         for (edge, line) in sheet.edges.iter().enumerate().rev() {
             let (Some(line), weight) = (*line, (densities[edge] / busiest).sqrt()) else { continue };
             let stroke = if bold {
@@ -70,20 +83,31 @@ impl LanesStep {
             } else {
                 Stroke::new(0.8 + 1.2 * weight, ink.gamma_multiply(0.15 + 0.3 * weight))
             };
+            let rules = &graph.edges[edge].rules;
             match stats[edge] {
+                _ if rules.closed => paint_crosses(canvas, line, Stroke::new(if bold { 2.0 } else { 1.2 }, marking)),
+                _ if rules.one_way => {
+                    let stroke =
+                        Stroke::new(stroke.width.max(1.2), marking.gamma_multiply(if bold { 1.0 } else { 0.6 }));
+                    canvas.painter.line_segment(line, stroke);
+                    paint_arrows(canvas, line, [1, 0], stroke);
+                }
                 Some(stats) if stats.share == 0.0 => canvas.dashes(line, Stroke::new(1.3, stroke.color)),
                 Some(stats) if bold => {
                     canvas
                         .painter
                         .line_segment(line, Stroke::new(stroke.width + 1.5, paper.gamma_multiply(0.6 * weight)));
                     canvas.painter.line_segment(line, stroke);
-                    paint_arrows(canvas, line, stats, stroke);
+                    paint_arrows(canvas, line, stats.flows.map(|flow| flow.vessels), stroke);
                 }
                 _ => _ = canvas.painter.line_segment(line, stroke),
             }
         }
         if bold && !graph.edges.is_empty() {
             canvas.legend(Symbol::Line(Stroke::new(3.0, ink)), "Lane, bolder if busier");
+        }
+        if graph.edges.iter().any(|edge| edge.drawn || !edge.rules.is_empty()) {
+            canvas.legend(Symbol::Patch(marking.gamma_multiply(0.25)), "Lane that you drew or gave a rule");
         }
     }
 
@@ -126,7 +150,7 @@ impl LanesStep {
     }
 
     /// Shows what letting go, or a click, would do.
-    fn paint_gesture(&self, canvas: &Canvas, under: Anchor, target: LonLat) {
+    fn paint_gesture(&self, canvas: &Canvas, graph: &LaneGraph, under: Anchor, target: LonLat) {
         let (point, marking) = (canvas.project(target), colour(canvas.palette.marking));
         let say = |text: String| {
             _ = canvas.label(point + vec2(14.0, -12.0), Align2::LEFT_BOTTOM, text, colour(canvas.palette.ink))
@@ -134,6 +158,8 @@ impl LanesStep {
         let ghost = || _ = canvas.painter.circle(point, 4.0, Color32::TRANSPARENT, Stroke::new(1.5, marking));
         match (self.drag, under) {
             (Some(Drag::Dropped), _) => {}
+            (Some(Drag::Widen(edge)), _) => say(format!("{} wide", words::distance(graph.width(edge)))),
+            (None, _) if self.side.is_some() => say("Drag to widen".into()),
             (Some(Drag::Box(corner)), _) => {
                 let rect = Rect::from_two_pos(canvas.project(corner), point);
                 canvas.painter.rect(
@@ -164,6 +190,9 @@ impl LanesStep {
                     ui.set_width(230.0);
                     ui.spacing_mut().item_spacing.y = 3.0;
                     ui.label(RichText::new(self.graph.edge_label(edge)).font(theme::bold(theme::BODY)));
+                    super::rules::summary(&self.graph.edges[edge].rules)
+                        .into_iter()
+                        .for_each(|rules| _ = ui.label(rules));
                     lane_facts(ui, &self.graph, edge, self.derived.stats(&self.graph, edge));
                 });
             }
@@ -171,15 +200,34 @@ impl LanesStep {
     }
 }
 
+fn paint_corridor(canvas: &Canvas, corridor: Corridor, fill: Color32, side: Stroke) {
+    // The line alone stands for a corridor that is no wider than it.
+    if corridor.reach > 1.5 {
+        let [port, starboard] = corridor.sides();
+        canvas.painter.add(Shape::convex_polygon(vec![port[0], port[1], starboard[1], starboard[0]], fill, side));
+    }
+}
+
+/// The mark of a closed lane.
+fn paint_crosses(canvas: &Canvas, [from, to]: [Pos2; 2], stroke: Stroke) {
+    canvas.dashes([from, to], stroke);
+    let count = (2.0 * from.distance(to) / ARROW_SPACING).round().max(1.0);
+    for middle in (0..count as usize).map(|cross| from.lerp(to, (cross as f32 + 0.5) / count)) {
+        for arm in [vec2(5.0, 5.0), vec2(5.0, -5.0)] {
+            canvas.painter.line_segment([middle - arm, middle + arm], stroke);
+        }
+    }
+}
+
 /// Chevrons for each way that at least a fifth of the lane's vessels take.
-fn paint_arrows(canvas: &Canvas, [from, to]: [Pos2; 2], stats: LaneStats, stroke: Stroke) {
+fn paint_arrows(canvas: &Canvas, [from, to]: [Pos2; 2], vessels: [usize; 2], stroke: Stroke) {
     let (length, size) = (from.distance(to), 3.0 + stroke.width);
     if length < 10.0 * size {
         return;
     }
-    let all: usize = stats.flows.iter().map(|flow| flow.vessels).sum();
+    let all: usize = vessels.iter().sum();
     let count = (length / ARROW_SPACING).round().max(1.0);
-    for (_, sign) in stats.flows.iter().zip([1.0, -1.0]).filter(|(flow, _)| 5 * flow.vessels >= all) {
+    for (_, sign) in vessels.into_iter().zip([1.0, -1.0]).filter(|(vessels, _)| 5 * vessels >= all) {
         let ahead = (to - from) / length * sign * size;
         for arrow in 0..count as usize {
             let tip = from.lerp(to, (arrow as f32 + 0.5) / count) + 2.0 * ahead;

@@ -7,6 +7,7 @@ mod gestures;
 mod inspector;
 mod layer;
 mod panel;
+mod rules;
 mod sheet;
 
 use std::sync::Arc;
@@ -37,9 +38,12 @@ pub struct LanesStep {
     tool: Tool,
     selection: Selection,
     drag: Option<Drag>,
+    /// The lane whose side is under the pointer.
+    side: Option<usize>,
     /// Where the context menu was opened.
     menu_at: Option<crate::lanes::Anchor>,
     fields: Fields,
+    rules: rules::RuleForm,
     choices: panel::Choices,
     /// The place of the mend under the pointer.
     pointed_out: Option<[LonLat; 2]>,
@@ -64,10 +68,12 @@ impl LanesStep {
     }
 
     fn adopt(&mut self, graph: Arc<LaneGraph>) {
-        let joints = |graph: &LaneGraph| graph.edges.iter().map(|edge| [edge.from, edge.to]).collect::<Vec<_>>();
+        let joints = |graph: &LaneGraph| {
+            graph.edges.iter().map(|edge| [edge.from.min(edge.to), edge.from.max(edge.to)]).collect::<Vec<_>>()
+        };
         // Numbers mean other nodes and lanes once any has come or gone.
         if graph.nodes.len() != self.graph.nodes.len() || joints(&graph) != joints(&self.graph) {
-            (self.selection, self.drag, self.menu_at) = Default::default();
+            (self.selection, self.drag, self.side, self.menu_at) = Default::default();
         }
         (self.fingerprint, self.revision) = (graph.fingerprint(), Revision::next());
         self.graph = graph;
@@ -131,6 +137,7 @@ impl StepView for LanesStep {
         &[
             ("V, A, B", "Select, Draw or Box tool"),
             ("Drag a node", "Move it, or with Draw, connect it"),
+            ("Drag a lane's side", "Widen or narrow it"),
             ("Double-click", "Add a node, or split a lane"),
             ("Shift+click, Shift+drag", "Add to the selection"),
             ("Ctrl+drag", "Drag with no snapping"),

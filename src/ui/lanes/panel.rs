@@ -94,7 +94,7 @@ impl LanesStep {
             });
             let (lanes, nodes) =
                 (words::counted(self.graph.edges.len(), "lane"), words::counted(self.graph.nodes.len(), "node"));
-            widgets::hint(ui, format!("{lanes}, {nodes}, reach {}", words::distance(self.graph.association.reach())));
+            widgets::hint(ui, format!("{lanes}, {nodes}"));
         });
     }
 
@@ -155,7 +155,7 @@ fn reach(ui: &mut Ui, reach: &mut Option<f64>, present: f64) {
         widgets::number(
             ui,
             "Reach",
-            "How far to either side of a lane counts as on it",
+            "Half the width of a usual lane. Extracted lanes are from an eighth to twelve times as wide",
             metres,
             LaneSettings::METRES,
             " m",

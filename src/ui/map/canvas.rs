@@ -28,6 +28,8 @@ pub enum Symbol {
     Dot(Color32),
     Ring(Color32),
     Patch(Color32),
+    /// Colours from the least to the most.
+    Ramp([crate::chart::Rgb; 5]),
 }
 
 pub struct Canvas<'a> {
@@ -76,9 +78,8 @@ impl Canvas<'_> {
         self.frame.point(self.pixel(point)).lon_lat()
     }
 
-    /// At the centre of the map.
-    pub fn metres_per_point(&self) -> f32 {
-        self.frame.metres_per_pixel() as f32
+    pub fn metres_per_point_at(&self, point: crate::geo::Xy) -> f64 {
+        point.scale() / self.frame.scale
     }
 
     /// Keeps the primary button from panning. Call it on every frame of a drag that is yours, from `drag_started` on.

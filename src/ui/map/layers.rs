@@ -30,6 +30,8 @@ pub struct Layers {
     #[serde(skip)]
     pub unexplained_only: bool,
     pub lanes: bool,
+    /// Where the model knows little.
+    pub evidence: bool,
     pub findings: bool,
     pub zones: bool,
     pub graticule: bool,
@@ -46,6 +48,7 @@ impl Default for Layers {
             traffic: TrafficLayer::Tracks,
             unexplained_only: false,
             lanes: true,
+            evidence: false,
             findings: true,
             zones: true,
             graticule: true,
@@ -81,6 +84,7 @@ impl Layers {
         ui.checkbox(&mut self.unexplained_only, "Only traffic on no lane");
         ui.separator();
         ui.checkbox(&mut self.lanes, "Lane graph");
+        ui.checkbox(&mut self.evidence, "Where the model knows little");
         ui.checkbox(&mut self.findings, "Flagged stretches");
         ui.checkbox(&mut self.zones, "Zone outlines");
         ui.checkbox(&mut self.graticule, "Graticule");

@@ -18,7 +18,7 @@ enum Swatch {
 }
 
 /// `densest` is the end of the density scale, if there is traffic. Returns the legend's top.
-pub fn show(canvas: &mut Canvas, densest: Option<f64>, has_lanes: bool) -> Option<f32> {
+pub fn show(canvas: &mut Canvas, densest: Option<f64>, has_lanes: bool, has_evidence: bool) -> Option<f32> {
     let (palette, ink) = (canvas.palette, colour(canvas.palette.ink));
     let line = |rgb| Swatch::Symbol(Symbol::Line(Stroke::new(1.5, colour(rgb))));
     let unexplained_only = has_lanes && canvas.layers.unexplained_only;
@@ -34,6 +34,10 @@ pub fn show(canvas: &mut Canvas, densest: Option<f64>, has_lanes: bool) -> Optio
         }
         _ => vec![(line(palette.track), "Vessel tracks".into())],
     };
+    if has_evidence && canvas.layers.evidence {
+        let wash = colour(palette.unknown).gamma_multiply(crate::chart::UNKNOWN_OPACITY);
+        rows.push((Swatch::Symbol(Symbol::Patch(wash)), "The model knows little here".into()));
+    }
     rows.extend(canvas.legend.drain(..).map(|(symbol, text)| (Swatch::Symbol(symbol), text)));
 
     let font = FontId::proportional(SMALL);
@@ -76,6 +80,7 @@ fn stripes(painter: &Painter, rect: Rect, colours: &[crate::chart::Rgb]) {
 fn paint_symbol(painter: &Painter, rect: Rect, symbol: Symbol) {
     let across = [rect.left_center(), rect.right_center()];
     painter.add(match symbol {
+        Symbol::Ramp(colours) => return stripes(painter, rect.shrink2(vec2(0.0, 6.0)), &colours),
         Symbol::Line(stroke) => Shape::line_segment(across, stroke),
         Symbol::Dashes(stroke) => Shape::dashed_line(&across, stroke, 5.0, 4.0).into(),
         Symbol::Dot(fill) => Shape::circle_filled(rect.center(), 4.0, fill),

@@ -3,6 +3,7 @@
 mod buttons;
 mod camera;
 mod canvas;
+mod evidence;
 mod layers;
 mod legend;
 mod margins;
@@ -13,6 +14,7 @@ mod tiles;
 mod traffic;
 
 pub use canvas::{Canvas, Symbol, colour, palette};
+pub use evidence::Evidence;
 pub use layers::{Layers, TrafficLayer};
 
 use std::path::PathBuf;
@@ -43,6 +45,7 @@ pub struct Scene<'a> {
     pub traffic: Option<&'a Revised<Traffic>>,
     /// Colours the traffic by edge.
     pub assignment: Option<&'a Revised<LaneAssignment>>,
+    pub evidence: Option<Evidence>,
     /// Fades the traffic, so that what is painted over it stands out.
     pub subdued: bool,
     /// Said in the map's corner, such as a sample's credit.
@@ -58,6 +61,7 @@ pub struct MapView {
     camera: Camera,
     land: TileLayer<(&'static Palette, f64)>,
     traffic: TrafficTiles,
+    evidence: evidence::EvidenceTiles,
     /// The base map, then seamarks.
     online: [Option<OnlineLayer>; 2],
     /// Replaces the user's cache folder.
@@ -119,7 +123,10 @@ impl MapView {
             self.measure = Ruler::default();
         }
         let densest = tracks.map(|tracks| tracks.densest(&frame));
-        let legend_top = canvas.layers.legend.then(|| legend::show(&mut canvas, densest, scene.assignment.is_some()));
+        let legend_top = canvas
+            .layers
+            .legend
+            .then(|| legend::show(&mut canvas, densest, scene.assignment.is_some(), scene.evidence.is_some()));
         let floor = legend_top.flatten().unwrap_or(rect.bottom() - INSET);
         graticule.iter().for_each(|graticule| graticule.paint_border(&canvas, floor));
         paint_credits(&mut canvas, &self.online, scene);
@@ -163,6 +170,10 @@ impl MapView {
             layer.iter_mut().for_each(|layer| layer.paint(painter, frame, tint));
         }
 
+        match scene.evidence.as_ref().filter(|_| self.layers.evidence) {
+            Some(evidence) => evidence.paint(&mut self.evidence, painter, frame, palette, zoom),
+            None => self.evidence = TileLayer::default(),
+        }
         if self.layers.traffic == TrafficLayer::Hidden {
             self.traffic.hide();
         } else {
@@ -189,10 +200,11 @@ impl MapView {
                 *slot = None;
             }
         }
-        if let Some(cause) = self.land.failure.as_deref().or(self.traffic.failure())
+        if let Some(cause) =
+            self.land.failure.as_deref().or(self.traffic.failure()).or(self.evidence.failure.as_deref())
             && say(ui, format!("The map could not be drawn: {cause}"))
         {
-            (self.land, self.traffic) = Default::default();
+            (self.land, self.traffic, self.evidence) = Default::default();
         }
     }
 
@@ -234,7 +246,7 @@ impl MapView {
 
     /// Whether tiles are still being drawn.
     pub fn is_drawing(&self) -> bool {
-        self.land.is_drawing() || self.traffic.is_drawing()
+        self.land.is_drawing() || self.evidence.is_drawing() || self.traffic.is_drawing()
     }
 
     /// Asks for a picture of the map as it stands, which [`Self::take_picture`] gives a few frames later.

@@ -64,6 +64,8 @@ pub struct VoyageDetails {
     /// By [`Sheet`].
     pub sheets: [Vec<Strip>; 3],
     pub outlooks: Vec<Outlook>,
+    /// Each forecast's time, and its epistemic uncertainty as a multiple of the usual.
+    pub levels: Vec<(f64, f32)>,
     /// The length of the steps of both.
     pub cadence: Cadence,
     pub encounters: Vec<Encounter>,
@@ -86,21 +88,36 @@ impl VoyageDetails {
             let points: Vec<Point> = steps.map(|step| Point { step, lane: None, forecast: None }).collect();
             let motion =
                 motion(Steps { points: &points, cadence }, project.lanes().map(|lanes| Associator::new(lanes)));
-            return Ok(Self { sheets: [Vec::new(), Vec::new(), motion], outlooks: Vec::new(), cadence, encounters });
+            return Ok(Self {
+                sheets: [Vec::new(), Vec::new(), motion],
+                outlooks: Vec::new(),
+                levels: Vec::new(),
+                cadence,
+                encounters,
+            });
         };
         let chosen = project.settings.detector;
         let detector = if learned.detectors().contains(&chosen) { chosen } else { Detector::Combined };
         let cadence = learned.cadence(detector, shown);
         let (points, normal) =
-            (&learned.points(traffic, voyage, detector, cadence), learned.normal_range(detector, cadence));
+            (&project.points(traffic, voyage, detector, cadence), learned.normal_range(detector, cadence));
         progress.check()?;
         let steps = Steps { points, cadence };
         let sheets = [
             uncertainty(steps, |forecast| forecast.epistemic, normal.epistemic),
             uncertainty(steps, |forecast| forecast.aleatoric, normal.aleatoric),
-            motion(steps, Some(Associator::new(learned.lanes()))),
+            motion(steps, project.lanes().map(|lanes| Associator::new(lanes))),
         ];
-        Ok(Self { sheets, outlooks: learned.outlooks(traffic, voyage, cadence), cadence, encounters })
+        let levels = points
+            .iter()
+            .filter_map(|point| Some((point.step.time, normal.epistemic_level(point.forecast.as_ref()?)?)));
+        Ok(Self {
+            sheets,
+            levels: levels.collect(),
+            outlooks: learned.outlooks(traffic, voyage, cadence),
+            cadence,
+            encounters,
+        })
     }
 
     /// The latest forecast made at or just before a time.

@@ -66,7 +66,7 @@ impl ReviewStep {
         ui.spacing_mut().item_spacing.y = 4.0;
         let pane = ScrollArea::vertical().id_salt(page as u8).auto_shrink(false).min_scrolled_height(0.0);
         match (page, &finding) {
-            (Page::Why, Some(finding)) => drop(pane.show(ui, |ui| self.why(ui, cx, finding))),
+            (Page::Why, Some(finding)) => drop(pane.show(ui, |ui| self.why(ui, cx, traffic, finding))),
             (Page::Nearby, _) => drop(pane.show(ui, |ui| self.nearby(ui, cx, traffic))),
             (Page::Voyages, _) => self.voyages(ui, cx, traffic, pane, index),
             _ => drop(pane.show(ui, |ui| {
@@ -86,7 +86,7 @@ impl ReviewStep {
         }
     }
 
-    fn why(&mut self, ui: &mut Ui, cx: &mut Cx, finding: &Finding) {
+    fn why(&mut self, ui: &mut Ui, cx: &mut Cx, traffic: &Traffic, finding: &Finding) {
         let tokens = tokens(ui);
         ui.label(RichText::new(finding.kind.title()).font(theme::bold(13.0)).color(tokens.alarm));
         if finding.kind != Kind::Manual {
@@ -97,6 +97,7 @@ impl ReviewStep {
         if let Some(judged) = cx.project.casebook().case(finding).and_then(|case| case.verdict.zip(case.judged)) {
             widgets::hint(ui, format!("{} on {} UTC", words::capitalised(judged.0), words::time(judged.1)));
         }
+        self.precedents(ui, cx, traffic, finding);
         self.earlier_verdicts(ui, cx, finding);
         let listed = self.row.and_then(|row| self.listing.get(row));
         if let Some(zone) = listed.and_then(|listed| listed.zone) {
@@ -112,6 +113,9 @@ impl ReviewStep {
                 cx.edit(Edit::Casebook(CaseEdit::Unflag(Stretch::of(finding))));
             }
             return;
+        }
+        if finding.kind == Kind::Breach {
+            return drop(widgets::hint(ui, "A breach of your rule is listed whatever the alarm rate."));
         }
         let strongest = finding.contributions.iter().map(|signal| signal.1).fold(4.0, f32::max);
         for &(kind, score) in &finding.contributions {

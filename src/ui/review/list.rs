@@ -47,6 +47,7 @@ impl ReviewStep {
         if self.listing.len() == 0 {
             widgets::hint(ui, self.why_empty(cx));
         }
+        self.offer_new_order(ui, cx);
         self.rows(ui, cx, traffic);
     }
 
@@ -174,6 +175,7 @@ fn finding_row(ui: &mut Ui, cx: &Cx, traffic: &Traffic, listed: Listed, selected
     let vessel = traffic.vessel_of(&traffic.voyages[finding.voyage]).label();
     let judged = cx.project.casebook().case(finding);
     let verdict = judged.and_then(|judged| judged.verdict);
+    let lowered = finding.moved.as_ref().map(|moved| finding.rate > moved.from_rate);
     let is_new = cx.project.is_new(finding);
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW), Sense::CLICK);
     response.widget_info(|| {
@@ -206,6 +208,8 @@ fn finding_row(ui: &mut Ui, cx: &Cx, traffic: &Traffic, listed: Listed, selected
     let tags = [
         (listed.zone.is_some(), "watched", tokens.forecast),
         (listed.uncertain, "uncertain", tokens.warning),
+        (lowered == Some(true), "lowered", tokens.weak),
+        (lowered == Some(false), "raised", tokens.alarm),
         (noted, "note", tokens.accent),
         (is_new, "new", tokens.good),
     ];

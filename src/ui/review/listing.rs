@@ -1,10 +1,10 @@
-//! Which findings are listed, and in what order. A verdict changes neither, so the list holds still under the analyst.
+//! Which findings are listed, and in what order. The list holds still under the analyst's verdicts, and offers their order.
 
 use crate::ais::{ShipClass, Span, Traffic, Vessel};
 use crate::casebook::{Stretch, Verdict};
 use crate::detect::{Finding, Kind, Thresholds};
 use crate::geo::Area;
-use crate::project::{Listed, Project, Shown};
+use crate::project::{Change, Listed, Project, Shown};
 use crate::revision::Revision;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, strum::Display, strum::EnumIter)]
@@ -98,6 +98,9 @@ pub struct Listing {
     /// Indices into `shown`.
     rows: Vec<usize>,
     basis: Option<Basis>,
+    /// The ranking that was last looked at, and what taking it would change.
+    ranking: Revision,
+    pub offer: Change,
     arranged: Option<(Filter, Order, bool)>,
 }
 
@@ -114,10 +117,13 @@ impl Listing {
 
     /// Returns whether the rows were made anew.
     pub fn update(&mut self, project: &Project, traffic: &Traffic) -> bool {
-        let basis = Some(Basis::of(project));
+        let (basis, ranking) = (Some(Basis::of(project)), project.revisions().ranking);
         if self.basis != basis {
             (self.shown, self.basis, self.arranged) = (project.shown(), basis, None);
             self.new = self.shown.iter().filter(|listed| project.is_new(listed.finding)).count();
+            (self.ranking, self.offer) = (ranking, Change::default());
+        } else if self.ranking != ranking {
+            (self.ranking, self.offer) = (ranking, project.shown().change_from(&self.shown, project.casebook()));
         }
         let wanted = Some((self.filter.clone(), self.order, self.reversed));
         let changed = self.arranged != wanted;

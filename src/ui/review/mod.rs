@@ -11,6 +11,7 @@ mod listing;
 mod overlay;
 mod panel;
 mod period;
+mod precedents;
 mod selection;
 mod ships;
 mod thresholds;
@@ -29,6 +30,7 @@ use self::details::{Sheet, Strip};
 use self::listing::Listing;
 use self::selection::Subject;
 use super::map::Canvas;
+use super::widgets::Tone;
 use super::{Command, Cx, Regions, Step, StepView};
 use crate::ais::Traffic;
 use crate::casebook::{CaseEdit, Stretch, Verdict};
@@ -44,12 +46,13 @@ const CHOICES: &str = "review";
 #[serde(default)]
 struct Choices {
     forecast: bool,
+    colour_by_uncertainty: bool,
     link_zoom: bool,
 }
 
 impl Default for Choices {
     fn default() -> Self {
-        Self { forecast: false, link_zoom: true }
+        Self { forecast: false, colour_by_uncertainty: false, link_zoom: true }
     }
 }
 
@@ -107,6 +110,7 @@ impl ReviewStep {
             Command::Confirm | Command::Dismiss | Command::ClearVerdict | Command::Note => self.finding().is_some(),
             Command::Next | Command::Previous => self.listing.len() > 0,
             Command::Flag => self.subject.is_some(),
+            Command::Reorder => self.listing.offer.words().is_some(),
             _ => true,
         }
     }
@@ -125,6 +129,12 @@ impl ReviewStep {
                 self.choose_row(cx, &traffic, self.row.map_or(self.place, |row| row.saturating_sub(1)))
             }
             Command::Flag => self.tool = if let Tool::Flag(_) = self.tool { Tool::None } else { Tool::Flag(None) },
+            Command::Reorder => {
+                self.listing.offer.words().into_iter().for_each(|words| cx.say(Tone::Info, words));
+                self.listing.forget();
+                self.refresh(cx, &traffic);
+                self.list.reveal = true;
+            }
             Command::Play => self.clock.toggle(),
             Command::ExportReport => self.begin_export(cx, Format::Html),
             Command::ExportCsv => self.begin_export(cx, Format::Csv),
@@ -205,7 +215,14 @@ impl StepView for ReviewStep {
     }
 
     fn map(&mut self, canvas: &mut Canvas, cx: &mut Cx) {
-        let Some(traffic) = self.traffic(cx).filter(|_| cx.step == Step::Review) else { return };
+        let Some(traffic) = self.traffic(cx) else { return };
+        // A lane is often drawn along the track of a finding.
+        if cx.step == Step::Lanes && canvas.layers.findings {
+            self.paint_track(canvas, &traffic);
+        }
+        if cx.step != Step::Review {
+            return;
+        }
         if canvas.layers.zones {
             zones::paint_zones(canvas, cx.project.casebook().zones());
         }

@@ -18,6 +18,8 @@ const MOST_MARKS: usize = 300;
 const MOST_STRETCHES: usize = 60;
 /// Reports that outline a stretch that is not the chosen one, which may last for days.
 const SKETCHED: usize = 300;
+/// The most steps of a track that get a colour of their own.
+const MOST_COLOURED: usize = 1000;
 /// Points within which the pointer is on something.
 const REACH: f32 = 10.0;
 
@@ -126,21 +128,31 @@ impl ReviewStep {
         in_view.into_iter().map(|(row, listed)| (row, canvas.project(listed.finding.at))).collect()
     }
 
-    fn paint_subject(&self, canvas: &mut Canvas, traffic: &Traffic) {
+    pub(super) fn paint_track(&self, canvas: &mut Canvas, traffic: &Traffic) {
         let Some(subject) = &self.subject else { return };
         let (voyage, chosen, [start, end]) = (subject.track(traffic), colour(canvas.palette.chosen), self.clock.view());
+        let details = subject.details.as_ref().filter(|_| self.choices.colour_by_uncertainty);
+        let levels = details.map_or(&[][..], |details| &details.levels);
         // A ferry's week would hide the one crossing that matters, so only the plotted part is drawn in full.
         canvas.track(&voyage.reports, Stroke::new(1.0, chosen.gamma_multiply(0.3)));
         canvas.track(&clipped(voyage, [start, end]), Stroke::new(2.0, chosen));
         canvas.legend(Symbol::Line(Stroke::new(2.0, chosen)), "Chosen track");
         if let Some(finding) = &subject.finding {
-            let stroke = Stroke::new(3.5, colour(canvas.palette.flagged));
+            // The stretch shows as a casing round a coloured track.
+            let stroke = Stroke::new(if levels.is_empty() { 3.5 } else { 8.5 }, colour(canvas.palette.flagged));
             canvas.track(&clipped(voyage, [finding.start, finding.end]), stroke);
             for other in others(traffic, finding) {
                 canvas.track(&other, Stroke::new(2.0, stroke.color));
             }
             canvas.legend(Symbol::Line(stroke), "Flagged stretch");
         }
+        paint_levels(canvas, voyage, levels, [start, end]);
+    }
+
+    fn paint_subject(&self, canvas: &mut Canvas, traffic: &Traffic) {
+        self.paint_track(canvas, traffic);
+        let Some(subject) = &self.subject else { return };
+        let (voyage, chosen) = (subject.track(traffic), colour(canvas.palette.chosen));
         if let (Tool::Flag(Some(from)), Some(to)) = (&self.tool, self.hovered) {
             canvas.track(&clipped(voyage, [from.min(to), from.max(to)]), Stroke::new(4.0, tokens(canvas.ui).accent));
         }
@@ -163,6 +175,22 @@ impl ReviewStep {
         let times = (0..=SAMPLES).map(|i| start + (end - start) * f64::from(i) / f64::from(SAMPLES));
         let apart = times.filter_map(|time| Some((canvas.project(voyage.at(time)?.at).distance(pointer), time)));
         apart.filter(|&(apart, _)| apart <= REACH).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, time)| time)
+    }
+}
+
+/// Colours the plotted part of a track by its epistemic uncertainty.
+fn paint_levels(canvas: &mut Canvas, voyage: &Voyage, levels: &[(f64, f32)], [start, end]: [f64; 2]) {
+    let plotted = &levels[levels.partition_point(|it| it.0 < start)..levels.partition_point(|it| it.0 <= end)];
+    let (ramp, stride) = (canvas.palette.uncertainty, plotted.len() / MOST_COLOURED + 1);
+    let shade = |level: f32| ((2.0 * level.log10()).round().max(0.0) as usize).min(ramp.len() - 1);
+    let parts = plotted.chunks(stride).map(|part| (part[0].0, part.iter().map(|it| shade(it.1)).max().unwrap_or(0)));
+    let parts: Vec<(f64, usize)> = parts.collect();
+    let runs: Vec<_> = parts.chunk_by(|a, b| a.1 == b.1).map(|run| run[0]).collect();
+    for (&(from, shade), to) in runs.iter().zip(runs.iter().skip(1).map(|next| next.0).chain([end])) {
+        canvas.track(&clipped(voyage, [from, to]), Stroke::new(4.0, colour(ramp[shade])));
+    }
+    if !plotted.is_empty() {
+        canvas.legend(Symbol::Ramp(ramp), "Uncertainty, from usual to 100 times");
     }
 }
 

@@ -47,6 +47,9 @@ impl ReviewStep {
         widgets::section(ui, "Chosen track");
         let tip = "Where the model expected the vessel over the next 30 minutes, from the playhead or the pointer";
         let mut changed = ui.checkbox(&mut self.choices.forecast, "Show the forecast").on_hover_text(tip).changed();
+        let tip = "The model's epistemic uncertainty along the track, against its usual level";
+        changed |=
+            ui.checkbox(&mut self.choices.colour_by_uncertainty, "Colour by uncertainty").on_hover_text(tip).changed();
         changed |= ui.checkbox(&mut self.choices.link_zoom, "Zoom map and plots together").changed();
         if changed {
             cx.remember(CHOICES, &self.choices);

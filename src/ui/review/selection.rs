@@ -36,8 +36,8 @@ pub struct Subject {
     pub flagged: Vec<[f64; 2]>,
     pub details: Option<VoyageDetails>,
     pub worker: Option<Worker<VoyageDetails>>,
-    /// The models and detector that the details were asked of.
-    asked: Option<(Revision, Detector)>,
+    /// The models, lanes and detector that the details were asked of.
+    asked: Option<([Revision; 2], Detector)>,
     /// An index into the details' encounters.
     pub encounter: usize,
 }
@@ -166,7 +166,8 @@ impl ReviewStep {
     /// Asks for the chosen voyage's details whenever the models change, and takes them in.
     pub(super) fn update_details(&mut self, cx: &mut Cx, traffic: &Revised<Traffic>) {
         let Some(subject) = &mut self.subject else { return };
-        let wanted = Some((cx.project.revisions().models, cx.project.settings.detector));
+        let wanted =
+            Some(([cx.project.revisions().models, cx.project.revisions().lanes], cx.project.settings.detector));
         if subject.asked != wanted {
             let (project, traffic, span) = (cx.project.clone(), traffic.clone(), subject.around);
             let (voyage, joined) = (subject.voyage, subject.joined.clone());

@@ -30,11 +30,15 @@ pub struct VesselFindings {
 impl VesselFindings {
     fn follow(&mut self, cx: &mut Cx, ship: ShipId) {
         let project = cx.project;
-        let revisions = [project.revisions().scores, project.casebook().listing_revision()];
+        let revisions = [project.revisions().ranking, project.casebook().listing_revision()];
         let wanted = Some((ship, revisions, project.settings.thresholds.clone()));
         if self.asked != wanted {
             let project = project.clone();
-            *self = Self { asked: wanted, worker: Some(cx.spawn(move |_| project.findings_of(ship))), found: None };
+            *self = Self {
+                asked: wanted,
+                worker: Some(cx.spawn(move |progress| project.findings_of(ship, &progress.quiet()))),
+                found: None,
+            };
         }
         if let Some(found) = self.worker.as_ref().and_then(Worker::poll) {
             (self.worker, self.found) = (None, Some(found));
@@ -79,7 +83,7 @@ impl ReviewStep {
     }
 
     /// Turns to the finding's own time, if the period on show does not have it.
-    fn go_to(&mut self, cx: &mut Cx, traffic: &Traffic, finding: Finding) {
+    pub(super) fn go_to(&mut self, cx: &mut Cx, traffic: &Traffic, finding: Finding) {
         let is_in_period = cx.project.viewed().is_some_and(|view| view.span.overlaps(finding.span()));
         match traffic.voyage_during(finding.ship_id(), finding.span()).filter(|_| is_in_period) {
             Some(voyage) => self.inspect(cx, Finding { voyage, ..finding }),

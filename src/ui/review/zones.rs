@@ -25,9 +25,6 @@ const PAGE: usize = 20;
 impl ReviewStep {
     pub(super) fn zones(&mut self, ui: &mut Ui, cx: &mut Cx) {
         let zones = cx.project.casebook().zones();
-        if zones.is_empty() {
-            widgets::hint(ui, "Mute an anchorage or a pilot station, or watch a cable corridor.");
-        }
         let listed = PAGE * (self.zone_pages + 1);
         for (index, zone) in zones.iter().enumerate().take(listed) {
             ui.push_id(index, |ui| widgets::card(ui, |ui| self.zone_card(ui, cx, index, zone)));
@@ -38,7 +35,8 @@ impl ReviewStep {
         }
         ui.columns_const(|[draw, import]| {
             let drawing = matches!(self.tool, Tool::Zone(_));
-            if widgets::wide_button(draw, if drawing { "Stop drawing" } else { "Draw a zone" }).clicked() {
+            let button = widgets::wide_button(draw, if drawing { "Stop drawing" } else { "Draw a zone" });
+            if button.on_hover_text("Mute an anchorage or a pilot station, or watch a cable corridor").clicked() {
                 self.tool = if drawing { Tool::None } else { Tool::Zone(Vec::new()) };
             }
             if widgets::wide_button(import, "Import zones…").on_hover_text("Polygons from GeoJSON").clicked() {

@@ -60,6 +60,8 @@ fn a_file_is_replaced_only_after_a_warning_even_where_its_extension_was_left_out
 #[test]
 fn the_map_is_saved_as_a_picture() {
     let (mut window, _) = desk::open();
+    window.control("Picture").scroll_to_me();
+    window.run_steps(3);
     window.control("Picture").click();
     window.answer_screenshot();
     window.answer_path("map.png");

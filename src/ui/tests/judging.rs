@@ -162,7 +162,7 @@ fn only_the_rows_in_view_are_built_of_a_hundred_thousand() {
 #[test]
 fn sliders_change_the_list_with_no_scoring_and_verdicts_survive_them() {
     let (mut window, found) = desk::open();
-    let scores = window.project().scores().unwrap().clone();
+    let scores = window.project().revisions().scores;
     for (row, key) in [("Finding 6", Key::C), ("Finding 5", Key::D)] {
         window.click(row);
         window.press(key);
@@ -174,7 +174,7 @@ fn sliders_change_the_list_with_no_scoring_and_verdicts_survive_them() {
     window.set("Alarm rate", 5.5);
     assert_eq!(window.ranks().len(), 6);
     assert_eq!([window.verdict(&found[5]), window.verdict(&found[4])], [Some(Confirmed), Some(Dismissed)]);
-    assert!(std::sync::Arc::ptr_eq(&scores, window.project().scores().unwrap()));
+    assert_eq!(scores, window.project().revisions().scores);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use super::{Window, quick_settings, trained_project};
 use crate::geo::LonLat;
 use crate::lanes::tests::{fork, km};
 use crate::lanes::{Association, LaneGraph};
-use crate::project::{Edit, Project};
+use crate::project::{Edit, Period, Project};
 use crate::ui::Command;
 
 /// The forked traffic and its true lanes: node 0 west, 1 at the fork, 2 north-east and 3 south-east.
@@ -69,6 +69,35 @@ impl Window {
         assert_eq!(self.graph(), edited);
         self.command(Command::Undo);
     }
+}
+
+#[test]
+fn dragging_a_lanes_side_widens_it_and_the_panel_gives_it_rules() {
+    let mut window = editor();
+    window.drag(window.sea(-15.0, 1.0), window.sea(-15.0, 3.0));
+    assert!(
+        (window.graph().width(0) - 6000.0).abs() < 100.0 && window.graph().edges[0].drawn,
+        "{}",
+        window.graph().width(0)
+    );
+    window.undoes_in_one_step();
+
+    window.set("Width", 2.0);
+    window.choose("Direction", "One-way on 270°");
+    window.click("Speed limit");
+    window.set("Most knots", 14.0);
+    let (graph, edge) = (window.graph(), window.graph().edges[0].clone());
+    assert_eq!((graph.width(0), edge.from, edge.rules.one_way, edge.rules.max_knots), (3704.0, 1, true, Some(14.0)));
+}
+
+#[test]
+fn a_lane_that_all_sail_one_way_is_offered_the_rule() {
+    let mut window = editor();
+    window.expect("100% of the vessels in Lane 2 steer 315°");
+    assert!(!window.sees("vessels in Lane 0"));
+    (0..2).for_each(|_| window.click("Make it one-way"));
+    assert_eq!(window.joints(), [[0, 1], [1, 2], [3, 1]]);
+    assert!(window.graph().edges[2].rules.one_way && !window.sees("One-way in practice"));
 }
 
 #[test]
@@ -191,7 +220,7 @@ fn a_node_takes_typed_coordinates_and_a_name_and_a_lane_tells_its_traffic() {
     window.press(Key::Enter);
     assert_eq!(window.graph().edge_name(0), Some("Trunk"));
     window.press(Key::Escape);
-    assert!(!window.sees("Lane 2"));
+    assert!(!window.sees("22 vessels at 18.0 kn"));
     window.hover_at(window.sea(10.0, -10.0));
     window.run_steps(30);
     window.expect("22 vessels at 18.0 kn");
@@ -247,12 +276,27 @@ fn lanes_go_out_to_geojson_and_come_back() {
 }
 
 #[test]
-fn an_edit_outdates_the_models_and_undoing_it_does_not() {
+fn an_edit_counts_without_training_which_is_offered_until_it_is_undone() {
     let mut window = Window::with(trained_project());
     window.command(Command::ShowLanes);
     window.command(Command::FitTraffic);
     window.drag(window.node(0), window.node(0) + vec2(0.0, 25.0));
-    window.expect("The lanes have changed since training");
+    assert!(!window.sees("Stale") && window.project().next_stage().is_none());
+    window.command(Command::ShowTrain);
+    window.expect("Your lane edits count in the findings already");
+    window.command(Command::ShowLanes);
     window.command(Command::Undo);
-    assert!(!window.sees("Stale"));
+    window.command(Command::ShowTrain);
+    assert!(!window.sees("Stale") && !window.sees("Your lane edits count"));
+}
+
+#[test]
+fn faults_are_judged_on_the_whole_history_and_not_on_one_period() {
+    let mut window = editor();
+    window.expect("Make it one-way");
+    let first_minutes = crate::ais::Span::new(0.0, 600.0);
+    window.send(crate::ui::Message::Edit(Edit::Period(Period::Between(first_minutes))));
+    assert!(!window.sees("Nobody sails") && !window.sees("Make it one-way"));
+    window.click("Show the history");
+    window.expect("Make it one-way");
 }

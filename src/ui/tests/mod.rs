@@ -2,6 +2,7 @@
 
 mod desk;
 mod evaluate;
+mod expert;
 mod exporting;
 mod growing;
 mod harness;

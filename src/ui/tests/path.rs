@@ -60,13 +60,14 @@ fn open_edit_undo_train_choose_slide_save_and_reopen() {
     let nodes = extracted.nodes.iter().map(|node| window.screen(node.at));
     let node = nodes.min_by(|a, b| a.distance(middle).total_cmp(&b.distance(middle))).unwrap();
     window.drag(node, node + vec2(25.0, 20.0));
-    window.expect("Stale. The lanes have changed since training.");
+    assert!(window.project().lanes() != Some(&extracted) && !window.sees("Stale."));
     window.press_with(Modifiers::COMMAND, Key::Z);
-    assert!(window.project().lanes() == Some(&extracted) && !window.sees("Stale."));
+    assert!(window.project().lanes() == Some(&extracted));
     window.press_with(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z);
 
     window.click("Train");
-    window.click("Bring up to date");
+    window.expect("Your lane edits count in the findings already");
+    window.click("Train again");
     window.expect("Held-out vessels");
     assert!(!Arc::ptr_eq(&first_models, window.project().learned().unwrap()));
     window.click("Review the findings");

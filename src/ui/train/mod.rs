@@ -56,6 +56,15 @@ fn state(ui: &mut Ui, cx: &mut Cx) {
         }
     } else if let Some(learned) = cx.project.learned().filter(|_| cx.project.next_stage().is_none()) {
         widgets::notice(ui, Tone::Good, "The models are up to date.");
+        if cx.project.has_newer_lanes() {
+            widgets::hint(
+                ui,
+                "Your lane edits count in the findings already. Training again fits the forecasts to them too.",
+            );
+        }
+        if widgets::wide_button(ui, Command::Train.label()).on_hover_text(Command::Train.tip()).clicked() {
+            cx.run(Command::Train);
+        }
         if let Some(caveat) = learned.caveat() {
             widgets::notice(ui, Tone::Warning, format!("{caveat}."));
         }

@@ -6,7 +6,7 @@ use std::io::Read;
 use serde::{Deserialize, Serialize};
 
 use super::{Packer, SavedPosition, SavedSpan, Unpacker, span_of, word};
-use crate::detect::Finding;
+use crate::detect::{Finding, OffRoute};
 use crate::error::{Error, Result};
 use crate::geo::LonLat;
 use crate::project::findings::{Day, FindingStore};
@@ -46,6 +46,8 @@ pub struct SavedFinding {
     epistemic: Option<f32>,
     uncertain: bool,
     batch: u32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    off_route: Option<Box<(SavedSpan, Option<SavedFinding>)>>,
 }
 
 impl SavedFindings {
@@ -100,6 +102,10 @@ impl SavedFinding {
             epistemic: finding.epistemic,
             uncertain: finding.uncertain,
             batch: finding.batch,
+            off_route: finding
+                .off_route
+                .as_ref()
+                .map(|it| Box::new(([it.span.start, it.span.end], it.otherwise.as_ref().map(Self::of)))),
         }
     }
 
@@ -131,6 +137,13 @@ impl SavedFinding {
             epistemic: self.epistemic,
             uncertain: self.uncertain,
             batch: self.batch,
+            off_route: match self.off_route.map(|it| *it) {
+                Some((span, rest)) => {
+                    Some(Box::new(OffRoute { span: span_of(span), otherwise: rest.map(Self::restore).transpose()? }))
+                }
+                None => None,
+            },
+            moved: None,
         })
     }
 }

@@ -1,0 +1,87 @@
+//! The expert's lanes and the analyst's verdicts, laid over what the models found. None of it needs training.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::Project;
+use crate::ais::{Cadence, Span, Traffic, Voyage};
+use crate::casebook::{Case, Precedents, Verdict};
+use crate::detect::{Detector, Finding, Scores, apply_lanes};
+use crate::error::Result;
+use crate::jobs::Progress;
+use crate::model::{Point, count_lanes};
+
+/// Metres that count as one place where there are no models to say.
+const USUAL_SCALE_M: f64 = 1000.0;
+
+impl Project {
+    /// `None` where the lanes change nothing. The paper's detectors stay as published.
+    pub(super) fn with_lanes(&self, scores: &Scores, traffic: &Traffic, span: Span) -> Option<Scores> {
+        let lanes = self.lanes.expert().filter(|_| scores.detector == Detector::Combined)?;
+        Some(scores.with_findings(apply_lanes(&scores.findings, traffic, lanes, span)))
+    }
+
+    /// `None` where the verdicts change nothing.
+    pub(super) fn with_verdicts(&self, scores: &Scores) -> Option<Scores> {
+        let precedents =
+            Some(self.precedents()).filter(|it| !it.is_empty() && scores.detector == Detector::Combined)?;
+        let mut findings = scores.findings.clone();
+        findings.par_iter_mut().for_each(|finding| precedents.weigh(finding));
+        findings.iter().any(|finding| finding.moved.is_some()).then(|| scores.with_findings(findings))
+    }
+
+    pub fn precedents(&self) -> Precedents<'_> {
+        Precedents::new(&self.casebook, self.learned().map_or(USUAL_SCALE_M, |it| it.history().scale().into()))
+    }
+
+    /// One MMSI's findings in a span as the lanes leave them. It may wait on the disk.
+    pub(super) fn of_vessel(
+        &self,
+        detector: Detector,
+        mmsi: u64,
+        span: Span,
+        progress: &Progress,
+    ) -> Result<Vec<Finding>> {
+        let scored = self.findings.get(&detector).map(|findings| findings.during(span)).transpose()?;
+        let findings = scored.into_iter().flatten().filter(|finding| finding.mmsi == mmsi).cloned().collect();
+        let scores = Scores { detector, findings, ..Scores::default() };
+        let Some(lanes) = self.lanes.expert() else { return Ok(scores.findings) };
+        let routes = scores.findings.iter().filter_map(|finding| Some(finding.off_route.as_ref()?.span));
+        // Breaches are sought only in a short span, since a whole project's traffic would take long to read.
+        let ruled =
+            Some(span.widened(Case::SPARSE_MARGIN)).filter(|span| lanes.has_rules() && span.seconds().is_finite());
+        let tracks = self.store.load_vessels_in(&[mmsi].into(), &routes.chain(ruled).collect::<Vec<_>>(), progress)?;
+        let span = if ruled.is_some() { span } else { Span::new(f64::INFINITY, f64::INFINITY) };
+        Ok(self.with_lanes(&scores, &tracks, span).unwrap_or(scores).findings)
+    }
+
+    /// A voyage's steps with their forecasts, whose uncertainty counts the lanes as they are now.
+    pub fn points(&self, traffic: &Traffic, voyage: &Voyage, detector: Detector, cadence: Cadence) -> Vec<Point> {
+        let mut points = self.learned().map(|it| it.points(traffic, voyage, detector, cadence)).unwrap_or_default();
+        if let Some(lanes) = self.lanes.expert().filter(|_| detector == Detector::Combined) {
+            count_lanes(&mut points, lanes, traffic.vessel_of(voyage).class());
+        }
+        points
+    }
+
+    /// The history without the voyages that have a confirmed incident, unless those are most of it.
+    ///
+    /// The whole voyage goes, since a hole cut in one would be learned as a silence.
+    pub fn ordinary_history(&self, progress: &Progress) -> Result<Arc<Traffic>> {
+        let history = self.history(progress)?;
+        let is_ordinary = |voyage: &&Voyage| {
+            let vessel = history.vessel_of(voyage);
+            let mut cases =
+                self.casebook.cases_under(vessel.mmsi).iter().filter(|case| case.finding.ship == vessel.ship);
+            !cases.any(|case| case.verdict == Some(Verdict::Confirmed) && case.finding.span().overlaps(voyage.span()))
+        };
+        let kept: usize = history.voyages.iter().filter(is_ordinary).map(|voyage| voyage.reports.len()).sum();
+        if kept == history.report_count() || 2 * kept < history.report_count() {
+            return Ok(history);
+        }
+        Ok(Arc::new(Traffic::of_ships(history.by_vessel().map(|(vessel, voyages)| {
+            (vessel.clone(), voyages.iter().filter(is_ordinary).map(|voyage| voyage.reports.clone()).collect())
+        }))))
+    }
+}
