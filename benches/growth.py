@@ -77,7 +77,8 @@ def main() -> None:
         added = day(args.days, work / "day")
         turns = [[add(args.wakeline, project, work / "day") for project in (empty, large)] for _ in range(ROUNDS)]
         days = [min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True)]
-        print(f"The large project has {args.days} days of about {added:,} reports, in {large.stat().st_size / 1e6:.0f} MB.")
+        megabytes = large.stat().st_size / 1e6
+        print(f"The large project has {args.days} days of about {added:,} reports, in {megabytes:.0f} MB.")
 
     print("\n| | Small or empty | Large | Ratio |\n|---|--:|--:|--:|")
     results = {"Saving a verdict": verdicts, "Adding and scoring a day": days}

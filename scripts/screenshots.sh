@@ -21,10 +21,22 @@ settle
 # No settling while the field has the keyboard: its cursor blinks.
 xdotool key ctrl+f sleep 1 type "FERRY RIGHT"
 sleep 2
-click 1100 175 # Its finding
+click 1100 190 # Its finding
 press ctrl+f ctrl+a BackSpace Return
-click 19 382 # Show the forecast
+click 19 430 # Show the forecast
 save forecast
 press ctrl+2 ctrl+t Home
 save lanes
+stop_window
+
+for days in 1-5 6-6 7-7; do
+    "$binary" -q convert "$here/../sample_data/new-york-harbor.csv.zst" -o "$scratch/december-${days%-*}.csv" \
+        --from "2020-12-0${days%-*}" --to "2020-12-0${days#*-}"
+done
+"$binary" -q learn "$scratch/december-1.csv" -o "$scratch/new-york.wakeline"
+for day in 6 7; do "$binary" -q add "$scratch/new-york.wakeline" "$scratch/december-$day.csv"; done
+start_window "$binary" "$scratch/new-york.wakeline"
+settle
+press ctrl+1 Home
+save batches
 stop_window

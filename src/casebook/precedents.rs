@@ -42,12 +42,10 @@ fn can_teach(finding: &Finding) -> bool {
         && !matches!(finding.kind, Kind::Manual | Kind::Breach)
 }
 
-/// One manoeuvre may come out as either of two near kinds. A grave kind is like only itself.
+/// One slowing may come out as a loss of speed, a stop or a drift. A grave kind is like only itself.
 fn are_alike(one: Kind, other: Kind) -> bool {
-    let is_case_of = |narrow: Kind, wide| {
-        narrow.parent() == Some(wide) && !matches!(narrow, Kind::Drift | Kind::Grounding | Kind::Interference)
-    };
-    one == other || is_case_of(one, other) || is_case_of(other, one)
+    let family = |kind: Kind| kind.parent().filter(|_| !matches!(kind, Kind::Grounding | Kind::Interference));
+    family(one).unwrap_or(one) == family(other).unwrap_or(other)
 }
 
 impl<'a> Precedents<'a> {

@@ -110,6 +110,7 @@ fn verdicts_move_like_findings_at_that_place_and_no_others() {
     [2, 3].into_iter().for_each(|mmsi| casebook.judge(&near(mmsi, Kind::Stop, 0.0, 0.5), Some(Verdict::Dismissed)));
     let alike = [near(9, Kind::Stop, 0.0, 0.5), near(9, Kind::Speed, 0.0, 0.1), near(9, Kind::Stop, 3.0, 0.5)];
     assert_eq!(alike.clone().map(|finding| score(&casebook, finding)), [1.8, 1.8, 3.059]);
+    assert_eq!([0.5, 9.0].map(|hours| score(&casebook, near(9, Kind::Drift, 0.0, hours))), [1.8, 5.0]);
     let unlike = [
         near(9, Kind::Stop, 6.1, 0.5),
         near(9, Kind::Stop, 0.0, 9.0),

@@ -85,12 +85,14 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
     draft.map(Draft::finish).transpose()?;
     args.output.write(terminal, |out| out.write_all(&bytes).map_err(Error::other))?;
     scored.notices.iter().for_each(|notice| terminal.note(format!("notice: {notice}")));
-    terminal.note(format!(
-        "{} in {} under way by {}.",
-        words::counted(count, "finding"),
-        words::counted(scored.hours_under_way.round() as usize, "hour"),
-        words::counted(scored.summary.vessels, "vessel"),
-    ));
+    let [findings, vessels] = [words::counted(count, "finding"), words::counted(scored.summary.vessels, "vessel")];
+    // The casebook keeps no hours.
+    terminal.note(if scored.hours_under_way > 0.0 {
+        let hours = words::counted(scored.hours_under_way.round() as usize, "hour");
+        format!("{findings} in {hours} under way by {vessels}.")
+    } else {
+        format!("{findings} among {vessels}.")
+    });
     Ok(())
 }
 
