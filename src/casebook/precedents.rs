@@ -44,8 +44,8 @@ fn can_teach(finding: &Finding) -> bool {
 
 /// One slowing may come out as a loss of speed, a stop or a drift. A grave kind is like only itself.
 fn are_alike(one: Kind, other: Kind) -> bool {
-    let family = |kind: Kind| kind.parent().filter(|_| !matches!(kind, Kind::Grounding | Kind::Interference));
-    family(one).unwrap_or(one) == family(other).unwrap_or(other)
+    let group = |kind: Kind| if matches!(kind, Kind::Grounding | Kind::Interference) { kind } else { kind.family() };
+    group(one) == group(other)
 }
 
 impl<'a> Precedents<'a> {

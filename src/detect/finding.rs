@@ -112,6 +112,11 @@ impl Kind {
         }
     }
 
+    /// Its parent, or itself if it has none.
+    pub fn family(self) -> Self {
+        self.parent().unwrap_or(self)
+    }
+
     pub fn title(self) -> &'static str {
         match self {
             Self::Course => "Unexpected course",

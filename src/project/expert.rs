@@ -25,7 +25,7 @@ impl Project {
     /// `None` where the verdicts change nothing.
     pub(super) fn with_verdicts(&self, scores: &Scores) -> Option<Scores> {
         let precedents =
-            Some(self.precedents()).filter(|it| !it.is_empty() && scores.detector == Detector::Combined)?;
+            (scores.detector == Detector::Combined).then(|| self.precedents()).filter(|it| !it.is_empty())?;
         let mut findings = scores.findings.clone();
         findings.par_iter_mut().for_each(|finding| precedents.weigh(finding));
         findings.iter().any(|finding| finding.moved.is_some()).then(|| scores.with_findings(findings))

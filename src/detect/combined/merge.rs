@@ -63,10 +63,6 @@ pub struct Event<'a> {
     pub priority: f32,
 }
 
-fn family(kind: Kind) -> Kind {
-    kind.parent().unwrap_or(kind)
-}
-
 fn precedence(clue: &Clue) -> u8 {
     (clue.signal.spec().rules.precedence)(clue.hit.kind)
 }
@@ -130,12 +126,12 @@ pub fn merge(mut hits: Vec<Rated<'_>>) -> Vec<Event<'_>> {
         let stronger: f32 = stronger
             .map(
                 |other| {
-                    if family(other.lead().kind) == family(events[i].lead().kind) { 1.0 } else { OTHER_KIND_WEIGHT }
+                    if other.lead().kind.family() == events[i].lead().kind.family() { 1.0 } else { OTHER_KIND_WEIGHT }
                 },
             )
             .sum();
         // The signals are far from independent, so they corroborate each other only a little.
-        let is_silence = |kind: Kind| family(kind) == Kind::Silence;
+        let is_silence = |kind: Kind| kind.family() == Kind::Silence;
         let (first, others) = (events[i].contributions[0].0, events[i].contributions[1..].iter());
         let others = others
             .filter(|(kind, _)| !(is_silence(*kind) && is_silence(first)))

@@ -140,8 +140,7 @@ impl Combined {
 /// A part of a finding, as it stands once the finding's route is ordinary.
 fn remainder(whole: &Finding, part: &Finding) -> Finding {
     let mut part = Finding { voyage: 0, ..part.clone() };
-    let is_unheard = part.kind.parent().unwrap_or(part.kind) == Kind::Silence;
-    if is_unheard && whole.contributions.iter().any(|(kind, _)| *kind == Kind::OffLane) {
+    if part.kind.family() == Kind::Silence && whole.contributions.iter().any(|(kind, _)| *kind == Kind::OffLane) {
         part.set_rate(UNKNOWN_RECEPTION_FACTOR * part.rate);
     }
     part

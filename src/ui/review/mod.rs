@@ -95,6 +95,7 @@ pub struct ReviewStep {
     map_is_steered: bool,
     zone_name: Option<(usize, String)>,
     zone_pages: usize,
+    zone_offer: precedents::ZoneOffer,
     export: Option<export::ExportDialog>,
     period: period::PeriodForm,
     vessel_findings: vessel_findings::VesselFindings,

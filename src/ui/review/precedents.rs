@@ -4,14 +4,34 @@ use eframe::egui::{Frame, Margin, Panel, Ui};
 
 use super::ReviewStep;
 use crate::ais::Traffic;
-use crate::casebook::{CaseEdit, Verdict};
-use crate::detect::Finding;
-use crate::project::Edit;
+use crate::casebook::{CaseEdit, Verdict, Zone};
+use crate::detect::{Finding, FindingId};
+use crate::project::{Edit, Project};
+use crate::revision::Revision;
 use crate::ui::{Command, Cx, widgets};
 use crate::words;
 
 /// The Why page names this many verdicts. The export has them all.
 const MOST_NAMED: usize = 6;
+
+/// The zone on offer for a finding. It is kept between frames, since finding it indexes the whole casebook.
+#[derive(Default)]
+pub struct ZoneOffer {
+    made_from: Option<(FindingId, [Revision; 4])>,
+    zone: Option<Zone>,
+}
+
+impl ZoneOffer {
+    fn of(&mut self, project: &Project, finding: &Finding) -> Option<&Zone> {
+        let (casebook, revisions) = (project.casebook(), project.revisions());
+        let inputs = [casebook.listing_revision(), casebook.verdicts_revision(), revisions.models, revisions.scores];
+        let made_from = Some((finding.id, inputs));
+        if self.made_from != made_from {
+            *self = Self { made_from, zone: project.precedents().zone_for(finding) };
+        }
+        self.zone.as_ref()
+    }
+}
 
 impl ReviewStep {
     /// It lies under the rows, so that its coming moves none of them.
@@ -29,7 +49,7 @@ impl ReviewStep {
     pub(super) fn precedents(&mut self, ui: &mut Ui, cx: &mut Cx, traffic: &Traffic, finding: &Finding) {
         let casebook = cx.project.casebook();
         if casebook.verdict(finding) == Some(Verdict::Dismissed)
-            && let Some(zone) = cx.project.precedents().zone_for(finding)
+            && let Some(zone) = self.zone_offer.of(cx.project, finding).cloned()
         {
             let tip = "Draws a zone round the dismissed findings, which hides those of their kind";
             if widgets::wide_button(ui, "Often dismissed here: mute this place").on_hover_text(tip).clicked() {
