@@ -13,6 +13,7 @@ mod casebook;
 mod chart;
 mod cli;
 mod detect;
+mod encounters;
 mod error;
 mod evaluate;
 mod export;

@@ -5,19 +5,20 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::cadence::voyage_runs;
-use super::{Report, ShipId, Span, Traffic, Vessel, Voyage};
+use super::{Report, ShipId, Span, Statements, Traffic, Vessel, Voyage};
 
 /// Gathers pieces of traffic into one, in which a voyage goes on from piece to piece and no moment is heard twice.
 #[derive(Default)]
-pub struct Joiner(BTreeMap<ShipId, (Vessel, Vec<Report>)>);
+pub struct Joiner(BTreeMap<ShipId, (Vessel, Statements, Vec<Report>)>);
 
 impl Joiner {
     /// Of two reports for one moment the one added first stands. Of two words on a particular, the last does.
     pub fn add(&mut self, piece: &Traffic, span: Span) {
         for (vessel, voyages) in piece.by_vessel() {
             for reports in voyages.iter().map(|voyage| voyage.between(span.start, span.end)) {
-                if !reports.is_empty() {
-                    let (known, all) = self.0.entry(vessel.id()).or_default();
+                if let Some((first, last)) = reports.first().zip(reports.last()) {
+                    let (known, said, all) = self.0.entry(vessel.id()).or_default();
+                    said.add(vessel, Span::new(first.time, last.time));
                     *known = vessel.clone().or(std::mem::take(known));
                     all.extend_from_slice(reports);
                 }
@@ -26,10 +27,10 @@ impl Joiner {
     }
 
     pub fn finish(self) -> Traffic {
-        let each = self.0.into_par_iter().map(|(_, (vessel, mut reports))| {
+        let each = self.0.into_par_iter().map(|(_, (vessel, said, mut reports))| {
             reports.sort_by(|a, b| a.time.total_cmp(&b.time));
             reports.dedup_by_key(|report| report.time);
-            (vessel, voyage_runs(&reports).map(<[_]>::to_vec).collect::<Vec<_>>())
+            (Vessel { changes: said.changes(), ..vessel }, voyage_runs(&reports).map(<[_]>::to_vec).collect::<Vec<_>>())
         });
         Traffic::of_ships(each.collect::<Vec<_>>())
     }

@@ -17,6 +17,8 @@ mod partitions;
 mod resample;
 mod sheet;
 mod span;
+mod spilled;
+mod statements;
 mod stored;
 mod summary;
 #[cfg(test)]
@@ -35,6 +37,8 @@ pub use partitions::Partitions;
 pub use resample::{STEP, Step, resample};
 pub use sheet::{Row as SheetRow, Sheet};
 pub use span::Span;
+pub use spilled::SpilledTraffic;
+pub use statements::{Particular, Statement, Statements};
 pub use summary::{Dropped, FileSummary, Summary};
 pub use traffic::*;
 pub use write::{write_csv, write_parquet};

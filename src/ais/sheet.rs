@@ -60,12 +60,24 @@ impl Sheet {
             let sheets = sheets.map_err(|cause| format!("it cannot be read as an Excel workbook: {cause}"))?;
             return Ok(sheets.into_iter().find_map(|rows| Self::under_header(rows.into_iter(), &is_header)));
         }
-        let text = decode(bytes);
+        let text = Self::text(bytes) + "\n" + END;
         let sheet = b",;\t|".iter().find_map(|&delimiter| Self::under_header(records(&text, delimiter), &is_header));
         match sheet.as_ref().and_then(|sheet| sheet.rows.iter().find(|row| row.has_open_quote())) {
             Some(row) => Err(format!("line {}: a quotation mark is never closed", row.line)),
             None => Ok(sheet),
         }
+    }
+
+    /// A text file in any of the encodings that spreadsheets save, with plain line ends.
+    pub fn text(bytes: &[u8]) -> String {
+        let encoding = match bytes {
+            [_, 0, ..] => encoding_rs::UTF_16LE,
+            [0, _, ..] => encoding_rs::UTF_16BE,
+            _ if str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
+            _ => encoding_rs::WINDOWS_1252,
+        };
+        // A byte-order mark overrules the guess.
+        encoding.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n")
     }
 
     fn under_header(mut rows: impl Iterator<Item = Row>, is_header: impl Fn(&Self) -> bool) -> Option<Self> {
@@ -85,17 +97,6 @@ impl Sheet {
 
 /// A last line that is added to the text. A quoted cell that is never closed swallows it, and so shows itself.
 const END: &str = "\u{4}";
-
-fn decode(bytes: &[u8]) -> String {
-    let encoding = match bytes {
-        [_, 0, ..] => encoding_rs::UTF_16LE,
-        [0, _, ..] => encoding_rs::UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
-        _ => encoding_rs::WINDOWS_1252,
-    };
-    // A byte-order mark overrules the guess.
-    encoding.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n") + "\n" + END
-}
 
 fn records(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
     let mut builder = csv::ReaderBuilder::new();

@@ -9,6 +9,8 @@ pub struct Span {
 
 impl Span {
     pub const ALWAYS: Self = Self { start: f64::NEG_INFINITY, end: f64::INFINITY };
+    /// It overlaps nothing, and adds nothing to a span that it is joined to.
+    pub const NEVER: Self = Self { start: f64::INFINITY, end: f64::NEG_INFINITY };
 
     pub fn new(start: f64, end: f64) -> Self {
         Self { start, end }
@@ -16,7 +18,17 @@ impl Span {
 
     /// The shortest span that holds all of these.
     pub fn around(spans: impl IntoIterator<Item = Self>) -> Option<Self> {
-        spans.into_iter().reduce(|a, b| Self::new(a.start.min(b.start), a.end.max(b.end)))
+        spans.into_iter().reduce(Self::joined)
+    }
+
+    /// The shortest span that holds both.
+    pub fn joined(self, other: Self) -> Self {
+        Self::new(self.start.min(other.start), self.end.max(other.end))
+    }
+
+    /// The time that both hold. It ends before it starts if there is none.
+    pub fn shared_with(self, other: Self) -> Self {
+        Self::new(self.start.max(other.start), self.end.min(other.end))
     }
 
     pub fn seconds(self) -> f64 {

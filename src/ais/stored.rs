@@ -6,7 +6,7 @@ use polars::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::formats::guarded;
-use super::{Report, Traffic, Vessel, Voyage};
+use super::{Particular, Report, Span, Statement, Statements, Traffic, Vessel, Voyage};
 use crate::error::{Error, Result};
 use crate::geo::LonLat;
 
@@ -33,18 +33,55 @@ struct SavedVessel {
     ship_type: Option<u8>,
     length: Option<f32>,
     width: Option<f32>,
+    /// Each with the first and the last time that it was given.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    changes: Vec<(SavedParticular, [f64; 2])>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum SavedParticular {
+    Name(String),
+    CallSign(String),
+    Imo(u32),
+    Length(f32),
+    Width(f32),
+}
+
+fn save(Statement { particular, span }: Statement) -> (SavedParticular, [f64; 2]) {
+    let saved = match particular {
+        Particular::Name(name) => SavedParticular::Name(name),
+        Particular::CallSign(call_sign) => SavedParticular::CallSign(call_sign),
+        Particular::Imo(imo) => SavedParticular::Imo(imo),
+        Particular::Length(metres) => SavedParticular::Length(metres),
+        Particular::Width(metres) => SavedParticular::Width(metres),
+    };
+    (saved, [span.start, span.end])
+}
+
+fn statement((saved, [start, end]): (SavedParticular, [f64; 2])) -> Statement {
+    let particular = match saved {
+        SavedParticular::Name(name) => Particular::Name(name),
+        SavedParticular::CallSign(call_sign) => Particular::CallSign(call_sign),
+        SavedParticular::Imo(imo) => Particular::Imo(imo),
+        SavedParticular::Length(metres) => Particular::Length(metres),
+        SavedParticular::Width(metres) => Particular::Width(metres),
+    };
+    Statement { particular, span: Span::new(start, end) }
 }
 
 impl SavedVessel {
     fn of(vessel: &Vessel) -> Self {
-        let Vessel { mmsi, ship, name, call_sign, imo, ship_type, length, width } = vessel.clone();
-        Self { mmsi, ship: Some(ship), name, call_sign, imo, ship_type, length, width }
+        let Vessel { mmsi, ship, name, call_sign, imo, ship_type, length, width, changes } = vessel.clone();
+        let changes = changes.0.into_iter().map(save).collect();
+        Self { mmsi, ship: Some(ship), name, call_sign, imo, ship_type, length, width, changes }
     }
 
     fn restore(self, previous: Option<&Vessel>) -> Vessel {
-        let Self { mmsi, ship, name, call_sign, imo, ship_type, length, width } = self;
+        let Self { mmsi, ship, name, call_sign, imo, ship_type, length, width, changes } = self;
+        let changes = Statements(changes.into_iter().map(statement).collect());
         let next = previous.filter(|previous| previous.mmsi == mmsi).map(|previous| previous.ship.saturating_add(1));
-        Vessel { mmsi, ship: ship.or(next).unwrap_or(0), name, call_sign, imo, ship_type, length, width }
+        Vessel { mmsi, ship: ship.or(next).unwrap_or(0), name, call_sign, imo, ship_type, length, width, changes }
     }
 }
 

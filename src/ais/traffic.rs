@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Span, is_heard};
+use super::{Span, Statements, is_heard};
 use crate::geo::LonLat;
 
 /// A vessel unheard for longer than this many seconds begins a new voyage, unless it is always heard that seldom.
@@ -58,6 +58,8 @@ pub struct Vessel {
     pub ship_type: Option<u8>,
     pub length: Option<f32>,
     pub width: Option<f32>,
+    /// The particulars that have had more than one value, with their times. Nearly always there are none.
+    pub changes: Statements,
 }
 
 impl Vessel {

@@ -32,9 +32,9 @@ const COLUMNS: [&str; 16] = [
 const CHUNK: usize = 1 << 18;
 
 /// A stretch of one voyage.
-#[derive(Clone, Copy)]
 struct Run<'a> {
-    vessel: &'a Vessel,
+    /// With the particulars that it gave then.
+    vessel: Vessel,
     reports: &'a [Report],
     /// A voyage of one report has nothing to derive speed and course from.
     lone: bool,
@@ -66,12 +66,19 @@ fn in_chunks(
     progress.stage("Writing", traffic.report_count() as u64);
     let runs = traffic.voyages.iter().flat_map(|voyage: &Voyage| {
         let (vessel, lone) = (traffic.vessel_of(voyage), voyage.reports.len() == 1);
-        voyage.reports.chunks(CHUNK / 16).map(move |reports| Run { vessel, reports, lone })
+        let changes_by = |time: f64| {
+            let passed =
+                vessel.changes.0.iter().map(|it| usize::from(it.span.start <= time) + usize::from(it.span.end < time));
+            passed.sum::<usize>()
+        };
+        let alike = voyage.reports.chunk_by(move |a, b| changes_by(a.time) == changes_by(b.time));
+        let runs = alike.flat_map(|reports| reports.chunks(CHUNK / 16));
+        runs.map(move |reports| Run { vessel: vessel.as_at(reports[0].time), reports, lone })
     });
     let (mut runs, mut chunk, mut size) = (runs.peekable(), Vec::new(), 0);
     while let Some(run) = runs.next() {
-        chunk.push(run);
         size += run.reports.len();
+        chunk.push(run);
         if size >= CHUNK || runs.peek().is_none() {
             write(&std::mem::take(&mut chunk))?;
             progress.advance(std::mem::take(&mut size) as u64).map_err(io::Error::other)?;
@@ -101,7 +108,7 @@ fn field(text: Option<&str>) -> Known<String> {
 pub fn write_csv(traffic: &Traffic, out: &mut dyn Write, progress: &Progress) -> io::Result<()> {
     writeln!(out, "{}", COLUMNS.join(","))?;
     let lines = |run: &Run| {
-        let Vessel { mmsi, name, call_sign, imo, ship_type, length, width, .. } = run.vessel;
+        let Vessel { mmsi, name, call_sign, imo, ship_type, length, width, .. } = &run.vessel;
         let [name, call_sign, flag] = [name.as_deref(), call_sign.as_deref(), run.vessel.flag()].map(field);
         let (imo, ship_type, length, width) = (Known(*imo), Known(*ship_type), Known(*length), Known(*width));
         let particulars = format!("{name},{call_sign},{imo},{ship_type},{length},{width},{flag}");
@@ -128,10 +135,10 @@ pub fn write_parquet(traffic: &Traffic, out: &mut dyn Write, progress: &Progress
     writer.finish().map(drop).map_err(io::Error::other)
 }
 
-fn frame<'a>(runs: &[Run<'a>]) -> PolarsResult<DataFrame> {
+fn frame<'a>(runs: &'a [Run<'a>]) -> PolarsResult<DataFrame> {
     let rows = || runs.iter().flat_map(|run| run.reports.iter().map(move |report| (run, report)));
     let whole = |value: fn(&Vessel, &Report) -> Option<i64>| {
-        rows().map(|(run, report)| value(run.vessel, report)).collect::<Int64Chunked>()
+        rows().map(|(run, report)| value(&run.vessel, report)).collect::<Int64Chunked>()
     };
     // Through the decimals that were sent, so that 10.1 knots does not become 10.100000381.
     let real = |value: fn(&Run, &Report) -> Option<f32>| {
@@ -139,7 +146,7 @@ fn frame<'a>(runs: &[Run<'a>]) -> PolarsResult<DataFrame> {
         rows().map(|(run, report)| value(run, report).map(widened)).collect::<Float64Chunked>().into_series()
     };
     let text = |value: fn(&'a Vessel) -> Option<&'a str>| {
-        let values = runs.iter().flat_map(|run| std::iter::repeat_n(value(run.vessel), run.reports.len()));
+        let values = runs.iter().flat_map(|run| std::iter::repeat_n(value(&run.vessel), run.reports.len()));
         values.collect::<StringChunked>().into_series()
     };
     let micros = whole(|_, report| Some((report.time * 1e6).round() as i64));

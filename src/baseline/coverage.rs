@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::ais::Traffic;
+use crate::ais::{Span, Traffic};
 use crate::geo::LonLat;
 use crate::words;
 
@@ -101,6 +101,13 @@ impl ReceiverCoverage {
                 "Reception failed from about {from} to {to} UTC: vessels that fell silent together then are not flagged"
             )
         })
+    }
+
+    /// Whether any vessel was heard around a place for most of a span. `sparseness` is as many slots of the shortest.
+    pub fn was_anybody_heard(&self, at: LonLat, span: Span, sparseness: f64) -> bool {
+        let size = size_for(sparseness * SLOTS_S[0]);
+        let slots = slot(span.start, size) + 1..slot(span.end, size);
+        2 * slots.clone().filter(|&slot| self.heard(size, cell(at), slot) > 0).count() > slots.count()
     }
 
     /// For about how many seconds the receivers went on working after a time, up to a day. 0 if all around fell silent.

@@ -76,8 +76,7 @@ pub fn velocity(report: &Report) -> Xy {
 
 /// Metres east and north from one report's position to another's.
 pub fn displacement(from: &Report, to: &Report) -> Xy {
-    let [east, north] = from.at.offset_to(to.at);
-    Xy::new(east, north)
+    Xy::between(from.at, to.at)
 }
 
 impl<'a> Logbook<'a> {

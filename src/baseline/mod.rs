@@ -8,6 +8,7 @@ mod logbook;
 mod neighbour_stats;
 mod neighbours;
 mod outcome;
+mod routine;
 mod track;
 mod waiting;
 
@@ -18,5 +19,6 @@ pub use logbook::{CRUISE_WINDOW_S, IMPOSSIBLE_KN, Logbook, PASSAGE_KN, STEADY_PA
 pub use neighbour_stats::{NEIGHBOUR_FEATURES, NeighbourStats};
 pub use neighbours::{NEIGHBOURS, Neighbour, NeighbourIndex, SEARCH_RADIUS};
 pub use outcome::{MAX_SCALED, OUTPUTS, Output, POSITION_STEPS, TURNING_STEPS, asinh};
+pub use routine::{Routine, Shares};
 pub use track::Track;
 pub use waiting::WaitingPlaces;

@@ -130,7 +130,18 @@ impl WaitingPlaces {
     }
 
     /// About how many other vessels have done the same near a place, where this one was in a state between two times.
-    pub fn others(&self, vessel: &Vessel, state: State, at: LonLat, [start, end]: [f64; 2]) -> f32 {
+    pub fn others(&self, vessel: &Vessel, state: State, at: LonLat, times: [f64; 2]) -> f32 {
+        self.others_than((vessel, vessel.mmsi), state, at, times)
+    }
+
+    /// The same, leaving out a second vessel too.
+    pub fn others_than(
+        &self,
+        (vessel, second): (&Vessel, u64),
+        state: State,
+        at: LonLat,
+        [start, end]: [f64; 2],
+    ) -> f32 {
         let radius = RADII_M[size_at(at)];
         let mut by_vessel = std::collections::BTreeMap::<u64, f32>::new();
         let near = self.tree.nearest_neighbor_iter_with_distance_2(at.cartesian());
@@ -148,7 +159,7 @@ impl WaitingPlaces {
                 * if wait.start > start && wait.start < end { FOLLOWER_WEIGHT } else { 1.0 };
             by_vessel.entry(wait.mmsi).and_modify(|most| *most = most.max(weight)).or_insert(weight);
         }
-        by_vessel.remove(&vessel.mmsi);
+        by_vessel.retain(|&mmsi, _| mmsi != vessel.mmsi && mmsi != second);
         by_vessel.values().sum()
     }
 }

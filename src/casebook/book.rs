@@ -1,9 +1,9 @@
-//! Every case and zone, with undo.
+//! Every case and zone, and the watch list, with undo.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Case, Stretch, Verdict, Zone};
+use super::{Case, Stretch, Verdict, WatchList, Zone};
 use crate::ais::Traffic;
 use crate::detect::{Detector, Finding, FindingId, Kind};
 use crate::error::Result;
@@ -25,6 +25,7 @@ pub enum CaseEdit {
     AddZones(Vec<Zone>),
     /// Replaces the zone at an index, or removes it.
     SetZone(usize, Option<Zone>),
+    SetWatchList(WatchList),
     Undo,
     Redo,
 }
@@ -37,6 +38,7 @@ type Cases = BTreeMap<u64, Vec<Arc<Case>>>;
 enum Change {
     Cases(Cases),
     Zones(Arc<[Arc<Zone>]>),
+    WatchList(Arc<WatchList>),
 }
 
 #[derive(Debug, Clone)]
@@ -51,7 +53,9 @@ struct Step {
 pub struct Casebook {
     cases: Arc<Cases>,
     zones: Arc<[Arc<Zone>]>,
+    watch_list: Arc<WatchList>,
     revision: Revision,
+    zones_revision: Revision,
     listing_revision: Revision,
     verdicts_revision: Revision,
     done: Vec<Arc<Step>>,
@@ -60,7 +64,8 @@ pub struct Casebook {
 
 impl PartialEq for Casebook {
     fn eq(&self, other: &Self) -> bool {
-        self.revision == other.revision || self.cases == other.cases && self.zones == other.zones
+        self.revision == other.revision
+            || (&self.cases, &self.zones, &self.watch_list) == (&other.cases, &other.zones, &other.watch_list)
     }
 }
 
@@ -71,14 +76,20 @@ fn verdicts(cases: &[Arc<Case>]) -> BTreeMap<FindingId, Verdict> {
 const NOTE: &str = "Write a note";
 
 impl Casebook {
-    pub fn new(cases: impl IntoIterator<Item = Case>, zones: impl IntoIterator<Item = Zone>) -> Self {
+    pub fn new(
+        cases: impl IntoIterator<Item = Case>,
+        zones: impl IntoIterator<Item = Zone>,
+        watch_list: WatchList,
+    ) -> Self {
         let mut by_mmsi = Cases::new();
         cases.into_iter().for_each(|case| by_mmsi.entry(case.finding.mmsi).or_default().push(Arc::new(case)));
         let (zones, revision) = (zones.into_iter().map(Arc::new).collect(), Revision::next());
         Self {
             cases: Arc::new(by_mmsi),
             zones,
+            watch_list: Arc::new(watch_list),
             revision,
+            zones_revision: revision,
             listing_revision: revision,
             verdicts_revision: revision,
             ..Self::default()
@@ -89,7 +100,7 @@ impl Casebook {
     pub fn without_tracks(&self, is_lost: impl Fn(&Blob) -> bool) -> Self {
         let cases =
             self.all().map(|case| Case { tracks: case.tracks.clone().filter(|it| !is_lost(it)), ..Case::clone(case) });
-        Self::new(cases, self.zones.iter().map(|zone| Zone::clone(zone)))
+        Self::new(cases, self.zones.iter().map(|zone| Zone::clone(zone)), self.watch_list().clone())
     }
 
     /// Moves with every change but a verdict or a note on one finding, under which a list should hold still.
@@ -100,6 +111,15 @@ impl Casebook {
     /// Moves whenever a verdict does.
     pub fn verdicts_revision(&self) -> Revision {
         self.verdicts_revision
+    }
+
+    /// Moves whenever a zone that raises findings does.
+    pub fn zones_revision(&self) -> Revision {
+        self.zones_revision
+    }
+
+    pub fn watch_list(&self) -> &WatchList {
+        &self.watch_list
     }
 
     /// With the empty ones.
@@ -201,6 +221,10 @@ impl Casebook {
                     self.record(label, Change::Zones(all.into()), None);
                 }
             }
+            CaseEdit::SetWatchList(list) if list == *self.watch_list => {}
+            CaseEdit::SetWatchList(list) => {
+                self.record("Change the watch list", Change::WatchList(Arc::new(list)), None)
+            }
             CaseEdit::Undo => {
                 let inverse = self.done.pop().map(|step| self.swap(Arc::unwrap_or_clone(step)));
                 self.undone.extend(inverse);
@@ -253,7 +277,13 @@ impl Casebook {
     fn swap(&mut self, mut step: Step) -> Arc<Step> {
         let flags = self.flags();
         match &mut step.change {
-            Change::Zones(zones) => std::mem::swap(zones, &mut self.zones),
+            Change::Zones(zones) => {
+                std::mem::swap(zones, &mut self.zones);
+                if zones.iter().chain(&*self.zones).any(|zone| zone.raises_findings()) {
+                    self.zones_revision = Revision::next();
+                }
+            }
+            Change::WatchList(list) => std::mem::swap(list, &mut self.watch_list),
             Change::Cases(changed) => {
                 let cases = Arc::make_mut(&mut self.cases);
                 for (mmsi, all) in changed {

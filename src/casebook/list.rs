@@ -80,7 +80,7 @@ pub fn read_verdicts(path: &Path) -> Result<Vec<ListedVerdict>> {
 }
 
 /// With what R, pandas and databases write for an empty cell.
-fn is_blank(cell: &str) -> bool {
+pub(super) fn is_blank(cell: &str) -> bool {
     ["", "NA", "NaN", "nan", "NULL", "null", "None", "\\N"].contains(&cell)
 }
 

@@ -1,4 +1,4 @@
-//! What the analyst says: verdicts, notes, flags and zones. It outlasts the traffic and the models.
+//! What the analyst says: verdicts, notes, flags, zones and the watch list. It outlasts the traffic and the models.
 
 mod book;
 mod case;
@@ -6,10 +6,16 @@ mod list;
 mod precedents;
 #[cfg(test)]
 pub mod tests;
+mod watch_list;
 mod zone;
+mod zone_file;
+mod zone_findings;
 
 pub use book::{CaseEdit, Casebook};
 pub use case::{Case, Stretch, Verdict};
 pub use list::{ListedVerdict, read_verdicts};
 pub use precedents::Precedents;
+pub use watch_list::{ShipNumber, WatchList, Watched};
 pub use zone::{Zone, ZoneRule};
+pub use zone_file::ZoneDefaults;
+pub use zone_findings::apply_zones;

@@ -35,11 +35,11 @@ pub struct Precedents<'a> {
     radius: f64,
 }
 
-/// A breach is listed by the expert's own rule, and a flag has no score.
+/// A breach or an entry into a closed area is listed by the expert's own rule, and a flag has no score.
 fn can_teach(finding: &Finding) -> bool {
     finding.detector == Detector::Combined
         && finding.is_placed()
-        && !matches!(finding.kind, Kind::Manual | Kind::Breach)
+        && !matches!(finding.kind, Kind::Manual | Kind::Breach | Kind::ClosedArea)
 }
 
 /// One slowing may come out as a loss of speed, a stop or a drift. A grave kind is like only itself.

@@ -1,21 +1,12 @@
-//! Waters where the analyst wants to hear less, or more.
+//! Waters where the analyst wants to hear less, or more: areas, and lines such as cables.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
-use serde::{Deserialize, Serialize};
-use serde_json::Value;
-
+use crate::ais::ShipClass;
 use crate::detect::Kind;
-use crate::error::{Error, Result};
-use crate::geo::geojson::{Feature, Layer, Shape};
-use crate::geo::{LonLat, wrap_180};
+use crate::geo::{LonLat, NAUTICAL_MILE, Segment, Xy, wrap_180};
 
-/// The largest GeoJSON file of zones, in megabytes. It is parsed in memory, at many times its size.
-const LARGEST_FILE_MB: u64 = 64;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize, strum::Display, strum::EnumString)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, strum::Display, strum::EnumIter, strum::EnumString)]
 #[strum(serialize_all = "kebab-case", ascii_case_insensitive)]
 pub enum ZoneRule {
     /// Hides the findings placed inside.
@@ -23,24 +14,47 @@ pub enum ZoneRule {
     Mute,
     /// Lists the findings that touch the zone at [`Zone::WATCH_FACTOR`] times the alarm rate.
     Watch,
+    /// A cable or a pipeline: a ship that slows, stops, anchors or keeps crossing there is a finding.
+    Protect,
+    /// A ship that enters is a finding.
+    Closed,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Zone {
     pub name: String,
     pub rule: ZoneRule,
-    /// The kinds that the rule applies to. Empty means all.
+    /// The kinds that are muted or watched. Empty means all.
     pub kinds: BTreeSet<Kind>,
+    /// The classes of ship that it is closed to. Empty means all.
+    pub classes: BTreeSet<ShipClass>,
     /// Outlines and holes alike, not closed: a position is inside an odd number of them.
     pub rings: Vec<Vec<LonLat>>,
+    pub lines: Vec<Vec<LonLat>>,
+    /// Metres from side to side of the corridor along each line.
+    pub width: f64,
 }
 
 impl Zone {
     pub const WATCH_FACTOR: f64 = 10.0;
+    /// A quarter of a mile on each side, which the Paris convention of 1884 has ships keep from a cable's buoys.
+    pub const USUAL_WIDTH: f64 = 0.5 * NAUTICAL_MILE;
+    pub const WIDTHS: std::ops::RangeInclusive<f64> = 1.0..=50_000.0;
 
-    /// A zone for every kind of finding.
+    /// An area, for every kind of finding.
     pub fn new(name: impl Into<String>, rule: ZoneRule, outline: Vec<LonLat>) -> Self {
-        Self { name: name.into(), rule, kinds: BTreeSet::new(), rings: vec![outline] }
+        let (kinds, classes, lines) = Default::default();
+        Self { name: name.into(), rule, kinds, classes, rings: vec![outline], lines, width: Self::USUAL_WIDTH }
+    }
+
+    /// A protected line.
+    pub fn cable(name: impl Into<String>, line: Vec<LonLat>) -> Self {
+        Self { rings: Vec::new(), lines: vec![line], ..Self::new(name, ZoneRule::Protect, Vec::new()) }
+    }
+
+    /// Whether it makes findings of its own.
+    pub fn raises_findings(&self) -> bool {
+        matches!(self.rule, ZoneRule::Protect | ZoneRule::Closed)
     }
 
     pub fn concerns(&self, kind: Kind) -> bool {
@@ -48,8 +62,13 @@ impl Zone {
     }
 
     pub fn contains(&self, at: LonLat) -> bool {
+        self.encloses(at) || self.is_along([at, at])
+    }
+
+    /// Whether a position is inside its area.
+    pub(super) fn encloses(&self, at: LonLat) -> bool {
         // Counts the sides due north of the position, which needs no special case at 180°.
-        let north = |&(a, b): &(LonLat, LonLat)| {
+        let north = |&[a, b]: &[LonLat; 2]| {
             let from = wrap_180(a.lon - at.lon);
             let to = wrap_180(b.lon - at.lon);
             (from > 0.0) != (to > 0.0)
@@ -59,79 +78,48 @@ impl Zone {
         self.sides().filter(north).count() % 2 == 1
     }
 
-    /// Whether a track begins in the zone or crosses its boundary.
+    fn is_along(&self, leg: [LonLat; 2]) -> bool {
+        self.line_legs().any(|line| metres_between(leg, line) <= 0.5 * self.width)
+    }
+
+    /// Whether a track begins in the zone or enters it.
     pub fn touches(&self, track: &[LonLat]) -> bool {
-        let crosses = |leg: &[LonLat]| {
-            let local = |at: LonLat| [wrap_180(at.lon - leg[0].lon), at.lat - leg[0].lat];
-            let left =
-                |a: [f64; 2], b: [f64; 2], c: [f64; 2]| (b[0] - a[0]) * (c[1] - a[1]) > (b[1] - a[1]) * (c[0] - a[0]);
-            let (p, q) = ([0.0; 2], local(leg[1]));
-            self.sides().map(|(a, b)| (local(a), local(b))).any(|(a, b)| {
-                (a[0] - b[0]).abs() < 180.0 && left(p, q, a) != left(p, q, b) && left(a, b, p) != left(a, b, q)
-            })
-        };
-        track.first().is_some_and(|&first| self.contains(first)) || track.windows(2).any(crosses)
+        let enters =
+            |&leg: &[LonLat; 2]| self.is_along(leg) || self.sides().any(|side| metres_between(leg, side) == 0.0);
+        track.first().is_some_and(|&first| self.contains(first)) || track.array_windows().any(enters)
     }
 
-    fn sides(&self) -> impl Iterator<Item = (LonLat, LonLat)> {
-        self.rings.iter().flat_map(|ring| ring.iter().copied().zip(ring.iter().copied().cycle().skip(1)))
+    pub(super) fn sides(&self) -> impl Iterator<Item = [LonLat; 2]> {
+        self.rings.iter().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&a, &b)| [a, b]))
     }
 
-    /// One zone for each feature that has polygons. The properties `name`, `rule` and `kinds` are used where present.
-    pub fn read_geojson(path: &Path, rule: ZoneRule) -> Result<Vec<Self>> {
-        let layer = Layer::read(path, LARGEST_FILE_MB, "zones")?;
-        let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        Self::from_layer(&layer, &name, rule).map_err(|cause| Error::file(path, cause))
+    pub(super) fn line_legs(&self) -> impl Iterator<Item = [LonLat; 2]> {
+        self.lines.iter().flat_map(|line| line.array_windows().copied())
     }
 
-    fn from_layer(Layer { features, .. }: &Layer, name: &str, rule: ZoneRule) -> Result<Vec<Self>, String> {
-        let mut zones = Vec::new();
-        for feature in features {
-            let unnamed = if features.len() == 1 { name.to_owned() } else { format!("{name} {}", feature.number) };
-            zones.extend(Self::from_feature(feature, unnamed, rule).map_err(|cause| feature.locate(cause))?);
-        }
-        if zones.is_empty() {
-            return Err("holds no polygons; a zone is an area, so buffer lines and points first".into());
-        }
-        Ok(zones)
-    }
-
-    fn from_feature(feature: &Feature, unnamed: String, rule: ZoneRule) -> Result<Option<Self>, String> {
-        if !matches!(feature.geometry_type(), Some("Polygon" | "MultiPolygon" | "GeometryCollection")) {
-            return Ok(None);
-        }
-        let polygons = feature.shapes()?.into_iter().filter_map(|shape| match shape {
-            Shape::Polygon(rings) => Some(rings),
-            Shape::Point(_) | Shape::Line(_) => None,
-        });
-        let rings = polygons.flatten().map(open_ring).collect::<Result<Vec<_>, _>>()?;
-        let text = |key: &str| feature.property(key).and_then(Value::as_str).map(str::trim);
-        let rule = text("rule")
-            .map_or(Ok(rule), |rule| rule.parse().or(Err(format!("rule \"{rule}\" is not mute or watch"))))?;
-        let listed = feature.property("kinds").and_then(Value::as_array).into_iter().flatten();
-        let kinds = (listed.filter_map(Value::as_str))
-            .chain(text("kinds").into_iter().flat_map(|kinds| kinds.split(',')))
-            .map(|kind| kind.trim().parse().or(Err(format!("\"{kind}\" is not a kind of finding"))))
-            .collect::<Result<_, _>>()?;
-        let name = text("name").map_or(unnamed, str::to_owned);
-        Ok((!rings.is_empty()).then_some(Self { name, rule, kinds, rings }))
+    pub fn corners(&self) -> impl Iterator<Item = LonLat> {
+        self.rings.iter().chain(&self.lines).flatten().copied()
     }
 }
 
-/// A ring without the corner that closes it.
-fn open_ring(mut corners: Vec<LonLat>) -> Result<Vec<LonLat>, String> {
-    if corners.first() == corners.last() {
-        corners.pop();
-    }
-    if corners.len() < 3 { Err("an outline needs at least three corners".into()) } else { Ok(corners) }
+/// The least distance from a short leg to a line of any length, which runs straight in longitude and latitude.
+pub(super) fn metres_between([from, to]: [LonLat; 2], [a, b]: [LonLat; 2]) -> f64 {
+    let parallel = from.lat.to_radians().cos();
+    let step = |from: LonLat, to: LonLat| {
+        Xy::new(wrap_180(to.lon - from.lon) * parallel, to.lat - from.lat) * crate::geo::DEGREE
+    };
+    let start = step(from, a);
+    Segment::new(Xy::default(), step(from, to)).distance_to(&Segment::new(start, start + step(a, b)))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::casebook::ZoneDefaults;
+    use crate::geo::geojson::Layer;
 
     fn parse(text: &str) -> Result<Vec<Zone>, String> {
-        Zone::from_layer(&Layer::parse(text)?, "file", ZoneRule::Mute)
+        ZoneDefaults::default().zones(&Layer::parse(text)?, "file")
     }
 
     #[test]
@@ -153,10 +141,35 @@ mod tests {
     }
 
     #[test]
+    fn a_line_is_a_protected_corridor_of_its_width() {
+        let text = r#"{"properties":{"width_m":"2000"},"geometry":{"type":"LineString","coordinates":[[179.9,60],[-179.9,60]]}}"#;
+        let zone = parse(text).unwrap().remove(0);
+        assert_eq!((zone.rule, zone.width), (ZoneRule::Protect, 2000.0));
+        let (middle, end) = (LonLat::new(180.0, 60.0), LonLat::new(-179.9, 60.0));
+        let places = [
+            middle.moved([0.0, 990.0]),
+            middle.moved([0.0, -1010.0]),
+            end.moved([990.0, 0.0]),
+            end.moved([1010.0, 0.0]),
+        ];
+        assert_eq!(places.map(|at| zone.contains(at)), [true, false, true, false]);
+        assert!(zone.touches(&[middle.moved([0.0, 9000.0]), middle.moved([0.0, -9000.0])]));
+    }
+
+    #[test]
     fn bad_zones_name_their_cause() {
         for (text, cause) in [
             ("", "not GeoJSON"),
-            (r#"{"type":"LineString","coordinates":[[0,0],[1,1]]}"#, "no polygons"),
+            (r#"{"type":"Point","coordinates":[0,0]}"#, "no polygons or lines"),
+            (r#"{"type":"LineString","coordinates":[[0,0]]}"#, "two positions"),
+            (
+                r#"{"properties":{"width_m":-5},"geometry":{"type":"LineString","coordinates":[[0,0],[1,1]]}}"#,
+                "width_m is -5",
+            ),
+            (
+                r#"{"properties":{"classes":"ships"},"geometry":{"type":"LineString","coordinates":[[0,0],[1,1]]}}"#,
+                "class of ship",
+            ),
             (r#"{"type":"Polygon","coordinates":[[[500000,6000000],[1,1],[2,0]]]}"#, "EPSG:4326"),
             (r#"{"type":"Polygon","coordinates":[[[0,0],[1,1],[0,0]]]}"#, "three corners"),
         ] {

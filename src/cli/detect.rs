@@ -1,18 +1,18 @@
 //! `wakeline detect`
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use super::Terminal;
 use super::input::ReadArgs;
+use super::lists::ListArgs;
 use super::output::{self, Output};
 use super::thresholds::ThresholdArgs;
-use crate::ais::{Part, Traffic};
+use crate::ais::Part;
 use crate::detect::Detector;
 use crate::error::{Error, Result};
 use crate::export::{Entry, ExportBundle, Format, ILLUSTRATED, PointsCsv};
 use crate::jobs::Progress;
-use crate::project::{Draft, Edit, PartitionedScoring, Period, Project, ScoringSummary, Settings, Shown, resolved};
+use crate::project::{Draft, Edit, Partition, PartitionedScoring, Period, Project, ScoringSummary, Settings, resolved};
 use crate::store::Source;
 use crate::words;
 
@@ -35,6 +35,8 @@ pub struct Args {
     #[command(flatten)]
     thresholds: ThresholdArgs,
     #[command(flatten)]
+    lists: ListArgs,
+    #[command(flatten)]
     read: ReadArgs,
     /// Score one share of the vessels; the N shares together give the findings of the whole
     #[arg(long, value_name = "K/N", requires = "files", help_heading = "Large inputs")]
@@ -53,13 +55,13 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
     let (mut entries, mut backdrop) = (Vec::new(), None);
     let mut gather = || {
         let mut points = draft.as_mut().map(PointsCsv::new).transpose().map_err(Error::other)?;
-        let scored = args.scoring(&project, terminal, |traffic, shown, progress| {
+        let scored = args.scoring(&project, terminal, |Partition { traffic, shown, others }, progress| {
             let first = entries.len();
-            entries.extend(shown.iter().map(|listed| Entry::of(listed, traffic, &project)));
+            entries.extend(shown.iter().map(|listed| Entry::of(listed, [traffic, others], &project)));
             if format == Format::Html {
                 backdrop.get_or_insert_with(|| traffic.clone());
                 for entry in entries[first..].iter_mut().take(ILLUSTRATED) {
-                    progress.check().map(|()| entry.illustrate(traffic, &project))?;
+                    progress.check().map(|()| entry.illustrate([traffic, others], &project))?;
                 }
             }
             points.as_mut().map_or(Ok(()), |points| points.add(traffic, &project, progress))
@@ -138,7 +140,9 @@ impl Args {
         }
         let mut settings = Settings { read: self.read.options(), ..Settings::default() };
         self.thresholds.apply(&mut settings)?;
+        let lists = self.lists.read()?;
         let mut project = Project::start(settings, Source::Files(paths), progress)?;
+        lists.add_to(&mut project)?;
         project.update(progress).map(|()| project)
     }
 
@@ -154,6 +158,7 @@ impl Args {
             project.settings.detector = Detector::default();
         }
         self.thresholds.apply(&mut project.settings)?;
+        self.lists.read()?.add_to(&mut project)?;
         project.learned_for(project.settings.detector)?;
         project.warn_if_stale(progress);
         if own {
@@ -179,10 +184,14 @@ impl Args {
         &self,
         project: &Project,
         terminal: &Terminal,
-        mut visit: impl FnMut(&Arc<Traffic>, &Shown, &Progress) -> Result<()>,
+        mut visit: impl FnMut(Partition, &Progress) -> Result<()>,
     ) -> Result<ScoringSummary> {
         if let Some((traffic, scored)) = project.traffic().zip(project.scored()) {
-            return visit(traffic.shared(), &project.shown(), terminal.progress()).map(|()| scored);
+            return visit(
+                Partition { traffic: traffic.shared(), shown: &project.shown(), others: traffic },
+                terminal.progress(),
+            )
+            .map(|()| scored);
         }
         let scoring = PartitionedScoring {
             paths: &self.files,

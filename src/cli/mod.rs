@@ -12,12 +12,15 @@ mod input;
 mod inspect;
 mod judge;
 mod learn;
+mod lists;
 mod output;
 mod packaging;
 mod patterns;
 mod terminal;
 mod thresholds;
 mod tuning;
+mod watch_list;
+mod zones;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -72,6 +75,10 @@ enum Command {
     Detect(detect::Args),
     /// Take the verdicts and notes of exported lists into a project
     Judge(judge::Args),
+    /// List a project's zones, cables and closed areas, add more from GeoJSON, or remove some
+    Zones(zones::Args),
+    /// List the ships whose findings are marked and listed more readily, add more, or remove some
+    WatchList(watch_list::Args),
     /// Measure how good the models are in these waters
     Evaluate(evaluate::Args),
     /// List the settings that --set changes
@@ -125,6 +132,8 @@ fn dispatch(command: Command, terminal: &Terminal) -> Result<()> {
         Command::Add(args) => add::run(args, terminal),
         Command::Batches(args) => batches::run(&args, terminal),
         Command::Judge(args) => judge::run(&args, terminal),
+        Command::Zones(args) => zones::run(&args, terminal),
+        Command::WatchList(args) => watch_list::run(&args, terminal),
         Command::Detect(args) => detect::run(args, terminal),
         Command::Evaluate(args) => evaluate::run(args, terminal),
         Command::Settings(args) => tuning::run(args, terminal),

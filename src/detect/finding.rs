@@ -1,9 +1,11 @@
 //! What detectors report.
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Serialize};
 
 use super::FindingId;
-use crate::ais::{ShipClass, ShipId, Span, Vessel};
+use crate::ais::{ShipClass, ShipId, Span, Traffic, Vessel, Voyage};
 use crate::geo::LonLat;
 use crate::lanes::LaneGraph;
 use crate::words;
@@ -79,10 +81,22 @@ pub enum Kind {
     Manual,
     /// Of a rule that the expert gave a lane.
     Breach,
+    Collision,
+    CloseQuarters,
+    Meeting,
+    DarkTogether,
+    SharedMmsi,
+    IdentityChange,
+    /// Slowing, stopping or crossing again and again over a cable or a pipeline.
+    Cable,
+    ClosedArea,
 }
 
 impl Kind {
-    pub const COMBINED: [Self; 15] = [
+    pub const COMBINED: [Self; 23] = [
+        Self::Collision,
+        Self::CloseQuarters,
+        Self::Meeting,
         Self::Speed,
         Self::Stop,
         Self::Drift,
@@ -96,8 +110,13 @@ impl Kind {
         Self::Interference,
         Self::Silence,
         Self::TrackEnd,
+        Self::DarkTogether,
         Self::WrongWay,
         Self::OffLane,
+        Self::SharedMmsi,
+        Self::IdentityChange,
+        Self::Cable,
+        Self::ClosedArea,
     ];
 
     /// The wider kind that this is a case of. A weight or a zone for that one covers this one too.
@@ -107,7 +126,7 @@ impl Kind {
             Self::Diversion => Some(Self::Course),
             Self::Loitering => Some(Self::Turning),
             Self::FalsePosition | Self::Interference => Some(Self::Contradiction),
-            Self::TrackEnd => Some(Self::Silence),
+            Self::TrackEnd | Self::DarkTogether => Some(Self::Silence),
             _ => None,
         }
     }
@@ -115,6 +134,11 @@ impl Kind {
     /// Its parent, or itself if it has none.
     pub fn family(self) -> Self {
         self.parent().unwrap_or(self)
+    }
+
+    /// Whether it comes from the analyst's lanes and zones, and is made afresh whenever those change.
+    pub fn is_by_rule(self) -> bool {
+        matches!(self, Self::Breach | Self::Cable | Self::ClosedArea)
     }
 
     pub fn title(self) -> &'static str {
@@ -138,6 +162,14 @@ impl Kind {
             Self::Route => "Unfamiliar route",
             Self::Innovation => "Off the Kalman track",
             Self::Breach => "Breaks a lane's rule",
+            Self::Collision => "Possible collision",
+            Self::CloseQuarters => "Close quarters",
+            Self::Meeting => "Meeting at sea",
+            Self::DarkTogether => "Silent together",
+            Self::SharedMmsi => "One MMSI in two places",
+            Self::IdentityChange => "Changed identity",
+            Self::Cable => "Risk to a cable or pipeline",
+            Self::ClosedArea => "In a closed area",
             Self::Manual => "Flagged by the analyst",
         }
     }
@@ -250,9 +282,49 @@ impl Finding {
         Span::new(self.start, self.end)
     }
 
+    /// The second vessel's MMSI, where it is about just two.
+    pub fn partner(&self) -> Option<u64> {
+        if let [only] = self.others[..] { Some(only) } else { None }
+    }
+
+    pub fn names(&self, mmsi: u64) -> bool {
+        self.mmsi == mmsi || self.others.contains(&mmsi)
+    }
+
+    /// The indices of the other vessels' voyages in some traffic: for each, the one in which the finding begins.
+    pub fn other_voyages<'a>(&'a self, traffic: &'a Traffic) -> impl Iterator<Item = usize> + 'a {
+        self.others.iter().filter_map(move |&mmsi| {
+            traffic.voyages_under(mmsi).find(|&index| {
+                let voyage = &traffic.voyages[index];
+                traffic.vessel_of(voyage).id() != self.ship_id() && voyage.span().overlaps(self.span())
+            })
+        })
+    }
+
+    /// The second vessel's track in some traffic.
+    pub fn partner_in<'a>(&self, traffic: &'a Traffic) -> Option<Cow<'a, Voyage>> {
+        self.partner()?;
+        Some(traffic.voyage_until(self.other_voyages(traffic).next()?, self.end))
+    }
+
+    /// Its vessel's name, and the second's where it is about both alike.
+    pub fn label(&self, vessel: &Vessel, partner: Option<&Vessel>) -> String {
+        let is_mutual = matches!(self.kind, Kind::Collision | Kind::CloseQuarters | Kind::Meeting | Kind::DarkTogether);
+        match self.partner().filter(|_| is_mutual) {
+            Some(mmsi) => format!("{} and {}", vessel.label(), partner.map_or_else(|| mmsi.to_string(), Vessel::label)),
+            None => vessel.label(),
+        }
+    }
+
+    /// The same, from the traffic that it points into.
+    pub fn label_in(&self, traffic: &Traffic) -> String {
+        let vessel = |voyage: usize| traffic.vessel_of(&traffic.voyages[voyage]);
+        self.label(vessel(self.voyage), self.other_voyages(traffic).next().map(vessel))
+    }
+
     /// The reason as the analyst reads it, with the name that the lanes now give its place.
     pub fn explanation(&self, lanes: Option<&LaneGraph>) -> String {
-        let is_combined = self.detector == Detector::Combined && !matches!(self.kind, Kind::Manual | Kind::Breach);
+        let is_combined = self.detector == Detector::Combined && self.kind != Kind::Manual && !self.kind.is_by_rule();
         let place = lanes.filter(|_| is_combined && self.is_placed()).and_then(|lanes| lanes.place_name(self.at));
         let place = place.map(|name| format!(", near {name}")).filter(|place| !self.reason.contains(place));
         let caveat = if is_combined && self.uncertain { Self::THIN_HISTORY } else { "" };
@@ -269,6 +341,10 @@ impl Finding {
     /// The combined detector's own measure is the score, so that changes too.
     pub fn set_rate(&mut self, rate: f64) {
         (self.rate, self.value) = (rate, score_of(rate));
+    }
+
+    pub fn set_score(&mut self, score: f64) {
+        self.set_rate(10_f64.powf(2.0 - score));
     }
 
     pub fn is_placed(&self) -> bool {

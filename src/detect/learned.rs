@@ -9,8 +9,9 @@ use serde::{Deserialize, Serialize};
 use super::combined::{Combined, Evidence, Sources};
 use super::paper::{PaperModels, PaperSettings, UncertaintyRatio};
 use super::{Detector, Scores, Surroundings, Window};
-use crate::ais::{Cadence, Report, Traffic, Voyage};
+use crate::ais::{Cadence, Report, Span, Traffic, Voyage};
 use crate::baseline::{NeighbourIndex, WaitingPlaces};
+use crate::encounters::{Encounters, UsualPasses};
 use crate::error::{Error, Result};
 use crate::jobs::{Loss, Progress};
 use crate::lanes::LaneGraph;
@@ -46,7 +47,7 @@ impl LearnSettings {
 }
 
 /// Raised whenever a signal changes, since the saved scales then no longer fit its scores.
-pub const DETECTOR_VERSION: u32 = 3;
+pub const DETECTOR_VERSION: u32 = 4;
 
 /// What was measured of the default forecaster.
 #[derive(Serialize, Deserialize)]
@@ -82,6 +83,7 @@ impl Calibration {
 #[derive(Default, Serialize, Deserialize)]
 struct Ordinary {
     waiting: WaitingPlaces,
+    passes: UsualPasses,
     combined: Combined,
 }
 
@@ -143,16 +145,24 @@ impl Learned {
     }
 
     fn calibrated(self, history: &Traffic, progress: &Progress) -> Result<Self> {
-        let (waiting, surroundings) = (WaitingPlaces::of(history, progress)?, &Surroundings::of(history, progress)?);
+        let encounters = Encounters::of(history, Span::ALWAYS, Span::ALWAYS, progress)?;
+        let (waiting, passes) = (WaitingPlaces::of(history, progress)?, UsualPasses::of(&encounters.passes));
+        let surroundings = &Surroundings::of_each_vessel(history, progress)?.with_encounters(encounters, f64::INFINITY);
         progress.stage("Calibrating the alarm rate", history.report_count() as u64);
         let evidence = Evidence::gather(
-            Sources { forecaster: &self.forecaster, waiting: &waiting, surroundings, window: Window::WHOLE },
+            Sources {
+                forecaster: &self.forecaster,
+                waiting: &waiting,
+                passes: &passes,
+                surroundings,
+                window: Window::WHOLE,
+            },
             history,
             progress,
         )?;
         let combined = Combined::calibrate(evidence.clone(), &self.forecaster, history, self.split());
         let history_evidence = Some((history.fingerprint(), Arc::new(evidence)));
-        Ok(Self { ordinary: Some(Arc::new(Ordinary { waiting, combined })), history_evidence, ..self })
+        Ok(Self { ordinary: Some(Arc::new(Ordinary { waiting, passes, combined })), history_evidence, ..self })
     }
 
     pub fn is_calibrated(&self) -> bool {
@@ -199,6 +209,11 @@ impl Learned {
     /// What other vessels did in the history, by place.
     pub fn history(&self) -> &NeighbourIndex {
         self.forecaster.history()
+    }
+
+    /// Where vessels waited in the history.
+    pub fn waiting_places(&self) -> Option<&WaitingPlaces> {
+        self.ordinary.as_ref().map(|ordinary| &ordinary.waiting)
     }
 
     /// The lanes as they were at training, which [`Point::lane`] indexes.
@@ -277,7 +292,10 @@ impl Learned {
                 Ok(self.rank(Evidence::clone(evidence), traffic))
             }
             _ => {
-                Ok(self.rank(self.evidence(traffic, &Surroundings::of(traffic, progress)?, window, progress)?, traffic))
+                let encounters = Encounters::of(traffic, Span::ALWAYS, window.near(), progress)?;
+                let surroundings =
+                    Surroundings::of_each_vessel(traffic, progress)?.with_encounters(encounters, f64::INFINITY);
+                Ok(self.rank(self.evidence(traffic, &surroundings, window, progress)?, traffic))
             }
         }
     }
@@ -290,8 +308,12 @@ impl Learned {
         progress: &Progress,
     ) -> Result<Evidence> {
         progress.stage("Scoring the traffic", traffic.report_count() as u64);
-        let waiting = &self.ordinary.clone().unwrap_or_default().waiting;
-        Evidence::gather(Sources { forecaster: &self.forecaster, waiting, surroundings, window }, traffic, progress)
+        let Ordinary { waiting, passes, .. } = &*self.ordinary.clone().unwrap_or_default();
+        Evidence::gather(
+            Sources { forecaster: &self.forecaster, waiting, passes, surroundings, window },
+            traffic,
+            progress,
+        )
     }
 
     fn rank(&self, evidence: Evidence, traffic: &Traffic) -> Scores {

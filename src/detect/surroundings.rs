@@ -1,67 +1,149 @@
-//! What all the vessels of a time show together, which no share of them can: outages and interference.
+//! What all the vessels of a time show together, which no share of them can: outages, interference and encounters.
 
-use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 use strum::IntoEnumIterator;
 
-use super::signals::{FalsePosition, Interference, Reads, Signal};
-use crate::ais::Traffic;
-use crate::baseline::{Logbook, ReceiverCoverage};
+use super::signals::{FalsePosition, Interference, Reads, Signal, Silence, is_notable};
+use crate::ais::{ShipId, Span, Traffic};
+use crate::baseline::{Logbook, ReceiverCoverage, Routine, Shares};
+use crate::encounters::{Company, Encounters, GivingWay, Pass};
 use crate::error::Result;
 use crate::jobs::Progress;
-
-/// The events of interference, and the indices of each vessel's.
-type Events = (Vec<Interference>, BTreeMap<u64, Vec<usize>>);
 
 #[derive(Debug, Default)]
 pub struct Surroundings {
     pub(super) coverage: Arc<ReceiverCoverage>,
     false_positions: Vec<FalsePosition>,
-    interference: OnceLock<Events>,
+    silences: Vec<Silence>,
+    routines: FxHashMap<ShipId, Routine>,
+    encounters: Encounters,
+    /// Made when it is first asked for, which is after every part has been added.
+    index: OnceLock<Index>,
+}
+
+/// The events that involve several ships, and the indices of each ship's.
+#[derive(Debug)]
+struct Index {
+    interference: Vec<Interference>,
+    silent_pairs: Vec<[Silence; 2]>,
+    in_interference: FxHashMap<u64, Vec<usize>>,
+    in_silent_pairs: FxHashMap<ShipId, Vec<usize>>,
+    in_passes: FxHashMap<ShipId, Vec<usize>>,
+    in_companies: FxHashMap<ShipId, Vec<usize>>,
+    in_giving_way: FxHashMap<ShipId, Vec<usize>>,
 }
 
 impl Surroundings {
     pub fn of(traffic: &Traffic, progress: &Progress) -> Result<Self> {
-        let (coverage, found) = rayon::join(
-            || ReceiverCoverage::of(traffic),
-            || Self::default().with_false_positions_of(traffic, progress),
-        );
+        let encounters = Encounters::of(traffic, Span::ALWAYS, Span::ALWAYS, progress)?;
+        Ok(Self::of_each_vessel(traffic, progress)?.with_encounters(encounters, f64::INFINITY))
+    }
+
+    /// All but the encounters, which is what can be gathered from one share of the vessels after another.
+    pub fn of_each_vessel(traffic: &Traffic, progress: &Progress) -> Result<Self> {
+        let (coverage, found) =
+            rayon::join(|| ReceiverCoverage::of(traffic), || Self::without_coverage(traffic, progress));
         Ok(Self { coverage: Arc::new(coverage), ..found? })
     }
 
-    /// The same reception, with the interference among other vessels.
-    pub fn with_false_positions_of(&self, traffic: &Traffic, progress: &Progress) -> Result<Self> {
+    fn without_coverage(traffic: &Traffic, progress: &Progress) -> Result<Self> {
         let vessels: Vec<_> = traffic.by_vessel().collect();
         progress.stage("Looking for outages and interference", vessels.len() as u64);
-        let each = vessels
-            .par_iter()
-            .map(|&(vessel, voyages)| progress.advance(1).map(|()| false_positions(&Logbook::new(vessel, voyages))));
-        let false_positions = each.collect::<Result<Vec<_>>>()?.concat();
-        Ok(Self { coverage: self.coverage.clone(), false_positions, ..Self::default() })
+        let each = vessels.par_iter().map(|&(vessel, voyages)| {
+            let log = Logbook::new(vessel, voyages);
+            progress
+                .advance(1)
+                .map(|()| (false_positions(&log), Silence::all_of(&log), (vessel.id(), Routine::of(&log))))
+        });
+        let (false_positions, silences, routines): (Vec<_>, Vec<_>, _) =
+            each.collect::<Result<Vec<_>>>()?.into_iter().collect();
+        Ok(Self { false_positions: false_positions.concat(), silences: silences.concat(), routines, ..Self::default() })
     }
 
-    /// Adds those of other vessels' traffic.
+    /// The same reception, with the interference and the encounters among other vessels.
+    pub fn among(&self, traffic: &Traffic, progress: &Progress) -> Result<Self> {
+        let encounters = Encounters::of(traffic, Span::ALWAYS, Span::ALWAYS, progress)?;
+        let others = Self { coverage: self.coverage.clone(), ..Self::without_coverage(traffic, progress)? };
+        Ok(others.with_encounters(encounters, f64::INFINITY))
+    }
+
+    /// Adds the encounters of the next span of time, which ends at `until`.
+    pub fn with_encounters(mut self, mut encounters: Encounters, until: f64) -> Self {
+        encounters.passes.retain(is_notable);
+        self.encounters.extend(encounters, until);
+        Self { index: OnceLock::new(), ..self }
+    }
+
+    /// Adds [`Self::of_each_vessel`] of other vessels' traffic.
     pub fn merge(&mut self, other: Self) {
         Arc::make_mut(&mut self.coverage).merge(Arc::unwrap_or_clone(other.coverage));
         self.false_positions.extend(other.false_positions);
-        self.interference = OnceLock::new();
+        self.silences.extend(other.silences);
+        self.routines.extend(other.routines);
+        self.index = OnceLock::new();
+    }
+
+    fn index(&self) -> &Index {
+        self.index.get_or_init(|| {
+            let Encounters { passes, giving_way, companies } = &self.encounters;
+            let (interference, silent_pairs) =
+                (Interference::among(self.false_positions.clone()), Silence::pairs(self.silences.clone()));
+            Index {
+                in_interference: by_member(&interference, |event| event.0.iter().map(|member| member.mmsi)),
+                in_silent_pairs: by_member(&silent_pairs, |pair| pair.iter().map(|silence| silence.vessel.id())),
+                in_passes: by_member(passes, |pass| pass.ships.iter().map(|ship| ship.id())),
+                in_companies: by_member(companies, |company| company.ships.iter().map(|ship| ship.id())),
+                in_giving_way: by_member(giving_way, |it| [it.ship]),
+                interference,
+                silent_pairs,
+            }
+        })
     }
 
     /// The events in which a vessel was caught.
     pub(super) fn interference_of(&self, mmsi: u64) -> impl Iterator<Item = &Interference> {
-        let (events, by_vessel) = self.interference.get_or_init(|| {
-            let (events, mut by_vessel) =
-                (Interference::among(self.false_positions.clone()), BTreeMap::<u64, Vec<usize>>::new());
-            for (i, event) in events.iter().enumerate() {
-                event.0.iter().for_each(|member| by_vessel.entry(member.mmsi).or_default().push(i));
-            }
-            by_vessel.values_mut().for_each(Vec::dedup);
-            (events, by_vessel)
-        });
-        by_vessel.get(&mmsi).into_iter().flatten().map(|&i| &events[i])
+        chosen(&self.index().interference, self.index().in_interference.get(&mmsi))
     }
+
+    pub(super) fn silences_of(&self, ship: ShipId) -> impl Iterator<Item = &[Silence; 2]> {
+        chosen(&self.index().silent_pairs, self.index().in_silent_pairs.get(&ship))
+    }
+
+    pub(super) fn passes_of(&self, ship: ShipId) -> impl Iterator<Item = &Pass> {
+        chosen(&self.encounters.passes, self.index().in_passes.get(&ship))
+    }
+
+    /// What each ship of a pass ordinarily does.
+    pub(super) fn routines_in(&self, pass: &Pass) -> [Shares; 2] {
+        [0, 1].map(|ship| self.routines.get(&pass.ships[ship].id()).unwrap_or(&Routine::default()).shares(pass.time))
+    }
+
+    pub(super) fn companies_of(&self, ship: ShipId) -> impl Iterator<Item = &Company> {
+        chosen(&self.encounters.companies, self.index().in_companies.get(&ship))
+    }
+
+    pub(super) fn giving_way_of(&self, ship: ShipId) -> impl Iterator<Item = &GivingWay> {
+        chosen(&self.encounters.giving_way, self.index().in_giving_way.get(&ship))
+    }
+}
+
+fn by_member<'a, T, K: Eq + std::hash::Hash, M: IntoIterator<Item = K>>(
+    events: &'a [T],
+    members: impl Fn(&'a T) -> M,
+) -> FxHashMap<K, Vec<usize>> {
+    let mut indices = FxHashMap::<K, Vec<usize>>::default();
+    for (i, event) in events.iter().enumerate() {
+        members(event).into_iter().for_each(|member| indices.entry(member).or_default().push(i));
+    }
+    indices.values_mut().for_each(Vec::dedup);
+    indices
+}
+
+fn chosen<'a, T>(events: &'a [T], indices: Option<&'a Vec<usize>>) -> impl Iterator<Item = &'a T> {
+    indices.into_iter().flatten().map(|&i| &events[i])
 }
 
 fn false_positions(log: &Logbook) -> Vec<FalsePosition> {

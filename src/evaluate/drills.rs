@@ -3,6 +3,7 @@
 //! Planted tracks live only inside [`drills`]. Nothing that it returns can be listed as a finding.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use strum::{EnumCount, IntoEnumIterator};
@@ -11,8 +12,9 @@ use super::planter::{Case, Planter};
 use super::unseen::gather;
 use super::waters::FlowGrid;
 use super::{Incident, IncidentGroup, Unseen};
-use crate::ais::{Traffic, Vessel, Voyage};
-use crate::detect::{Detector, Finding, Scores, Surroundings, Thresholds};
+use crate::ais::{Span, Traffic, Vessel, Voyage};
+use crate::casebook::apply_zones;
+use crate::detect::{Detector, Finding, Kind, Scores, Surroundings, Thresholds};
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
 
@@ -134,7 +136,7 @@ pub fn drills(unseen: Unseen, detectors: &[Detector], count: usize, progress: &P
     let drill = |&detector: &Detector| {
         progress.stage(format!("Drilling the {detector} detector"), size as u64);
         let score = |traffic: &Traffic| {
-            let surroundings = surroundings.with_false_positions_of(traffic, &progress.quiet())?;
+            let surroundings = surroundings.among(traffic, &progress.quiet())?;
             let scores = unseen.learned.score(traffic, detector, &surroundings, &progress.quiet())?;
             progress.advance(traffic.report_count() as u64).map(|()| scores)
         };
@@ -146,7 +148,13 @@ pub fn drills(unseen: Unseen, detectors: &[Detector], count: usize, progress: &P
             drill.unplanted.findings.extend(catches(&drill.ordinary, mmsi(case), i, case));
         }
         for round in &rounds {
-            let scores = score(&round.traffic)?;
+            let mut scores = score(&round.traffic)?;
+            let cables: Vec<_> = round.cases.iter().filter_map(|&i| cases[i].cable.clone()).map(Arc::new).collect();
+            if let Some(waiting) = unseen.learned.waiting_places().filter(|_| detector == Detector::Combined) {
+                let raised = apply_zones(&scores.findings, (&round.traffic, Span::ALWAYS), &cables, waiting);
+                // Beside the models' own, so that one case's cable neither hides nor finds another case.
+                scores.findings.extend(raised.into_iter().flatten().filter(|it| it.kind == Kind::Cable));
+            }
             for &i in &round.cases {
                 drill.planted.findings.extend(catches(&scores, mmsi(&cases[i]), i, &cases[i]));
             }
@@ -158,12 +166,15 @@ pub fn drills(unseen: Unseen, detectors: &[Detector], count: usize, progress: &P
 
 fn catches(scores: &Scores, mmsi: u64, index: usize, case: &Case) -> impl Iterator<Item = Finding> {
     let near = move |found: &&Finding| {
-        let names_it = if case.companions.is_empty() {
-            found.mmsi == mmsi
-        } else {
-            found.mmsi == mmsi && !found.others.is_empty()
+        let is_of_its_kind = match case.incident {
+            Incident::Collision => found.kind == Kind::Collision,
+            Incident::NearMiss => matches!(found.kind, Kind::CloseQuarters | Kind::Collision),
+            Incident::Meeting => found.kind == Kind::Meeting,
+            Incident::DraggedAnchor => found.kind == Kind::Cable,
+            Incident::Interference => found.kind == Kind::Interference,
+            _ => found.kind != Kind::Cable && (found.mmsi == mmsi || found.kind == Kind::Interference),
         };
-        (names_it || found.others.contains(&mmsi)) && found.start <= case.end + GRACE_S && found.end >= case.start
+        is_of_its_kind && found.names(mmsi) && found.start <= case.end + GRACE_S && found.end >= case.start
     };
     scores.findings.iter().filter(near).map(move |found| Finding { voyage: index, ..found.clone() })
 }
@@ -190,18 +201,19 @@ fn rounds(ordinary: &Traffic, cases: &[Case]) -> Vec<Round> {
                     placed.push(i);
                     voyages.push(Voyage { vessel, reports: case.reports.clone() });
                 } else if !near.is_empty()
-                    && (voyage.end() < first || voyage.start() > last && case.incident != Incident::TrackEnd)
+                    && (voyage.end() < first
+                        || voyage.start() > last && !matches!(case.incident, Incident::TrackEnd | Incident::Collision))
                 {
                     voyages.push(Voyage { vessel, reports: near.to_vec() });
                 }
             }
         }
         let mut traffic = gather(ordinary, voyages);
-        for reports in placed.iter().flat_map(|&i| &cases[i].companions).filter(|reports| !reports.is_empty()) {
+        for (vessel, reports) in placed.iter().flat_map(|&i| &cases[i].companions).filter(|it| !it.1.is_empty()) {
             traffic.voyages.push(Voyage { vessel: traffic.vessels.len(), reports: reports.clone() });
             traffic
                 .vessels
-                .push(Vessel { mmsi: FIRST_SYNTHETIC_MMSI + traffic.vessels.len() as u64, ..Vessel::default() });
+                .push(Vessel { mmsi: FIRST_SYNTHETIC_MMSI + traffic.vessels.len() as u64, ..vessel.clone() });
         }
         Round { traffic, cases: placed }
     };

@@ -28,6 +28,10 @@ pub enum Incident {
     WrongWay,
     OffLane,
     Diversion,
+    Collision,
+    NearMiss,
+    Meeting,
+    DraggedAnchor,
 }
 
 /// Incidents that are plotted together.
@@ -40,6 +44,8 @@ pub enum IncidentGroup {
     FalsePositions,
     Silences,
     Routes,
+    #[strum(to_string = "Other ships and cables")]
+    Encounters,
 }
 
 impl Incident {
@@ -96,6 +102,20 @@ impl Incident {
                 (Routes, "Off lane", "Sails parallel to its real track, 1 to 8 NM off, where hardly anyone does")
             }
             Self::Diversion => (Routes, "Diversion", "Alters 30 to 80°, holds that for 30 to 60 min, and makes back"),
+            Self::Collision => (
+                Encounters,
+                "Collision",
+                "Meets a made-up ship hull to hull. One or both stop, or one is heard no more",
+            ),
+            Self::NearMiss => {
+                (Encounters, "Near miss", "A made-up ship crosses or passes 50 to 200 m off, and neither slows")
+            }
+            Self::Meeting => (Encounters, "Meeting", "Stops for 1 to 3 h, while a made-up ship lies 30 to 250 m off"),
+            Self::DraggedAnchor => (
+                Encounters,
+                "Dragged anchor",
+                "Falls to 45 to 70% of its speed for 30 to 90 min, across a made-up cable",
+            ),
         }
     }
 }

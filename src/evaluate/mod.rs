@@ -2,6 +2,7 @@
 
 mod classifiers;
 mod drills;
+mod encounters;
 mod falsify;
 mod forecasts;
 mod incident;

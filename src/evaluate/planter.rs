@@ -9,7 +9,8 @@ use super::replay::{Order, report_times, sail};
 use super::sites::{Site, SiteRule};
 use super::waters::FlowGrid;
 use super::{Incident, IncidentGroup};
-use crate::ais::{Report, Traffic, Voyage};
+use crate::ais::{Report, Traffic, Vessel, Voyage};
+use crate::casebook::Zone;
 use crate::geo::{KNOT, NAUTICAL_MILE, east_north, is_land};
 use crate::samples::ship::{Handling, Motion, Response};
 
@@ -36,8 +37,15 @@ pub struct Case {
     pub start: f64,
     pub end: f64,
     pub reports: Vec<Report>,
-    /// The reports of other vessels, made up to share in the incident.
-    pub companions: Vec<Vec<Report>>,
+    /// Other vessels, made up to share in the incident. They have no MMSIs yet.
+    pub companions: Vec<(Vessel, Vec<Report>)>,
+    pub cable: Option<Zone>,
+}
+
+impl Case {
+    pub fn of(incident: Incident, site: &Site, reports: Vec<Report>, end: f64) -> Self {
+        Self { incident, original: site.original, start: site.start, end, reports, companions: Vec::new(), cable: None }
+    }
 }
 
 pub struct Planter<'a> {
@@ -78,6 +86,9 @@ impl<'a> Planter<'a> {
             vessel: real.vessel,
             reports: real.between(start - site.context(), start + site.context()).to_vec(),
         };
+        if incident.group() == IncidentGroup::Encounters {
+            return super::encounters::plant(incident, (self.traffic.vessel_of(real), &voyage), site, rng);
+        }
         let is_false = incident.group() == IncidentGroup::FalsePositions;
         let (reports, end) = match incident {
             _ if is_false => false_positions(incident, &voyage, site, rng)?,
@@ -107,18 +118,15 @@ impl<'a> Planter<'a> {
         let companion = |_| {
             let shift = east_north(rng.random_range(0.0..360.0), rng.random_range(1.0..3.0) * NAUTICAL_MILE);
             let near = reports.iter().filter(|report| (2.0 * start - end..=2.0 * end - start).contains(&report.time));
-            near.map(|report| Report { at: report.at.moved(shift), ..*report }).collect()
+            (Vessel::default(), near.map(|report| Report { at: report.at.moved(shift), ..*report }).collect())
         };
         let companions = (0..if incident == Incident::Interference { 3 } else { 0 }).map(companion).collect();
         // A track that ends is judged from its last report on.
         let start = if incident == Incident::TrackEnd { reports.last()?.time } else { start };
-        (is_false || aground(&reports) <= aground(&voyage.reports)).then_some(Case {
-            incident,
-            original: site.original,
+        (is_false || aground(&reports) <= aground(&voyage.reports)).then(|| Case {
             start,
-            end,
-            reports,
             companions,
+            ..Case::of(incident, site, reports, end)
         })
     }
 

@@ -87,13 +87,13 @@ impl ExportBundle {
             None => (Vec::new(), viewed.traffic.hours_under_way()),
         };
         let mut bundle = Self { notices, hours_under_way, ..Self::about(project, &viewed.summary) };
-        bundle.entries = listed.into_iter().map(|listed| Entry::of(listed, &viewed.traffic, project)).collect();
+        bundle.entries = listed.into_iter().map(|listed| Entry::of(listed, [&viewed.traffic; 2], project)).collect();
         bundle.backdrop = Some(viewed.traffic.shared().clone());
         if format == Format::Html {
             let chosen = bundle.foremost(|_| true);
             progress.stage("Forecasting the flagged tracks", chosen.len() as u64);
             for index in chosen {
-                bundle.entries[index].illustrate(&viewed.traffic, project);
+                bundle.entries[index].illustrate([&viewed.traffic; 2], project);
                 progress.advance(1)?;
             }
         }

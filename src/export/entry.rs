@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use crate::ais::{Cadence, Report, Traffic, Vessel, Voyage};
 use crate::casebook::{Case, Verdict};
 use crate::detect::{Finding, Kind};
+use crate::encounters::ranges;
 use crate::model::{NormalRange, Point};
 use crate::project::{Listed, Project};
 use crate::words;
@@ -22,7 +23,17 @@ pub struct Entry {
     pub(super) zone: Option<String>,
     /// The fewest reports that span the event. Empty only for a case whose track is lost.
     pub(super) stretch: Vec<Report>,
+    /// The watch list's words on one of its vessels.
+    pub(super) watch_list: Option<String>,
+    pub(super) partner: Option<Partner>,
     pub(super) illustration: Option<Illustration>,
+}
+
+/// The second vessel of a finding about two.
+#[derive(Debug, Clone)]
+pub(super) struct Partner {
+    pub vessel: Vessel,
+    pub stretch: Vec<Report>,
 }
 
 /// The event with the time before and after it.
@@ -33,10 +44,13 @@ pub(super) struct Illustration {
     pub cadence: Cadence,
     pub points: Vec<Point>,
     pub normal: Option<NormalRange>,
+    /// The second vessel's track, and the metres between the two by time. Both are empty if there is none.
+    pub other_track: Vec<Report>,
+    pub ranges: Vec<[f64; 2]>,
 }
 
 /// The columns of the CSV, which are also the properties in GeoJSON.
-pub(super) const COLUMNS: [&str; 27] = [
+pub(super) const COLUMNS: [&str; 29] = [
     "rank",
     "kind",
     "mmsi",
@@ -64,10 +78,13 @@ pub(super) const COLUMNS: [&str; 27] = [
     "judged",
     "batch",
     "moved_by",
+    "other_name",
+    "watch_list",
 ];
 
 impl Entry {
-    pub fn of(listed: Listed, traffic: &Traffic, project: &Project) -> Self {
+    /// `others` has the finding's second vessel. It may be the same traffic.
+    pub fn of(listed: Listed, [traffic, others]: [&Traffic; 2], project: &Project) -> Self {
         let (finding, voyage) = (listed.finding, &traffic.voyage_until(listed.finding.voyage, listed.finding.end));
         let case = project.casebook().case(finding);
         // A flag belongs to no detector, and is listed under the one in use.
@@ -85,6 +102,11 @@ impl Entry {
             judged: case.and_then(|case| case.judged),
             zone: listed.zone.map(str::to_owned),
             stretch: spanning(voyage, [finding.start, finding.end]).to_vec(),
+            watch_list: listed.watch_list.map(str::to_owned),
+            partner: finding.partner_in(others).map(|other| Partner {
+                vessel: others.vessel_of(&other).clone(),
+                stretch: spanning(&other, [finding.start, finding.end]).to_vec(),
+            }),
             illustration: None,
         }
     }
@@ -99,12 +121,14 @@ impl Entry {
             judged: case.judged,
             zone: None,
             stretch: Vec::new(),
+            watch_list: None,
+            partner: None,
             illustration: None,
         }
     }
 
     /// Adds what a report draws. Only the first [`super::ILLUSTRATED`] entries need it.
-    pub fn illustrate(&mut self, traffic: &Traffic, project: &Project) {
+    pub fn illustrate(&mut self, [traffic, others]: [&Traffic; 2], project: &Project) {
         let (learned, detector) = (project.learned(), project.settings.detector);
         if self.stretch.is_empty() {
             return;
@@ -120,7 +144,15 @@ impl Entry {
         points.retain(|point| (span[0]..=span[1]).contains(&point.step.time));
         points.shrink_to_fit();
         let normal = learned.map(|learned| learned.normal_range(detector, cadence));
-        self.illustration = Some(Illustration { span, track, cadence, points, normal });
+        let other = self.finding.partner_in(others);
+        let other_track = other.as_ref().map(|other| spanning(other, span).to_vec()).unwrap_or_default();
+        let ranges = other.map(|other| ranges(&voyage, &other, span)).unwrap_or_default();
+        self.illustration = Some(Illustration { span, track, cadence, points, normal, other_track, ranges });
+    }
+
+    /// `ALFA`, or `ALFA and BRAVO`
+    pub(super) fn label(&self) -> String {
+        self.finding.label(&self.vessel, self.partner.as_ref().map(|partner| &partner.vessel))
     }
 
     pub(super) fn verdict_word(&self) -> Option<&'static str> {
@@ -164,6 +196,8 @@ impl Entry {
             json!(self.judged.map(words::iso_time)),
             json!((finding.batch > 0).then_some(finding.batch)),
             json!(moved_by.collect::<Vec<_>>().join(" ")),
+            json!(self.partner.as_ref().and_then(|partner| partner.vessel.name.as_ref())),
+            json!(self.watch_list),
         ]
     }
 }

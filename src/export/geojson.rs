@@ -9,7 +9,8 @@ use crate::geo::{LonLat, wrap_180};
 pub fn render(bundle: &ExportBundle) -> Vec<u8> {
     let features = (1..).zip(&bundle.entries).map(|(rank, entry)| {
         let properties: Map<String, Value> = COLUMNS.map(String::from).into_iter().zip(entry.values(rank)).collect();
-        let lines = cut_at_180(entry.stretch.iter().map(|report| report.at));
+        let tracks = [&entry.stretch].into_iter().chain(entry.partner.as_ref().map(|partner| &partner.stretch));
+        let lines: Vec<_> = tracks.flat_map(|track| cut_at_180(track.iter().map(|report| report.at))).collect();
         let geometry = (!entry.stretch.is_empty()).then(|| json!({ "type": "MultiLineString", "coordinates": lines }));
         format!("\n{}", json!({ "type": "Feature", "properties": properties, "geometry": geometry }))
     });

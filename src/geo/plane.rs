@@ -40,6 +40,12 @@ impl Xy {
         Self::with_scale(at).0
     }
 
+    /// Metres east and north from one position to a nearby one.
+    pub fn between(from: LonLat, to: LonLat) -> Self {
+        let [east, north] = from.offset_to(to);
+        Self::new(east, north)
+    }
+
     pub fn lon_lat(self) -> LonLat {
         LonLat::new(wrap_180(self.x / DEGREE), (self.y / EARTH_RADIUS).sinh().atan().to_degrees())
     }
@@ -143,6 +149,18 @@ impl Segment {
         let [along, across] = self.locate(point);
         let beyond = (-along).max(along - self.length).max(0.0);
         beyond * beyond + across * across
+    }
+
+    pub fn crosses(&self, other: &Self) -> bool {
+        let parts = |line: &Self, ends: &Self| (line.locate(ends.start)[1] > 0.0) != (line.locate(ends.end())[1] > 0.0);
+        parts(self, other) && parts(other, self)
+    }
+
+    /// The least distance between a point of each.
+    pub fn distance_to(&self, other: &Self) -> f64 {
+        let from_ends =
+            |line: &Self, ends: &Self| line.squared_distance(ends.start).min(line.squared_distance(ends.end()));
+        if self.crosses(other) { 0.0 } else { from_ends(self, other).min(from_ends(other, self)).sqrt() }
     }
 
     /// Where this line and another, both extended, cross. `None` if they are nearly parallel.

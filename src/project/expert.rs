@@ -1,4 +1,4 @@
-//! The expert's lanes and the analyst's verdicts, laid over what the models found. None of it needs training.
+//! The expert's lanes and zones and the analyst's verdicts, laid over what the models found. None of it needs training.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::Project;
 use crate::ais::{Cadence, Span, Traffic, Voyage};
-use crate::casebook::{Case, Precedents, Verdict};
+use crate::casebook::{Case, Precedents, Verdict, apply_zones};
 use crate::detect::{Detector, Finding, Scores, apply_lanes};
 use crate::error::Result;
 use crate::jobs::Progress;
@@ -16,14 +16,20 @@ use crate::model::{Point, count_lanes};
 const USUAL_SCALE_M: f64 = 1000.0;
 
 impl Project {
-    /// `None` where the lanes change nothing. The paper's detectors stay as published.
-    pub(super) fn with_lanes(&self, scores: &Scores, traffic: &Traffic, span: Span) -> Option<Scores> {
-        let lanes = self.lanes.expert().filter(|_| scores.detector == Detector::Combined)?;
-        Some(scores.with_findings(apply_lanes(&scores.findings, traffic, lanes, span)))
+    /// `None` where the lanes and zones change nothing. The paper's detectors stay as published.
+    pub fn with_rules(&self, scores: &Scores, traffic: &Traffic, span: Span) -> Option<Scores> {
+        if scores.detector != Detector::Combined {
+            return None;
+        }
+        let by_lanes = self.lanes.expert().map(|lanes| apply_lanes(&scores.findings, traffic, lanes, span));
+        let (findings, none) = (by_lanes.as_ref().unwrap_or(&scores.findings), Default::default());
+        let waiting = self.learned().and_then(|learned| learned.waiting_places()).unwrap_or(&none);
+        let by_zones = apply_zones(findings, (traffic, span), self.casebook.zones(), waiting);
+        by_zones.or(by_lanes).map(|findings| scores.with_findings(findings))
     }
 
     /// `None` where the verdicts change nothing.
-    pub(super) fn with_verdicts(&self, scores: &Scores) -> Option<Scores> {
+    pub fn with_verdicts(&self, scores: &Scores) -> Option<Scores> {
         let precedents =
             (scores.detector == Detector::Combined).then(|| self.precedents()).filter(|it| !it.is_empty())?;
         let mut findings = scores.findings.clone();
@@ -35,7 +41,7 @@ impl Project {
         Precedents::new(&self.casebook, self.learned().map_or(USUAL_SCALE_M, |it| it.history().scale().into()))
     }
 
-    /// One MMSI's findings in a span as the lanes leave them. It may wait on the disk.
+    /// One MMSI's findings in a span as the lanes and zones leave them. It may wait on the disk.
     pub(super) fn of_vessel(
         &self,
         detector: Detector,
@@ -44,16 +50,19 @@ impl Project {
         progress: &Progress,
     ) -> Result<Vec<Finding>> {
         let scored = self.findings.get(&detector).map(|findings| findings.during(span)).transpose()?;
-        let findings = scored.into_iter().flatten().filter(|finding| finding.mmsi == mmsi).cloned().collect();
+        let findings = scored.into_iter().flatten().filter(|finding| finding.names(mmsi)).cloned().collect();
         let scores = Scores { detector, findings, ..Scores::default() };
-        let Some(lanes) = self.lanes.expert() else { return Ok(scores.findings) };
+        let has_zones = self.casebook.zones().iter().any(|zone| zone.raises_findings());
+        if self.lanes.expert().is_none() && !has_zones {
+            return Ok(scores.findings);
+        }
+        let has_rules = has_zones || self.lanes.expert().is_some_and(|lanes| lanes.has_rules());
         let routes = scores.findings.iter().filter_map(|finding| Some(finding.off_route.as_ref()?.span));
-        // Breaches are sought only in a short span, since a whole project's traffic would take long to read.
-        let ruled =
-            Some(span.widened(Case::SPARSE_MARGIN)).filter(|span| lanes.has_rules() && span.seconds().is_finite());
+        // Broken rules are sought only in a short span, since a whole project's traffic would take long to read.
+        let ruled = Some(span.widened(Case::SPARSE_MARGIN)).filter(|span| has_rules && span.seconds().is_finite());
         let tracks = self.store.load_vessels_in(&[mmsi].into(), &routes.chain(ruled).collect::<Vec<_>>(), progress)?;
-        let span = if ruled.is_some() { span } else { Span::new(f64::INFINITY, f64::INFINITY) };
-        Ok(self.with_lanes(&scores, &tracks, span).unwrap_or(scores).findings)
+        let span = if ruled.is_some() { span } else { Span::NEVER };
+        Ok(self.with_rules(&scores, &tracks, span).unwrap_or(scores).findings)
     }
 
     /// A voyage's steps with their forecasts, whose uncertainty counts the lanes as they are now.

@@ -24,7 +24,7 @@ pub use edit::Edit;
 pub use files::{Draft, write_bytes, write_file};
 pub use format::EXTENSION;
 pub use lock::{Lock, resolved};
-pub use partitioned::{PartitionedScoring, ScoringSummary};
+pub use partitioned::{Partition, PartitionedScoring, ScoringSummary};
 pub use settings::{Preset, Settings};
 pub use shown::{Change, Listed, Shown};
 pub use stages::{Freshness, Outcome, Stage};

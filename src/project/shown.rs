@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Project;
 use crate::ais::{Span, Traffic};
-use crate::casebook::{Case, Casebook, Zone, ZoneRule};
+use crate::casebook::{Case, Casebook, Watched, Zone, ZoneRule};
 use crate::detect::{Detector, Finding, Scores, Thresholds};
 use crate::geo::LonLat;
 use crate::words;
@@ -18,6 +18,7 @@ pub struct Shown {
     /// The analyst's flags, and judged findings that no model raises any more.
     added: Vec<Finding>,
     zones: Vec<Arc<Zone>>,
+    watched: Arc<Watched>,
     rows: Vec<Row>,
     /// How many findings would be listed but for muting zones.
     pub muted: usize,
@@ -43,6 +44,8 @@ pub struct Listed<'a> {
     pub uncertain: bool,
     /// The name of a watched zone that it touches.
     pub zone: Option<&'a str>,
+    /// The watch list's words on one of its vessels.
+    pub watch_list: Option<&'a str>,
 }
 
 /// How one list differs from an earlier one, in the findings that are not judged.
@@ -75,7 +78,8 @@ impl Project {
         let Some(view) = self.viewed() else { return Shown::default() };
         let unscored = || Arc::new(Scores { detector: self.settings.detector, ..Scores::default() });
         let scores = self.scores().cloned().unwrap_or_else(unscored);
-        Shown::new(scores, (&view.traffic, view.span), &self.settings.thresholds, &self.casebook)
+        let watched = Arc::new(self.casebook.watch_list().among(&view.traffic.vessels));
+        Shown::new(scores, (&view.traffic, view.span), &self.settings.thresholds, (&self.casebook, watched))
     }
 }
 
@@ -85,29 +89,30 @@ impl Shown {
         scores: Arc<Scores>,
         (traffic, span): (&Traffic, Span),
         thresholds: &Thresholds,
-        casebook: &Casebook,
+        (casebook, on_list): (&Casebook, Arc<Watched>),
     ) -> Self {
         let zones = casebook.zones().to_vec();
         let ruling = |rule, kind| zones.iter().enumerate().filter(move |(_, z)| z.rule == rule && z.concerns(kind));
         let passes = marks(thresholds.select(&scores), scores.findings.len());
-        let watching = zones.iter().any(|zone| zone.rule == ZoneRule::Watch);
+        let watching = !on_list.is_empty() || zones.iter().any(|zone| zone.rule == ZoneRule::Watch);
         let nearly = marks(if watching { lenient(thresholds).select(&scores) } else { Vec::new() }, passes.len());
 
         let (mut rows, mut muted) = (Vec::new(), 0);
         for (i, finding) in scores.findings.iter().enumerate() {
             let mut watchers = ruling(ZoneRule::Watch, finding.kind).filter(|_| nearly[i]);
             let watched = watchers.find(|(_, zone)| zone.touches(&outline(traffic, finding))).map(|(zone, _)| zone);
-            if watched.is_none() && !passes[i] {
+            let is_wanted = watched.is_some() || nearly[i] && mark(&on_list, finding).is_some();
+            if !is_wanted && !passes[i] {
                 continue;
             }
-            if watched.is_none() && ruling(ZoneRule::Mute, finding.kind).any(|(_, zone)| zone.contains(finding.at)) {
+            if !is_wanted && ruling(ZoneRule::Mute, finding.kind).any(|(_, zone)| zone.contains(finding.at)) {
                 muted += usize::from(casebook.case(finding).is_none_or(|case| case.is_empty()));
             } else {
                 rows.push(Row { finding: i, uncertain: thresholds.is_uncertain(scores.detector, finding), watched });
             }
         }
         let scored = rows.len();
-        let mut shown = Self { scores, zones, rows, muted, ..Self::default() };
+        let mut shown = Self { scores, zones, watched: on_list, rows, muted, ..Self::default() };
         shown.keep_cases((traffic, span), thresholds, casebook);
         // Scores come ranked, and sorting them again would be most of a slider's cost.
         if shown.len() > scored || !thresholds.kind_weights.is_empty() {
@@ -172,7 +177,14 @@ impl Shown {
     pub fn get(&self, index: usize) -> Option<Listed<'_>> {
         let row = self.rows.get(index)?;
         let zone = row.watched.map(|zone| self.zones[zone].name.as_str());
-        Some(Listed { rank: index + 1, finding: self.finding(row), uncertain: row.uncertain, zone })
+        let finding = self.finding(row);
+        Some(Listed {
+            rank: index + 1,
+            finding,
+            uncertain: row.uncertain,
+            zone,
+            watch_list: mark(&self.watched, finding),
+        })
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = Listed<'_>> + Clone {
@@ -192,6 +204,10 @@ impl Shown {
     pub fn detector(&self) -> Detector {
         self.scores.detector
     }
+}
+
+fn mark<'a>(watched: &'a Watched, finding: &Finding) -> Option<&'a str> {
+    [&finding.mmsi].into_iter().chain(&finding.others).find_map(|mmsi| watched.get(mmsi)).map(String::as_str)
 }
 
 fn marks(chosen: impl IntoIterator<Item = usize>, count: usize) -> Vec<bool> {

@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use super::findings::FindingStore;
 use super::{Edit, Project};
 use crate::ais::{Joiner, ShipId, Span, Summary, Traffic};
 use crate::casebook::{Case, Stretch};
-use crate::detect::{Detector, Finding, Kind, Scores};
+use crate::detect::{Detector, Finding, Scores};
 use crate::error::Result;
 use crate::jobs::Progress;
 use crate::revision::{Revised, Revision};
@@ -40,6 +41,7 @@ pub struct ViewKey {
     traffic: TrafficKey,
     findings: Vec<Revision>,
     lanes: Revision,
+    zones: Revision,
     verdicts: Revision,
 }
 
@@ -66,7 +68,7 @@ struct ViewScores {
     /// The revision of the findings that they were taken from.
     source: Revision,
     scored: Revised<Scores>,
-    with_lanes: Revised<Scores>,
+    with_rules: Revised<Scores>,
     with_verdicts: Revised<Scores>,
 }
 
@@ -75,14 +77,30 @@ impl View {
         self.key.traffic.0
     }
 
-    /// As the models and the lanes have them.
+    /// As the models, the lanes and the zones have them.
     pub fn scores(&self, detector: Detector) -> Option<&Revised<Scores>> {
-        self.scores.get(&detector).map(|scores| &scores.with_lanes)
+        self.scores.get(&detector).map(|scores| &scores.with_rules)
     }
 
     /// The same, moved by the verdicts.
     pub fn ranked(&self, detector: Detector) -> Option<&Revised<Scores>> {
         self.scores.get(&detector).map(|scores| &scores.with_verdicts)
+    }
+
+    /// A detector's findings in its period, pointing into its traffic.
+    fn scored(&self, detector: Detector, findings: &FindingStore) -> Result<Scores> {
+        let place = |finding: &Finding| {
+            let voyage = self.traffic.voyage_during(finding.ship_id(), finding.span())?;
+            Some(Finding { voyage, ..finding.clone() })
+        };
+        let mut scores = Scores {
+            detector,
+            findings: findings.during(self.span)?.into_iter().filter_map(place).collect(),
+            notices: findings.notices_during(self.span)?,
+            hours_under_way: self.traffic.voyages.iter().map(|it| it.hours_under_way_in(self.span)).sum(),
+        };
+        scores.rank();
+        Ok(scores)
     }
 
     /// Whether only the lanes tell it from an earlier view.
@@ -114,6 +132,7 @@ impl Project {
             traffic: (self.period, self.store.revision(), cases),
             findings,
             lanes: self.lanes.revision(),
+            zones: self.casebook.zones_revision(),
             verdicts: self.casebook.verdicts_revision(),
         }
     }
@@ -151,48 +170,44 @@ impl Project {
         let earlier = std::mem::take(&mut view.scores);
         for (&detector, findings) in &self.findings {
             let before = earlier.get(&detector).filter(|before| before.source == findings.revision());
-            let scored = match before {
-                Some(before) => before.scored.clone(),
-                None if self.period == Period::Casebook => Revised::new(Scores { detector, ..Scores::default() }),
-                None => {
-                    let place = |finding: &Finding| {
-                        let voyage = view.traffic.voyage_during(finding.ship_id(), finding.span())?;
-                        Some(Finding { voyage, ..finding.clone() })
-                    };
-                    let mut scores = Scores {
-                        detector,
-                        findings: findings.during(view.span)?.into_iter().filter_map(place).collect(),
-                        notices: findings.notices_during(view.span)?,
-                        hours_under_way: view.traffic.voyages.iter().map(|it| it.hours_under_way_in(view.span)).sum(),
-                    };
-                    scores.rank();
-                    Revised::new(scores)
-                }
-            };
-            let revised = |new: Scores, old: Option<&Revised<Scores>>| {
-                old.filter(|old| ***old == new).cloned().unwrap_or_else(|| Revised::new(new))
-            };
-            let with_lanes =
-                match before.filter(|_| self.view.as_ref().is_some_and(|old| old.key.lanes == view.key.lanes)) {
-                    Some(before) => before.with_lanes.clone(),
-                    None if self.period == Period::Casebook => scored.clone(),
-                    None => self.with_lanes(&scored, &view.traffic, view.span).filter(|new| *new != *scored).map_or(
-                        scored.clone(),
-                        |mut new| {
-                            new.findings
-                                .iter_mut()
-                                .filter(|it| it.kind == Kind::Breach)
-                                .for_each(|it| it.batch = self.latest_batch(it.span()));
-                            revised(new, before.map(|it| &it.with_lanes))
-                        },
-                    ),
-                };
-            let with_verdicts = self
-                .with_verdicts(&with_lanes)
-                .map_or(with_lanes.clone(), |new| revised(new, before.map(|it| &it.with_verdicts)));
-            view.scores.insert(detector, ViewScores { source: findings.revision(), scored, with_lanes, with_verdicts });
+            let scores = self.view_scores(&view, (detector, findings), before)?;
+            view.scores.insert(detector, scores);
         }
         Ok(view)
+    }
+
+    /// `before` is what the present view made of the same findings in the same traffic.
+    fn view_scores(
+        &self,
+        view: &View,
+        (detector, findings): (Detector, &Revised<FindingStore>),
+        before: Option<&ViewScores>,
+    ) -> Result<ViewScores> {
+        let is_casebook = self.period == Period::Casebook;
+        let scored = match before {
+            Some(before) => before.scored.clone(),
+            None if is_casebook => Revised::new(Scores { detector, ..Scores::default() }),
+            None => Revised::new(view.scored(detector, findings)?),
+        };
+        let revised = |new: Option<Scores>, unchanged: &Revised<Scores>, old: Option<&Revised<Scores>>| match new {
+            Some(new) if new != **unchanged => {
+                old.filter(|old| ***old == new).cloned().unwrap_or_else(|| Revised::new(new))
+            }
+            _ => unchanged.clone(),
+        };
+        let rules = |view: &View| (view.key.lanes, view.key.zones);
+        let with_rules = match before.filter(|_| self.view.as_ref().map(rules) == Some(rules(view))) {
+            Some(before) => before.with_rules.clone(),
+            None if is_casebook => scored.clone(),
+            None => {
+                let mut ruled = self.with_rules(&scored, &view.traffic, view.span);
+                let raised = ruled.iter_mut().flat_map(|it| &mut it.findings).filter(|it| it.kind.is_by_rule());
+                raised.for_each(|finding| finding.batch = self.latest_batch(finding.span()));
+                revised(ruled, &scored, before.map(|it| &it.with_rules))
+            }
+        };
+        let with_verdicts = revised(self.with_verdicts(&with_rules), &with_rules, before.map(|it| &it.with_verdicts));
+        Ok(ViewScores { source: findings.revision(), scored, with_rules, with_verdicts })
     }
 
     pub(super) fn period_span(&self) -> Span {
@@ -281,7 +296,9 @@ impl Project {
         let mut all: Vec<Finding> = cases.map(|case| case.finding.clone()).filter(|it| it.ship == ship.ship).collect();
         let judged: BTreeSet<_> = all.iter().map(|finding| finding.id).collect();
         let (scored, precedents) = (self.of_vessel(detector, ship.mmsi, Span::ALWAYS, progress)?, self.precedents());
-        for mut finding in scored.into_iter().filter(|it| it.ship == ship.ship && !judged.contains(&it.id)) {
+        for mut finding in
+            scored.into_iter().filter(|it| (it.mmsi != ship.mmsi || it.ship == ship.ship) && !judged.contains(&it.id))
+        {
             precedents.weigh(&mut finding);
             all.extend(thresholds.passes(detector, &finding).then_some(finding));
         }

@@ -3,9 +3,30 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const ORDER: [&str; 22] = [
-    "error", "stats", "geo", "words", "parts", "revision", "jobs", "ais", "chart", "samples", "store", "lanes",
-    "baseline", "model", "detect", "casebook", "evaluate", "project", "export", "ui", "cli", "bench",
+const ORDER: [&str; 23] = [
+    "error",
+    "stats",
+    "geo",
+    "words",
+    "parts",
+    "revision",
+    "jobs",
+    "ais",
+    "chart",
+    "samples",
+    "store",
+    "lanes",
+    "baseline",
+    "encounters",
+    "model",
+    "detect",
+    "casebook",
+    "evaluate",
+    "project",
+    "export",
+    "ui",
+    "cli",
+    "bench",
 ];
 /// Libraries, and the one module that may use each.
 const CONFINED: [(&str, &str); 8] = [

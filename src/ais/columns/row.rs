@@ -1,5 +1,7 @@
 //! From one row's cells to a report and a vessel's particulars.
 
+use std::hash::Hasher;
+
 use super::codes::MessageKind;
 use super::layout::Identity;
 use super::time::{Date, Stamp};
@@ -10,6 +12,19 @@ use crate::geo::LonLat;
 
 /// Message 27's marks for a speed and a course that are not available.
 const LONG_RANGE_UNKNOWN: (f64, f64) = (63.0, 511.0);
+
+/// The cells that a vessel's name, numbers and size are read from.
+const PARTICULARS: [Role; 9] = [
+    Role::Name,
+    Role::CallSign,
+    Role::Imo,
+    Role::Length,
+    Role::Width,
+    Role::ToBow,
+    Role::ToStern,
+    Role::ToPort,
+    Role::ToStarboard,
+];
 
 impl Layout {
     #[inline]
@@ -40,19 +55,21 @@ impl Layout {
         let id = cell(Role::Mmsi);
         let mmsi = self.mmsi(id);
         let sender = mmsi.map(|mmsi| batch.sender(mmsi));
-        if let Some(sender) = sender {
-            self.describe(batch, sender, &cell);
-        }
+        let told = sender.map(|sender| self.describe(batch, sender, &cell));
+        let particulars_alone = |batch: &mut Batch| {
+            told.zip(self.time(&cell)).into_iter().for_each(|(told, (time, _))| batch.told_at(told, time));
+            batch.drop(Dropped::NotAPosition)
+        };
 
         let kind = codes::message_kind(cell(Role::Station));
         if sender.is_none() && !id.is_missing() {
             return batch.unreadable(|| fault("MMSI", id));
         } else if kind == MessageKind::NoPosition {
-            return batch.drop(Dropped::NotAPosition);
+            return particulars_alone(batch);
         }
         let at = match self.position(&cell) {
             Ok(at) => at,
-            Err(value) if value.is_missing() => return batch.drop(Dropped::NotAPosition),
+            Err(value) if value.is_missing() => return particulars_alone(batch),
             Err(value) => return batch.unreadable(|| fault("coordinate", value)),
         };
         let said = match kind.is_ship() {
@@ -83,6 +100,7 @@ impl Layout {
                 false => batch.unreadable(|| format!("\"{}\" is no date and time", written.join(" "))),
             };
         };
+        told.into_iter().for_each(|told| batch.told_at(told, time));
         batch.repeated_hours += usize::from(twice);
         let [sog, cog, heading] = self.motion(kind, &cell, |noun, cell| batch.odd_value(|| fault(noun, cell)));
         let converted = |value: Option<f64>, role| value.map(|value| value / self.divisor(role));
@@ -197,8 +215,22 @@ impl Layout {
         })
     }
 
+    /// Returns the number of what the row tells, for [`Batch::told_at`].
     #[inline]
-    fn describe<'a>(&self, batch: &mut Batch, sender: usize, cell: &impl Fn(Role) -> Cell<'a>) {
+    fn describe<'a>(&self, batch: &mut Batch, sender: usize, cell: &impl Fn(Role) -> Cell<'a>) -> usize {
+        if batch.vessel(sender).ship_type.is_none() {
+            batch.vessel(sender).ship_type = batch.ship_types.code(cell(Role::ShipType));
+        }
+        let mut hasher = rustc_hash::FxHasher::default();
+        for role in PARTICULARS {
+            match cell(role) {
+                Cell::Text(text) | Cell::Binary(text) => hasher.write(text),
+                Cell::Number(number) | Cell::Instant(number) | Cell::Clock(number) => {
+                    hasher.write_u64(number.to_bits())
+                }
+                Cell::Empty => hasher.write_u8(1),
+            }
+        }
         let mut legacy = false;
         let mut label = |cell: Cell| {
             legacy |= matches!(cell, Cell::Text(text) if !text.is_ascii() && str::from_utf8(text).is_err());
@@ -209,22 +241,21 @@ impl Layout {
             let metres = cell(whole).number().map(|size| size / self.divisor(whole)).or_else(sides);
             metres.filter(|metres| (0.5..=1022.0).contains(metres)).map(|metres| metres as f32)
         };
-        if batch.vessel(sender).ship_type.is_none() {
-            batch.vessel(sender).ship_type = batch.ship_types.code(cell(Role::ShipType));
+        let told = batch.tell(sender, hasher.finish(), || Vessel {
+            name: label(cell(Role::Name)),
+            call_sign: label(cell(Role::CallSign)),
+            imo: codes::imo(cell(Role::Imo)),
+            length: size(Role::Length, Role::ToBow, Role::ToStern),
+            width: size(Role::Width, Role::ToPort, Role::ToStarboard),
+            ..Vessel::default()
+        });
+        let Vessel { mmsi, name, .. } = batch.vessel(sender);
+        let is_renumbered = || self.identity == Identity::OwnNumber && cell(Role::Mmsi).identifier() != Some(*mmsi);
+        if name.is_none() && (self.identity == Identity::Text || is_renumbered()) {
+            *name = cell(Role::Mmsi).label();
         }
-        let Vessel { mmsi, name, call_sign, imo, length, width, .. } = batch.vessel(sender);
-        if name.is_none() {
-            let is_renumbered = || self.identity == Identity::OwnNumber && cell(Role::Mmsi).identifier() != Some(*mmsi);
-            let id = || (self.identity == Identity::Text || is_renumbered()).then(|| cell(Role::Mmsi).label())?;
-            *name = label(cell(Role::Name)).or_else(id);
-        }
-        if call_sign.is_none() {
-            *call_sign = label(cell(Role::CallSign));
-        }
-        *imo = imo.or_else(|| codes::imo(cell(Role::Imo)));
-        *length = length.or_else(|| size(Role::Length, Role::ToBow, Role::ToStern));
-        *width = width.or_else(|| size(Role::Width, Role::ToPort, Role::ToStarboard));
         batch.legacy_text |= legacy;
+        told
     }
 }
 

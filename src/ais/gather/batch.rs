@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use strum::{EnumCount, IntoEnumIterator};
 
 use crate::ais::columns::{BlockSample, DateEvidence, ShipTypeCache, is_other_station};
-use crate::ais::{Dropped, Filters, Report, Summary, Vessel};
+use crate::ais::{Dropped, Filters, Report, Span, Summary, Vessel};
 use crate::geo::{Area, LonLat};
 
 /// Rows dropped, by reason.
@@ -69,6 +69,13 @@ pub enum Sender {
     OwnNumber,
 }
 
+/// The particulars in some rows or messages that are all alike.
+pub(super) struct Told {
+    pub sender: usize,
+    pub particulars: Vessel,
+    pub span: Span,
+}
+
 #[derive(Default)]
 pub struct Batch {
     area: Option<Area>,
@@ -76,6 +83,10 @@ pub struct Batch {
     slots: FxHashMap<u64, u32>,
     /// Each with whether it sent a position.
     pub(super) senders: Vec<(Vessel, bool)>,
+    pub(super) told: Vec<Told>,
+    /// Indices into `told`, by sender and by a hash of what was written: each sender's last, and all.
+    last_told: Vec<Option<(u64, usize)>>,
+    told_before: FxHashMap<(usize, u64), usize>,
     /// Each with its sender. Speed and course are NaN where unknown.
     pub(super) reports: Vec<(u32, Report)>,
     pub(super) dropped: Tally,
@@ -107,6 +118,7 @@ impl Batch {
     pub fn sender(&mut self, mmsi: u64) -> usize {
         *self.slots.entry(mmsi).or_insert_with(|| {
             self.senders.push((Vessel { mmsi, ..Vessel::default() }, false));
+            self.last_told.push(None);
             self.senders.len() as u32 - 1
         }) as usize
     }
@@ -114,6 +126,36 @@ impl Batch {
     #[inline]
     pub fn vessel(&mut self, sender: usize) -> &mut Vessel {
         &mut self.senders[sender].0
+    }
+
+    /// Takes in a sender's particulars, which are read only if the `hash` of their writing is new.
+    /// Returns a number for [`Self::told_at`].
+    #[inline]
+    pub fn tell(&mut self, sender: usize, hash: u64, read: impl FnOnce() -> Vessel) -> usize {
+        if let Some((_, told)) = self.last_told[sender].filter(|last| last.0 == hash) {
+            return told;
+        }
+        let told = *self.told_before.entry((sender, hash)).or_insert_with(|| {
+            let (vessel, particulars) = (&mut self.senders[sender].0, read());
+            *vessel = std::mem::take(vessel).or(particulars.clone());
+            self.told.push(Told { sender, particulars, span: Span::NEVER });
+            self.told.len() - 1
+        });
+        self.last_told[sender] = Some((hash, told));
+        told
+    }
+
+    #[inline]
+    pub fn told_at(&mut self, told: usize, time: f64) {
+        if self.is_in_period(time) {
+            self.told[told].span = self.told[told].span.joined(Span::new(time, time));
+        }
+    }
+
+    #[inline]
+    fn is_in_period(&self, time: f64) -> bool {
+        let (from, to) = self.period;
+        from.is_none_or(|from| time >= from) && to.is_none_or(|to| time < to)
     }
 
     #[inline]
@@ -162,8 +204,7 @@ impl Batch {
 
     #[inline]
     pub fn push(&mut self, sender: usize, fix: Fix) {
-        let (from, to) = self.period;
-        if from.is_some_and(|from| fix.time < from) || to.is_some_and(|to| fix.time >= to) {
+        if !self.is_in_period(fix.time) {
             return self.drop(Dropped::OutsideTime);
         }
         let known = |value: Option<f64>, end: f32| value.map(|it| it as f32).filter(|it| (0.0..end).contains(it));

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::spill::Extent;
 use super::{Batch, Spill, Tally};
-use crate::ais::{Dropped, Filters, Report, Summary, Vessel, limits};
+use crate::ais::{Dropped, Filters, Report, Statements, Summary, Vessel, limits};
 use crate::error::{Error, Result};
 use crate::words;
 
@@ -15,6 +15,7 @@ pub struct Track {
     /// Its earlier reports, on disk.
     pub spilled: Vec<Extent>,
     pub reports: Vec<Report>,
+    said: Statements,
     sent_position: bool,
     /// Known to be of a type that the filters leave out.
     unwanted: bool,
@@ -64,6 +65,9 @@ impl<'a> Collector<'a> {
         self.summary.positions += batch.positions;
         batch.dropped.add_to(&mut self.summary);
         let slots: Vec<usize> = batch.senders.into_iter().map(|(vessel, sent)| self.introduce(vessel, sent)).collect();
+        for told in batch.told.iter().filter(|told| told.span.seconds() >= 0.0) {
+            self.tracks[slots[told.sender]].said.add(&told.particulars, told.span);
+        }
         for (sender, report) in batch.reports {
             let track = &mut self.tracks[slots[sender as usize]];
             if track.unwanted {
@@ -129,6 +133,11 @@ impl<'a> Collector<'a> {
         self.dropped.add_to(&mut self.summary);
         self.summary.senders = self.tracks.iter().filter(|track| track.sent_position).count();
         self.tracks.retain(|track| track.len() > 0);
+        for track in &mut self.tracks {
+            track.vessel.changes = std::mem::take(&mut track.said).changes();
+            // The earliest in time, whatever the order of the rows.
+            track.vessel = track.vessel.as_at(f64::NEG_INFINITY);
+        }
         self.tracks.sort_unstable_by_key(|track| track.vessel.mmsi);
         Ok((self.tracks, self.spill, self.summary))
     }

@@ -6,4 +6,4 @@ mod spill;
 
 pub use batch::{Batch, Examples, Fix, Sender, Tally};
 pub use collector::{Collector, Track};
-pub use spill::Spill;
+pub use spill::{Extent, Spill};

@@ -8,7 +8,7 @@ use crate::ais::Report;
 use crate::error::{Error, Result};
 use crate::geo::LonLat;
 
-/// A report as words: time, longitude, latitude, speed, course, and heading with status.
+/// A report as words: time, longitude, latitude, speed, course, and heading with status and what was derived.
 type Packed = [u32; 9];
 
 /// Where one run of reports lies.
@@ -16,6 +16,13 @@ type Packed = [u32; 9];
 pub struct Extent {
     offset: u64,
     pub reports: usize,
+}
+
+impl Extent {
+    /// Some of its reports.
+    pub fn part(self, reports: std::ops::Range<usize>) -> Self {
+        Self { offset: self.offset + (reports.start * size_of::<Packed>()) as u64, reports: reports.len() }
+    }
 }
 
 pub struct Spill(Mutex<File>);
@@ -51,7 +58,8 @@ impl Spill {
 fn pack(report: &Report) -> Packed {
     let [a, b, c, d, e, f] = bytemuck::cast([report.time, report.at.lon, report.at.lat]);
     let codes = u32::from(report.heading.unwrap_or(u16::MAX)) << 8 | u32::from(report.status.unwrap_or(u8::MAX));
-    [a, b, c, d, e, f, report.sog.to_bits(), report.cog.to_bits(), codes]
+    let derived = u32::from(report.sog_derived) << 24 | u32::from(report.cog_derived) << 25;
+    [a, b, c, d, e, f, report.sog.to_bits(), report.cog.to_bits(), codes | derived]
 }
 
 fn unpack([a, b, c, d, e, f, sog, cog, codes]: Packed) -> Report {
@@ -59,6 +67,8 @@ fn unpack([a, b, c, d, e, f, sog, cog, codes]: Packed) -> Report {
     Report {
         heading: Some((codes >> 8) as u16).filter(|&heading| heading != u16::MAX),
         status: Some(codes as u8).filter(|&status| status != u8::MAX),
+        sog_derived: codes >> 24 & 1 == 1,
+        cog_derived: codes >> 25 & 1 == 1,
         ..Report::new(time, LonLat::new(lon, lat), f32::from_bits(sog), f32::from_bits(cog))
     }
 }

@@ -22,7 +22,17 @@ fn danish_files_give_particulars_with_or_without_a_header() {
         let (imo, ship_type, length, width) = (Some(9_000_001), Some(80), Some(100.0), Some(15.0));
         assert_eq!(
             import.traffic.vessels,
-            [Vessel { mmsi: 219_000_001, ship: 0, name, call_sign, imo, ship_type, length, width }]
+            [Vessel {
+                mmsi: 219_000_001,
+                ship: 0,
+                name,
+                call_sign,
+                imo,
+                ship_type,
+                length,
+                width,
+                ..Vessel::default()
+            }]
         );
         let reports = &import.traffic.voyages[0].reports;
         assert_eq!([reports[0].status, reports[1].status], [Some(1), Some(5)]);

@@ -8,9 +8,10 @@ use strum::IntoEnumIterator;
 use crate::ais::{Cadence, STEP, Span, Traffic, Vessel, Voyage, usual_interval};
 use crate::baseline::{Habits, Logbook, Occasion, Track, WaitingPlaces};
 use crate::detect::signals::{
-    Expectations, FalsePosition, Hit, Reads, Signal, Steadiness, VesselContext, VoyageContext,
+    Expectations, FalsePosition, Hit, Reads, Signal, Steadiness, VesselContext, VoyageContext, excuse_giving_way,
 };
 use crate::detect::{Kind, Surroundings, Window};
+use crate::encounters::UsualPasses;
 use crate::error::Result;
 use crate::jobs::Progress;
 use crate::model::Forecaster;
@@ -44,6 +45,7 @@ pub struct Evidence {
 pub struct Sources<'a> {
     pub forecaster: &'a Forecaster,
     pub waiting: &'a WaitingPlaces,
+    pub passes: &'a UsualPasses,
     pub surroundings: &'a Surroundings,
     pub window: Window,
 }
@@ -53,7 +55,8 @@ impl Evidence {
     pub fn gather(sources: Sources, traffic: &Traffic, progress: &Progress) -> Result<Self> {
         let vessels: Vec<_> = traffic.by_vessel().collect();
         let each = vessels.par_iter().map(|&(vessel, voyages)| {
-            let mut clues = sources.clues(vessel, voyages, progress)?;
+            let mut clues =
+                sources.clues(vessel, voyages, &traffic.voyages[traffic.voyages_under(vessel.mmsi)], progress)?;
             let notices = sources.discount_outages_and_interference(vessel, voyages, &mut clues);
             Ok((clues, notices))
         });
@@ -65,7 +68,7 @@ impl Evidence {
     pub fn daily_highest(&self, signal: Signal) -> impl Iterator<Item = f64> {
         self.vessels.iter().flat_map(move |clues| {
             let mut days = BTreeMap::<i64, f64>::new();
-            for Clue { hit, .. } in clues.iter().filter(|clue| clue.signal == signal) {
+            for Clue { hit, .. } in clues.iter().filter(|clue| clue.signal == signal && !clue.hit.is_anothers) {
                 let highest = days.entry((hit.start / 86_400.0).floor() as i64).or_insert(f64::NEG_INFINITY);
                 *highest = highest.max(hit.log_score.into());
             }
@@ -93,7 +96,13 @@ impl Evidence {
 }
 
 impl Sources<'_> {
-    fn clues(self, vessel: &Vessel, voyages: &[Voyage], progress: &Progress) -> Result<Vec<Clue>> {
+    fn clues(
+        self,
+        vessel: &Vessel,
+        voyages: &[Voyage],
+        under_same_mmsi: &[Voyage],
+        progress: &Progress,
+    ) -> Result<Vec<Clue>> {
         let history = self.forecaster.history();
         let steadiness = &Steadiness::of(
             voyages
@@ -122,8 +131,17 @@ impl Sources<'_> {
 
         let log = &Logbook::new(vessel, voyages);
         let (episodes, waiting, surroundings) = (&log.episodes(), self.waiting, self.surroundings);
-        let context =
-            VesselContext { log, episodes, history, waiting, surroundings, steadiness, expectations: &expectations };
+        let context = VesselContext {
+            log,
+            episodes,
+            history,
+            waiting,
+            passes: self.passes,
+            under_same_mmsi,
+            surroundings,
+            steadiness,
+            expectations: &expectations,
+        };
         hits.extend(run_signals(|reads| match reads {
             Reads::Forecasts(_) => Vec::new(),
             Reads::Vessel(read) => read(&context),
@@ -131,6 +149,7 @@ impl Sources<'_> {
         }));
         let clue = |(signal, mut hit): (Signal, Hit)| {
             hit.log_score += (signal.spec().rules.reweigh)(&context, &hit);
+            excuse_giving_way(&context, signal.spec(), &mut hit);
             let during = expectations.between(hit.start - STEP, hit.end + STEP);
             let finest = during.iter().map(|expected| expected.cadence).min();
             let metres = during.iter().filter(|it| Some(it.cadence) == finest).map(|it| it.epistemic).reduce(f32::max);
@@ -159,7 +178,8 @@ impl Sources<'_> {
             if !signal.spec().rules.is_excused_by_outage {
                 return true;
             }
-            let reports = &voyages[voyages.partition_point(|voyage| voyage.end() < hit.start)].reports;
+            let reports =
+                &voyages[voyages.partition_point(|voyage| voyage.end() < hit.start).min(voyages.len() - 1)].reports;
             let interval = usual_interval(reports, reports.partition_point(|report| report.time < hit.start));
             let outage = self.surroundings.coverage.outage(hit.at, [hit.start, hit.end], interval);
             let is_wanted = self.window.0.overlaps(Span::new(hit.start, hit.end));

@@ -28,6 +28,8 @@ const REPETITION_PENALTY: f32 = 2.0 * EXCESS_RARITY_SHARE;
 const OTHER_KIND_WEIGHT: f32 = 0.4;
 /// Seconds of the longest hit that may extend an event without leading it.
 const MAX_EXTENSION_S: f64 = 3600.0;
+/// Seconds of the longest hit that belongs with a momentary one.
+const MOMENT_S: f64 = 1200.0;
 /// A hit does not take the lead from one so many times as long: a brief false position does not explain a day adrift.
 const MAX_LEAD_RATIO: f64 = 3.0;
 
@@ -76,13 +78,25 @@ impl<'a> Event<'a> {
         &self.lead.hit
     }
 
+    fn takes_in(&self, clue: &Clue) -> bool {
+        let outlasts = |long: &Clue, brief: &Clue| {
+            brief.signal.spec().rules.is_momentary && long.hit.end - long.hit.start > MOMENT_S
+        };
+        clue.hit.start <= self.end + SAME_EVENT_S
+            && clue.hit.end >= self.start - SAME_EVENT_S
+            && !outlasts(clue, self.lead)
+            && !outlasts(self.lead, clue)
+    }
+
     fn absorb(&mut self, rated: &Rated<'a>) {
         let (clue, hit) = (rated.clue, &rated.clue.hit);
         let always_comparable = if clue.signal.spec().rules.is_commonplace { f32::INFINITY } else { UNUSUAL_SCORE };
         let is_comparable = rated.priority() >= (self.priority - COMPARABLE_MARGIN).min(always_comparable);
         let explains_better = precedence(clue) > precedence(self.lead)
             && MAX_LEAD_RATIO * (hit.end - hit.start + SAME_EVENT_S) > self.lead.hit.end - self.lead.hit.start;
-        let leads = is_comparable && explains_better;
+        // The other ship's finding takes this one's place only if it ranks about as high.
+        let may_lead = !hit.is_anothers || rated.priority() >= self.priority - COMPARABLE_MARGIN;
+        let leads = is_comparable && explains_better && may_lead;
         // A faint hit is noted, but does not extend the event. Nor does a long one that does not lead it.
         if leads || is_comparable && hit.end - hit.start <= MAX_EXTENSION_S {
             (self.start, self.end) = (self.start.min(hit.start), self.end.max(hit.end));
@@ -105,10 +119,7 @@ pub fn merge(mut hits: Vec<Rated<'_>>) -> Vec<Event<'_>> {
     let mut events: Vec<Event> = Vec::new();
     for rated in hits {
         let (clue, hit) = (rated.clue, &rated.clue.hit);
-        match events
-            .iter_mut()
-            .find(|event| hit.start <= event.end + SAME_EVENT_S && hit.end >= event.start - SAME_EVENT_S)
-        {
+        match events.iter_mut().find(|event| event.takes_in(clue)) {
             Some(event) => event.absorb(&rated),
             None => events.push(Event {
                 lead: clue,
@@ -140,5 +151,6 @@ pub fn merge(mut hits: Vec<Rated<'_>>) -> Vec<Event<'_>> {
             - REPETITION_PENALTY * (stronger + 1.0).log10();
         events[i].contributions.sort_by(|a, b| b.1.total_cmp(&a.1));
     }
+    events.retain(|event| !event.lead().is_anothers);
     events
 }

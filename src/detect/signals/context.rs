@@ -4,6 +4,7 @@ use super::Steadiness;
 use crate::ais::{Cadence, Report, STEP, Step, Vessel, Voyage};
 use crate::baseline::{Episode, Logbook, NeighbourIndex, Output, WaitingPlaces};
 use crate::detect::Surroundings;
+use crate::encounters::UsualPasses;
 use crate::model::{MEMORY_STEPS, TrackForecast};
 
 /// Steps ahead that a kept forecast speaks of.
@@ -25,6 +26,9 @@ pub struct VesselContext<'a> {
     pub episodes: &'a [Episode],
     pub history: &'a NeighbourIndex,
     pub waiting: &'a WaitingPlaces,
+    pub passes: &'a UsualPasses,
+    /// The voyages of every ship that uses its MMSI, its own among them.
+    pub under_same_mmsi: &'a [Voyage],
     pub surroundings: &'a Surroundings,
     pub steadiness: &'a Steadiness,
     pub expectations: &'a Expectations,

@@ -16,7 +16,13 @@ pub const DIVERSION: Spec = Spec {
     once_in_100_hours: -1.7,
     slope: 0.6,
     share: 1.0,
-    rules: Rules { can_be_habit: true, precedence: |_| 3, is_commonplace: true, ..Rules::DEFAULT },
+    rules: Rules {
+        can_be_habit: true,
+        is_excused_by_giving_way: true,
+        precedence: |_| 3,
+        is_commonplace: true,
+        ..Rules::DEFAULT
+    },
 };
 
 /// Seconds for which each course must be held. Giving way takes less than the first, and the last suits hourly reports.

@@ -18,7 +18,7 @@ pub const COURSE: Spec = Spec {
     once_in_100_hours: 1.2,
     slope: 0.45,
     share: 0.4,
-    rules: Rules { can_be_habit: true, ..Rules::DEFAULT },
+    rules: Rules { can_be_habit: true, is_excused_by_giving_way: true, ..Rules::DEFAULT },
 };
 pub const SPEED: Spec = Spec {
     reads: Reads::Forecasts(|context| hits(context, Kind::Speed, &[Output::Speed(1), Output::Speed(2)])),
@@ -36,7 +36,7 @@ pub const TURNING: Spec = Spec {
     once_in_100_hours: 2.0,
     slope: 0.5,
     share: 1.7,
-    rules: Rules { can_be_habit: true, ..Rules::DEFAULT },
+    rules: Rules { can_be_habit: true, is_excused_by_giving_way: true, ..Rules::DEFAULT },
 };
 
 /// The exponent of how many other vessels have sailed like this here.

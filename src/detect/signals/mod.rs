@@ -8,16 +8,24 @@
 
 mod ashore;
 mod circling;
+mod close_quarters;
+mod collision;
 mod context;
 mod contradiction;
+mod dark_together;
 mod diversion;
 mod erratic_speed;
 mod flow;
 mod frozen;
+mod giving_way;
+mod identity_change;
 mod interference;
 mod leap;
 mod loitering;
 mod manoeuvre;
+mod meeting;
+mod pairs;
+mod shared_mmsi;
 mod silence;
 mod slowing;
 mod steadiness;
@@ -30,10 +38,13 @@ use serde::{Deserialize, Serialize};
 use strum::IntoEnumIterator;
 
 pub use self::context::{Expectations, VesselContext, VoyageContext};
+pub use self::dark_together::Silence;
+pub use self::giving_way::excuse as excuse_giving_way;
 pub use self::interference::{FalsePosition, Interference};
 pub use self::steadiness::Steadiness;
 use crate::baseline::Logbook;
 use crate::detect::Kind;
+use crate::encounters::Pass;
 use crate::geo::LonLat;
 
 macro_rules! signals {
@@ -70,6 +81,17 @@ signals! {
     ErraticSpeed => erratic_speed::ERRATIC_SPEED,
     Ashore => ashore::ASHORE,
     Interference => interference::INTERFERENCE,
+    Collision => collision::COLLISION,
+    CloseQuarters => close_quarters::CLOSE_QUARTERS,
+    Meeting => meeting::MEETING,
+    DarkTogether => dark_together::DARK_TOGETHER,
+    SharedMmsi => shared_mmsi::SHARED_MMSI,
+    IdentityChange => identity_change::IDENTITY_CHANGE,
+}
+
+/// Whether any signal could make something of a pass.
+pub fn is_notable(pass: &Pass) -> bool {
+    collision::is_candidate(pass) || close_quarters::is_candidate(pass)
 }
 
 /// Seconds of earlier traffic that any signal needs, to score what follows as it would with the whole record.
@@ -107,13 +129,17 @@ pub struct Rules {
     pub is_about_route: bool,
     /// Whether a receiver's outage explains it.
     pub is_excused_by_outage: bool,
+    /// Whether avoiding another ship explains it.
+    pub is_excused_by_giving_way: bool,
     /// A log weight to add to each hit, from what [`Spec::reads`] is not given.
     pub reweigh: fn(&VesselContext, &Hit) -> f32,
     /// Of the hits in one event, the highest gives the finding its kind and reason. A cause is above its effects: a
-    /// symptom such as a swerve is 2, a stop 5, false positions 6 or 7, and the interference behind them 8.
+    /// symptom such as a swerve is 2, a stop 5, false positions 6 or 7, the interference behind them 8, and a collision 9.
     pub precedence: fn(Kind) -> u8,
-    /// Ships do it all the time, so it joins an event only if it is about as strong as the event's strongest hit.
+    /// Weak hits of it are common, so it joins an event only if it is about as strong as the event's strongest hit.
     pub is_commonplace: bool,
+    /// It is over in minutes, and says nothing of what the vessel does for hours around it. They are two events.
+    pub is_momentary: bool,
 }
 
 impl Rules {
@@ -121,9 +147,11 @@ impl Rules {
         can_be_habit: false,
         is_about_route: false,
         is_excused_by_outage: false,
+        is_excused_by_giving_way: false,
         reweigh: |_, _| 0.0,
         precedence: |_| 2,
         is_commonplace: false,
+        is_momentary: false,
     };
 }
 
@@ -153,11 +181,24 @@ pub struct Hit {
     pub thin: bool,
     /// The MMSIs of the other vessels in it.
     pub others: Vec<u64>,
+    /// The other vessel has the same hit, and the finding is listed under that one.
+    pub is_anothers: bool,
 }
 
 impl Hit {
     fn new(kind: Kind, [start, end]: [f64; 2], at: LonLat, log_score: f32, reason: String) -> Self {
-        Self { kind, start, end, at, log_score, consequence: 1.0, reason, thin: false, others: Vec::new() }
+        Self {
+            kind,
+            start,
+            end,
+            at,
+            log_score,
+            consequence: 1.0,
+            reason,
+            thin: false,
+            others: Vec::new(),
+            is_anothers: false,
+        }
     }
 }
 

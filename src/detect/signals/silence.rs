@@ -4,7 +4,7 @@ use super::context::step_of;
 use super::weights::{ON_PASSAGE_KN, OPEN_SEA_M, type_weight};
 use super::{Hit, Reads, Rules, Spec, Steadiness, VesselContext, saturating};
 use crate::ais::{Report, UNDER_WAY, Voyage, usual_interval};
-use crate::baseline::NEIGHBOURS;
+use crate::baseline::{NEIGHBOURS, NeighbourIndex};
 use crate::detect::Kind;
 use crate::geo::{KNOT, NAUTICAL_MILE, distance_to_shore, is_land};
 use crate::stats::median;
@@ -195,8 +195,19 @@ pub fn others_reception(
     own: f32,
     uncovered_prior: f32,
 ) -> (f32, f32) {
+    reception_at(context.history, context.mmsi(), report, unit, [own, uncovered_prior])
+}
+
+/// The same, for any vessel.
+pub fn reception_at(
+    history: &NeighbourIndex,
+    mmsi: u64,
+    report: &Report,
+    unit: f64,
+    [own, uncovered_prior]: [f32; 2],
+) -> (f32, f32) {
     let (mut total, mut sum) = (0.0, 0.0);
-    for neighbour in context.history.neighbours(context.mmsi(), &step_of(report), 2 * NEIGHBOURS) {
+    for neighbour in history.neighbours(mmsi, &step_of(report), 2 * NEIGHBOURS) {
         let weight = 1.0 / (1.0 + (neighbour.feature_distance / RECEPTION_RADIUS).powi(2));
         let gap = (f64::from(neighbour.passage.longest_gap) / unit).min(NO_RECEPTION_GAP_S).hypot(2.0 * GOOD_GAP_S);
         (total, sum) = (total + weight, sum + weight * gap.ln() as f32);

@@ -4,6 +4,7 @@ mod backends;
 mod baltic;
 mod expert;
 mod kinds;
+mod pairs;
 mod ship;
 mod windows;
 

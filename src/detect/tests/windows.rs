@@ -4,7 +4,7 @@ use strum::IntoEnumIterator;
 
 use super::ship::*;
 use super::*;
-use crate::ais::Report;
+use crate::ais::{Particular, Report, Span, Statement, Statements};
 use crate::baseline::WaitingPlaces;
 use crate::detect::combined::{Evidence, Sources};
 use crate::detect::signals::{Hit, Reads, Signal};
@@ -69,6 +69,41 @@ fn incidents() -> Vec<Ship> {
     ]
 }
 
+/// The same, with pairs that collide, meet and go dark, two ships under one MMSI, and one that changes its name.
+fn all_incidents() -> Traffic {
+    let abeam = |metres: f64| approach(START.moved([0.0, metres]));
+    let opposed = |ship: &Ship, hour: f64| {
+        let turn = ship.0.iter().find(|it| it.time >= hour * HOUR).unwrap().at;
+        Ship::at(turn.moved([-24.0 * NAUTICAL_MILE, 0.0]), hour - 2.0)
+            .sail(2.0, 12.0, 90.0)
+            .0
+            .into_iter()
+            .map(move |it| Report { at: LonLat::new(2.0 * turn.lon - it.at.lon, turn.lat), cog: 270.0, ..it })
+    };
+    let struck = departure(abeam(-1.3e6).sail(1.0, 12.0, 90.0).sail(1.0, 0.0, 90.0));
+    let lying = |metres| departure(abeam(metres).sail(3.0, 0.0, 90.0));
+    let dark = |metres, from| departure(abeam(metres).sail(3.0, 12.0, 90.0)).unheard([LEAD + from, LEAD + 2.0]);
+    let pairs = [
+        Ship(opposed(&struck, LEAD + 1.0).collect()),
+        struck,
+        lying(-1.4e6),
+        Ship::at(lying(-1.4e6).0[(121.0 * 120.0) as usize].at, LEAD + 0.5).steer(2.0, |_| (0.0, 90.0)),
+        dark(-1.5e6, 0.0),
+        dark(-1.505e6, 0.2),
+        departure(abeam(-1.6e6)),
+        Ship::at(START, LEAD).sail(3.0, 12.0, 90.0),
+    ];
+    let mut traffic = heard(&[incidents(), pairs.into()].concat(), INTERVAL);
+    let [.., genuine, double] = &mut traffic.vessels[..] else { unreachable!() };
+    (double.mmsi, double.ship) = (genuine.mmsi, 1);
+    let name = |name: &str, hours: [f64; 2]| Statement {
+        particular: Particular::Name(name.into()),
+        span: Span::new(hours[0] * HOUR, hours[1] * HOUR),
+    };
+    traffic.vessels[1].changes = Statements(vec![name("ALFA", [0.0, LEAD]), name("BRAVO", [LEAD + 1.0, 2.0 * LEAD])]);
+    traffic
+}
+
 #[test]
 fn cutting_a_track_outside_a_signals_window_leaves_its_hit_as_it_was() {
     let (progress, lanes) = (Progress::default(), LaneGraph::default());
@@ -82,8 +117,9 @@ fn cutting_a_track_outside_a_signals_window_leaves_its_hit_as_it_was() {
         &Forecaster::train(&history, &lanes, &split, (&settings, 0, Backend::Auto), None, &progress).unwrap();
     assert!(forecaster.has_network());
 
-    let whole = heard(&incidents(), INTERVAL);
+    let whole = all_incidents();
     let (waiting, surroundings) = (&WaitingPlaces::default(), &Surroundings::of(&whole, &progress).unwrap());
+    let passes = &crate::encounters::UsualPasses::default();
     // Each vessel's highest hit of a signal about the time of the incidents.
     let highest = |evidence: &Evidence, signal: Signal| -> Vec<Option<Hit>> {
         let is_incident = |hit: &&Hit| (LEAD - 1.0..LEAD + 6.0).contains(&(hit.start / HOUR));
@@ -93,9 +129,12 @@ fn cutting_a_track_outside_a_signals_window_leaves_its_hit_as_it_was() {
         });
         each.collect()
     };
-    let evidence =
-        Evidence::gather(Sources { forecaster, waiting, surroundings, window: Window::WHOLE }, &whole, &progress)
-            .unwrap();
+    let evidence = Evidence::gather(
+        Sources { forecaster, waiting, passes, surroundings, window: Window::WHOLE },
+        &whole,
+        &progress,
+    )
+    .unwrap();
     let mut faults = Vec::new();
     for signal in Signal::iter() {
         let hits = highest(&evidence, signal).into_iter().enumerate().filter_map(|(i, hit)| Some((i, hit?)));
@@ -107,12 +146,16 @@ fn cutting_a_track_outside_a_signals_window_leaves_its_hit_as_it_was() {
         let window = first..=hit.end + signal.spec().look_ahead;
         let mut cut = whole.clone();
         cut.voyages.iter_mut().for_each(|voyage| voyage.reports.retain(|report| window.contains(&report.time)));
-        assert!(cut.voyages[vessel].start() > 24.0 * HOUR, "{signal:?} looks back on the first day");
+        cut.voyages.retain(|voyage| !voyage.reports.is_empty());
+        assert!(first > 24.0 * HOUR, "{signal:?} looks back on the first day");
         let surroundings = &Surroundings::of(&cut, &progress).unwrap();
-        cut.voyages.retain(|voyage| voyage.vessel == vessel);
-        let evidence =
-            Evidence::gather(Sources { forecaster, waiting, surroundings, window: Window::WHOLE }, &cut, &progress)
-                .unwrap();
+        cut.voyages.retain(|voyage| whole.vessel_of(voyage).mmsi == whole.vessels[vessel].mmsi);
+        let evidence = Evidence::gather(
+            Sources { forecaster, waiting, passes, surroundings, window: Window::WHOLE },
+            &cut,
+            &progress,
+        )
+        .unwrap();
         let again = highest(&evidence, signal).into_iter().flatten().next();
         let is_same = |it: &Hit| {
             // Where neighbouring peaks all but tie, another may be the highest.

@@ -1,4 +1,4 @@
-//! A finding's curves: speed, course, and the epistemic uncertainty of each feature.
+//! A finding's curves: the range to a second vessel, speed, course, and the epistemic uncertainty of each feature.
 
 use strum::IntoEnumIterator;
 
@@ -6,7 +6,7 @@ use super::html::{Html, html, path, px};
 use crate::ais::heard_runs;
 use crate::detect::Finding;
 use crate::export::entry::Illustration;
-use crate::geo::{turn, wrap_360};
+use crate::geo::{NAUTICAL_MILE, turn, wrap_360};
 use crate::model::{Feature, Point};
 use crate::words;
 
@@ -68,7 +68,17 @@ pub fn of(finding: &Finding, around: &Illustration) -> Html {
             is_course: false,
         }
     });
-    motion.into_iter().chain(uncertainties).map(|curve| curve.draw(finding, around.span)).collect()
+    let range = (!around.ranges.is_empty()).then(|| Curve {
+        title: "Range between the two (NM)".into(),
+        runs: (around.ranges.split(|[_, metres]| metres.is_nan()))
+            .map(|run| run.iter().map(|&[time, metres]| [time, metres / NAUTICAL_MILE]).collect())
+            .collect(),
+        holds: [0.0, 0.1],
+        normal: None,
+        is_course: false,
+    });
+    // The page has room for six.
+    range.into_iter().chain(motion).chain(uncertainties).take(6).map(|curve| curve.draw(finding, around.span)).collect()
 }
 
 impl Curve {

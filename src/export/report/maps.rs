@@ -38,13 +38,17 @@ impl Maps<'_> {
     }
 
     pub fn of_finding(&self, entry: &Entry, around: &Illustration) -> Result<Html> {
-        let area = Area::around(entry.stretch.iter().map(|report| report.at).chain([entry.finding.at]));
+        let other = entry.partner.as_ref().map_or(&[][..], |partner| &partner.stretch);
+        let area = Area::around(entry.stretch.iter().chain(other).map(|report| report.at).chain([entry.finding.at]));
         let Some(area) = area else { return Ok(Html::default()) };
         let mut frame = Frame::around(area, [400.0, 344.0], NAUTICAL_MILE);
         // Room for what the vessel did before and after.
         frame.scale *= 0.55;
         let marks = [
+            track(&frame, &around.other_track, "other"),
             track(&frame, &around.track, "own"),
+            track(&frame, other, "flagged"),
+            ends(&frame, other),
             track(&frame, &entry.stretch, "flagged"),
             ends(&frame, &entry.stretch),
         ];

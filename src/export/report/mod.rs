@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::entry::Illustration;
 use super::{Entry, ExportBundle};
-use crate::ais::{FileSummary, Summary};
+use crate::ais::{FileSummary, Summary, Vessel};
 use crate::casebook::Verdict;
 use crate::chart::{self, Tracks};
 use crate::error::Result;
@@ -116,7 +116,7 @@ fn table(bundle: &ExportBundle, illustrated: &[(usize, &Entry)]) -> Html {
         return html!("<p>There is nothing to list.</p>");
     }
     let rows = (1..).zip(&bundle.entries).map(|(rank, entry)| {
-        let (finding, label) = (&entry.finding, entry.vessel.label());
+        let (finding, label) = (&entry.finding, entry.label());
         let (vessel, more) = match illustrated.binary_search_by_key(&rank, |(rank, _)| *rank) {
             Ok(_) => (html!(r##"<a href="#finding-{}">{}</a>"##, rank, label), Html::default()),
             Err(_) => (html!("{}", label), html!("<small>{}</small><small>{}</small>", finding.reason, entry.note)),
@@ -145,18 +145,32 @@ fn table(bundle: &ExportBundle, illustrated: &[(usize, &Entry)]) -> Html {
     )
 }
 
-fn section(maps: &Maps, rank: usize, entry: &Entry, around: &Illustration) -> Result<Html> {
-    let (finding, vessel) = (&entry.finding, &entry.vessel);
-    let particulars = [
+fn particulars(vessel: &Vessel) -> String {
+    let known = [
         Some(vessel.mmsi.to_string()),
         vessel.ship_type.map(|_| vessel.type_name().into()),
         vessel.flag().map(Into::into),
         vessel.length.map(|metres| format!("{metres:.0} m")),
     ];
+    known.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+fn section(maps: &Maps, rank: usize, entry: &Entry, around: &Illustration) -> Result<Html> {
+    let finding = &entry.finding;
     let signals: Vec<String> =
         finding.contributions.iter().map(|(kind, score)| format!("{} {score:.1}", kind.title())).collect();
     let facts = terms([
-        ("Vessel", Some(particulars.into_iter().flatten().collect::<Vec<_>>().join(", "))),
+        ("Vessel", Some(particulars(&entry.vessel))),
+        (
+            "Other vessel",
+            entry.partner.as_ref().map(|it| {
+                format!(
+                    "{}{}",
+                    it.vessel.name.as_ref().map_or(String::new(), |name| format!("{name}, ")),
+                    particulars(&it.vessel)
+                )
+            }),
+        ),
         (
             "Time",
             Some(format!("{} UTC, for {}", words::time(finding.start), words::duration(finding.end - finding.start))),
@@ -165,6 +179,7 @@ fn section(maps: &Maps, rank: usize, entry: &Entry, around: &Illustration) -> Re
         ("Score", Some(format!("{:.1}{}", finding.score(), if finding.uncertain { ", uncertain" } else { "" }))),
         ("Signals", (!signals.is_empty()).then(|| signals.join(", "))),
         ("Zone", entry.zone.clone()),
+        ("Watch list", entry.watch_list.clone()),
         ("Judged", entry.judged.map(|time| format!("{} UTC", words::time(time)))),
         ("Id", Some(finding.id.to_string())),
     ]);
@@ -175,7 +190,7 @@ fn section(maps: &Maps, rank: usize, entry: &Entry, around: &Illustration) -> Re
             "\n"
         ),
         rank,
-        vessel.label(),
+        entry.label(),
         finding.kind.title(),
         verdict(entry),
         finding.reason,

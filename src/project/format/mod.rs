@@ -18,7 +18,7 @@ use crate::error::Error;
 
 pub const EXTENSION: &str = "wakeline";
 /// Raised whenever an older program would misread a file, or lose part of it by saving it again.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 /// What a file is, by how it begins.
 #[derive(Debug, Clone, Copy, PartialEq)]

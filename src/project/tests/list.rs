@@ -11,7 +11,7 @@ use crate::detect::{Kind, Scores, Thresholds};
 /// The hour of each finding that is listed at an alarm rate of 1.
 fn listed(findings: &[Finding], casebook: &Casebook) -> Vec<f64> {
     let scores = Arc::new(Scores { findings: findings.to_vec(), ..Scores::default() });
-    let shown = Shown::new(scores, (&one_ship(), Span::ALWAYS), &Thresholds::default(), casebook);
+    let shown = Shown::new(scores, (&one_ship(), Span::ALWAYS), &Thresholds::default(), (casebook, Arc::default()));
     shown.iter().map(|listed| listed.finding.start / 3600.0).collect()
 }
 

@@ -20,7 +20,10 @@ pub fn plot(ui: &mut Ui, strip: &Strip, left: f32, rect: Rect, view: [f64; 2], t
     let [bottom, top] = if low.is_nan() { [0.0, 1.0] } else { [(low + high) / 2.0 - half, (low + high) / 2.0 + half] };
 
     ui.painter().rect(rect, 3, tokens.well, Stroke::new(1.0, tokens.line), StrokeKind::Inside);
-    let plot = Plot::new(strip.name).min_size(Vec2::ZERO).width(rect.width()).height(rect.height());
+    let plot = Plot::new(format!("{} at {}", strip.name, rect.top()))
+        .min_size(Vec2::ZERO)
+        .width(rect.width())
+        .height(rect.height());
     let plot = plot.show_axes(false).show_grid(false).show_background(false).show_x(false).show_y(false);
     // The timeline takes the pointer for all the plots at once.
     let plot =
@@ -52,7 +55,7 @@ pub fn plot(ui: &mut Ui, strip: &Strip, left: f32, rect: Rect, view: [f64; 2], t
         }
     }
     let middle = [left, rect.center().y].into();
-    painter.text(middle, Align2::LEFT_BOTTOM, strip.name, theme::bold(SMALL), tokens.text);
+    painter.text(middle, Align2::LEFT_BOTTOM, &strip.name, theme::bold(SMALL), tokens.text);
     if let Some(value) = time.and_then(|time| value_at(&strip.curve, time)) {
         let ink = if strip.normal.is_some_and(|[_, high]| value > high) { tokens.alarm } else { tokens.series[0] };
         painter.text(middle, Align2::LEFT_TOP, strip.say(value), FontId::proportional(SMALL), ink);

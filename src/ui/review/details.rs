@@ -1,16 +1,23 @@
 //! All that the inspector and the plots say about one voyage, worked out on a worker.
 
+use std::borrow::Cow;
+
 use strum::IntoEnumIterator;
 
 use super::encounters::{Encounter, encounters};
-use crate::ais::{Cadence, Traffic, Voyage, resample};
+use crate::ais::{Cadence, Traffic, Voyage, heard_runs, resample};
 use crate::detect::Detector;
+use crate::encounters::ranges;
 use crate::error::Result;
 use crate::geo::turn;
 use crate::jobs::Progress;
 use crate::lanes::Associator;
 use crate::model::{Feature, Forecast, Outlook, Point};
 use crate::project::Project;
+use crate::words;
+
+/// Letters of a ship's name that fit beside its plot.
+const MOST_LETTERS: usize = 10;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Scale {
@@ -20,12 +27,14 @@ pub enum Scale {
     Log,
     /// The values are courses, unwrapped so that the curve is continuous across north.
     Compass,
+    /// The values are logarithms of metres.
+    Range,
 }
 
 /// One plot. Its curves are pairs of time and value, broken wherever the value is NaN.
 #[derive(Default)]
 pub struct Strip {
-    pub name: &'static str,
+    pub name: Cow<'static, str>,
     pub unit: &'static str,
     pub scale: Scale,
     /// The least height of the plot, in its own values, so that noise is not blown up to fill it.
@@ -40,6 +49,7 @@ impl Strip {
     pub fn say(&self, value: f64) -> String {
         let value = match self.scale {
             Scale::Compass => return format!("{:03.0}°", value.round().rem_euclid(360.0)),
+            Scale::Range => return words::distance(10_f64.powf(value)),
             Scale::Log => 10_f64.powf(value),
             Scale::Linear => value,
         };
@@ -58,11 +68,13 @@ pub enum Sheet {
     Epistemic,
     Aleatoric,
     Motion,
+    /// Only for a finding about two ships.
+    Range,
 }
 
 pub struct VoyageDetails {
     /// By [`Sheet`].
-    pub sheets: [Vec<Strip>; 3],
+    pub sheets: [Vec<Strip>; 4],
     pub outlooks: Vec<Outlook>,
     /// Each forecast's time, and its epistemic uncertainty as a multiple of the usual.
     pub levels: Vec<(f64, f32)>,
@@ -76,12 +88,13 @@ impl VoyageDetails {
     pub fn of(
         project: &Project,
         traffic: &Traffic,
-        voyage: &Voyage,
+        (voyage, partner): (&Voyage, Option<&Voyage>),
         span: [f64; 2],
         progress: &Progress,
     ) -> Result<Self> {
         let (encounters, shown) = (encounters(traffic, voyage, span), voyage.between(span[0], span[1]));
         progress.check()?;
+        let range = partner.map(|other| between(traffic, voyage, other)).unwrap_or_default();
         let Some(learned) = project.learned() else {
             let cadence = Cadence::of(shown);
             let steps = resample(voyage, cadence.seconds()).into_iter().flatten();
@@ -89,7 +102,7 @@ impl VoyageDetails {
             let motion =
                 motion(Steps { points: &points, cadence }, project.lanes().map(|lanes| Associator::new(lanes)));
             return Ok(Self {
-                sheets: [Vec::new(), Vec::new(), motion],
+                sheets: [Vec::new(), Vec::new(), motion, range],
                 outlooks: Vec::new(),
                 levels: Vec::new(),
                 cadence,
@@ -107,6 +120,7 @@ impl VoyageDetails {
             uncertainty(steps, |forecast| forecast.epistemic, normal.epistemic),
             uncertainty(steps, |forecast| forecast.aleatoric, normal.aleatoric),
             motion(steps, project.lanes().map(|lanes| Associator::new(lanes))),
+            range,
         ];
         let levels = points
             .iter()
@@ -151,7 +165,7 @@ fn uncertainty(steps: Steps, pick: fn(&Forecast) -> [f32; 4], normal: [[f32; 3];
     let strip = |feature: Feature| {
         let (i, [low, _, high]) = (feature as usize, normal[feature as usize]);
         Strip {
-            name: ["Longitude", "Latitude", "Course", "Speed"][i],
+            name: ["Longitude", "Latitude", "Course", "Speed"][i].into(),
             unit: feature.unit(),
             scale: Scale::Log,
             least_span: 0.5,
@@ -180,7 +194,7 @@ fn motion(steps: Steps, lanes: Option<Associator>) -> Vec<Strip> {
     };
     vec![
         Strip {
-            name: "Speed",
+            name: "Speed".into(),
             unit: "kn",
             least_span: 2.0,
             curve: curve(steps, |_, point| Some(point.step.sog.into())),
@@ -188,7 +202,7 @@ fn motion(steps: Steps, lanes: Option<Associator>) -> Vec<Strip> {
             ..Strip::default()
         },
         Strip {
-            name: "Course",
+            name: "Course".into(),
             scale: Scale::Compass,
             least_span: 20.0,
             curve: curve(steps, |i, _| Some(courses[i])),
@@ -196,7 +210,7 @@ fn motion(steps: Steps, lanes: Option<Associator>) -> Vec<Strip> {
             ..Strip::default()
         },
         Strip {
-            name: "Lane offset",
+            name: "Lane offset".into(),
             unit: "m",
             least_span: 200.0,
             curve: curve(steps, |i, _| Some(lane(i)?.offset.into())),
@@ -204,6 +218,24 @@ fn motion(steps: Steps, lanes: Option<Associator>) -> Vec<Strip> {
             ..Strip::default()
         },
     ]
+}
+
+/// The range between two ships, and the speed of each.
+fn between(traffic: &Traffic, own: &Voyage, other: &Voyage) -> Vec<Strip> {
+    let speed = |voyage: &Voyage| {
+        let runs = heard_runs(&voyage.reports).map(|run| {
+            let points = run.iter().map(|report| [report.time, report.sog.into()]);
+            points.chain([[run[run.len() - 1].time, f64::NAN]])
+        });
+        let name = traffic.vessel_of(voyage).label().chars().take(MOST_LETTERS).collect::<String>().into();
+        Strip { name, unit: "kn", least_span: 2.0, curve: runs.flatten().collect(), ..Strip::default() }
+    };
+    let shared = own.span().shared_with(other.span());
+    let curve = ranges(own, other, [shared.start, shared.end]);
+    // On a logarithmic scale, 50 m can be told from 300 m beside ranges of miles.
+    let curve = curve.into_iter().map(|[time, metres]| [time, metres.clamp(1.0, f64::MAX).log10()]).collect();
+    let range = Strip { name: "Range".into(), scale: Scale::Range, least_span: 0.5, curve, ..Strip::default() };
+    vec![range, speed(own), speed(other)]
 }
 
 /// How many voyages are in progress, through the whole of the traffic.
@@ -214,5 +246,5 @@ pub fn vessels_heard(traffic: &Traffic) -> Strip {
         *count += change;
         Some([[time, *count - change], [time, *count]])
     });
-    Strip { name: "Vessels", least_span: 2.0, curve: steps.flatten().collect(), ..Strip::default() }
+    Strip { name: "Vessels".into(), least_span: 2.0, curve: steps.flatten().collect(), ..Strip::default() }
 }

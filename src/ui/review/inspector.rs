@@ -52,7 +52,10 @@ impl ReviewStep {
                 closed = widgets::icon_button(ui, "×", "Choose nothing").clicked();
                 widgets::badge(ui, Tone::Info, vessel.type_name());
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                    let name = RichText::new(vessel.label()).font(theme::bold(15.0)).color(tokens(ui).strong);
+                    let name =
+                        RichText::new(finding.as_ref().map_or_else(|| vessel.label(), |it| it.label_in(traffic)))
+                            .font(theme::bold(15.0))
+                            .color(tokens(ui).strong);
                     ui.add(Label::new(name).truncate().selectable(true));
                 });
             });
@@ -71,7 +74,8 @@ impl ReviewStep {
             (Page::Voyages, _) => self.voyages(ui, cx, traffic, pane, index),
             _ => drop(pane.show(ui, |ui| {
                 self.other_findings(ui, cx, traffic, vessel.id());
-                particulars(ui, traffic, self.subject.as_ref().map_or(voyage, |it| it.track(traffic)), self.clock.time)
+                particulars(ui, traffic, self.subject.as_ref().map_or(voyage, |it| it.track(traffic)), self.clock.time);
+                super::watch_list::toggle(ui, cx, vessel);
             })),
         }
         if closed {
@@ -103,6 +107,9 @@ impl ReviewStep {
         if let Some(zone) = listed.and_then(|listed| listed.zone) {
             widgets::notice(ui, Tone::Info, format!("In the watched zone {zone}."));
         }
+        if let Some(mark) = listed.and_then(|listed| listed.watch_list) {
+            widgets::notice(ui, Tone::Info, format!("On the watch list: {mark}"));
+        }
         if listed.map_or(finding.uncertain, |listed| listed.uncertain) {
             let classifier = matches!(self.listing.shown.detector(), Detector::Turn | Detector::Gap);
             let cause = if classifier { "the classifier rejected its own verdict" } else { "history is thin here" };
@@ -116,6 +123,12 @@ impl ReviewStep {
         }
         if finding.kind == Kind::Breach {
             return drop(widgets::hint(ui, "A breach of your rule is listed whatever the alarm rate."));
+        }
+        if let Some(index) = finding.partner().and_then(|_| finding.other_voyages(traffic).next()) {
+            let name = traffic.vessel_of(&traffic.voyages[index]).label();
+            if ui.link(format!("Inspect the other ship, {name}")).clicked() {
+                self.choose_voyage(cx, traffic, index, Some(finding.start));
+            }
         }
         let strongest = finding.contributions.iter().map(|signal| signal.1).fold(4.0, f32::max);
         for &(kind, score) in &finding.contributions {
@@ -224,6 +237,9 @@ fn particulars(ui: &mut Ui, traffic: &Traffic, voyage: &Voyage, time: Option<f64
     ];
     for (name, value) in facts.into_iter().filter_map(|(name, value)| Some((name, value?))) {
         widgets::fact(ui, name, value);
+    }
+    for change in &vessel.changes.0 {
+        widgets::hint(ui, format!("{}: {}", change.particular, words::period(change.span.start, change.span.end)));
     }
 }
 

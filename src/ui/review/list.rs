@@ -172,7 +172,7 @@ pub fn time_field(ui: &mut Ui, name: &str, text: &mut String, parse: fn(&str) ->
 
 fn finding_row(ui: &mut Ui, cx: &Cx, traffic: &Traffic, listed: Listed, selected: bool) -> Response {
     let (tokens, finding) = (tokens(ui), listed.finding);
-    let vessel = traffic.vessel_of(&traffic.voyages[finding.voyage]).label();
+    let vessel = finding.label_in(traffic);
     let judged = cx.project.casebook().case(finding);
     let verdict = judged.and_then(|judged| judged.verdict);
     let lowered = finding.moved.as_ref().map(|moved| finding.rate > moved.from_rate);
@@ -207,6 +207,7 @@ fn finding_row(ui: &mut Ui, cx: &Cx, traffic: &Traffic, listed: Listed, selected
     let noted = judged.is_some_and(|judged| !judged.note.is_empty());
     let tags = [
         (listed.zone.is_some(), "watched", tokens.forecast),
+        (listed.watch_list.is_some(), "watch list", tokens.forecast),
         (listed.uncertain, "uncertain", tokens.warning),
         (lowered == Some(true), "lowered", tokens.weak),
         (lowered == Some(false), "raised", tokens.alarm),

@@ -139,7 +139,9 @@ impl Listing {
         let sought = if search.is_empty() { 0 } else { traffic.vessels.len() };
         self.vessels = (0..sought).filter(|&i| answers_to(&traffic.vessels[i], &search)).collect();
         let vessel = |finding: &Finding| traffic.voyages[finding.voyage].vessel;
-        let found = |finding: &Finding| search.is_empty() || self.vessels.binary_search(&vessel(finding)).is_ok();
+        let is_sought = |voyage: usize| self.vessels.binary_search(&traffic.voyages[voyage].vessel).is_ok();
+        let found =
+            |it: &Finding| search.is_empty() || is_sought(it.voyage) || it.other_voyages(traffic).any(is_sought);
         let kept =
             self.shown.iter().filter(|listed| self.filter.keeps(listed.finding, project) && found(listed.finding));
         let by_name = if self.order == Order::Vessel { places_by_name(&traffic.vessels) } else { Vec::new() };

@@ -18,6 +18,7 @@ mod thresholds;
 mod timeline;
 mod verdicts;
 mod vessel_findings;
+mod watch_list;
 mod zones;
 
 use std::ops::Range;
@@ -94,6 +95,8 @@ pub struct ReviewStep {
     /// The analyst moved the map last, and not a choice made here.
     map_is_steered: bool,
     zone_name: Option<(usize, String)>,
+    zone_width: Option<(usize, f64)>,
+    watch_list: watch_list::WatchListForm,
     zone_pages: usize,
     zone_offer: precedents::ZoneOffer,
     export: Option<export::ExportDialog>,

@@ -62,7 +62,7 @@ impl ReviewStep {
         };
         let marked = marks.iter().find(|(_, mark)| mark.distance(pointer) <= REACH);
         if let Some((row, listed)) = marked.and_then(|&(row, _)| Some((row, self.listing.get(row)?))) {
-            say(format!("{} · {}", name(listed.finding.voyage), listed.finding.kind.title()));
+            say(format!("{} · {}", listed.finding.label_in(traffic), listed.finding.kind.title()));
             if clicked {
                 self.choose_row(cx, traffic, row);
             }
@@ -137,12 +137,17 @@ impl ReviewStep {
         canvas.track(&voyage.reports, Stroke::new(1.0, chosen.gamma_multiply(0.3)));
         canvas.track(&clipped(voyage, [start, end]), Stroke::new(2.0, chosen));
         canvas.legend(Symbol::Line(Stroke::new(2.0, chosen)), "Chosen track");
+        if let Some(other) = &subject.partner {
+            let stroke = Stroke::new(2.0, colour(canvas.palette.marking));
+            canvas.track(&clipped(other, [start, end]), stroke);
+            canvas.legend(Symbol::Line(stroke), "The other ship");
+        }
         if let Some(finding) = &subject.finding {
             // The stretch shows as a casing round a coloured track.
             let stroke = Stroke::new(if levels.is_empty() { 3.5 } else { 8.5 }, colour(canvas.palette.flagged));
             canvas.track(&clipped(voyage, [finding.start, finding.end]), stroke);
-            for other in others(traffic, finding) {
-                canvas.track(&other, Stroke::new(2.0, stroke.color));
+            for other in finding.other_voyages(traffic).take(MOST_STRETCHES) {
+                canvas.track(&sketch(traffic, other, finding), Stroke::new(2.5, stroke.color));
             }
             canvas.legend(Symbol::Line(stroke), "Flagged stretch");
         }
@@ -219,17 +224,6 @@ fn sketch(traffic: &Traffic, first: usize, finding: &Finding) -> Vec<Report> {
         }
     };
     voyages.flat_map(outline).collect()
-}
-
-/// The tracks of the other vessels in a finding.
-fn others<'a>(traffic: &'a Traffic, finding: &'a Finding) -> impl Iterator<Item = Vec<Report>> + 'a {
-    let first_voyage = |&mmsi: &u64| {
-        let first = traffic.voyages.partition_point(|voyage| traffic.vessel_of(voyage).mmsi < mmsi);
-        let mut own =
-            (first..traffic.voyages.len()).take_while(|&i| traffic.vessel_of(&traffic.voyages[i]).mmsi == mmsi);
-        own.find(|&i| traffic.voyages[i].end() >= finding.start && traffic.voyages[i].start() <= finding.end)
-    };
-    finding.others.iter().take(MOST_STRETCHES).filter_map(first_voyage).map(|first| sketch(traffic, first, finding))
 }
 
 /// The start and end of the passage through an area that is nearest in time to `anchor`.

@@ -57,6 +57,7 @@ impl ReviewStep {
 
         widgets::section(ui, "Zones");
         self.zones(ui, cx);
+        widgets::folded(ui, "Watch list", |ui| self.watch_list.show(ui, cx));
 
         widgets::section(ui, "Export");
         ui.add_enabled_ui(project.has_findings(), |ui| {

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::details::VoyageDetails;
+use super::details::{Sheet, VoyageDetails};
 use super::overlay::clipped;
 use super::{ReviewStep, Tool};
-use crate::ais::{Cadence, Traffic, Voyage};
+use crate::ais::{Cadence, Span, Traffic, Voyage};
 use crate::casebook::{CaseEdit, Stretch};
 use crate::detect::{Detector, Finding, Kind};
 use crate::geo::{Area, LonLat};
@@ -30,6 +30,8 @@ pub struct Subject {
     /// The voyage with the next ones, where the finding lasts into them.
     joined: Option<Arc<Voyage>>,
     pub finding: Option<Finding>,
+    /// The track of the finding's second vessel.
+    pub partner: Option<Arc<Voyage>>,
     /// The times in which other vessels count as near.
     pub around: [f64; 2],
     /// The spans of all this voyage's listed findings.
@@ -103,13 +105,24 @@ impl ReviewStep {
 
     fn choose(&mut self, traffic: &Traffic, voyage: usize, finding: Option<Finding>, view: [f64; 2]) {
         let track = traffic.voyage_until(voyage, finding.as_ref().map_or(f64::MIN, |finding| finding.end));
-        self.clock.reset([track.start(), track.end()]);
+        let partner = finding.as_ref().and_then(|it| it.partner_in(traffic)).map(|it| Arc::new(it.into_owned()));
+        // The other ship plays on where this one's track has ended.
+        let beyond = partner.iter().map(|other| other.span().shared_with(Span::new(view[0], view[1])));
+        let limits = beyond.fold(track.span(), Span::joined);
+        self.clock.reset([limits.start, limits.end]);
         let joined = if let Cow::Owned(joined) = track { Some(Arc::new(joined)) } else { None };
         self.clock.set_view(view);
         let (around, flagged) = (self.clock.view(), self.flagged(voyage));
+        // A finding about two ships opens on the range between them.
+        self.sheet = match (&partner, self.sheet) {
+            (Some(_), _) => Sheet::Range,
+            (None, Sheet::Range) => Sheet::default(),
+            (None, sheet) => sheet,
+        };
         self.subject = Some(Subject {
             voyage,
             joined,
+            partner,
             finding,
             around,
             flagged,
@@ -170,13 +183,13 @@ impl ReviewStep {
             Some(([cx.project.revisions().models, cx.project.revisions().lanes], cx.project.settings.detector));
         if subject.asked != wanted {
             let (project, traffic, span) = (cx.project.clone(), traffic.clone(), subject.around);
-            let (voyage, joined) = (subject.voyage, subject.joined.clone());
+            let (voyage, joined, partner) = (subject.voyage, subject.joined.clone(), subject.partner.clone());
             subject.asked = wanted;
             subject.worker = Some(cx.spawn(move |progress| {
                 VoyageDetails::of(
                     &project,
                     &traffic,
-                    joined.as_deref().unwrap_or(&traffic.voyages[voyage]),
+                    (joined.as_deref().unwrap_or(&traffic.voyages[voyage]), partner.as_deref()),
                     span,
                     progress,
                 )
@@ -193,7 +206,9 @@ impl ReviewStep {
 
     pub(super) fn show_on_map(&mut self, cx: &mut Cx, traffic: &Traffic, span: [f64; 2]) {
         if let Some(subject) = &self.subject {
-            self.fit(cx, clipped(subject.track(traffic), span).into_iter().map(|report| report.at));
+            let tracks = [subject.track(traffic)].into_iter().chain(subject.partner.as_deref());
+            let reports: Vec<_> = tracks.flat_map(|track| clipped(track, span)).collect();
+            self.fit(cx, reports.into_iter().map(|report| report.at));
         }
     }
 

@@ -76,7 +76,9 @@ impl ReviewStep {
         let Some(time) = self.clock.time else { return };
         self.fleet.muster(traffic, time);
         let (own, ink) = (self.subject.as_ref().map(|subject| subject.track(traffic)), colour(canvas.palette.ink));
-        let is_other = |ship: &Ship| own.is_none_or(|own| own.vessel != traffic.voyages[ship.voyage].vessel);
+        let partner = self.subject.as_ref().and_then(|subject| subject.partner.as_deref());
+        let is_other =
+            |ship: &Ship| own.into_iter().chain(partner).all(|it| it.vessel != traffic.voyages[ship.voyage].vessel);
         let others: Vec<Ship> = self.ships(canvas, traffic, time).filter(is_other).collect();
         for ship in &others {
             let voyage = &traffic.voyages[ship.voyage];
@@ -97,6 +99,23 @@ impl ReviewStep {
         }
         if self.page == Page::Nearby {
             self.paint_closest_approach(canvas, traffic);
+        }
+        if let Some((other, ship)) = partner.and_then(|other| Some((other, Ship::at(other, 0, time)?))) {
+            let marking = colour(canvas.palette.marking);
+            let ends = own.and_then(|own| own.at(time)).map(|step| [step.at, ship.at].map(|at| canvas.project(at)));
+            ends.into_iter().for_each(|ends| canvas.dashes(ends, Stroke::new(1.0, ink)));
+            canvas.ship(
+                ship.at,
+                ship.heading,
+                20.0,
+                marking.gamma_multiply(if other.is_heard_at(time) { 1.0 } else { 0.35 }),
+            );
+            canvas.label(
+                canvas.project(ship.at) + vec2(14.0, 0.0),
+                Align2::LEFT_CENTER,
+                traffic.vessel_of(other).label(),
+                marking,
+            );
         }
         if let Some(subject) = &self.subject
             && let Some(ship) = Ship::at(subject.track(traffic), subject.voyage, time)

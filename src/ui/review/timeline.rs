@@ -96,7 +96,10 @@ impl ReviewStep {
                     "How little the model knows of this situation. The green band is the normal range.",
                 ),
             ];
-            for (sheet, name, tip) in sheets {
+            let has_partner = self.subject.as_ref().is_some_and(|subject| subject.partner.is_some());
+            let range =
+                has_partner.then_some((Sheet::Range, "Range", "The distance between the two ships, and their speeds"));
+            for (sheet, name, tip) in sheets.into_iter().chain(range) {
                 ui.selectable_value(&mut self.sheet, sheet, name).on_hover_text(tip);
             }
         });

@@ -1,20 +1,23 @@
-//! Zones that mute or watch: their list, their outlines, and drawing a new one.
+//! Zones, cables and closed areas: their list, their outlines, and drawing a new one.
 
 use std::sync::Arc;
 
 use eframe::egui::menu::{MenuButton, MenuConfig};
-use eframe::egui::{Align, Align2, CursorIcon, Key, Layout, PopupCloseBehavior, Stroke, TextEdit, Ui, vec2};
+use eframe::egui::{
+    Align, Align2, CursorIcon, Key, Layout, PopupCloseBehavior, Pos2, ScrollArea, Shape, Stroke, TextEdit, Ui, vec2,
+};
 use strum::IntoEnumIterator;
 
 use super::overlay::instruct;
 use super::{ReviewStep, Tool};
-use crate::casebook::{CaseEdit, Zone, ZoneRule};
+use crate::ais::ShipClass;
+use crate::casebook::{CaseEdit, Zone, ZoneDefaults, ZoneRule};
 use crate::detect::Kind;
 use crate::geo::LonLat;
 use crate::project::Edit;
 use crate::ui::map::{Canvas, Symbol, colour};
 use crate::ui::widgets::{self, Tone};
-use crate::ui::{Cx, Message};
+use crate::ui::{Cx, Message, capitalised};
 use crate::words;
 
 /// The map draws about this many corners in all, however finely the zones were surveyed.
@@ -36,12 +39,15 @@ impl ReviewStep {
         ui.columns_const(|[draw, import]| {
             let drawing = matches!(self.tool, Tool::Zone(_));
             let button = widgets::wide_button(draw, if drawing { "Stop drawing" } else { "Draw a zone" });
-            if button.on_hover_text("Mute an anchorage or a pilot station, or watch a cable corridor").clicked() {
+            if button.on_hover_text("Mute an anchorage, watch an approach, or close an area").clicked() {
                 self.tool = if drawing { Tool::None } else { Tool::Zone(Vec::new()) };
             }
-            if widgets::wide_button(import, "Import zones…").on_hover_text("Polygons from GeoJSON").clicked() {
+            if widgets::wide_button(import, "Import zones…")
+                .on_hover_text("Areas, cables and pipelines from GeoJSON")
+                .clicked()
+            {
                 cx.open_file("Import zones", &["geojson", "json"], |path, _| {
-                    let zones = Zone::read_geojson(path, ZoneRule::default())?;
+                    let zones = ZoneDefaults::default().read(path)?;
                     let said = Message::Say(Tone::Good, format!("Imported {}", words::counted(zones.len(), "zone")));
                     Ok(Message::All(vec![Message::Edit(Edit::Casebook(CaseEdit::AddZones(zones))), said]))
                 });
@@ -70,24 +76,58 @@ impl ReviewStep {
                 }
             });
         });
-        let (mut rule, mut kinds) = (zone.rule, zone.kinds.clone());
+        let (mut rule, mut kinds, mut classes) = (zone.rule, zone.kinds.clone(), zone.classes.clone());
         ui.horizontal(|ui| {
-            ui.selectable_value(&mut rule, ZoneRule::Mute, "Mute").on_hover_text("Hides the findings inside");
-            let tip = format!("Lists what touches it at {} times the alarm rate", Zone::WATCH_FACTOR);
-            ui.selectable_value(&mut rule, ZoneRule::Watch, "Watch").on_hover_text(tip);
-            let summary = if kinds.is_empty() { "All kinds".into() } else { words::counted(kinds.len(), "kind") };
-            let stay_open = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-            MenuButton::new(summary).config(stay_open).ui(ui, |ui| {
-                for kind in Kind::iter().filter(|&kind| kind != Kind::Manual) {
-                    widgets::member(ui, &mut kinds, kind, kind.title());
-                }
-            });
+            ui.spacing_mut().item_spacing.x = 2.0;
+            ui.spacing_mut().button_padding.x = 5.0;
+            let watch = format!("Lists what touches it at {} times the alarm rate", Zone::WATCH_FACTOR);
+            let rules = [
+                (ZoneRule::Mute, "Hides the findings inside"),
+                (ZoneRule::Watch, &watch),
+                (ZoneRule::Protect, "A cable or a pipeline: lists ships that slow, stop, anchor or keep crossing here"),
+                (ZoneRule::Closed, "Lists ships that enter"),
+            ];
+            for (option, tip) in rules {
+                ui.selectable_value(&mut rule, option, capitalised(option)).on_hover_text(tip);
+            }
         });
-        if (rule, &kinds) != (zone.rule, &zone.kinds) {
-            set(Some(Zone { rule, kinds, ..Zone::clone(zone) }));
+        let menu = |summary: String| {
+            MenuButton::new(summary).config(MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside))
+        };
+        if rule == ZoneRule::Closed {
+            let summary = if classes.is_empty() {
+                "To all ships".into()
+            } else {
+                format!("To {}", words::counted(classes.len(), "ship type"))
+            };
+            menu(summary).ui(ui, |ui| {
+                ShipClass::iter().for_each(|class| drop(widgets::member(ui, &mut classes, class, &capitalised(class))));
+            });
+        } else if rule != ZoneRule::Protect {
+            menu(if kinds.is_empty() { "All kinds".into() } else { words::counted(kinds.len(), "kind") }).ui(
+                ui,
+                |ui| {
+                    ScrollArea::vertical().max_height(420.0).show(ui, |ui| {
+                        for kind in Kind::iter().filter(|&kind| kind != Kind::Manual) {
+                            widgets::member(ui, &mut kinds, kind, kind.title());
+                        }
+                    });
+                },
+            );
+        }
+        // The width is taken when the drag ends, so that it is one step to undo.
+        let mut width = self.zone_width.take_if(|(of, _)| *of == index).map_or(zone.width, |(_, metres)| metres);
+        if !zone.lines.is_empty() {
+            widgets::number(ui, "Width", "From side to side of the corridor", &mut width, Zone::WIDTHS, " m");
+            if width != zone.width && ui.input(|input| input.pointer.any_down()) {
+                self.zone_width = Some((index, std::mem::replace(&mut width, zone.width)));
+            }
+        }
+        if (rule, &kinds, &classes, width) != (zone.rule, &zone.kinds, &zone.classes, zone.width) {
+            set(Some(Zone { rule, kinds, classes, width: width.round(), ..Zone::clone(zone) }));
         }
         if sought {
-            self.fit(cx, zone.rings.iter().flatten().copied());
+            self.fit(cx, zone.corners());
         }
     }
 
@@ -125,28 +165,42 @@ impl ReviewStep {
 
 pub fn paint_zones(canvas: &mut Canvas, zones: &[Arc<Zone>]) {
     let marking = colour(canvas.palette.marking);
-    let stroke = Stroke::new(1.5, marking);
-    let corners: usize = zones.iter().flat_map(|zone| &zone.rings).map(Vec::len).sum();
+    let stroke = |rule| Stroke::new(if rule == ZoneRule::Closed { 3.0 } else { 1.5 }, marking);
+    let corners: usize = zones.iter().flat_map(|zone| zone.rings.iter().chain(&zone.lines)).map(Vec::len).sum();
     for zone in zones {
-        for (i, ring) in zone.rings.iter().enumerate() {
-            let stride = (corners / MOST_CORNERS).min(ring.len() / 8) + 1;
-            let line: Vec<LonLat> = ring.iter().step_by(stride).chain(ring.first()).copied().collect();
-            let points = canvas.project_line(line);
-            let top = points.iter().copied().min_by(|a, b| a.y.total_cmp(&b.y));
-            if let Some(top) = top.filter(|_| i == 0 && zones.len() <= 100) {
+        let rings = zone.rings.iter().map(|ring| (ring, ring.first(), 0.0));
+        for (i, (line, end, width)) in
+            rings.chain(zone.lines.iter().map(|line| (line, line.last(), zone.width))).enumerate()
+        {
+            let stride = (corners / MOST_CORNERS).min(line.len() / 8) + 1;
+            let points = canvas.project_line(line.iter().step_by(stride).chain(end).copied().collect::<Vec<LonLat>>());
+            let wide = end.map_or(0.0, |&at| canvas.project(at).distance(canvas.project(at.moved([0.0, width]))));
+            if wide > 3.0 {
+                let corridor = Stroke::new(wide, marking.gamma_multiply(0.12));
+                canvas.painter.extend(points.array_windows().map(|&leg| Shape::line_segment(leg, corridor)));
+            }
+            if let Some(top) = name_place(canvas, &points).filter(|_| i == 0 && zones.len() <= 100) {
                 canvas.label(top - vec2(0.0, 4.0), Align2::CENTER_BOTTOM, &zone.name, marking);
             }
             match zone.rule {
-                ZoneRule::Mute => points.array_windows().for_each(|&leg| canvas.dashes(leg, stroke)),
-                ZoneRule::Watch => drop(canvas.painter.line(points, stroke)),
+                ZoneRule::Mute => points.array_windows().for_each(|&leg| canvas.dashes(leg, stroke(zone.rule))),
+                _ => drop(canvas.painter.line(points, stroke(zone.rule))),
             }
         }
     }
-    let keys = [
-        (ZoneRule::Mute, Symbol::Dashes(stroke), "Muted zone"),
-        (ZoneRule::Watch, Symbol::Line(stroke), "Watched zone"),
-    ];
-    for (_, symbol, text) in keys.into_iter().filter(|key| zones.iter().any(|zone| zone.rule == key.0)) {
-        canvas.legend(symbol, text);
+    for rule in ZoneRule::iter().filter(|&rule| zones.iter().any(|zone| zone.rule == rule)) {
+        let symbol = if rule == ZoneRule::Mute { Symbol::Dashes(stroke(rule)) } else { Symbol::Line(stroke(rule)) };
+        canvas.legend(symbol, ["Muted zone", "Watched zone", "Cable or pipeline", "Closed area"][rule as usize]);
     }
+}
+
+/// The topmost point of an outline that is well within the map, since a cable's ends seldom are.
+fn name_place(canvas: &Canvas, points: &[Pos2]) -> Option<Pos2> {
+    const STEPS: u8 = 32;
+    let room = canvas.rect().shrink(40.0);
+    let along = points.array_windows().flat_map(|&[from, to]| {
+        let steps = if room.contains(from) && room.contains(to) { 1 } else { STEPS };
+        (0..=steps).map(move |step| from.lerp(to, f32::from(step) / f32::from(steps)))
+    });
+    along.filter(|&point| room.contains(point)).min_by(|a, b| a.y.total_cmp(&b.y))
 }

@@ -122,8 +122,8 @@ impl<'a> Message<'a> {
         matches!(self.kind(), 5 | 19 | 24)
     }
 
-    /// Fills in what the message says of its sender and was not yet known.
-    pub fn describe(self, vessel: &mut Vessel) {
+    /// What the message says of its sender.
+    pub fn particulars(self) -> Vessel {
         // Where the name, call sign, type and size begin.
         let (name, call_sign, kind, size) = match (self.kind(), self.unsigned(38, 2)) {
             (5, _) => (Some(112), Some(70), Some(232), Some(240)),
@@ -131,18 +131,20 @@ impl<'a> Message<'a> {
             (24, 0) => (Some(40), None, None, None),
             // A ship's boat gives its mother ship's MMSI in place of a size.
             (24, 1) => (None, Some(90), Some(40), (self.mmsi() / 10_000_000 != 98).then_some(132)),
-            _ => return,
+            _ => return Vessel::default(),
         };
         let span = |start, width| {
             Some((self.unsigned(start, width) + self.unsigned(start + width, width)) as f32).filter(|&it| it > 0.0)
         };
         let imo = (self.kind() == 5).then(|| self.unsigned(40, 30)).filter(|imo| (1_000_000..10_000_000).contains(imo));
-        vessel.name = vessel.name.take().or_else(|| self.text(name?, 20));
-        vessel.call_sign = vessel.call_sign.take().or_else(|| self.text(call_sign?, 7));
-        vessel.imo = vessel.imo.or(imo);
-        vessel.ship_type =
-            vessel.ship_type.or(kind.map(|at| self.unsigned(at, 8) as u8).filter(|it| (1..100).contains(it)));
-        vessel.length = vessel.length.or_else(|| span(size?, 9));
-        vessel.width = vessel.width.or_else(|| span(size? + 18, 6));
+        Vessel {
+            name: name.and_then(|at| self.text(at, 20)),
+            call_sign: call_sign.and_then(|at| self.text(at, 7)),
+            imo,
+            ship_type: kind.map(|at| self.unsigned(at, 8) as u8).filter(|it| (1..100).contains(it)),
+            length: size.and_then(|at| span(at, 9)),
+            width: size.and_then(|at| span(at + 18, 6)),
+            ..Vessel::default()
+        }
     }
 }

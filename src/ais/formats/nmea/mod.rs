@@ -4,11 +4,13 @@ mod clock;
 mod message;
 mod sentence;
 
+use std::hash::BuildHasher;
 use std::io::Read;
 
 use clock::{Clock, Origin, StationSurvey};
 use memchr::{memchr, memchr3};
 use message::Message;
+use rustc_hash::FxBuildHasher;
 use sentence::{Sentence, Wrapper, begins_sentence, gatehouse_time, gps_time};
 
 use super::text::{self, Blocks};
@@ -315,7 +317,8 @@ impl Log {
         let time = time.or_else(|| self.clock.as_mut()?.hear(message));
         if message.has_particulars() {
             let sender = batch.sender(message.mmsi());
-            message.describe(batch.vessel(sender));
+            let told = batch.tell(sender, FxBuildHasher.hash_one(payload), || message.particulars());
+            time.into_iter().for_each(|time| batch.told_at(told, time));
         }
         let Some(fix) = message.fix() else {
             let is_station = matches!(message.kind(), 4 | 9 | 21);

@@ -1,4 +1,4 @@
-//! The saved types of format version 2. They are apart from the working types, so that renaming those breaks no file.
+//! The saved types of format versions 2 and 3. They are apart from the working types, so that renaming those breaks no file.
 //!
 //! A field may be added with a default. Any other change needs a new version and a migration.
 

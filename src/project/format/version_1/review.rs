@@ -106,7 +106,11 @@ impl OldReview {
                 cases.push(new(&flag)?);
             }
         }
-        Ok(Casebook::new(cases, self.zones.into_iter().map(SavedZone::restore).collect::<Result<Vec<_>, _>>()?))
+        Ok(Casebook::new(
+            cases,
+            self.zones.into_iter().map(SavedZone::restore).collect::<Result<Vec<_>, _>>()?,
+            Default::default(),
+        ))
     }
 }
 

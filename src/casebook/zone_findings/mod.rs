@@ -1,0 +1,82 @@
+//! The findings that zones raise: risks to cables and pipelines, and entries into closed areas.
+//!
+//! They need the tracks and no model, so they follow a change of zone at once.
+
+mod cable;
+mod index;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use self::index::{Visit, ZoneIndex};
+use super::{Zone, ZoneRule};
+use crate::ais::{ShipId, Span, Traffic, Vessel};
+use crate::baseline::WaitingPlaces;
+use crate::detect::{Detector, Finding, Kind};
+use crate::words;
+
+/// The rate of the briefest entry into a closed area. One of an hour has half of it.
+const ENTRY_RATE: f64 = 0.03;
+/// A finding of the models' is part of a zone's if it lasts at most so many times as long, and these seconds more.
+const LONGEST_RATIO: f64 = 3.0;
+const LONGEST_EXTRA_S: f64 = 2.0 * 3600.0;
+/// What the models found counts as so many times as rare over a cable.
+const CABLE_FACTOR: f64 = 3.0;
+
+/// The findings with those of the zones that overlap a span, not in order of rank. `None` if no zone raises any.
+pub fn apply_zones(
+    findings: &[Finding],
+    (traffic, span): (&Traffic, Span),
+    zones: &[Arc<Zone>],
+    waiting: &WaitingPlaces,
+) -> Option<Vec<Finding>> {
+    let index = ZoneIndex::of(zones)?;
+    let vessels: Vec<_> = traffic.by_vessel().collect();
+    let raised = vessels.par_iter().flat_map_iter(|&(vessel, voyages)| {
+        let visits: Vec<Visit> = voyages.iter().flat_map(|voyage| index.visits(voyage)).collect();
+        let closed = visits.iter().filter_map(|visit| entry(vessel, visit));
+        closed.chain(cable::risks(vessel, voyages, &visits, waiting)).collect::<Vec<_>>()
+    });
+    let placed = raised.filter(|it| it.span().overlaps(span)).filter_map(|finding| {
+        Some(Finding { voyage: traffic.voyage_during(finding.ship_id(), finding.span())?, ..finding })
+    });
+    let mut all: Vec<Finding> = placed.collect();
+
+    let mut cables = FxHashMap::<ShipId, Vec<usize>>::default();
+    for (index, cable) in all.iter().enumerate().filter(|(_, it)| it.kind == Kind::Cable) {
+        cables.entry(cable.ship_id()).or_default().push(index);
+    }
+    for finding in findings {
+        let mut is_taken_in = false;
+        let is_of_motion =
+            matches!(finding.kind.family(), Kind::Speed | Kind::Turning) && finding.kind != Kind::Grounding;
+        for &index in cables.get(&finding.ship_id()).filter(|_| is_of_motion).into_iter().flatten() {
+            let cable = &mut all[index];
+            if cable.span().overlaps(finding.span()) {
+                cable.set_rate(cable.rate.min(finding.rate / CABLE_FACTOR));
+                cable.contributions.extend(finding.contributions.first());
+                is_taken_in |= finding.span().seconds() <= LONGEST_RATIO * cable.span().seconds() + LONGEST_EXTRA_S;
+            }
+        }
+        all.extend((!is_taken_in).then(|| finding.clone()));
+    }
+    Some(all)
+}
+
+fn entry(vessel: &Vessel, visit: &Visit) -> Option<Finding> {
+    let Zone { name, rule, classes, .. } = visit.zone;
+    if *rule != ZoneRule::Closed || !classes.is_empty() && !classes.contains(&vessel.class()) {
+        return None;
+    }
+    let span = visit.span();
+    let to_whom = if classes.is_empty() { String::new() } else { format!(" to {} vessels", vessel.class()) };
+    let mut finding = Finding::new(Detector::Combined, Kind::ClosedArea, (vessel, 0), span, visit.middle());
+    finding.reason =
+        format!("Was in {name} for about {}, which is closed{to_whom}", words::duration(span.seconds().max(1.0)));
+    finding.set_rate(ENTRY_RATE / (1.0 + span.seconds() / 3600.0));
+    Some(finding)
+}

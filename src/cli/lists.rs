@@ -1,0 +1,36 @@
+//! Zones and a watch list that hold for one run, and are not saved.
+
+use std::path::PathBuf;
+
+use crate::casebook::{CaseEdit, WatchList, Zone, ZoneDefaults};
+use crate::error::Result;
+use crate::project::{Edit, Project};
+
+#[derive(Debug, Clone, clap::Args)]
+#[command(next_help_heading = "For this run only")]
+pub struct ListArgs {
+    /// More zones, as GeoJSON; lines are protected cables unless their rule says otherwise
+    #[arg(long, value_name = "FILE")]
+    zones: Vec<PathBuf>,
+    /// More ships for the watch list, from a list with an mmsi or an imo column
+    #[arg(long, value_name = "FILE")]
+    watch_list: Vec<PathBuf>,
+}
+
+pub struct Lists(Vec<Zone>, WatchList);
+
+impl ListArgs {
+    pub fn read(&self) -> Result<Lists> {
+        let zones = self.zones.iter().map(|path| ZoneDefaults::default().read(path)).collect::<Result<Vec<_>>>()?;
+        let mut lists = self.watch_list.iter().map(|path| WatchList::read(path));
+        Ok(Lists(zones.concat(), lists.try_fold(WatchList::default(), |all, more| more.map(|more| all.with(more)))?))
+    }
+}
+
+impl Lists {
+    pub fn add_to(self, project: &mut Project) -> Result<()> {
+        let ships = project.casebook().watch_list().with(self.1);
+        project.edit(Edit::Casebook(CaseEdit::AddZones(self.0)))?;
+        project.edit(Edit::Casebook(CaseEdit::SetWatchList(ships))).map(drop)
+    }
+}

@@ -1,0 +1,110 @@
+//! How much room ships usually give one another in a place.
+
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+use serde::{Deserialize, Serialize};
+
+use super::Pass;
+use crate::geo::{LonLat, distance_to_shore, is_land};
+use crate::parts::saved_form;
+use crate::stats::quantile;
+
+/// In open water, ships keep about this many of their lengths apart at the least: half a mile for ships of 200 m.
+pub const OPEN_WATER_ROOM: f64 = 4.5;
+/// Near the shore they can give about this share of the distance to it, and always so many lengths.
+const SHORE_SHARE: f64 = 0.3;
+const LEAST_ROOM: f64 = 0.5;
+/// What is usual comes from the nearest passes, as many as this, within so many metres.
+const NEAREST: usize = 60;
+const RADIUS_M: f64 = 4000.0;
+/// It is the room that this share of them came under.
+const USUAL_SHARE: f64 = 0.15;
+/// The guess from the shore counts for so many passes.
+const PRIOR_PASSES: f64 = 4.0;
+/// Metres within which ships that touched did so at the same berth, platform or pilot station.
+const SAME_PLACE_M: f64 = 1000.0;
+/// Two passes of the same ships within this many seconds are one occasion.
+const SAME_OCCASION_S: f64 = 3.0 * 3600.0;
+/// The most passes that are kept. Shares stay true when they are thinned evenly.
+const MOST_PASSES: usize = 40_000;
+
+#[derive(Debug, Clone, Copy)]
+struct Known {
+    mmsis: [u64; 2],
+    time: f64,
+    at: LonLat,
+    /// `None` where one lay still.
+    room: Option<f32>,
+    may_be_contact: bool,
+}
+
+saved_form!(Known as SavedKnown {
+    mmsis: [u64; 2],
+    time: f64,
+    at: LonLat,
+    room: Option<f32>,
+    may_be_contact: bool,
+});
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(from = "Vec<Known>", into = "Vec<Known>")]
+pub struct UsualPasses {
+    passes: Vec<Known>,
+    tree: RTree<GeomWithData<[f64; 3], usize>>,
+}
+
+impl From<Vec<Known>> for UsualPasses {
+    fn from(passes: Vec<Known>) -> Self {
+        let points = passes.iter().enumerate().map(|(i, pass)| GeomWithData::new(pass.at.cartesian(), i));
+        Self { tree: RTree::bulk_load(points.collect()), passes }
+    }
+}
+
+impl From<UsualPasses> for Vec<Known> {
+    fn from(usual: UsualPasses) -> Self {
+        usual.passes
+    }
+}
+
+fn mmsis(pass: &Pass) -> [u64; 2] {
+    let [one, other] = [pass.ships[0].mmsi, pass.ships[1].mmsi];
+    [one.min(other), one.max(other)]
+}
+
+impl UsualPasses {
+    pub fn of(passes: &[Pass]) -> Self {
+        let telling: Vec<&Pass> = passes.iter().filter(|it| it.are_both_under_way() || it.may_be_contact()).collect();
+        let known = telling.iter().step_by(telling.len() / MOST_PASSES + 1).map(|pass| Known {
+            mmsis: mmsis(pass),
+            time: pass.time.round(),
+            at: pass.at.rounded(),
+            room: pass.are_both_under_way().then(|| pass.room() as f32),
+            may_be_contact: pass.may_be_contact(),
+        });
+        known.collect::<Vec<_>>().into()
+    }
+
+    /// The nearest passes within so many metres, less those of the same occasion.
+    fn around(&self, pass: &Pass, metres: f64) -> impl Iterator<Item = &Known> {
+        let near = self.tree.nearest_neighbor_iter_with_distance_2(pass.at.cartesian());
+        let near =
+            near.take_while(move |&(_, squared)| squared <= metres * metres).map(|(it, _)| &self.passes[it.data]);
+        near.filter(|it| it.mmsis != mmsis(pass) || (it.time - pass.time).abs() > SAME_OCCASION_S).take(NEAREST)
+    }
+
+    /// The room that ships seldom come under here, in the units of [`Pass::room`], and how many passes show it.
+    pub fn room(&self, pass: &Pass) -> (f64, usize) {
+        let open = OPEN_WATER_ROOM * pass.size() / SHORE_SHARE;
+        let offshore = if is_land(pass.at) { 0.0 } else { distance_to_shore(pass.at, open) };
+        let guess = (OPEN_WATER_ROOM * offshore / open).max(LEAST_ROOM);
+        let mut rooms: Vec<f32> = self.around(pass, RADIUS_M).filter_map(|it| it.room).collect();
+        let seen = quantile(&mut rooms, USUAL_SHARE).map_or(guess, f64::from).min(OPEN_WATER_ROOM);
+        let weight = rooms.len() as f64 / (rooms.len() as f64 + PRIOR_PASSES);
+        (seen.powf(weight) * guess.powf(1.0 - weight), rooms.len())
+    }
+
+    /// On how many other occasions ships came as good as alongside here.
+    pub fn contacts(&self, pass: &Pass) -> usize {
+        self.around(pass, SAME_PLACE_M).filter(|it| it.may_be_contact).count()
+    }
+}

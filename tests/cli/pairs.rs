@@ -1,0 +1,132 @@
+//! Incidents between ships, cables, identity and the watch list, through the command line.
+
+use std::fmt::Write;
+
+use crate::support::{Desk, STOPS, rows, today};
+
+const STRIKES: u32 = 211_000_001;
+const SINKS: u32 = 636_000_002;
+
+/// Simulated: a ship bound east runs down one bound north, slows, and goes on. Their MMSIs are far apart.
+fn collision() -> String {
+    let mut csv = String::from("mmsi,timestamp,lon,lat,sog,cog,ship_type,name\n");
+    let (impact, mut miles) = (1_701_090_000, -12.0);
+    for tick in -120..120 {
+        let knots = if (0..40).contains(&tick) { 12.0 * 0.7_f64.powi(tick) } else { 12.0 };
+        let (time, lon) = (impact + 30 * tick, -29.5 + miles / 60.0 / 46.0_f64.to_radians().cos());
+        writeln!(csv, "{STRIKES},{time},{lon:.6},46,{knots:.1},90,70,<b>ALFA").unwrap();
+        miles += knots / 120.0;
+        if tick < 0 {
+            let lat = 46.0 + f64::from(30 * tick + 11) / 3600.0 * 8.0 / 60.0;
+            writeln!(csv, "{SINKS},{},-29.5,{lat:.6},8,0,70,=BRAVO", time + 11).unwrap();
+        }
+    }
+    csv
+}
+
+#[test]
+fn a_collision_ranks_first_with_both_ships_in_every_export_and_in_any_partition() {
+    let desk = Desk::with_project();
+    desk.write("collision.csv", collision());
+    desk.write("list.txt", SINKS.to_string());
+    let detect = "detect strait.wakeline today.csv collision.csv --watch-list list.txt";
+    let whole = desk.run(detect).ok();
+    let first = &rows(&whole)[0];
+    let cells = ["kind", "mmsi", "other_mmsi", "other_name", "watch_list"].map(|column| first[column].clone());
+    assert_eq!(
+        cells,
+        ["collision".into(), STRIKES.to_string(), SINKS.to_string(), "'=BRAVO".into(), format!("MMSI {SINKS}")]
+    );
+    assert!(rows(&whole).iter().all(|row| row["mmsi"] != SINKS.to_string()));
+
+    assert_eq!(desk.run(&format!("{detect} --partition-size 1000")).ok(), whole);
+    let unranked =
+        |csv: &str| csv.lines().skip(1).map(|line| line.split_once(',').unwrap().1.to_owned()).collect::<Vec<_>>();
+    let mut parts: Vec<String> =
+        (1..=3).flat_map(|part| unranked(&desk.run(&format!("{detect} --part {part}/3")).ok())).collect();
+    let mut wanted = unranked(&whole);
+    [&mut parts, &mut wanted].into_iter().for_each(|lines| lines.sort());
+    assert_eq!(parts, wanted);
+
+    desk.run(&format!("{detect} --partition-size 1000 -o out.geojson")).ok();
+    let layer: serde_json::Value = serde_json::from_str(&desk.read("out.geojson")).unwrap();
+    assert_eq!(layer["features"][0]["geometry"]["coordinates"].as_array().unwrap().len(), 2);
+    desk.run(&format!("{detect} -o out.html")).ok();
+    let report = desk.read("out.html");
+    assert!(
+        report.contains("&lt;b&gt;ALFA and =BRAVO")
+            && report.contains("Range between the two")
+            && !report.contains("<b>ALFA")
+    );
+}
+
+#[test]
+fn a_cable_is_kept_in_the_project_and_names_the_ship_that_stopped_over_it() {
+    let desk = Desk::with_project();
+    desk.run("add strait.wakeline today.csv").ok();
+    let stop = rows(&desk.run("detect strait.wakeline").ok())
+        .into_iter()
+        .find(|row| row["mmsi"] == STOPS.to_string())
+        .unwrap();
+    let line = format!(r#"{{"type":"LineString","coordinates":[[{0},44.9],[{0},45.3]]}}"#, stop["lon"]);
+    desk.write("Link 7.geojson", line);
+    let added = desk.command("zones strait.wakeline --width 600").arg("Link 7.geojson").output().unwrap();
+    assert!(String::from_utf8_lossy(&added.stdout).contains("Link 7  protect  line, 600 m wide"), "{added:?}");
+
+    let found = rows(&desk.run("detect strait.wakeline").ok());
+    let cables: Vec<_> = found.iter().filter(|row| row["kind"] == "cable").collect();
+    assert!(
+        cables.len() == 1 && cables[0]["rank"] == "1" && cables[0]["reason"].starts_with("Stopped over Link 7"),
+        "{found:#?}"
+    );
+    desk.write(
+        "verdicts.csv",
+        format!(
+            "id,mmsi,start,end,verdict\n{},{STOPS},{},{},confirmed\n",
+            cables[0]["id"], cables[0]["start"], cables[0]["end"]
+        ),
+    );
+    desk.run("judge strait.wakeline verdicts.csv").ok();
+    assert_eq!(rows(&desk.run("detect strait.wakeline").ok())[0]["verdict"], "confirmed");
+
+    desk.run("zones strait.wakeline --remove 2").fails(&["has no zone 2"]);
+    assert_eq!(desk.run("zones strait.wakeline --remove 1").ok().lines().count(), 1);
+}
+
+#[test]
+fn a_watched_ship_is_listed_at_a_tenth_of_the_threshold() {
+    let desk = Desk::with_project();
+    let stop = rows(&desk.run("detect strait.wakeline today.csv").ok()).remove(0);
+    let strict =
+        format!("detect strait.wakeline today.csv --alarm-rate {}", stop["rate"].parse::<f64>().unwrap() / 5.0);
+    assert_eq!(rows(&desk.run(&strict).ok()).len(), 0);
+    assert_eq!(desk.run(&format!("watch-list strait.wakeline {STOPS} IMO9074729")).ok().lines().count(), 3);
+    assert_eq!(rows(&desk.run(&strict).ok())[0]["watch_list"], format!("MMSI {STOPS}"));
+    desk.run("watch-list strait.wakeline ALFA").fails(&["\"ALFA\" is no MMSI or IMO number"]);
+    desk.run(&format!("watch-list strait.wakeline {STOPS} --remove")).ok();
+    assert_eq!(rows(&desk.run(&strict).ok()).len(), 0);
+}
+
+#[test]
+fn a_new_name_is_found_in_any_order_of_rows_across_batches_and_after_converting() {
+    let desk = Desk::with_project();
+    let today = today();
+    let own: Vec<&str> = today.lines().filter(|line| line.starts_with("219000902")).collect();
+    let named = |(i, line): (usize, &&str)| format!("{line},{}\n", if i < 100 { "NORD STAR" } else { "OCEAN PEARL" });
+    let lines: Vec<String> = own.iter().enumerate().map(named).collect();
+    let file = |lines: &[String]| format!("mmsi,timestamp,lon,lat,sog,cog,ship_type,name\n{}", lines.concat());
+    desk.write("whole.csv", file(&lines));
+    desk.write("backwards.csv", file(&lines.iter().rev().cloned().collect::<Vec<_>>()));
+    desk.write("first.csv", file(&lines[..100]));
+    desk.write("second.csv", file(&lines[100..]));
+    desk.run("convert whole.csv -o clean.parquet").ok();
+    ["first.csv", "second.csv"].iter().for_each(|name| drop(desk.run(&format!("add strait.wakeline {name}")).ok()));
+    for files in ["whole.csv", "backwards.csv", "clean.parquet", ""] {
+        let found = rows(&desk.run(&format!("detect strait.wakeline {files}")).ok());
+        let changes: Vec<_> = found.iter().filter(|row| row["kind"] == "identity-change").collect();
+        assert!(
+            changes.len() == 1 && changes[0]["reason"].contains("from NORD STAR to OCEAN PEARL"),
+            "{files}: {found:#?}"
+        );
+    }
+}
