@@ -29,6 +29,8 @@ def commands(traffic: Path, wakeline: str, inner: str) -> dict[str, list[str | P
         "lanes": [sys.executable, HERE / "lanes.py", traffic, "--wakeline", wakeline, "--inner", inner],
         "scaling": [sys.executable, HERE / "scaling.py", traffic, "--wakeline", wakeline],
         "edits": [inner, "edits", traffic],
+        "encounters": [inner, "encounters"],
+        "feed": [sys.executable, HERE / "feed.py", "--wakeline", wakeline],
         "frames": [inner, "frames"],
         "growth": [sys.executable, HERE / "growth.py", "--wakeline", wakeline],
         "archive": [sys.executable, HERE / "archive.py", "--wakeline", wakeline],

@@ -28,6 +28,7 @@ mod samples;
 mod stats;
 mod store;
 mod ui;
+mod watch;
 mod words;
 
 /// Runs the `wakeline` program on this process's arguments.

@@ -6,6 +6,7 @@
 mod cadence;
 mod clean;
 mod columns;
+mod feed;
 mod formats;
 mod gather;
 mod import;
@@ -22,12 +23,15 @@ mod statements;
 mod stored;
 mod summary;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod traffic;
 mod write;
 
 pub use cadence::{Cadence, heard_runs, is_heard, usual_interval};
 pub use columns::{parse_end_time, parse_mmsi, parse_time, parse_time_zone};
+#[cfg(test)]
+pub use feed::sentence;
+pub use feed::{Decoded, FeedDecoder, FeedMessage, import_messages, voyages_from};
 pub use import::*;
 pub use join::Joiner;
 pub use limits::REPORTS as MOST_REPORTS_HELD;

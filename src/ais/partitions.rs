@@ -9,7 +9,7 @@ use super::formats::{self, Source};
 use super::gather::{Collector, Spill, Tally, Track};
 use super::{Dropped, Import, ReadOptions, Report, Summary, Traffic, Vessel, Voyage};
 use crate::error::{Error, Result};
-use crate::geo::{Area, LonLat};
+use crate::geo::Area;
 use crate::jobs::Progress;
 use crate::words;
 
@@ -39,6 +39,10 @@ impl Partitions {
     ) -> Result<Self> {
         let mut collector = Collector::new(&options.filters, size);
         let failure = formats::read_all(sources, options, &mut collector, progress)?;
+        Self::of(collector, size, failure)
+    }
+
+    pub(super) fn of(collector: Collector, size: Option<usize>, failure: Option<Error>) -> Result<Self> {
         let (tracks, spill, summary) = collector.finish()?;
         Ok(Self { tracks, spill, summary, size: size.unwrap_or(usize::MAX), failure })
     }
@@ -146,7 +150,7 @@ fn assemble<'a>(
         summary.derived_sog += cleaned.derived[0];
         summary.derived_cog += cleaned.derived[1];
         summary.shared_mmsis += usize::from(cleaned.ships.len() > 1);
-        summary.area = Area::around(summary.area.into_iter().chain(cleaned.area).flat_map(outline));
+        summary.area = Area::around(summary.area.into_iter().chain(cleaned.area).flat_map(Area::outline));
         for (ship, voyages) in (0..).zip(cleaned.ships) {
             let vessel = traffic.vessels.len();
             traffic.vessels.push(Vessel { ship, ..track.vessel.clone() });
@@ -159,12 +163,6 @@ fn assemble<'a>(
     summary.start = traffic.voyages.iter().map(Voyage::start).chain(summary.start).reduce(f64::min);
     summary.end = traffic.voyages.iter().map(Voyage::end).chain(summary.end).reduce(f64::max);
     Ok(traffic)
-}
-
-/// Corners, and points between that show which way round the world the area goes.
-fn outline(area: Area) -> [LonLat; 5] {
-    let within = |share: f64| LonLat::new(crate::geo::wrap_180(area.west + share * area.width()), area.south);
-    [LonLat::new(area.west, area.south), within(0.25), within(0.5), within(0.75), LonLat::new(area.east, area.north)]
 }
 
 fn conclude(mut summary: Summary) -> Summary {

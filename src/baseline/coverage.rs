@@ -27,6 +27,8 @@ pub struct ReceiverCoverage {
     heard: [FxHashMap<(Cell, i64), u32>; SLOTS_S.len()],
     /// The time of the last report in each of the middle slots.
     latest: BTreeMap<i64, f64>,
+    /// When a source of a live feed is known to have been down. One that still is has no end.
+    pub feed_outages: Vec<Span>,
 }
 
 fn cell(at: LonLat) -> Cell {
@@ -80,8 +82,22 @@ impl ReceiverCoverage {
         slots.map(|slot| self.heard(size, cell, slot)).max().unwrap_or(0)
     }
 
+    /// The outage that began about when a vessel, heard once in `interval`, was last heard.
+    fn feed_outage_at(&self, time: f64, interval: f64) -> Option<Span> {
+        let just_before =
+            |outage: &Span| Span::new(outage.start - (2.0 * interval).max(SLOTS_S[0]), outage.start + SLOTS_S[0]);
+        self.feed_outages.iter().copied().find(|outage| just_before(outage).contains(time))
+    }
+
     /// A notice, if most of a silence was shared by nearly everybody around. The vessel was heard once in `interval`.
     pub fn outage(&self, at: LonLat, [start, end]: [f64; 2], interval: f64) -> Option<String> {
+        let is_most = |outage: &Span| 2.0 * outage.shared_with(Span::new(start, end)).seconds() >= end - start;
+        if let Some(outage) = self.feed_outage_at(start, interval).filter(is_most) {
+            let [from, to] = [outage.start, outage.end.min(end)].map(words::time);
+            return Some(format!(
+                "The feed was down from {from} to {to} UTC: vessels that fell silent with it are not flagged"
+            ));
+        }
         let size = size_for(interval);
         let (cell, first, last) = (cell(at), slot(start, size), slot(end, size));
         let vessels = self.most_heard(size, cell, first - CONTEXT_SLOTS..=first).min(self.most_heard(
@@ -121,9 +137,12 @@ impl ReceiverCoverage {
         }
         let later = self.latest.range(slot(time, 1)..=slot(time + 86_400.0, 1)).map(|(_, &latest)| latest);
         let longest_pause = (ENDED_SLOTS as f64 * SLOTS_S[1]).max(2.0 * interval);
-        later
-            .fold(time, |reached, latest| if latest - reached <= longest_pause { reached.max(latest) } else { reached })
-            - time
+        let resumed = self.feed_outage_at(time, interval).map_or(time, |outage| outage.end.max(time));
+        let reached = later.fold(
+            time,
+            |reached, latest| if latest - reached <= longest_pause { reached.max(latest) } else { reached },
+        );
+        (reached - resumed).max(0.0)
     }
 }
 

@@ -42,6 +42,11 @@ impl<K> Default for Habits<K> {
 }
 
 impl<K: Ord + Copy> Habits<K> {
+    /// A copy of some vessels' own.
+    pub fn of(&self, mmsis: impl Iterator<Item = u64>) -> Self {
+        Self(mmsis.filter_map(|mmsi| Some((mmsi, self.0.get(&mmsi)?.clone()))).collect())
+    }
+
     pub fn add(&mut self, occasions: impl Iterator<Item = (u64, Occasion<K>)>) {
         for (mmsi, occasion) in occasions {
             self.0.entry(mmsi).or_default().push(occasion);

@@ -1,6 +1,7 @@
 //! Timing loops for `benches/`. Not part of the public API.
 
 mod edits;
+mod encounters;
 mod lanes;
 mod training;
 
@@ -12,6 +13,7 @@ use crate::error::Error;
 pub fn run(arguments: &[String]) -> ExitCode {
     let outcome = match arguments.split_first().map(|(topic, rest)| (topic.as_str(), rest)) {
         Some(("edits", rest)) => edits::run(rest),
+        Some(("encounters", _)) => encounters::run(),
         Some(("lanes", rest)) => lanes::run(rest),
         Some(("training", rest)) => training::run(rest),
         Some(("frames", rest)) => crate::ui::time_frames(rest),

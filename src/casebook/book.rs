@@ -142,7 +142,9 @@ impl Casebook {
             finding.kind == Kind::Manual || !case.is_flag() || case.verdict.is_some() || !case.note.is_empty()
         };
         let alike = self.cases_under(finding.mmsi).iter().filter(speaks).filter_map(|case| {
-            let likeness = case.stretch().likeness(Stretch::of(finding))?;
+            // A finding that was judged while it was open may have grown beyond all likeness since.
+            let is_grown = case.finding.id == finding.id && case.finding.span().overlaps(finding.span());
+            let likeness = case.stretch().likeness(Stretch::of(finding)).or(is_grown.then_some(0.0))?;
             Some(((case.finding.id == finding.id, likeness, case.finding.kind == finding.kind), case))
         });
         alike.max_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal)).map(|(_, case)| case)

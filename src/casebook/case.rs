@@ -90,9 +90,8 @@ impl Case {
     /// With nothing said yet.
     pub fn new(finding: &Finding, traffic: &Traffic) -> Result<Self> {
         let tracks = Self::tracks_of(finding, traffic).map(|tracks| tracks.to_parquet()).transpose()?;
-        let mut finding = Finding { voyage: 0, rate: finding.rate.min(f64::MAX), ..finding.clone() };
         // Otherwise verdicts would build on one another, and undoing one would not undo its effect.
-        finding.moved.take().into_iter().for_each(|moved| finding.set_rate(moved.from_rate));
+        let finding = Finding { voyage: 0, rate: finding.rate.min(f64::MAX), ..finding.clone() }.unmoved();
         let tracks = tracks.map(|bytes| Blob::new(Self::TRACKS, bytes));
         Ok(Self { finding, verdict: None, note: String::new(), judged: None, tracks })
     }

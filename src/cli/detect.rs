@@ -161,6 +161,9 @@ impl Args {
         self.lists.read()?.add_to(&mut project)?;
         project.learned_for(project.settings.detector)?;
         project.warn_if_stale(progress);
+        if own && crate::watch::has_journal(&self.project) {
+            progress.warn("A watch is running or was cut short, so its last minutes are not in the project yet. The next `wakeline watch` takes them in.");
+        }
         if own {
             let period = self.period.or(between).unwrap_or(Period::Everything);
             if let Period::Batch(number) = period

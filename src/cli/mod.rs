@@ -19,6 +19,7 @@ mod patterns;
 mod terminal;
 mod thresholds;
 mod tuning;
+mod watch;
 mod watch_list;
 mod zones;
 
@@ -73,6 +74,8 @@ enum Command {
     Batches(batches::Args),
     /// List the findings in traffic, with a project or without one
     Detect(detect::Args),
+    /// Follow live feeds, record them, and print a JSON line whenever a finding opens, grows or ends
+    Watch(watch::Args),
     /// Take the verdicts and notes of exported lists into a project
     Judge(judge::Args),
     /// List a project's zones, cables and closed areas, add more from GeoJSON, or remove some
@@ -132,6 +135,7 @@ fn dispatch(command: Command, terminal: &Terminal) -> Result<()> {
         Command::Add(args) => add::run(args, terminal),
         Command::Batches(args) => batches::run(&args, terminal),
         Command::Judge(args) => judge::run(&args, terminal),
+        Command::Watch(args) => watch::run(&args, terminal),
         Command::Zones(args) => zones::run(&args, terminal),
         Command::WatchList(args) => watch_list::run(&args, terminal),
         Command::Detect(args) => detect::run(args, terminal),

@@ -136,6 +136,11 @@ impl Kind {
         self.parent().unwrap_or(self)
     }
 
+    /// Whether it is about two ships alike.
+    pub fn is_mutual(self) -> bool {
+        matches!(self, Self::Collision | Self::CloseQuarters | Self::Meeting | Self::DarkTogether)
+    }
+
     /// Whether it comes from the analyst's lanes and zones, and is made afresh whenever those change.
     pub fn is_by_rule(self) -> bool {
         matches!(self, Self::Breach | Self::Cable | Self::ClosedArea)
@@ -309,8 +314,7 @@ impl Finding {
 
     /// Its vessel's name, and the second's where it is about both alike.
     pub fn label(&self, vessel: &Vessel, partner: Option<&Vessel>) -> String {
-        let is_mutual = matches!(self.kind, Kind::Collision | Kind::CloseQuarters | Kind::Meeting | Kind::DarkTogether);
-        match self.partner().filter(|_| is_mutual) {
+        match self.partner().filter(|_| self.kind.is_mutual()) {
             Some(mmsi) => format!("{} and {}", vessel.label(), partner.map_or_else(|| mmsi.to_string(), Vessel::label)),
             None => vessel.label(),
         }
@@ -341,6 +345,12 @@ impl Finding {
     /// The combined detector's own measure is the score, so that changes too.
     pub fn set_rate(&mut self, rate: f64) {
         (self.rate, self.value) = (rate, score_of(rate));
+    }
+
+    /// With the rate that the models gave it, before any verdict moved it.
+    pub fn unmoved(mut self) -> Self {
+        self.moved.take().into_iter().for_each(|moved| self.set_rate(moved.from_rate));
+        self
     }
 
     pub fn set_score(&mut self, score: f64) {

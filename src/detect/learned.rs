@@ -283,19 +283,24 @@ impl Learned {
         &self,
         traffic: &Traffic,
         detector: Detector,
-        window: Window,
+        (window, feed_outages): (Window, &[Span]),
         progress: &Progress,
     ) -> Result<Scores> {
         match &self.history_evidence {
             _ if detector != Detector::Combined => self.score(traffic, detector, &Surroundings::default(), progress),
-            Some((history, evidence)) if *history == traffic.fingerprint() => {
+            Some((history, evidence))
+                if !window.is_live && feed_outages.is_empty() && *history == traffic.fingerprint() =>
+            {
                 Ok(self.rank(Evidence::clone(evidence), traffic))
             }
             _ => {
-                let encounters = Encounters::of(traffic, Span::ALWAYS, window.near(), progress)?;
+                let encounters = Encounters::of(traffic, Span::ALWAYS, window.for_passes(), progress)?;
                 let surroundings =
                     Surroundings::of_each_vessel(traffic, progress)?.with_encounters(encounters, f64::INFINITY);
-                Ok(self.rank(self.evidence(traffic, &surroundings, window, progress)?, traffic))
+                Ok(self.rank(
+                    self.evidence(traffic, &surroundings.with_feed_outages(feed_outages), window, progress)?,
+                    traffic,
+                ))
             }
         }
     }

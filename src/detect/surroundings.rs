@@ -77,6 +77,11 @@ impl Surroundings {
         Self { index: OnceLock::new(), ..self }
     }
 
+    pub fn with_feed_outages(mut self, outages: &[Span]) -> Self {
+        Arc::make_mut(&mut self.coverage).feed_outages = outages.to_vec();
+        self
+    }
+
     /// Adds [`Self::of_each_vessel`] of other vessels' traffic.
     pub fn merge(&mut self, other: Self) {
         Arc::make_mut(&mut self.coverage).merge(Arc::unwrap_or_clone(other.coverage));

@@ -14,19 +14,38 @@ const LEAD_STEPS: f64 = 60.0;
 
 /// The time whose findings are wanted.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Window(pub Span);
+pub struct Window {
+    pub span: Span,
+    /// Its end is the present, and nothing later has been heard.
+    pub is_live: bool,
+}
 
 impl Window {
-    pub const WHOLE: Self = Self(Span::ALWAYS);
+    pub const WHOLE: Self = Self::of(Span::ALWAYS);
+    /// Seconds before the present in which a live window's findings are made afresh. Most manoeuvres are over by then.
+    pub const LIVE_OVERLAP: f64 = 2400.0;
+
+    pub const fn of(span: Span) -> Self {
+        Self { span, is_live: false }
+    }
+
+    pub fn live(now: f64) -> Self {
+        Self { span: Span::new(now, now), is_live: true }
+    }
 
     /// The traffic to score it on: as much on each side as any signal reads.
     pub fn context(self) -> Span {
-        Span::new(self.0.start - look_back(), self.0.end + look_ahead())
+        Span::new(self.span.start - look_back(), self.span.end + look_ahead())
     }
 
     /// The part of the context that is read in full.
     pub fn near(self) -> Span {
-        self.0.widened(NEAR)
+        self.span.widened(NEAR)
+    }
+
+    /// The time in which passes are sought.
+    pub fn for_passes(self) -> Span {
+        if self.is_live { self.span.widened(OVERLAP) } else { self.near() }
     }
 
     /// Keeps a report a minute of the rest, and the last of each voyage. The signals that reach so far read a logbook,
@@ -45,9 +64,12 @@ impl Window {
 
     /// The time in which one vessel's findings are made afresh. Those that lie wholly outside it stay as they are.
     pub fn of_vessel(self, voyages: &[Voyage]) -> Span {
-        let (Span { start, end }, near) = (self.0.widened(OVERLAP), self.0.widened(OPEN_SILENCE));
-        let last_before = voyages.iter().rev().find_map(|voyage| voyage.between(near.start, self.0.start).last());
-        let first_after = voyages.iter().find_map(|voyage| voyage.between(self.0.end, near.end).first());
+        let (Span { start, end }, near) = (
+            self.span.widened(if self.is_live { Self::LIVE_OVERLAP } else { OVERLAP }),
+            self.span.widened(OPEN_SILENCE),
+        );
+        let last_before = voyages.iter().rev().find_map(|voyage| voyage.between(near.start, self.span.start).last());
+        let first_after = voyages.iter().find_map(|voyage| voyage.between(self.span.end, near.end).first());
         Span::new(last_before.map_or(start, |it| it.time.min(start)), first_after.map_or(end, |it| it.time.max(end)))
     }
 

@@ -42,6 +42,8 @@ pub struct Conduct {
     pub heard_for: f64,
     /// It was then unheard for far longer than it had been before.
     pub vanished: bool,
+    /// The report after that, if the voyage has one.
+    pub resumed: Option<Report>,
 }
 
 impl Conduct {
@@ -88,6 +90,7 @@ impl Conduct {
                 .map(|it| (it.time - time).abs())
                 .fold(f64::INFINITY, f64::min),
             heard_for,
+            resumed: reports.get(last + 1).copied(),
             vanished: heard_for < AFTERMATH_S - 0.5 * VANISHED_S
                 && run_up.len() >= LEAST_REPORTS
                 && longest_gap.is_some_and(|gap| unheard >= VANISHED_S.max(VANISHED_GAPS * gap)),

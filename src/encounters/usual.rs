@@ -2,6 +2,7 @@
 
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::Pass;
@@ -23,6 +24,8 @@ const USUAL_SHARE: f64 = 0.15;
 const PRIOR_PASSES: f64 = 4.0;
 /// Metres within which ships that touched did so at the same berth, platform or pilot station.
 const SAME_PLACE_M: f64 = 1000.0;
+/// Metres within which a tug or a pilot boat does its work.
+const SAME_WATERS_M: f64 = 40_000.0;
 /// Two passes of the same ships within this many seconds are one occasion.
 const SAME_OCCASION_S: f64 = 3.0 * 3600.0;
 /// The most passes that are kept. Shares stay true when they are thinned evenly.
@@ -51,12 +54,18 @@ saved_form!(Known as SavedKnown {
 pub struct UsualPasses {
     passes: Vec<Known>,
     tree: RTree<GeomWithData<[f64; 3], usize>>,
+    /// The indices of each vessel's contacts.
+    contacts: FxHashMap<u64, Vec<usize>>,
 }
 
 impl From<Vec<Known>> for UsualPasses {
     fn from(passes: Vec<Known>) -> Self {
         let points = passes.iter().enumerate().map(|(i, pass)| GeomWithData::new(pass.at.cartesian(), i));
-        Self { tree: RTree::bulk_load(points.collect()), passes }
+        let mut contacts = FxHashMap::<u64, Vec<usize>>::default();
+        for (i, pass) in passes.iter().enumerate().filter(|(_, pass)| pass.may_be_contact) {
+            pass.mmsis.into_iter().for_each(|mmsi| contacts.entry(mmsi).or_default().push(i));
+        }
+        Self { tree: RTree::bulk_load(points.collect()), contacts, passes }
     }
 }
 
@@ -72,6 +81,9 @@ fn mmsis(pass: &Pass) -> [u64; 2] {
 }
 
 impl UsualPasses {
+    /// Seconds on each side of a pass within which a vessel's other passes count, besides those of the history.
+    pub const LATELY_S: f64 = 12.0 * 3600.0;
+
     pub fn of(passes: &[Pass]) -> Self {
         let telling: Vec<&Pass> = passes.iter().filter(|it| it.are_both_under_way() || it.may_be_contact()).collect();
         let known = telling.iter().step_by(telling.len() / MOST_PASSES + 1).map(|pass| Known {
@@ -101,6 +113,26 @@ impl UsualPasses {
         let seen = quantile(&mut rooms, USUAL_SHARE).map_or(guess, f64::from).min(OPEN_WATER_ROOM);
         let weight = rooms.len() as f64 / (rooms.len() as f64 + PRIOR_PASSES);
         (seen.powf(weight) * guess.powf(1.0 - weight), rooms.len())
+    }
+
+    /// On how many other occasions a vessel of a pass came as good as alongside another in the same waters.
+    /// `lately` are its passes of about the same time, which the history may not have.
+    pub fn contacts_of<'a>(&self, mmsi: u64, pass: &Pass, lately: impl Iterator<Item = &'a Pass>) -> usize {
+        let known = self
+            .contacts
+            .get(&mmsi)
+            .into_iter()
+            .flatten()
+            .map(|&i| &self.passes[i])
+            .map(|it| (it.mmsis, it.time, it.at));
+        let lately = lately.filter(|it| it.may_be_contact() && (it.time - pass.time).abs() <= Self::LATELY_S);
+        let all = known.chain(lately.map(|it| (mmsis(it), it.time.round(), it.at)));
+        let others = all.filter(|&(ships, time, at)| {
+            (ships != mmsis(pass) || (time - pass.time).abs() > SAME_OCCASION_S)
+                && at.distance(pass.at) <= SAME_WATERS_M
+        });
+        let occasions = others.map(|(ships, time, _)| (ships, (time / SAME_OCCASION_S).floor() as i64));
+        occasions.collect::<std::collections::BTreeSet<_>>().len()
     }
 
     /// On how many other occasions ships came as good as alongside here.

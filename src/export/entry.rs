@@ -1,6 +1,6 @@
 //! One finding as it is exported.
 
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use crate::ais::{Cadence, Report, Traffic, Vessel, Voyage};
 use crate::casebook::{Case, Verdict};
@@ -127,6 +127,22 @@ impl Entry {
         }
     }
 
+    /// A finding with no more known of its vessel than the MMSI.
+    pub fn bare(finding: &Finding) -> Self {
+        Self::trackless(&Case {
+            finding: finding.clone(),
+            verdict: None,
+            note: String::new(),
+            judged: None,
+            tracks: None,
+        })
+    }
+
+    /// Its columns by name.
+    pub fn properties(&self, rank: usize) -> Map<String, Value> {
+        COLUMNS.map(String::from).into_iter().zip(self.values(rank)).collect()
+    }
+
     /// Adds what a report draws. Only the first [`super::ILLUSTRATED`] entries need it.
     pub fn illustrate(&mut self, [traffic, others]: [&Traffic; 2], project: &Project) {
         let (learned, detector) = (project.learned(), project.settings.detector);
@@ -151,7 +167,7 @@ impl Entry {
     }
 
     /// `ALFA`, or `ALFA and BRAVO`
-    pub(super) fn label(&self) -> String {
+    pub fn label(&self) -> String {
         self.finding.label(&self.vessel, self.partner.as_ref().map(|partner| &partner.vessel))
     }
 

@@ -1,14 +1,14 @@
 //! Findings as RFC 7946 GeoJSON. Every feature is a MultiLineString, so that a GIS opens them as one layer.
 
-use serde_json::{Map, Value, json};
+use serde_json::json;
 
 use super::ExportBundle;
-use super::entry::{COLUMNS, decimals};
+use super::entry::decimals;
 use crate::geo::{LonLat, wrap_180};
 
 pub fn render(bundle: &ExportBundle) -> Vec<u8> {
     let features = (1..).zip(&bundle.entries).map(|(rank, entry)| {
-        let properties: Map<String, Value> = COLUMNS.map(String::from).into_iter().zip(entry.values(rank)).collect();
+        let properties = entry.properties(rank);
         let tracks = [&entry.stretch].into_iter().chain(entry.partner.as_ref().map(|partner| &partner.stretch));
         let lines: Vec<_> = tracks.flat_map(|track| cut_at_180(track.iter().map(|report| report.at))).collect();
         let geometry = (!entry.stretch.is_empty()).then(|| json!({ "type": "MultiLineString", "coordinates": lines }));

@@ -28,6 +28,18 @@ impl Area {
         (south <= north).then_some(Self { west, south, east, north })
     }
 
+    /// Corners, and points between that show which way round the world it goes.
+    pub fn outline(self) -> [LonLat; 5] {
+        let within = |share: f64| LonLat::new(super::wrap_180(self.west + share * self.width()), self.south);
+        [
+            LonLat::new(self.west, self.south),
+            within(0.25),
+            within(0.5),
+            within(0.75),
+            LonLat::new(self.east, self.north),
+        ]
+    }
+
     pub fn contains(&self, at: LonLat) -> bool {
         let (after_west, before_east) = (at.lon >= self.west, at.lon <= self.east);
         let in_lon = if self.west <= self.east { after_west && before_east } else { after_west || before_east };

@@ -3,17 +3,18 @@
 use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use super::{Outcome, Period, Preset, Project, View};
+use super::{Live, Outcome, Period, Preset, Project, Recording, View, WatchSettings};
 use crate::ais::{Answers, ReadOptions};
 use crate::casebook::CaseEdit;
 use crate::detect::{Detector, LearnSettings, Thresholds};
 use crate::error::Result;
 use crate::geo::Area;
 use crate::lanes::{LaneChange, LaneGraph, LaneSettings};
+use crate::revision::Revised;
 use crate::store::{Added, Incoming};
 use crate::words;
 
-/// Whatever an edit outdates shows as stale. None waits on the disk.
+/// Whatever an edit outdates shows as stale. Only a recording may wait on the disk, for the findings of its own day.
 pub enum Edit {
     ReadOptions(Box<ReadOptions>),
     Area(Area),
@@ -35,6 +36,11 @@ pub enum Edit {
     ReplaceBatch(u32, Box<Incoming>),
     RemoveBatch(u32),
     SetHistory(u32, bool),
+    /// Takes in some minutes of a feed, and lets go of the days that are no longer to be kept.
+    Record(Box<Recording>),
+    WatchSettings(WatchSettings),
+    /// The present state of a watch, or `None` when it has ended.
+    Live(Option<Box<Live>>),
 
     Lanes(LaneChange),
     /// Lanes from elsewhere count as up to date until they are extracted again.
@@ -75,6 +81,15 @@ impl Project {
                 }
             }
             Edit::SetHistory(number, in_history) => self.store.set_history(number, in_history),
+
+            Edit::Record(recording) => self.record(*recording)?,
+            Edit::WatchSettings(settings) => self.settings.watch = settings,
+            Edit::Live(live) => {
+                self.live = live.map(|live| Revised::new(*live));
+                if self.live.is_none() && self.period == Period::Live {
+                    self.period = Period::Newest;
+                }
+            }
 
             Edit::Lanes(change) => self.lanes.apply(change),
             Edit::ImportLanes(graph) => {

@@ -51,7 +51,7 @@ impl Project {
         let mut runs: Vec<Span> = Vec::new();
         for change in changes {
             match runs.last_mut() {
-                Some(run) if Window(*run).context().overlaps(change) => run.end = run.end.max(change.end),
+                Some(run) if Window::of(*run).context().overlaps(change) => run.end = run.end.max(change.end),
                 _ => runs.push(change),
             }
         }
@@ -62,12 +62,12 @@ impl Project {
             let (mut start, mut held) = (run.start, 0);
             for chunk in chunks {
                 if held + chunk.reports > REPORTS_A_PASS && chunk.span.start > start {
-                    windows.push(Window(Span::new(start, chunk.span.start.next_down())));
+                    windows.push(Window::of(Span::new(start, chunk.span.start.next_down())));
                     (start, held) = (chunk.span.start, 0);
                 }
                 held += chunk.reports;
             }
-            windows.push(Window(Span::new(start, run.end)));
+            windows.push(Window::of(Span::new(start, run.end)));
         }
         windows
     }
@@ -85,19 +85,24 @@ impl Project {
             true => self.store.load(|_| true, window.context(), progress)?,
             false => self.store.load_reduced(window.context(), |piece| window.thin(piece), progress)?.into(),
         };
-        let is_unlearned = |batch: &crate::store::Batch| batch.span.overlaps(window.0) && !batch.in_history;
+        let is_unlearned = |batch: &crate::store::Batch| batch.span.overlaps(window.span) && !batch.in_history;
         if self.store.batches().iter().any(is_unlearned) || self.retraining() != Freshness::Fresh {
             learned.check_waters(&traffic, detector, progress)?;
         }
         let scores = match traffic.voyages.is_empty() {
             true => Default::default(),
-            false => learned.score_window(&traffic, detector, window, progress)?,
+            false => learned.score_window(
+                &traffic,
+                detector,
+                (window, &self.store.feed_outages(window.context())),
+                progress,
+            )?,
         };
 
         let afresh: FxHashMap<ShipId, Span> =
             traffic.by_vessel().map(|(vessel, voyages)| (vessel.id(), window.of_vessel(voyages))).collect();
         let is_afresh =
-            |finding: &Finding| afresh.get(&finding.ship_id()).unwrap_or(&window.0).overlaps(finding.span());
+            |finding: &Finding| afresh.get(&finding.ship_id()).unwrap_or(&window.span).overlaps(finding.span());
         let mut new: Vec<Finding> = scores.findings.into_iter().filter(is_afresh).collect();
         let mut old = by_ship(findings.during(window.context())?);
         // The context shows only a part of an event that has gone on for days. The rest is as it was found before.
@@ -119,7 +124,7 @@ impl Project {
         old.values_mut().for_each(|all| all.retain(|old| is_outdated(old)));
         self.pass_on_ids(&mut new, &old, kept);
         findings.replace(is_outdated, window.context(), new)?;
-        findings.set_notices(window.0, window.0, scores.notices)
+        findings.set_notices(window.span, window.span, scores.notices)
     }
 
     /// Gives each finding the id of the same event as it was judged or last scored, and the batch that it takes in.

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::WatchSettings;
 use crate::ais::{Filters, ReadOptions};
 use crate::detect::{Detector, LearnSettings, Thresholds};
 use crate::error::{Error, Result};
@@ -17,6 +18,7 @@ pub struct Settings {
     pub thresholds: Thresholds,
     /// The detector whose findings are listed.
     pub detector: Detector,
+    pub watch: WatchSettings,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, strum::Display, strum::EnumIter, strum::EnumString)]

@@ -201,6 +201,10 @@ impl Shown {
         Change { cleared: before.len() - kept, new: after.len() - kept, moved }
     }
 
+    pub fn notices(&self) -> &[String] {
+        &self.scores.notices
+    }
+
     pub fn detector(&self) -> Detector {
         self.scores.detector
     }

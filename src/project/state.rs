@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::findings::FindingStore;
-use super::{Period, Settings, View};
+use super::{Live, Period, Settings, View};
 use crate::ais::{FileSummary, Import, ReadOptions, Span, Traffic};
 use crate::casebook::Casebook;
 use crate::detect::{Detector, Finding, LearnSettings, Learned, Scores};
@@ -35,6 +35,7 @@ pub struct Project {
     /// The last batch whose findings have been on show. It becomes `seen` at the next opening or batch.
     pub(super) looked: u32,
     pub(super) view: Option<View>,
+    pub(super) live: Option<Revised<Live>>,
     /// Every blob that the file had when it was opened. Undo or a worker may still need one that a save removes.
     pub(super) opened: Arc<[WeakBlob]>,
     /// The file that it was opened from, for messages.

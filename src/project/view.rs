@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::findings::FindingStore;
-use super::{Edit, Project};
+use super::{Edit, Live, Project};
 use crate::ais::{Joiner, ShipId, Span, Summary, Traffic};
 use crate::casebook::{Case, Stretch};
 use crate::detect::{Detector, Finding, Scores};
@@ -33,6 +33,8 @@ pub enum Period {
     Casebook,
     Batch(u32),
     Between(Span),
+    /// What a watch on a feed has in hand.
+    Live,
 }
 
 /// All that a view is made from.
@@ -121,15 +123,16 @@ impl Project {
             Period::Everything | Period::History => true,
             Period::Newest => self.store.batches().last().is_none_or(|batch| is_only(batch.number)),
             Period::Batch(number) => is_only(number),
-            Period::LastWeek | Period::Casebook | Period::Between(_) => false,
+            Period::LastWeek | Period::Casebook | Period::Between(_) | Period::Live => false,
         }
     }
 
     pub fn view_key(&self) -> ViewKey {
         let cases = (self.period == Period::Casebook).then(|| self.casebook.listing_revision());
         let findings = self.findings.values().map(Revised::revision).collect();
+        let source = if self.period == Period::Live { Revision::of(self.live.as_ref()) } else { self.store.revision() };
         ViewKey {
-            traffic: (self.period, self.store.revision(), cases),
+            traffic: (self.period, source, cases),
             findings,
             lanes: self.lanes.revision(),
             zones: self.casebook.zones_revision(),
@@ -143,7 +146,8 @@ impl Project {
     }
 
     pub(super) fn take_view(&mut self, view: View) {
-        if view.key == self.view_key() {
+        // A live view is outdated every few seconds, and is still newer than the one on show.
+        if view.key == self.view_key() || view.period() == Period::Live && self.period == Period::Live {
             self.view = Some(view);
         }
     }
@@ -163,6 +167,9 @@ impl Project {
     /// The view as it should now be. It keeps whatever of the present one still holds.
     pub fn load_view(&self, progress: &Progress) -> Result<View> {
         let key = self.view_key();
+        if self.period == Period::Live {
+            return Ok(self.live_view(key));
+        }
         let mut view = match &self.view {
             Some(view) if view.key.traffic == key.traffic => View { key, ..view.clone() },
             _ => self.load_traffic(key, progress)?,
@@ -174,6 +181,33 @@ impl Project {
             view.scores.insert(detector, scores);
         }
         Ok(view)
+    }
+
+    /// The watch has applied the lanes, the zones and the verdicts already.
+    fn live_view(&self, key: ViewKey) -> View {
+        let same = self.view.as_ref().filter(|view| view.key.traffic == key.traffic);
+        if let Some(view) = same {
+            return View { key, ..view.clone() };
+        }
+        let none = Live::default();
+        let live = self.live().unwrap_or(&none);
+        let (span, scored) = (live.traffic.span().unwrap_or(Span::NEVER), Revised::new(live.scores()));
+        let scores = ViewScores {
+            source: Revision::default(),
+            with_rules: scored.clone(),
+            with_verdicts: scored.clone(),
+            scored,
+        };
+        View {
+            key,
+            span,
+            traffic: Revised::new(live.traffic.clone()),
+            summary: summary(&[], span, &live.traffic),
+            title: "Live".into(),
+            sample: self.store.batches().iter().find_map(|batch| batch.source.sample()),
+            batch: None,
+            scores: [(Detector::Combined, scores)].into(),
+        }
     }
 
     /// `before` is what the present view made of the same findings in the same traffic.
@@ -221,6 +255,7 @@ impl Project {
             Period::Everything => return (all.collect(), Span::ALWAYS),
             Period::Casebook => return (Vec::new(), Span::ALWAYS),
             Period::Between(span) => return (all.filter(|batch| batch.span.overlaps(span)).collect(), span),
+            Period::Live => return (Vec::new(), Span::NEVER),
             Period::LastWeek => {
                 let end = self.store.span().map_or(0.0, |span| span.end);
                 let span = Span::new(end - WEEK, end);
@@ -310,7 +345,7 @@ impl Project {
 /// A whole batch has its own account. Any other traffic is counted afresh, under the files that it came from.
 fn summary(batches: &[&Batch], span: Span, traffic: &Traffic) -> Arc<Summary> {
     match batches {
-        [only] if span.covers(only.span) => only.summary.clone(),
+        [only] if span.covers(only.span) && !only.source.is_feed() => only.summary.clone(),
         _ => Arc::new(Summary {
             kept: traffic.report_count(),
             vessels: traffic.vessels.len(),

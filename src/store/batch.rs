@@ -11,6 +11,8 @@ use crate::words;
 
 /// Seconds around a batch in which its ships are looked for in other batches.
 const RECOGNITION: f64 = 86_400.0;
+/// The same for a few minutes of a feed, which follow straight on from the last few.
+const FEED_RECOGNITION: f64 = 600.0;
 /// Lost files beyond these many are only counted.
 const NAMED: usize = 5;
 
@@ -30,6 +32,8 @@ pub struct Batch {
     pub options: ReadOptions,
     pub summary: Arc<Summary>,
     pub chunks: Arc<[Chunk]>,
+    /// When a source was down, in a batch that was recorded from feeds.
+    pub feed_outages: Vec<Span>,
 }
 
 /// A batch that is ready to be added.
@@ -114,7 +118,8 @@ impl Store {
         // 48 bits, which every JSON reader keeps exactly.
         let fingerprint = traffic.fingerprint() >> 16;
         let is_shared = |traffic: &Traffic| traffic.vessels.iter().any(|vessel| vessel.ship > 0);
-        let (near, shared) = (span.widened(RECOGNITION), is_shared(&traffic));
+        let (near, shared) =
+            (span.widened(if source.is_feed() { FEED_RECOGNITION } else { RECOGNITION }), is_shared(&traffic));
         // A new day with one ship to each MMSI needs nothing from the days before.
         let matters = |batch: &Batch| batch.span.overlaps(if shared || batch.has_shared_mmsi { near } else { span });
         let mut repeats = 0;
@@ -133,6 +138,7 @@ impl Store {
             options: options.clone(),
             summary: Arc::new(summary),
             chunks: Chunk::cut(&traffic, progress)?.into(),
+            feed_outages: Vec::new(),
         };
         Ok(Incoming { batch, traffic: Arc::new(traffic), repeats })
     }

@@ -4,6 +4,7 @@ mod batch;
 mod batches;
 mod blob;
 mod chunk;
+mod recording;
 mod ships;
 mod source;
 #[cfg(test)]
@@ -13,4 +14,5 @@ pub use batch::{Batch, Incoming};
 pub use batches::{Added, Store};
 pub use blob::{Blob, BlobFile, Digest, WeakBlob};
 pub use chunk::Chunk;
+pub use recording::{day_of, span_of_day};
 pub use source::Source;

@@ -28,6 +28,11 @@ pub enum Command {
     Train,
     /// Scores the viewed traffic with the chosen detector, unless that is done.
     Score,
+    WatchFeed,
+    Replay,
+    ReplayFaster,
+    ReplaySample,
+    StopWatch,
     ShowTraffic,
     ShowLanes,
     ShowTrain,
@@ -84,6 +89,13 @@ impl Command {
                 ("Train again", "Train on the history and the present lanes, leaving out confirmed incidents")
             }
             Self::Score => ("Score this traffic", "Find what the chosen detector flags in this traffic"),
+            Self::WatchFeed => ("Watch a live feed…", "Follow a receiver or a shore network, and record it"),
+            Self::Replay => {
+                ("Replay as a feed", "Play this traffic from the playhead, five minutes a second, and watch it")
+            }
+            Self::ReplayFaster => ("Replay faster", "The same at half an hour a second"),
+            Self::ReplaySample => ("Watch a replay", "The simulated Baltic as a live feed"),
+            Self::StopWatch => ("Stop watching", "Close the feeds, and score what was recorded"),
             Self::ShowTraffic => ("Traffic", "What was read, and what was left out"),
             Self::ShowLanes => ("Lanes", "See and correct the sea lanes"),
             Self::ShowTrain => ("Train", "Teach the models what is normal here"),

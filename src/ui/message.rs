@@ -15,6 +15,7 @@ use crate::error::Result;
 use crate::geo::Area;
 use crate::jobs::{Progress, Worker};
 use crate::project::{Edit, Project};
+use crate::watch::{Feed, LiveShip, SharedHealth};
 
 pub type Work<T = Message> = Box<dyn FnOnce(&Progress) -> Result<T> + Send>;
 
@@ -35,6 +36,10 @@ pub enum Message {
     Start(String, Work),
     /// Shows a view's own worker in the status bar for as long as the token lives.
     Watch(Progress, Weak<()>),
+    /// Begins a watch on live feeds.
+    WatchFeeds(Vec<Feed>),
+    /// Saves the project, and then asks for the feeds again.
+    SaveToWatch,
     AskPath(PathRequest),
     Fit(Area),
     /// Shows a finding of the viewed traffic in the Review step, whether it is listed or not.
@@ -72,6 +77,15 @@ pub struct PathRequest {
     pub then: Box<dyn FnOnce(Vec<PathBuf>) -> Message + Send>,
 }
 
+/// What views are shown of a watch.
+pub struct WatchStatus {
+    pub health: SharedHealth,
+    pub ships: Vec<LiveShip>,
+    pub is_replay: bool,
+    /// Its feeds have not ended.
+    pub is_running: bool,
+}
+
 /// What a view reads, and its way to ask for changes.
 pub struct Cx<'a> {
     pub ctx: &'a Context,
@@ -80,6 +94,7 @@ pub struct Cx<'a> {
     pub step: Step,
     /// The progress of the pipeline's running stage, if one runs.
     pub running: Option<&'a Progress>,
+    pub watch: Option<&'a WatchStatus>,
     /// No dialog, menu or text field wants the keyboard.
     pub keys_free: bool,
     pub(super) remembered: &'a BTreeMap<String, serde_json::Value>,
@@ -101,6 +116,11 @@ impl Cx<'_> {
 
     pub fn say(&mut self, tone: Tone, text: impl Into<String>) {
         self.send(Message::Say(tone, text.into()));
+    }
+
+    /// Whether what is on view is the present of a watch.
+    pub fn is_live(&self) -> bool {
+        self.project.viewed().is_some_and(|view| view.period() == crate::project::Period::Live)
     }
 
     /// Whether a plain key was pressed as a shortcut, and not typed into a field.

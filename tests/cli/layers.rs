@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const ORDER: [&str; 23] = [
+const ORDER: [&str; 24] = [
     "error",
     "stats",
     "geo",
@@ -24,6 +24,7 @@ const ORDER: [&str; 23] = [
     "evaluate",
     "project",
     "export",
+    "watch",
     "ui",
     "cli",
     "bench",

@@ -11,5 +11,8 @@ mod learn;
 mod pairs;
 mod project_file;
 mod reading;
+#[path = "../../src/ais/tests/sentence.rs"]
+mod sentence;
 mod support;
 mod usage;
+mod watch;

@@ -18,6 +18,7 @@ mod xml;
 
 use std::io;
 
+pub use nmea::Log as NmeaLog;
 pub use parquet::guarded;
 use reading::Reading;
 pub use reading::read_all;

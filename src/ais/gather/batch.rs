@@ -70,7 +70,7 @@ pub enum Sender {
 }
 
 /// The particulars in some rows or messages that are all alike.
-pub(super) struct Told {
+pub(in crate::ais) struct Told {
     pub sender: usize,
     pub particulars: Vessel,
     pub span: Span,
@@ -82,13 +82,13 @@ pub struct Batch {
     period: (Option<f64>, Option<f64>),
     slots: FxHashMap<u64, u32>,
     /// Each with whether it sent a position.
-    pub(super) senders: Vec<(Vessel, bool)>,
-    pub(super) told: Vec<Told>,
+    pub(in crate::ais) senders: Vec<(Vessel, bool)>,
+    pub(in crate::ais) told: Vec<Told>,
     /// Indices into `told`, by sender and by a hash of what was written: each sender's last, and all.
     last_told: Vec<Option<(u64, usize)>>,
     told_before: FxHashMap<(usize, u64), usize>,
     /// Each with its sender. Speed and course are NaN where unknown.
-    pub(super) reports: Vec<(u32, Report)>,
+    pub(in crate::ais) reports: Vec<(u32, Report)>,
     pub(super) dropped: Tally,
     pub positions: usize,
     /// The line or row being read, from 1 at the start of the block.
@@ -161,6 +161,16 @@ impl Batch {
     #[inline]
     pub fn drop(&mut self, reason: Dropped) {
         self.dropped.add(reason, 1);
+    }
+
+    pub fn dropped_as(&self, reason: Dropped) -> usize {
+        self.dropped.0[reason as usize]
+    }
+
+    /// Takes a report that has been admitted before.
+    pub fn push_report(&mut self, sender: usize, report: Report) {
+        (self.senders[sender].1, self.positions) = (true, self.positions + 1);
+        self.reports.push((sender as u32, report));
     }
 
     pub fn unreadable(&mut self, cause: impl FnOnce() -> String) {

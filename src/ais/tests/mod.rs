@@ -7,6 +7,7 @@ mod gis;
 mod json;
 mod motion;
 mod nmea;
+pub mod sentence;
 mod tables;
 mod typed;
 mod xml;

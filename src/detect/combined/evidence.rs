@@ -138,6 +138,7 @@ impl Sources<'_> {
             waiting,
             passes: self.passes,
             under_same_mmsi,
+            is_live: self.window.is_live,
             surroundings,
             steadiness,
             expectations: &expectations,
@@ -182,7 +183,7 @@ impl Sources<'_> {
                 &voyages[voyages.partition_point(|voyage| voyage.end() < hit.start).min(voyages.len() - 1)].reports;
             let interval = usual_interval(reports, reports.partition_point(|report| report.time < hit.start));
             let outage = self.surroundings.coverage.outage(hit.at, [hit.start, hit.end], interval);
-            let is_wanted = self.window.0.overlaps(Span::new(hit.start, hit.end));
+            let is_wanted = self.window.span.overlaps(Span::new(hit.start, hit.end));
             outage.map(|notice| notices.extend(is_wanted.then_some(notice))).is_none()
         });
         notices

@@ -90,7 +90,11 @@ impl<'a> Event<'a> {
 
     fn absorb(&mut self, rated: &Rated<'a>) {
         let (clue, hit) = (rated.clue, &rated.clue.hit);
-        let always_comparable = if clue.signal.spec().rules.is_commonplace { f32::INFINITY } else { UNUSUAL_SCORE };
+        let always_comparable = match clue.signal.spec().rules.is_commonplace {
+            true if hit.kind.is_mutual() => RARE_SCORE + COMPARABLE_MARGIN,
+            true => f32::INFINITY,
+            false => UNUSUAL_SCORE,
+        };
         let is_comparable = rated.priority() >= (self.priority - COMPARABLE_MARGIN).min(always_comparable);
         let explains_better = precedence(clue) > precedence(self.lead)
             && MAX_LEAD_RATIO * (hit.end - hit.start + SAME_EVENT_S) > self.lead.hit.end - self.lead.hit.start;

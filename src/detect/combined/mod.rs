@@ -87,7 +87,8 @@ impl Combined {
         traffic: &Traffic,
         usual_epistemic: impl Fn(Cadence) -> f32,
     ) -> Scores {
-        evidence.discount_habits(traffic, &mut self.habits.clone(), forecaster.history().scale());
+        let mut habits = self.habits.of(traffic.vessels.iter().map(|vessel| vessel.mmsi));
+        evidence.discount_habits(traffic, &mut habits, forecaster.history().scale());
         let mut scores = Scores {
             detector: Detector::Combined,
             findings: Vec::new(),

@@ -1,6 +1,6 @@
 //! Did two ships under way pass far closer than ships do in that place?
 
-use super::pairs::{attends_ships, names, rarity, shared};
+use super::pairs::{attendance_weight, attends_ships, names, rarity, shared};
 use super::{Hit, Reads, Rules, Spec, VesselContext};
 use crate::ais::{ShipClass, Vessel};
 use crate::baseline::Routine;
@@ -12,7 +12,7 @@ pub const CLOSE_QUARTERS: Spec = Spec {
     reads: Reads::Vessel(hits),
     look_back: Routine::WINDOW_S,
     look_ahead: Routine::WINDOW_S + Encounters::MARGIN_S,
-    once_in_100_hours: 0.0,
+    once_in_100_hours: 0.2,
     slope: 0.5,
     share: 1.0,
     rules: Rules { precedence: |_| 4, is_commonplace: true, is_momentary: true, ..Rules::DEFAULT },
@@ -63,6 +63,7 @@ fn hit(context: &VesselContext, pass: &Pass) -> Option<Hit> {
     let factors = [
         ROOM_EXPONENT * (usual / pass.room().max(LEAST_ROOM)).ln(),
         pass.sureness().ln(),
+        attendance_weight(context, pass),
         context.surroundings.routines_in(pass).iter().map(|it| rarity(it.manoeuvres, ROUTINE_MANOEUVRES).ln()).sum(),
         SPEED_EXPONENT * (pass.relative_knots() / DANGEROUS_KN).min(1.0).ln(),
         SIZE_EXPONENT * (pass.size() / SHIP_SIZED_M).min(1.0).ln(),

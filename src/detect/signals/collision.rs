@@ -3,11 +3,11 @@
 //! Positions alone cannot tell a collision from a close shave, so the evidence is in what follows: a ship loses way,
 //! is pushed, turns back, or is never heard again. Boats that come alongside on purpose slow down first.
 
-use super::pairs::{attends_ships, is_by_the_shore, names, rarity, shared};
+use super::pairs::{attendance_weight, attends_ships, is_by_the_shore, names, rarity, shared};
 use super::silence::reception_at;
 use super::{Hit, Reads, Rules, Spec, VesselContext};
 use crate::ais::UNDER_WAY;
-use crate::baseline::{Routine, Shares};
+use crate::baseline::{Routine, Shares, State};
 use crate::detect::Kind;
 use crate::encounters::{Encounters, Hull, Pass};
 use crate::words;
@@ -16,7 +16,7 @@ pub const COLLISION: Spec = Spec {
     reads: Reads::Vessel(hits),
     look_back: Routine::WINDOW_S,
     look_ahead: Routine::WINDOW_S + Encounters::MARGIN_S,
-    once_in_100_hours: -4.0,
+    once_in_100_hours: -3.5,
     slope: 0.45,
     share: 1.0,
     rules: Rules { precedence: |_| 9, is_commonplace: true, ..Rules::DEFAULT },
@@ -26,9 +26,10 @@ pub const COLLISION: Spec = Spec {
 const WIDEST_ERRORS: f64 = 3.0;
 /// Metres of error beyond which ships meet by chance more often.
 const SMALL_ERROR_M: f64 = 50.0;
-/// The exponents of the clearance, of the error, of the upset and of the speed of the impact.
+/// The exponents of the clearance, of the error, of how well it was seen, of the upset and of the speed of the impact.
 const CLEARANCE_EXPONENT: f64 = 1.5;
 const ERROR_EXPONENT: f64 = 0.7;
+const SURENESS_EXPONENT: f64 = 1.5;
 const UPSET_EXPONENT: f64 = 2.0;
 const IMPACT_EXPONENT: f64 = 2.0;
 /// Knots from which a meeting of hulls is no berthing.
@@ -56,6 +57,9 @@ const ROUTINE_SILENCES: f64 = 0.05;
 /// A silence tells half as much if it begins so many seconds late, or where others have gaps of so many seconds.
 const LATE_S: f64 = 240.0;
 const PATCHY_S: f64 = 600.0;
+/// It has this weight by the shore, where ships switch off, or if the ship is under way again within so many seconds.
+const EXPLAINED_WEIGHT: f32 = 0.2;
+const SAILED_ON_S: f64 = 3.0 * 3600.0;
 /// The logarithm of the gap, in seconds, that is assumed where few others have been heard.
 const GOOD_RECEPTION: f32 = 4.5;
 /// Weights for a boat whose work is to come alongside, and for a ship that lay still by the shore.
@@ -91,7 +95,9 @@ fn upset(context: &VesselContext, pass: &Pass, ship: usize, routine: Shares) -> 
         0.5 * share(1.0 - own.soon[0] / knots, SUDDEN_LOSS) + 0.5 * share(1.0 - own.slowest / knots, LATER_LOSS)
     };
     let turned = 0.5 * share(own.turned - ORDINARY_TURN_DEG, TURNING_BACK_DEG);
-    let moved = (lost + turned).min(1.0) * own.steadiness * nimbleness;
+    let waited =
+        context.waiting.others_than((vessel, pass.ships[1 - ship].mmsi), State::Stopped, pass.at, [pass.time; 2]);
+    let moved = (lost + turned).min(1.0) * own.steadiness * nimbleness / (1.0 + waited);
     let pushed = if knots < 0.5 * UNDER_WAY && own.soon[1] - knots >= PUSHED_KN { PUSHED_UPSET } else { 0.0 };
     let is_witnessed = other.heard_for >= own.heard_for + WITNESSED_S;
     let vanished = || {
@@ -99,7 +105,11 @@ fn upset(context: &VesselContext, pass: &Pass, ship: usize, routine: Shares) -> 
         let weight = rarity(routine.silences, ROUTINE_SILENCES)
             * rarity(own.heard_for.max(0.0), LATE_S)
             * rarity(others_gap.exp().into(), PATCHY_S);
-        weight as f32 * if is_witnessed { 1.0 } else { UNWITNESSED_UPSET }
+        let sails_on = own.resumed.is_some_and(|it| it.sog >= UNDER_WAY && it.time - pass.time < SAILED_ON_S);
+        let is_explained = sails_on || is_by_the_shore(pass.at);
+        weight as f32
+            * if is_explained { EXPLAINED_WEIGHT } else { 1.0 }
+            * if is_witnessed { 1.0 } else { UNWITNESSED_UPSET }
     };
     let most = moved.max(pushed * nimbleness).max(if own.vanished { vanished() } else { 0.0 });
     let what = match () {
@@ -121,7 +131,8 @@ fn hit(context: &VesselContext, pass: &Pass) -> Hit {
         -CLEARANCE_EXPONENT * (pass.clearance / pass.error).powi(2).ln_1p(),
         -ERROR_EXPONENT * (pass.error / SMALL_ERROR_M).max(1.0).ln(),
         UPSET_EXPONENT * (UNSEEN_UPSET + first.0 + second.0).ln(),
-        pass.sureness().ln(),
+        SURENESS_EXPONENT * pass.sureness().ln(),
+        attendance_weight(context, pass),
         IMPACT_EXPONENT * (pass.relative_knots() / IMPACT_KN).min(1.0).ln(),
         pass.ships.iter().filter(|ship| attends_ships(ship)).count() as f64 * ATTENDANT_WEIGHT.ln(),
         if is_at_a_berth { BERTH_WEIGHT.ln() } else { 0.0 },
@@ -135,6 +146,11 @@ fn hit(context: &VesselContext, pass: &Pass) -> Hit {
         first.1,
         second.1
     );
+    let reason = if std::env::var("DBG").is_ok() {
+        format!("{factors:.1?} {:.2} {:.2} {reason}", first.0, second.0)
+    } else {
+        reason
+    }; // DBG
     let times = [pass.time - SHOWN_S[0], pass.time + SHOWN_S[1]].map(f64::round);
     let hit = Hit::new(Kind::Collision, times, pass.at, factors.iter().sum::<f64>() as f32, reason);
     Hit { consequence: CONSEQUENCE, ..hit }

@@ -29,6 +29,8 @@ pub struct VesselContext<'a> {
     pub passes: &'a UsualPasses,
     /// The voyages of every ship that uses its MMSI, its own among them.
     pub under_same_mmsi: &'a [Voyage],
+    /// The end of the traffic is the present.
+    pub is_live: bool,
     pub surroundings: &'a Surroundings,
     pub steadiness: &'a Steadiness,
     pub expectations: &'a Expectations,

@@ -13,7 +13,7 @@ pub const MEETING: Spec = Spec {
     reads: Reads::Vessel(hits),
     look_back: Encounters::MARGIN_S,
     look_ahead: Encounters::MARGIN_S,
-    once_in_100_hours: -3.0,
+    once_in_100_hours: -3.4,
     slope: 0.45,
     share: 1.0,
     // It explains both ships' stops.

@@ -2,15 +2,26 @@
 
 use super::{Hit, VesselContext};
 use crate::ais::{ShipClass, Vessel};
-use crate::encounters::Pair;
+use crate::encounters::{Pair, Pass};
 use crate::geo::{LonLat, distance_to_shore, is_land};
 
 /// Metres from the shore within which ships lie at berths, allowing for the chart's error.
 const BERTH_M: f64 = 600.0;
+/// So many other contacts halve the weight of a boat's.
+const FEW_CONTACTS: f64 = 2.0;
 
 /// A pilot boat, a tug, a tender or a patrol, whose work is to come close to other ships. So is a ship's own boat.
 pub fn attends_ships(vessel: &Vessel) -> bool {
     vessel.class() == ShipClass::Service || vessel.mmsi / 10_000_000 == 98
+}
+
+/// The logarithm of a weight that is low if either ship comes alongside others again and again. That tells a tug or a
+/// pilot boat where the traffic gives no types. A merchant ship's contacts are the tugs' doing, and do not count.
+pub fn attendance_weight(context: &VesselContext, pass: &Pass) -> f64 {
+    let boats = pass.ships.iter().filter(|ship| !matches!(ship.class(), ShipClass::Cargo | ShipClass::Tanker));
+    let contacts =
+        boats.map(|boat| context.passes.contacts_of(boat.mmsi, pass, context.surroundings.passes_of(boat.id())));
+    rarity(contacts.max().unwrap_or(0) as f64, FEW_CONTACTS).ln()
 }
 
 pub fn is_by_the_shore(at: LonLat) -> bool {

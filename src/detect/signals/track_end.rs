@@ -111,7 +111,8 @@ fn hit(context: &VesselContext, voyage: &Voyage, next: Option<&Voyage>) -> Optio
         None => "adrift in open sea".into(),
     };
     let thin = others[1].1 < 1.0;
-    let again = next.map_or("It was not heard again".into(), |next| {
+    let last_word = if context.is_live { "It is still silent" } else { "It was not heard again" };
+    let again = next.map_or(last_word.into(), |next| {
         let (first, after) = (&next.reports[0], words::duration(next.start() - last.time));
         format!("It was next heard {after} later, {} away", words::distance(last.at.distance(first.at)))
     });

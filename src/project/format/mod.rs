@@ -12,6 +12,7 @@ use std::io::Read;
 use std::path::Path;
 
 pub(super) use self::database::journal_of;
+pub use self::saved::SavedFinding;
 pub(super) use self::saved::{decode_findings, decode_notices, encode_findings, encode_notices};
 use super::Project;
 use crate::error::Error;

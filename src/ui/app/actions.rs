@@ -27,6 +27,8 @@ impl App {
             AddFiles | ImportVerdicts => has_traffic,
             Score => self.project.learned().is_some() && self.project.freshness(Stage::Score) != Freshness::Fresh,
             Update => self.project.next_stage().is_some(),
+            WatchFeed | Replay | ReplayFaster => self.can_watch(),
+            StopWatch => self.watching.is_some(),
             Train => self.project.lanes().is_some(),
             Undo | Redo => self.undo_label(ctx, command).is_some(),
             ExportReport | ExportCsv | ExportGeoJson => self.project.has_findings(),
@@ -69,6 +71,14 @@ impl App {
                 self.pipeline.plan(&[Stage::Score]);
             }
             Score => self.pipeline.plan(&[Stage::Score]),
+            WatchFeed => self.ask_for_feeds(ctx),
+            Replay => self.replay(ctx, 300),
+            ReplayFaster => self.replay(ctx, 1800),
+            ReplaySample => {
+                self.leave(ctx, Leaving::Read(Source::Sample(Sample::Baltic)));
+                self.replays_when_ready = true;
+            }
+            StopWatch => self.stop_watch(),
             ShowTraffic => self.show(Step::Traffic),
             ShowLanes => self.show(Step::Lanes),
             ShowTrain => self.show(Step::Train),

@@ -49,6 +49,14 @@ impl App {
                     ctx.request_repaint();
                 }
             }
+        } else if let Some(form) = &mut self.feed_form {
+            let (is_saved, mut answer) = (self.document.path().is_some(), None);
+            if widgets::dialog(ctx, "Watch a live feed", 440.0, |ui| answer = form.show(ui, is_saved))
+                || answer.is_some()
+            {
+                self.feed_form = None;
+                self.outbox.extend(answer);
+            }
         } else if let Some(dialog) = self.dialogs.pop_front() {
             match self.ask_about(ctx, &dialog) {
                 Some(answer) => self.answer(ctx, dialog, answer),

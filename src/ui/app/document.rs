@@ -22,6 +22,8 @@ pub enum Leaving {
     Recover(Abandoned),
     /// Takes in a successor that has been read.
     Arrive(Arrival),
+    /// Stays, and asks for the feeds to watch, now that there is a file to record them in.
+    ToWatch,
     Close,
     Quit,
 }
@@ -48,6 +50,7 @@ impl Held {
 pub enum Done {
     Opened { project: Project, file: Result<Option<Held>>, recovered: Option<Abandoned> },
     Saved { project: Project, file: Held, then: Option<Leaving> },
+    SavedQuietly(Project),
 }
 
 #[derive(Default)]
@@ -103,7 +106,7 @@ impl App {
     }
 
     pub(super) fn leave(&mut self, ctx: &Context, leaving: Leaving) {
-        if self.is_unsaved() {
+        if self.is_unsaved() && !matches!(leaving, Leaving::ToWatch) {
             self.dialogs.retain(|dialog| !matches!(dialog, Dialog::Unsaved(_)));
             self.dialogs.push_front(Dialog::Unsaved(leaving));
         } else {
@@ -135,6 +138,7 @@ impl App {
                 self.read(ctx, Reading { source, purpose: Purpose::NewProject, settings: settings.clone() });
             }
             Leaving::Arrive(take) => take(self),
+            Leaving::ToWatch => self.ask_for_feeds(ctx),
             Leaving::Close => self.begin(Project::new(self.first_settings.clone())),
             Leaving::Quit => {
                 self.quitting = true;
@@ -171,6 +175,7 @@ impl App {
         (self.project, self.document, self.steps) = (project, Document::default(), Steps::default());
         (self.preparing, self.unsettled) = (false, None);
         // Work on the old project must not reach the new one.
+        (self.watching, self.recorded) = (None, Vec::new());
         self.jobs.clear();
         self.outbox.clear();
     }
@@ -202,6 +207,17 @@ impl App {
         self.document.working = Some((worker, "The project was not saved"));
     }
 
+    /// Saves to the project's own file without a word, and `then` tidies up on the same worker.
+    pub(super) fn save_quietly(&mut self, ctx: &Context, then: impl FnOnce() + Send + 'static) {
+        let (project, Some(file)) = (self.project.clone(), self.document.file.clone()) else { return };
+        let worker = spawn(ctx, move |progress| {
+            project.save(&file.path, progress)?;
+            then();
+            Ok(Done::SavedQuietly(project))
+        });
+        self.document.working = Some((worker, "The feed was not saved, and waits in its journal"));
+    }
+
     pub(super) fn poll_document(&mut self, ctx: &Context) {
         let Some((worker, heading)) = &self.document.working else { return };
         let (Some(done), heading) = (worker.poll(), *heading) else { return };
@@ -218,6 +234,7 @@ impl App {
                 // Work done while it saved is asked about in turn.
                 then.into_iter().for_each(|leaving| self.leave(ctx, leaving));
             }
+            Ok(Done::SavedQuietly(project)) => self.document.saved = Some(project),
             Err(error) => self.fail(heading, &error),
         }
     }
@@ -232,6 +249,7 @@ impl App {
             Ok(file) => self.hold(file),
             Err(error) => self.fail("Opened as a copy", &error),
         }
+        self.look_for_journal();
         // Findings from an earlier release are made again.
         let is_unscored = self.project.freshness(Stage::Score) != Freshness::Fresh;
         if is_unscored && self.project.learned_for(self.project.settings.detector).is_ok() {

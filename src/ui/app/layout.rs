@@ -114,7 +114,11 @@ impl App {
     fn freshness_notice(&mut self, ui: &mut Ui) {
         let behind =
             self.project.next_stage().filter(|&next| Some(next) <= stage_of(self.step) || self.step == Step::Lanes);
-        let Some(next) = behind.filter(|_| !self.pipeline.is_busy()) else { return };
+        let Some(next) =
+            behind.filter(|&next| !self.pipeline.is_busy() && (next != Stage::Score || self.watching.is_none()))
+        else {
+            return;
+        };
         let (tone, text) = match (self.project.freshness(next), next) {
             (Freshness::Stale(reason), _) => (Tone::Warning, format!("Stale. {reason}")),
             (_, Stage::Lanes) => (Tone::Info, "There are no lanes yet.".into()),
@@ -128,6 +132,7 @@ impl App {
     }
 
     fn centre(&mut self, ui: &mut Ui) {
+        let backdrop = self.watching.as_ref().and_then(|watching| watching.backdrop.clone());
         self.view(&ui.ctx().clone(), |steps, map, cx| {
             if steps.get(cx.step).regions(cx).centre {
                 map.forget_pointer();
@@ -137,8 +142,8 @@ impl App {
             }
             let (project, assignment) = (cx.project, steps.lanes.assignment().cloned());
             let scene = Scene {
-                traffic: project.traffic(),
-                assignment: assignment.as_ref().filter(|_| cx.step != Step::Traffic),
+                traffic: if cx.is_live() { backdrop.as_ref() } else { project.traffic() },
+                assignment: assignment.as_ref().filter(|_| cx.step != Step::Traffic && !cx.is_live()),
                 evidence: Evidence::of(project),
                 subdued: matches!(cx.step, Step::Review | Step::Evaluate),
                 credit: project.viewed().and_then(|viewed| viewed.sample).map(|sample| sample.credit()),

@@ -4,6 +4,7 @@ mod actions;
 mod autosaver;
 mod dialogs;
 mod document;
+mod feed_form;
 mod help;
 mod layout;
 mod pipeline;
@@ -12,6 +13,7 @@ mod status_bar;
 mod toasts;
 mod top_bar;
 mod viewer;
+mod watching;
 mod welcome;
 mod work;
 
@@ -75,6 +77,11 @@ pub struct App {
     autosaver: Autosaver,
     pipeline: Pipeline,
     viewer: Viewer,
+    watching: Option<watching::Watching>,
+    /// Parts of a feed's journal that the project holds, and its file does not yet.
+    recorded: Vec<crate::watch::Segment>,
+    /// A sample is being opened to be replayed.
+    replays_when_ready: bool,
     /// Work outside the pipeline, with its title.
     jobs: Vec<(String, Worker<Message>)>,
     watched: Vec<(Progress, Weak<()>)>,
@@ -82,6 +89,7 @@ pub struct App {
     /// The first is on show.
     dialogs: VecDeque<Dialog>,
     path_dialog: Option<Box<PathDialog>>,
+    feed_form: Option<feed_form::FeedForm>,
     toasts: Toasts,
     /// The reading that failed last, which an answer from the analyst may settle.
     unsettled: Option<Box<Reading>>,
@@ -112,11 +120,15 @@ impl App {
             autosaver,
             pipeline: Pipeline::default(),
             viewer: Viewer::default(),
+            watching: None,
+            recorded: Vec::new(),
+            replays_when_ready: false,
             jobs: Vec::new(),
             watched: Vec::new(),
             outbox: vec![Message::Open(start.paths)],
             dialogs: VecDeque::new(),
             path_dialog: None,
+            feed_form: None,
             toasts: Toasts::default(),
             unsettled: None,
             after_saving: None,
@@ -150,6 +162,7 @@ impl App {
             project: &self.project,
             step: self.step,
             running: self.pipeline.progress(),
+            watch: self.watching.as_ref().map(|watching| &watching.status),
             keys_free: self.keys_free,
             remembered: &self.preferences.remembered,
             outbox: &mut self.outbox,
@@ -171,6 +184,8 @@ impl App {
             Message::Edit(edit) => self.edit(ctx, edit, Tone::Info),
             Message::Start(title, work) => self.jobs.push((title, spawn(ctx, work))),
             Message::Watch(progress, alive) => self.watched.push((progress, alive)),
+            Message::WatchFeeds(feeds) => self.start_watch(ctx, feeds),
+            Message::SaveToWatch => self.save(ctx, false, Some(Leaving::ToWatch)),
             Message::AskPath(request) => {
                 let folder = self.preferences.folder.clone().or_else(|| std::env::current_dir().ok());
                 let use_system = !self.preferences.own_file_dialog;

@@ -72,6 +72,7 @@ impl App {
             );
         });
         ui.menu_button("Run", |ui| self.items(ui, &[&[Update], &[ExtractLanes, Train, Score]]));
+        ui.menu_button("Watch", |ui| self.items(ui, &[&[WatchFeed], &[Replay, ReplayFaster], &[StopWatch]]));
         ui.menu_button("View", |ui| {
             self.items(ui, &[&SHOW, &[FitTraffic, Play]]);
             let layers = SubMenuButton::new("Map layers");
@@ -113,6 +114,7 @@ impl App {
         }
         match stage_of(step) {
             _ if self.project.traffic().is_none() || step == Step::Evaluate => State::Missing,
+            _ if step == Step::Review && self.watching.is_some() => State::Done,
             Some(stage) if self.project.freshness(stage) == Freshness::Missing => State::Missing,
             Some(stage) if self.project.next_stage().is_some_and(|next| next <= stage) => State::Stale,
             _ => State::Done,

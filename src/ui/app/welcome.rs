@@ -6,7 +6,6 @@ use eframe::egui::{
 };
 
 use super::App;
-use crate::samples::Sample;
 use crate::ui::theme::{self, BODY, RADIUS, SMALL, tokens};
 use crate::ui::{Command, Message, display, widgets};
 
@@ -59,10 +58,8 @@ impl App {
 
     fn samples(&mut self, ui: &mut Ui) {
         widgets::section(ui, "Try a sample");
-        for (sample, command) in
-            [(Sample::NewYork, Command::OpenRealSample), (Sample::Baltic, Command::OpenSimulatedSample)]
-        {
-            if tile(ui, sample.title(), command.tip()).clicked() {
+        for command in [Command::OpenRealSample, Command::OpenSimulatedSample, Command::ReplaySample] {
+            if tile(ui, command.label(), command.tip()).clicked() {
                 self.send(Message::Run(command));
             }
         }

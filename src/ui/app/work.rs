@@ -25,6 +25,7 @@ impl App {
             || self.map.is_drawing()
             || !self.jobs.is_empty()
             || !self.watched.is_empty()
+            || !self.recorded.is_empty()
             || !self.outbox.is_empty()
     }
 
@@ -62,6 +63,7 @@ impl App {
         self.poll_document(ctx);
         self.poll_view(ctx);
         self.poll_pipeline(ctx);
+        self.poll_watch(ctx);
         for (title, worker) in std::mem::take(&mut self.jobs) {
             let Some(outcome) = worker.poll() else {
                 self.jobs.push((title, worker));

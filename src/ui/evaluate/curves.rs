@@ -58,7 +58,7 @@ impl Curves {
     pub fn paint(&mut self, canvas: &mut Canvas, cx: &Cx) {
         let Some(traffic) = cx.project.traffic() else { return };
         let clicked = canvas.response.interact_pointer_pos().filter(|_| canvas.response.clicked());
-        if let Some(pick) = clicked.and_then(|point| canvas.pick(point))
+        if let Some(pick) = clicked.filter(|_| !cx.is_live()).and_then(|point| canvas.pick(point))
             && let Some(report) = traffic.voyages.get(pick.voyage).and_then(|voyage| voyage.reports.get(pick.report))
         {
             self.add(traffic, pick.voyage, report.time - SPAN / 2.0);

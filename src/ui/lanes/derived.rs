@@ -71,7 +71,8 @@ impl Derived {
         waypoints: bool,
         cx: &mut Cx,
     ) {
-        let Some(traffic) = cx.project.traffic() else { return };
+        // A watch replaces its traffic every few seconds.
+        let Some(traffic) = cx.project.traffic().filter(|_| !cx.is_live()) else { return };
         if self.traffic != traffic.revision() {
             *self = Self { traffic: traffic.revision(), ..Self::default() };
         }

@@ -1,5 +1,7 @@
 //! The time that the map, the plots and the timeline share.
 
+use crate::ais::Span;
+
 /// The narrowest view, in seconds.
 const NARROWEST: f64 = 240.0;
 
@@ -29,6 +31,17 @@ impl Clock {
     pub fn reset(&mut self, [start, end]: [f64; 2]) {
         let limits = [start, end.max(start + NARROWEST)];
         *self = Self { limits, view: limits, pace: self.pace, ..Self::default() };
+    }
+
+    /// Takes new limits. A view that reached the end goes on doing so, and one of the whole stays whole.
+    pub fn grow_to(&mut self, span: Span) {
+        let (before, [start, end]) = (self.limits, self.view);
+        self.limits = [span.start, span.end.max(span.start + NARROWEST)];
+        let reaches = |edge: usize| (self.view[edge] - before[edge]).abs() < 1.0;
+        self.set_view([
+            if reaches(0) && reaches(1) { span.start } else { start },
+            if reaches(1) { self.limits[1] } else { end },
+        ]);
     }
 
     pub fn set_view(&mut self, [start, end]: [f64; 2]) {

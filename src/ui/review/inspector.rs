@@ -101,6 +101,9 @@ impl ReviewStep {
         if let Some(judged) = cx.project.casebook().case(finding).and_then(|case| case.verdict.zip(case.judged)) {
             widgets::hint(ui, format!("{} on {} UTC", words::capitalised(judged.0), words::time(judged.1)));
         }
+        if cx.is_live() && cx.project.live().is_some_and(|live| live.withdrawn.contains(&finding.id)) {
+            widgets::notice(ui, Tone::Info, "Withdrawn: what followed made this look ordinary.");
+        }
         self.precedents(ui, cx, traffic, finding);
         self.earlier_verdicts(ui, cx, finding);
         let listed = self.row.and_then(|row| self.listing.get(row));

@@ -107,6 +107,7 @@ impl ReviewStep {
             _ if cx.project.period() == Period::Casebook && self.listing.shown.is_empty() => {
                 "The casebook is empty. Each finding that you judge is kept here."
             }
+            _ if cx.is_live() && self.listing.shown.is_empty() => "Findings appear here as they open.",
             None if cx.running.is_some() => "Findings appear here once the traffic is scored.",
             None => "This traffic is not scored yet.",
             Some(_) if self.listing.shown.is_empty() => {
@@ -177,10 +178,16 @@ fn finding_row(ui: &mut Ui, cx: &Cx, traffic: &Traffic, listed: Listed, selected
     let verdict = judged.and_then(|judged| judged.verdict);
     let lowered = finding.moved.as_ref().map(|moved| finding.rate > moved.from_rate);
     let is_new = cx.project.is_new(finding);
+    let live = cx.project.live().filter(|_| cx.is_live());
+    let [is_open, is_withdrawn] =
+        live.map_or([false; 2], |it| [&it.open, &it.withdrawn].map(|ids| ids.contains(&finding.id)));
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW), Sense::CLICK);
     response.widget_info(|| {
         let verdict = verdict.map_or("unjudged".into(), |verdict| verdict.to_string());
-        let new = if is_new { ", new" } else { "" };
+        let new = [(is_new, ", new"), (is_open, ", open"), (is_withdrawn, ", withdrawn")]
+            .iter()
+            .find(|it| it.0)
+            .map_or("", |it| it.1);
         let name = format!("Finding {}: {vessel}, {}, {verdict}{new}", listed.rank, finding.kind.title());
         WidgetInfo::selected(Role::Button, true, selected, name)
     });
@@ -197,7 +204,7 @@ fn finding_row(ui: &mut Ui, cx: &Cx, traffic: &Traffic, listed: Listed, selected
         let (mark, colour) = if verdict == Verdict::Confirmed { ("✓", tokens.good) } else { ("✗", tokens.weak) };
         painter.text(pos2(gutter, rect.top() + 31.0), Align2::CENTER_CENTER, mark, theme::bold(BODY), colour);
     }
-    let dismissed = verdict == Some(Verdict::Dismissed);
+    let dismissed = is_withdrawn || verdict == Some(Verdict::Dismissed);
     let ink = |colour| if dismissed { tokens.weak } else { colour };
     let (left, right) = (rect.left() + 38.0, rect.right() - 10.0);
     let time = words::time_as(finding.start, "%-d %b %H:%M");
@@ -213,6 +220,8 @@ fn finding_row(ui: &mut Ui, cx: &Cx, traffic: &Traffic, listed: Listed, selected
         (lowered == Some(false), "raised", tokens.alarm),
         (noted, "note", tokens.accent),
         (is_new, "new", tokens.good),
+        (is_open, "open", tokens.alarm),
+        (is_withdrawn, "withdrawn", tokens.weak),
     ];
     let (y, mut end) = (rect.top() + 24.0, right);
     for (_, tag, colour) in tags.into_iter().filter(|tag| tag.0) {

@@ -1,8 +1,10 @@
 //! Which findings are listed, and in what order. The list holds still under the analyst's verdicts, and offers their order.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::ais::{ShipClass, Span, Traffic, Vessel};
 use crate::casebook::{Stretch, Verdict};
-use crate::detect::{Finding, Kind, Thresholds};
+use crate::detect::{Finding, FindingId, Kind, Thresholds};
 use crate::geo::Area;
 use crate::project::{Change, Listed, Project, Shown};
 use crate::revision::Revision;
@@ -102,6 +104,10 @@ pub struct Listing {
     ranking: Revision,
     pub offer: Change,
     arranged: Option<(Filter, Order, bool)>,
+    /// While a live finding is being judged, each row's place, which it keeps. New ones go below.
+    held: Option<FxHashMap<FindingId, usize>>,
+    /// The live findings that are still open.
+    open: FxHashSet<FindingId>,
 }
 
 impl Listing {
@@ -115,6 +121,26 @@ impl Listing {
         self.basis = None;
     }
 
+    /// The same, and the rows are dropped meanwhile, since they point into traffic that has gone.
+    pub fn begin_again(&mut self) {
+        (self.basis, self.shown, self.rows, self.vessels) = Default::default();
+    }
+
+    pub fn hold_order(&mut self, is_held: bool) {
+        if is_held != self.held.is_some() {
+            self.held = is_held.then(|| self.places());
+            self.arranged.take_if(|_| !is_held);
+        }
+    }
+
+    fn places(&self) -> FxHashMap<FindingId, usize> {
+        self.iter().enumerate().map(|(row, listed)| (listed.finding.id, row)).collect()
+    }
+
+    pub fn is_open(&self, finding: &Finding) -> bool {
+        self.open.contains(&finding.id)
+    }
+
     /// Returns whether the rows were made anew.
     pub fn update(&mut self, project: &Project, traffic: &Traffic) -> bool {
         let (basis, ranking) = (Some(Basis::of(project)), project.revisions().ranking);
@@ -122,6 +148,7 @@ impl Listing {
             (self.shown, self.basis, self.arranged) = (project.shown(), basis, None);
             self.new = self.shown.iter().filter(|listed| project.is_new(listed.finding)).count();
             (self.ranking, self.offer) = (ranking, Change::default());
+            self.open = project.live().map(|live| live.open.clone()).unwrap_or_default();
         } else if self.ranking != ranking {
             (self.ranking, self.offer) = (ranking, project.shown().change_from(&self.shown, project.casebook()));
         }
@@ -164,6 +191,11 @@ impl Listing {
         };
         if self.reversed {
             self.rows.reverse();
+        }
+        if let Some(held) = &self.held {
+            let place = |&index: &usize| self.shown.get(index).and_then(|listed| held.get(&listed.finding.id).copied());
+            self.rows.sort_by_key(|index| place(index).unwrap_or(usize::MAX));
+            self.held = Some(self.places());
         }
     }
 

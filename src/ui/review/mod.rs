@@ -8,6 +8,7 @@ mod export;
 mod inspector;
 mod list;
 mod listing;
+mod live;
 mod overlay;
 mod panel;
 mod period;
@@ -72,6 +73,7 @@ enum Tool {
 pub struct ReviewStep {
     /// What every index here points into.
     traffic: Option<Revised<Traffic>>,
+    is_live: bool,
     listing: Listing,
     list: list::ListView,
     subject: Option<Subject>,
@@ -157,12 +159,15 @@ impl ReviewStep {
     /// The viewed traffic. When that has changed, whatever pointed into the old one is dropped.
     fn traffic(&mut self, cx: &Cx) -> Option<Revised<Traffic>> {
         let traffic = cx.project.traffic()?;
-        if self.traffic.as_ref() != Some(traffic) {
+        if self.traffic.as_ref() != Some(traffic) && self.is_live && cx.is_live() {
+            self.follow_live(traffic);
+        } else if self.traffic.as_ref() != Some(traffic) {
             let (choices, vessels_heard) = (cx.recall(CHOICES).unwrap_or_default(), details::vessels_heard(traffic));
             let Self { listing, list, seeking, page, period, .. } = std::mem::take(self);
             let (traffic_now, listing) = (Some(traffic.clone()), listing.emptied());
             *self = Self {
                 traffic: traffic_now,
+                is_live: cx.is_live(),
                 listing,
                 list,
                 seeking,

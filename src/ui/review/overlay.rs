@@ -29,6 +29,9 @@ impl ReviewStep {
         let marks = if canvas.layers.findings { self.paint_findings(canvas, cx, traffic) } else { Vec::new() };
         self.paint_subject(canvas, traffic);
         self.paint_ships(canvas, traffic);
+        if let Some(watch) = cx.watch.filter(|_| self.is_live && self.clock.time.is_none()) {
+            self.paint_live_ships(canvas, traffic, watch);
+        }
         if self.draw_zone(canvas, cx) {
             return;
         }
@@ -70,8 +73,11 @@ impl ReviewStep {
             if clicked {
                 self.clock.go_to(time);
             }
+        } else if self.is_live && self.clock.time.is_none() {
+            self.point_at_live_ship(canvas, cx, traffic, pointer, REACH);
         } else if let Some((voyage, time)) = self.ship_at(canvas, traffic, pointer, REACH).or_else(|| {
-            let pick = canvas.pick(pointer)?;
+            // Behind a watch, the map shows other traffic than the desk has.
+            let pick = canvas.pick(pointer).filter(|_| !self.is_live)?;
             Some((pick.voyage, traffic.voyages.get(pick.voyage)?.reports.get(pick.report)?.time))
         }) {
             say(format!("{} · {}", name(voyage), words::time_as(time, "%-d %b %H:%M")));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use eframe::egui::Ui;
 
-use super::{CHOICES, ReviewStep, period, thresholds};
+use super::{CHOICES, ReviewStep, live, period, thresholds};
 use crate::casebook::Case;
 use crate::project::{Edit, Period};
 use crate::ui::widgets::{self, Tone};
@@ -17,19 +17,23 @@ impl ReviewStep {
     /// `reading` says, under the slider, what its setting would catch.
     pub fn controls(&mut self, ui: &mut Ui, cx: &mut Cx, reading: impl FnOnce(&mut Ui, &mut Cx)) {
         let project = cx.project;
-        self.period.show(ui, cx);
-        period::new_findings(ui, cx, &self.listing);
-        ui.columns_const(|columns: &mut [Ui; 2]| {
-            for (ui, command) in columns.iter_mut().zip([Command::AddFiles, Command::ImportVerdicts]) {
-                if widgets::wide_button(ui, command.label()).on_hover_text(command.tip()).clicked() {
-                    cx.run(command);
+        cx.watch.into_iter().for_each(|watch| live::status(ui, cx, watch));
+        if !cx.is_live() {
+            self.period.show(ui, cx);
+            period::new_findings(ui, cx, &self.listing);
+            ui.columns_const(|columns: &mut [Ui; 2]| {
+                for (ui, command) in columns.iter_mut().zip([Command::AddFiles, Command::ImportVerdicts]) {
+                    if widgets::wide_button(ui, command.label()).on_hover_text(command.tip()).clicked() {
+                        cx.run(command);
+                    }
                 }
-            }
-        });
-        thresholds::detector(ui, cx);
+            });
+            thresholds::detector(ui, cx);
+        }
         let (detector, mut thresholds) = (project.settings.detector, project.settings.thresholds.clone());
         thresholds::sensitivity(ui, detector, &mut thresholds);
-        if let Some(scores) = project.scores().filter(|_| project.period() != Period::Casebook) {
+        if let Some(scores) = project.scores().filter(|_| !matches!(project.period(), Period::Casebook | Period::Live))
+        {
             let (found, hours) = (self.listing.shown.len(), scores.hours_under_way.round() as usize);
             widgets::hint(
                 ui,

@@ -98,8 +98,11 @@ pub fn new_findings(ui: &mut Ui, cx: &mut Cx, listing: &Listing) {
 /// Tells the project once its newest findings are on show, so that they are not new the next time.
 pub fn note_the_look(cx: &mut Cx) {
     let project = cx.project;
-    let newest =
-        project.store().batches().last().filter(|_| project.has_unlooked() && project.period() != Period::Casebook);
+    let newest = project
+        .store()
+        .batches()
+        .last()
+        .filter(|_| project.has_unlooked() && !matches!(project.period(), Period::Casebook | Period::Live));
     let is_shown = newest.zip(project.viewed()).is_some_and(|(batch, view)| view.span.covers(batch.span));
     if is_shown && project.fresh_scores(project.settings.detector).is_some() {
         cx.edit(Edit::Look);

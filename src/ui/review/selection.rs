@@ -49,6 +49,18 @@ impl Subject {
         self.joined.as_deref().unwrap_or(&traffic.voyages[self.voyage])
     }
 
+    /// Points it into later traffic, and says whether that still has its voyage. The old curves stay until new ones come.
+    pub fn move_to(&mut self, before: &Traffic, traffic: &Traffic) -> bool {
+        let track = self.track(before);
+        let during = self.finding.as_ref().map_or(track.span(), Finding::span);
+        let Some(voyage) = traffic.voyage_during(before.vessel_of(track).id(), during) else { return false };
+        (self.voyage, self.joined, self.asked, self.worker) = (voyage, None, None, None);
+        self.finding.iter_mut().for_each(|finding| finding.voyage = voyage);
+        self.partner = self.finding.as_ref().and_then(|it| it.partner_in(traffic)).map(|it| Arc::new(it.into_owned()));
+        self.details.iter_mut().for_each(|details| details.encounters.clear());
+        true
+    }
+
     pub fn is_asked(&self) -> bool {
         self.asked.is_some()
     }
@@ -84,7 +96,10 @@ impl ReviewStep {
             [start - margin, end + margin]
         };
         self.choose(traffic, finding.voyage, Some(finding), widened(PLOT_MARGIN));
-        self.clock.go_to(start);
+        // With no playhead, a watch shows the ships where they are now.
+        if !self.is_live {
+            self.clock.go_to(start);
+        }
         self.show_on_map(cx, traffic, widened(MAP_MARGIN));
     }
 
@@ -147,6 +162,7 @@ impl ReviewStep {
 
     /// Brings the list up to date, and finds the selection in it again. One that a slider has dropped stays on show.
     pub(super) fn refresh(&mut self, cx: &mut Cx, traffic: &Traffic) {
+        self.listing.hold_order(self.is_live && self.finding().is_some());
         if self.listing.update(cx.project, traffic) {
             let unflagged = |finding: &mut Finding| !cx.project.casebook().flags().contains(&Stretch::of(finding));
             if let Some(subject) = &mut self.subject {

@@ -16,7 +16,8 @@ const WAKE: f64 = 600.0;
 /// Beyond these counts, wakes and then names would only be clutter.
 const MOST_WAKES: usize = 60;
 const MOST_NAMES: usize = 12;
-const MOST_SHIPS: usize = 3000;
+const MOST_LABELS: usize = 40;
+pub const MOST_SHIPS: usize = 3000;
 
 /// The voyages in progress in one hour, so that a frame of playback need not look at the rest.
 #[derive(Default)]
@@ -55,6 +56,18 @@ impl Ship {
     }
 }
 
+/// Writes each name beside its ship, as long as there is room. A name with none is left to the pointer.
+pub fn name_ships(canvas: &Canvas, ships: impl Iterator<Item = (LonLat, String)>) {
+    let mut plates: Vec<Rect> = Vec::new();
+    for (at, name) in ships.take(MOST_LABELS) {
+        let beside = canvas.project(at) + vec2(11.0, 0.0);
+        let room = Align2::LEFT_CENTER.anchor_size(beside, vec2(8.0 * name.chars().count() as f32, 17.0));
+        if canvas.rect().contains_rect(room) && !plates.iter().any(|plate| plate.intersects(room)) {
+            plates.push(canvas.label(beside, Align2::LEFT_CENTER, name, colour(canvas.palette.ink)));
+        }
+    }
+}
+
 impl ReviewStep {
     /// The ships in view that were being heard at the playhead.
     fn ships<'a>(&'a self, canvas: &Canvas, traffic: &'a Traffic, time: f64) -> impl Iterator<Item = Ship> + 'a {
@@ -87,16 +100,8 @@ impl ReviewStep {
             }
             canvas.ship(ship.at, ship.heading, if ship.under_way { 14.0 } else { 9.0 }, ink.gamma_multiply(0.8));
         }
-        let mut plates: Vec<Rect> = Vec::new();
-        for ship in others.iter().filter(|ship| others.len() <= MOST_NAMES && ship.under_way) {
-            let (beside, name) =
-                (canvas.project(ship.at) + vec2(11.0, 0.0), traffic.vessel_of(&traffic.voyages[ship.voyage]).label());
-            // A name with no room is left to the pointer.
-            let room = Align2::LEFT_CENTER.anchor_size(beside, vec2(8.0 * name.chars().count() as f32, 17.0));
-            if canvas.rect().contains_rect(room) && !plates.iter().any(|plate| plate.intersects(room)) {
-                plates.push(canvas.label(beside, Align2::LEFT_CENTER, name, ink));
-            }
-        }
+        let named = others.iter().filter(|ship| others.len() <= MOST_NAMES && ship.under_way);
+        name_ships(canvas, named.map(|ship| (ship.at, traffic.vessel_of(&traffic.voyages[ship.voyage]).label())));
         if self.page == Page::Nearby {
             self.paint_closest_approach(canvas, traffic);
         }

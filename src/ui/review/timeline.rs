@@ -74,6 +74,9 @@ impl ReviewStep {
             let paces = [(10, "10 s/s"), (60, "1 min/s"), (300, "5 min/s"), (1800, "30 min/s")];
             widgets::choice(ui, "Playback speed", &mut self.clock.pace, paces);
         });
+        if self.is_live && self.clock.time.is_some() && ui.button("Back to now").clicked() {
+            (self.clock.time, self.clock.playing) = (None, false);
+        }
         if let Some(time) = self.hovered.or(self.clock.time) {
             ui.label(RichText::new(words::time_as(time, "%Y-%m-%d %H:%M UTC")).monospace());
         }
@@ -117,7 +120,7 @@ impl ReviewStep {
             curves::plot(ui, strip, left, rect, self.clock.view(), self.hovered.or(self.clock.time));
         }
         let excuse = match &self.subject {
-            Some(subject) if subject.worker.is_some() => "Forecasting…",
+            Some(subject) if subject.worker.is_some() && (subject.details.is_none() || !cx.is_live()) => "Forecasting…",
             _ if strips.iter().any(|strip| strip.curve.iter().any(|point| !point[1].is_nan())) => return,
             _ if cx.project.learned().is_none() => "Uncertainty shows here once the models are trained",
             _ => "This voyage is too short to forecast",

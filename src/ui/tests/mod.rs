@@ -10,8 +10,10 @@ mod inspecting;
 mod judging;
 mod keeping;
 mod lanes;
+mod pairs;
 mod path;
 mod shell;
 mod traffic;
+mod watching;
 
 pub use harness::{Window, quick_settings, small_traffic, trained_project};

@@ -93,7 +93,11 @@ impl VesselList {
         let Some(traffic) = cx.project.traffic() else { return };
         self.follow(traffic);
         if let Some(point) = canvas.response.interact_pointer_pos().filter(|_| may_pick && canvas.response.clicked()) {
-            self.chosen = canvas.pick(point).and_then(|pick| traffic.voyages.get(pick.voyage)).map(|it| it.vessel);
+            self.chosen = canvas
+                .pick(point)
+                .filter(|_| !cx.is_live())
+                .and_then(|pick| traffic.voyages.get(pick.voyage))
+                .map(|it| it.vessel);
             self.scroll_to_chosen = true;
         }
         for voyage in self.chosen.iter().flat_map(|&vessel| voyages(traffic, vessel)) {

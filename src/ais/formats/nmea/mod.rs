@@ -82,13 +82,16 @@ pub struct Log {
     clock: Option<Clock>,
     groups: Vec<LineGroup>,
     heard_gps: bool,
+    /// In a live feed: when the present line arrived, and the last time that a message carried.
+    arrival: Option<f64>,
+    last_stamp: Option<f64>,
     /// Set during a trial.
     survey: Option<StationSurvey>,
 }
 
 impl Log {
     /// How to read a log that begins with these lines. `is_timed` if each will come with a time from outside it.
-    pub fn begin(reading: &mut Reading, head: &[u8], is_timed: bool) -> Outcome<Self> {
+    pub(super) fn begin(reading: &mut Reading, head: &[u8], is_timed: bool) -> Outcome<Self> {
         /// Bytes that tell whether the log has times of its own.
         const TRIAL: usize = 1 << 16;
         /// Seconds by which a fix may seem later than a report that follows it.
@@ -132,7 +135,7 @@ impl Log {
         Ok(Self { times, clock: Some(clock), ..Self::default() })
     }
 
-    pub fn finish(mut self, reading: &mut Reading) -> Outcome {
+    pub(super) fn finish(mut self, reading: &mut Reading) -> Outcome {
         let mut last = reading.batch();
         self.waiting.drain(..).for_each(|_| last.unreadable(|| "a part of a message is missing".into()));
         std::mem::take(&mut self.groups).into_iter().for_each(|group| self.release(group, &mut last));
@@ -163,6 +166,12 @@ impl Log {
     /// Takes a line that came with this time, unless it has one of its own.
     pub fn timed_line(&mut self, line: &[u8], time: Option<f64>, batch: &mut Batch) {
         self.wrapper.time = time;
+        self.line(line.trim_ascii(), batch);
+    }
+
+    /// Takes a line of a live feed, with the time at which it arrived.
+    pub fn arrived_line(&mut self, line: &[u8], arrival: Option<f64>, batch: &mut Batch) {
+        self.arrival = arrival;
         self.line(line.trim_ascii(), batch);
     }
 
@@ -314,7 +323,10 @@ impl Log {
         if let Some(survey) = &mut self.survey {
             message.station_time().into_iter().for_each(|time| survey.hear(message.mmsi(), time));
         }
-        let time = time.or_else(|| self.clock.as_mut()?.hear(message));
+        self.last_stamp = time.or(self.last_stamp);
+        // A feed that keeps its own time may be a replay, so the time of arrival would not fit it.
+        let live = self.arrival.map(|arrival| self.last_stamp.filter(|_| self.stamped > 0).unwrap_or(arrival));
+        let time = time.or_else(|| self.clock.as_mut()?.hear(message)).or(live);
         if message.has_particulars() {
             let sender = batch.sender(message.mmsi());
             let told = batch.tell(sender, FxBuildHasher.hash_one(payload), || message.particulars());

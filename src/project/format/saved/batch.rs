@@ -21,6 +21,8 @@ pub struct SavedBatch {
     options: ReadOptions,
     summary: SavedSummary,
     chunks: Vec<SavedChunk>,
+    #[serde(default)]
+    feed_outages: Vec<SavedSpan>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -35,6 +37,7 @@ struct SavedChunk {
 pub enum SavedSource {
     Files(Vec<String>),
     Sample(String),
+    Feed(String),
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -88,10 +91,12 @@ impl SavedBatch {
                     SavedSource::Files(paths.iter().map(|path| path.display().to_string()).collect())
                 }
                 Source::Sample(sample) => SavedSource::Sample(sample.to_string()),
+                Source::Feed(names) => SavedSource::Feed(names.clone()),
             },
             options: batch.options.clone(),
             summary: SavedSummary::of(&batch.summary),
             chunks: batch.chunks.iter().map(chunk).collect(),
+            feed_outages: batch.feed_outages.iter().map(|span| [span.start, span.end]).collect(),
         }
     }
 
@@ -102,6 +107,7 @@ impl SavedBatch {
             blob: unpacker.part(Chunk::name(span_of(span)), part),
         };
         Ok(Batch {
+            feed_outages: self.feed_outages.into_iter().map(span_of).collect(),
             number: self.number,
             in_history: self.in_history,
             fingerprint: self.fingerprint,
@@ -120,6 +126,7 @@ impl SavedSource {
         match self {
             Self::Files(paths) => Ok(Source::Files(paths.into_iter().map(Into::into).collect())),
             Self::Sample(name) => word(&name).map(Source::Sample),
+            Self::Feed(names) => Ok(Source::Feed(names)),
         }
     }
 }

@@ -88,7 +88,7 @@ impl Packer {
         let manifest = Manifest {
             settings: project.settings.clone(),
             period: match project.period {
-                Period::Newest => SavedPeriod::Newest,
+                Period::Newest | Period::Live => SavedPeriod::Newest,
                 Period::LastWeek => SavedPeriod::LastWeek,
                 Period::Everything => SavedPeriod::Everything,
                 Period::History => SavedPeriod::History,

@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 
 pub(super) use self::batch::{SavedSource, SavedSummary};
 pub(super) use self::casebook::SavedZone;
-pub use self::finding::{decode_findings, decode_notices, encode_findings, encode_notices};
+pub use self::finding::{SavedFinding, decode_findings, decode_notices, encode_findings, encode_notices};
 pub(super) use self::lanes::SavedLanes;
 use super::damaged;
 use crate::ais::Span;

@@ -1,0 +1,121 @@
+//! What a watch on a live feed does to the project: it records traffic and findings, and shows the present.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
+
+use super::findings::FindingStore;
+use super::{Project, Shown};
+use crate::ais::{Span, Traffic};
+use crate::detect::{Detector, Finding, FindingId, Scores, Window};
+use crate::error::Result;
+use crate::jobs::Progress;
+use crate::revision::Revised;
+use crate::store::{Incoming, Store};
+
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct WatchSettings {
+    /// Days for which recorded traffic is kept. `None` keeps it all.
+    pub keep_days: Option<u32>,
+}
+
+/// A few minutes of a feed, ready to go into the project.
+pub struct Recording {
+    /// One for each day that it touches.
+    pub traffic: Vec<Incoming>,
+    /// Findings as they now stand, and the ids of any that were withdrawn.
+    pub findings: Vec<Finding>,
+    pub withdrawn: Vec<FindingId>,
+    /// The feed's present time.
+    pub now: f64,
+}
+
+/// The present state of a watch. It is not saved.
+#[derive(Debug, Default)]
+pub struct Live {
+    pub traffic: Arc<Traffic>,
+    /// Those that it has raised, pointing into that traffic.
+    pub findings: Vec<Finding>,
+    pub open: FxHashSet<FindingId>,
+    pub withdrawn: FxHashSet<FindingId>,
+    pub notices: Vec<String>,
+}
+
+impl Project {
+    pub fn live(&self) -> Option<&Live> {
+        self.live.as_deref()
+    }
+
+    /// The findings in traffic that ends at the present: as the lanes and zones leave them, and as they are listed.
+    pub fn score_live(&self, traffic: &Traffic, now: f64, outages: &[Span], progress: &Progress) -> Result<Shown> {
+        let window = Window::live(now);
+        let scores = self.learned_for(Detector::Combined)?.score_window(
+            traffic,
+            Detector::Combined,
+            (window, outages),
+            progress,
+        )?;
+        let scores = self.with_rules(&scores, traffic, window.for_passes()).unwrap_or(scores);
+        let scores = Arc::new(self.with_verdicts(&scores).unwrap_or(scores));
+        let watched = Arc::new(self.casebook.watch_list().among(&traffic.vessels));
+        Ok(Shown::new(scores, (traffic, Span::NEVER), &self.settings.thresholds, (&self.casebook, watched)))
+    }
+
+    /// Takes the traffic and the findings of another copy of the project.
+    pub fn take_records_of(&mut self, other: &Self) {
+        (self.store, self.findings) = (other.store.clone(), other.findings.clone());
+    }
+
+    /// The combined detector's findings that overlap a span. It may wait on the disk.
+    pub fn stored_findings(&self, span: Span) -> Result<Vec<Finding>> {
+        let stored = self.findings.get(&Detector::Combined).map(|findings| findings.during(span)).transpose()?;
+        Ok(stored.into_iter().flatten().cloned().collect())
+    }
+
+    /// The batches still count as unscored. Scoring them with hindsight passes these findings' ids on.
+    pub(super) fn record(&mut self, Recording { traffic, findings, withdrawn, now }: Recording) -> Result<()> {
+        traffic.into_iter().for_each(|incoming| self.store.record(incoming));
+        let mut stored = match self.findings.get(&Detector::Combined) {
+            Some(stored) => FindingStore::clone(stored),
+            None => FindingStore::new(self.round(), &Store::default()),
+        };
+        let findings: Vec<Finding> = findings
+            .into_iter()
+            .filter(|it| !it.kind.is_by_rule())
+            .map(|it| Finding { batch: self.latest_batch(it.span()), ..it })
+            .collect();
+        let replaced: FxHashSet<FindingId> = findings.iter().map(|finding| finding.id).chain(withdrawn).collect();
+        let days = Span::around(replaced.iter().map(|id| crate::store::span_of_day(id.day.into()).widened(86_400.0)));
+        stored.replace(|old| replaced.contains(&old.id), days.unwrap_or(Span::NEVER), findings)?;
+
+        let oldest = self.settings.watch.keep_days.map_or(f64::NEG_INFINITY, |days| now - 86_400.0 * f64::from(days));
+        for batch in self
+            .store
+            .batches()
+            .to_vec()
+            .iter()
+            .filter(|it| it.source.is_feed() && !it.in_history && it.span.end < oldest)
+        {
+            self.store.remove(batch.number);
+            // Where other batches cover the same time, scoring again sorts out whose findings are whose.
+            if !self.store.batches().iter().any(|other| other.span.overlaps(batch.span)) {
+                stored.replace(|old| old.end <= batch.span.end, batch.span, Vec::new())?;
+                stored.scored.retain(|_, span| !batch.span.covers(*span));
+            }
+        }
+        self.findings.insert(Detector::Combined, Revised::new(stored));
+        Ok(())
+    }
+}
+
+impl Live {
+    pub(super) fn scores(&self) -> Scores {
+        let (findings, notices) = (self.findings.clone(), self.notices.clone());
+        let mut scores =
+            Scores { detector: Detector::Combined, findings, notices, hours_under_way: self.traffic.hours_under_way() };
+        scores.rank();
+        scores
+    }
+}
