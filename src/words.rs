@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use chrono::DateTime;
 
-use crate::geo::{LonLat, NAUTICAL_MILE, wrap_360};
+use crate::geo::{LonLat, NAUTICAL_MILE, landmark, wrap_360};
 
 /// `1,234,567`
 pub fn count(n: usize) -> String {
@@ -76,6 +76,21 @@ pub fn position(at: LonLat) -> String {
     format!("{} {}", part(at.lat, 2, ['N', 'S']), part(at.lon, 3, ['E', 'W']))
 }
 
+/// `14 NM west of Ouessant`, `near Suez`, or from far off `310 NM north-west of Brest, France`
+pub fn place(at: LonLat) -> String {
+    const POINTS: [&str; 8] =
+        ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"];
+    /// From so many nautical miles the town's country is not obvious.
+    const FAR_NM: usize = 100;
+    let Some(town) = (at.lon + at.lat).is_finite().then(|| landmark(at)).flatten() else { return String::new() };
+    let point = POINTS[(wrap_360(town.at.bearing(at)) / 45.0).round() as usize % POINTS.len()];
+    match (town.at.distance(at) / NAUTICAL_MILE).round() as usize {
+        0 => format!("near {}", town.name),
+        miles @ ..FAR_NM => format!("{miles} NM {point} of {}", town.name),
+        miles => format!("{} NM {point} of {}, {}", count(miles), town.name, town.country),
+    }
+}
+
 /// Unix seconds in a `strftime` pattern, in UTC.
 pub fn time_as(time: f64, pattern: &str) -> String {
     DateTime::from_timestamp_millis((time * 1000.0).round() as i64)
@@ -143,5 +158,14 @@ mod tests {
         assert_eq!([347.0, 2963.0].map(distance), ["350 m", "1.6 NM"]);
         assert_eq!(position(LonLat::new(-11.97, 54.99999)), "55°00.0'N 011°58.2'W");
         assert_eq!([0.0, 1.5].map(iso_time), ["1970-01-01T00:00:00Z", "1970-01-01T00:00:01.500Z"]);
+    }
+
+    #[test]
+    fn a_place_is_given_from_a_village_nearby_and_from_a_larger_town_far_off() {
+        // Ouessant is at 48.460 N, 5.086 W, where a minute of longitude is 0.663 NM.
+        assert_eq!(place(LonLat::new(-5.086 - 14.0 / 0.663 / 60.0, 48.46)), "14 NM west of Ouessant");
+        assert_eq!(place(LonLat::new(-5.087, 48.461)), "near Ouessant");
+        assert!(place(LonLat::new(-10.0, 47.8)).ends_with(" NM west of Brest, France"));
+        assert!(place(LonLat::new(180.0, -16.0)).contains(" NM ") && place(LonLat::new(f64::NAN, 0.0)).is_empty());
     }
 }

@@ -31,7 +31,7 @@ fn fleet(ships: u32) -> Traffic {
         let report = |minute: u32| {
             let time = f64::from(60 * minute + mmsi % 60);
             let bearing: f64 = first + (time * knots * KNOT / radius).to_degrees();
-            let offset = Xy::heading(bearing) * radius;
+            let offset = Xy::heading(bearing as f32) * radius;
             Report::new(time, centre.moved([offset.x, offset.y]), knots as f32, ((bearing + 90.0) % 360.0) as f32)
         };
         (Vessel { mmsi: mmsi.into(), ..Vessel::default() }, vec![(0..MINUTES).map(report).collect()])

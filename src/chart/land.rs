@@ -6,7 +6,7 @@ use super::raster::{Raster, blur};
 use super::{Frame, Palette, Picture, Rgb};
 use crate::geo::coast;
 
-pub const COAST_CREDIT: &str = "Shorelines GSHHG · Not for navigation";
+pub const COAST_CREDIT: &str = "Shorelines GSHHG · Towns GeoNames · Not for navigation";
 /// Points of tint along a shore.
 const INSHORE: f64 = 12.0;
 

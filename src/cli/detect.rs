@@ -8,7 +8,7 @@ use super::lists::ListArgs;
 use super::output::{self, Output};
 use super::thresholds::ThresholdArgs;
 use crate::ais::Part;
-use crate::detect::Detector;
+use crate::detect::{Detector, SummedNotice};
 use crate::error::{Error, Result};
 use crate::export::{Entry, ExportBundle, Format, ILLUSTRATED, PointsCsv};
 use crate::jobs::Progress;
@@ -29,6 +29,12 @@ pub struct Args {
     /// List a part of the project's own traffic: newest, week, history, casebook or a batch's number [default: everything]
     #[arg(long, value_name = "PERIOD", value_parser = period, conflicts_with_all = ["files", "from", "to"])]
     period: Option<Period>,
+    /// List only the first N of the findings that pass the thresholds
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    top: Option<u32>,
+    /// Print every notice, in place of a line for each kind
+    #[arg(long)]
+    notices: bool,
     /// Also write every resampled step, with its forecast and uncertainty
     #[arg(long, value_name = "OUT.csv")]
     points: Option<PathBuf>,
@@ -52,12 +58,14 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
     let project = args.open(progress)?;
 
     let mut draft = args.points.as_deref().map(Draft::new).transpose()?;
-    let (mut entries, mut backdrop) = (Vec::new(), None);
+    let (mut entries, mut backdrop, mut count) = (Vec::new(), None, 0);
+    let top = args.top.map_or(usize::MAX, |top| top as usize);
     let mut gather = || {
         let mut points = draft.as_mut().map(PointsCsv::new).transpose().map_err(Error::other)?;
         let scored = args.scoring(&project, terminal, |Partition { traffic, shown, others }, progress| {
             let first = entries.len();
-            entries.extend(shown.iter().map(|listed| Entry::of(listed, [traffic, others], &project)));
+            count += shown.len();
+            entries.extend(shown.iter().take(top).map(|listed| Entry::of(listed, [traffic, others], &project)));
             if format == Format::Html {
                 backdrop.get_or_insert_with(|| traffic.clone());
                 for entry in entries[first..].iter_mut().take(ILLUSTRATED) {
@@ -75,18 +83,22 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
     };
 
     entries.sort_by(|a, b| project.settings.thresholds.order(&a.finding, &b.finding));
-    entries.extend(project.shown().trackless.iter().map(|case| Entry::trackless(case)));
-    let count = entries.len();
+    let trackless = project.shown().trackless;
+    entries.extend(trackless.iter().map(|case| Entry::trackless(case)));
+    entries.truncate(top);
+    let count = count + trackless.len();
+    let selection = (top < count).then(|| format!("The top {} of {}", words::count(top), words::count(count)));
     let (notices, hours_under_way) = (scored.notices.clone(), scored.hours_under_way);
     let mut bundle =
         ExportBundle { entries, backdrop, notices, hours_under_way, ..ExportBundle::about(&project, &scored.summary) };
+    bundle.selection.clone_from(&selection);
     if project.viewed().is_none() {
         bundle.settings.read = args.read.over(project.settings.read_later());
     }
     let bytes = bundle.render(format, progress)?;
     draft.map(Draft::finish).transpose()?;
     args.output.write(terminal, |out| out.write_all(&bytes).map_err(Error::other))?;
-    scored.notices.iter().for_each(|notice| terminal.note(format!("notice: {notice}")));
+    args.tell(&scored.notices, terminal);
     let [findings, vessels] = [words::counted(count, "finding"), words::counted(scored.summary.vessels, "vessel")];
     // The casebook keeps no hours.
     terminal.note(if scored.hours_under_way > 0.0 {
@@ -95,6 +107,7 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
     } else {
         format!("{findings} among {vessels}.")
     });
+    selection.into_iter().for_each(|selection| terminal.note(format!("{selection} are listed.")));
     Ok(())
 }
 
@@ -113,6 +126,15 @@ fn period(text: &str) -> Result<Period, &'static str> {
 }
 
 impl Args {
+    fn tell(&self, notices: &[String], terminal: &Terminal) {
+        if self.notices {
+            return notices.iter().for_each(|notice| terminal.note(format!("notice: {notice}")));
+        }
+        for SummedNotice { summary, times } in SummedNotice::all_of(notices) {
+            terminal.note(format!("notice: {summary}{}", if times.is_empty() { "" } else { " (--notices says when)" }));
+        }
+    }
+
     /// Finds what is wrong with the outputs before any long work.
     fn check(&self) -> Result<Format> {
         let inputs = [&self.files[..], std::slice::from_ref(&self.project)].concat();

@@ -49,6 +49,16 @@ impl Thresholds {
         chosen
     }
 
+    /// The alarm rate at which the first so many findings pass, or all if there are fewer.
+    pub fn rate_for_top(&self, scores: &Scores, count: usize) -> f64 {
+        let rates = scores.findings.iter().map(|finding| self.weighted_rate(finding));
+        let mut rates: Vec<f64> = rates.filter(|&rate| rate <= Self::MAX_RATE).collect();
+        match count.max(1) - 1 {
+            last if last < rates.len() => *rates.select_nth_unstable_by(last, f64::total_cmp).1,
+            _ => Self::MAX_RATE,
+        }
+    }
+
     /// Whether a classifier's verdict is rejected at the present uncertainty threshold, or the finding is otherwise unsure.
     pub fn is_uncertain(&self, detector: Detector, finding: &Finding) -> bool {
         match (detector, self.own.get(&detector)) {

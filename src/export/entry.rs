@@ -50,7 +50,7 @@ pub(super) struct Illustration {
 }
 
 /// The columns of the CSV, which are also the properties in GeoJSON.
-pub(super) const COLUMNS: [&str; 29] = [
+pub(super) const COLUMNS: [&str; 30] = [
     "rank",
     "kind",
     "mmsi",
@@ -80,6 +80,7 @@ pub(super) const COLUMNS: [&str; 29] = [
     "moved_by",
     "other_name",
     "watch_list",
+    "place",
 ];
 
 impl Entry {
@@ -214,6 +215,7 @@ impl Entry {
             json!(moved_by.collect::<Vec<_>>().join(" ")),
             json!(self.partner.as_ref().and_then(|partner| partner.vessel.name.as_ref())),
             json!(self.watch_list),
+            json!(at.map(words::place)),
         ]
     }
 }

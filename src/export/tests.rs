@@ -90,6 +90,21 @@ fn a_report_stands_alone_and_keeps_text_as_text() {
 }
 
 #[test]
+fn a_report_opens_with_the_confirmed_findings_and_sums_up_its_notices_at_the_end() {
+    let (project, progress) = (project(8), Progress::default());
+    let mut bundle = ExportBundle::of(&project, project.shown().iter(), Format::Html, &progress).unwrap();
+    bundle.entries.iter_mut().for_each(|entry| entry.verdict = None);
+    bundle.entries[0].verdict = Some(crate::casebook::Verdict::Dismissed);
+    bundle.entries[7].verdict = Some(crate::casebook::Verdict::Confirmed);
+    bundle.notices = (0..144).map(|i| format!("Reception failed from {i} to 150: not flagged")).collect();
+    let page = String::from_utf8(bundle.render(Format::Html, &progress).unwrap()).unwrap();
+    let (front, rest) = page.split_once("All findings").unwrap();
+    let ranks: Vec<&str> = front.split(r#"<li><span class="number">"#).skip(1).map(|it| &it[..1]).collect();
+    assert_eq!(ranks, ["8", "2", "3", "4", "5"]);
+    assert!(!front.contains("Reception") && rest.contains("Reception failed in 144 periods"));
+}
+
+#[test]
 fn no_findings_still_make_sound_files() {
     assert_eq!(rendered(0, Format::Csv).lines().count(), 1);
     assert_eq!(

@@ -1,4 +1,4 @@
-//! Positions, distances, angles, projection, plane geometry, the shoreline and GeoJSON.
+//! Positions, distances, angles, projection, plane geometry, the shoreline, towns and GeoJSON.
 
 mod approach;
 mod area;
@@ -10,6 +10,7 @@ mod grid;
 mod plane;
 mod rdp;
 mod sphere;
+mod towns;
 
 pub use approach::closest_approach;
 pub use area::Area;
@@ -20,3 +21,4 @@ pub use grid::Grid;
 pub use plane::{EQUATOR, Segment, Xy};
 pub use rdp::{project_track, rdp, simplify};
 pub use sphere::*;
+pub use towns::{landmark, towns_apart};

@@ -5,6 +5,7 @@ mod edit;
 mod expert;
 mod files;
 mod findings;
+mod first_findings;
 mod format;
 mod inherit;
 mod live;

@@ -25,6 +25,8 @@ fn the_flags_choose_among_the_same_scores() {
     let last: f64 = many.last().unwrap()["score"].parse().unwrap();
     let few = found(&format!("--alarm-rate {}", 0.9 * 10_f64.powf(2.0 - last)));
     assert!(!few.is_empty() && few.len() < many.len() && many.starts_with(&few), "{few:?} {many:?}");
+    assert_eq!(found("--alarm-rate 50 --top 2 --partition-size 1000"), many[..2]);
+    assert!(many[0]["place"].contains(" NM north"), "{many:?}");
     let kind = &many[0]["kind"];
     assert!(found(&format!("--alarm-rate 50 --kind-weight {kind}=0")).iter().all(|row| row["kind"] != *kind));
     // Tankers have the odd MMSIs.

@@ -54,7 +54,7 @@ fn a_collision_ranks_first_with_both_ships_in_every_export_and_in_any_partition(
     desk.run(&format!("{detect} -o out.html")).ok();
     let report = desk.read("out.html");
     assert!(
-        report.contains("&lt;b&gt;ALFA and =BRAVO")
+        report.contains("&#60;b&#62;ALFA and =BRAVO")
             && report.contains("Range between the two")
             && !report.contains("<b>ALFA")
     );

@@ -172,7 +172,10 @@ fn a_silence_is_raised_while_the_ship_is_still_silent() {
     feed.retain(|sent| sent.mmsi != silent || !(20.0..80.0).contains(&((sent.time - SAILED) / 60.0)));
     let lines = parsed(&desk.watch_input(text(&feed), "").ok());
     let own = about(&lines, silent);
-    assert!(minutes(own[0], "raised") < 45.0 && own[0]["reason"].as_str().unwrap().contains("still silent"), "{own:#?}");
+    assert!(
+        minutes(own[0], "raised") < 45.0 && own[0]["reason"].as_str().unwrap().contains("still silent"),
+        "{own:#?}"
+    );
     let last = own[own.len() - 1];
     assert!(last["kind"] == "silence" && last["status"] == "ended" && last["id"] == own[0]["id"], "{own:#?}");
 }
@@ -251,7 +254,12 @@ fn a_growing_file_and_datagrams_are_merged_and_the_file_may_be_rotated() {
         sender.send_to(sent.line.trim_end().as_bytes(), free).unwrap();
     }
     desk.await_journal(110);
-    File::options().append(true).open(desk.path("log.nmea")).unwrap().write_all(text(&first[105..]).as_bytes()).unwrap();
+    File::options()
+        .append(true)
+        .open(desk.path("log.nmea"))
+        .unwrap()
+        .write_all(text(&first[105..]).as_bytes())
+        .unwrap();
     fs::rename(desk.path("log.nmea"), desk.path("log.1")).unwrap();
     desk.write("log.nmea", text(rest));
     watching.until(STOPS, "ended");

@@ -21,20 +21,29 @@ pub struct Maps<'a> {
 }
 
 impl Maps<'_> {
-    /// The waters, with each of some findings marked by its rank.
+    /// The waters, with some findings marked by their ranks. The first are the last to be grouped.
     pub fn overview(&self, waters: Area, findings: &[(usize, &Entry)]) -> Result<Html> {
         let corners = [(waters.west, waters.south), (waters.east, waters.north)]
             .map(|(lon, lat)| crate::geo::LonLat::new(lon, lat));
         let places = findings.iter().map(|(_, entry)| entry.finding.at).chain(corners).chain([waters.centre()]);
         let frame = Frame::around(Area::around(places).unwrap_or(waters), [880.0, 480.0], 2.0 * NAUTICAL_MILE);
-        let marks = findings.iter().rev().map(|(rank, entry)| {
-            let [x, y] = frame.project(entry.finding.at).map(px);
+        let markers = chart::markers(findings.iter().map(|(_, entry)| frame.project(entry.finding.at)));
+        let marks = markers.iter().rev().map(|marker| {
+            let ((rank, entry), [x, y]) = (findings[marker.first], marker.centre.map(px));
             html!(
-                r##"<a href="#finding-{}"><circle class="mark {}" cx="{}" cy="{}" r="9"/><text class="rank" x="{}" y="{}">{}</text></a>"##,
-                rank, entry.verdict_word().unwrap_or_default(), x, y, x, y, rank
+                concat!(
+                    r##"<a href="#finding-{0}"><path class="leader" d="{1}"/><circle class="mark {2}" cx="{3}" cy="{4}" r="9"/>"##,
+                    r#"<text class="rank" x="{3}" y="{4}">{0}</text><text class="more" x="{3}" y="{4}" dx="7" dy="-7">{5}</text></a>"#
+                ),
+                rank,
+                path([[marker.place, marker.centre]]),
+                entry.verdict_word().unwrap_or_default(),
+                x,
+                y,
+                if marker.more > 0 { format!("+{}", marker.more) } else { String::new() }
             )
         });
-        self.draw(&frame, 0.85, "The findings' places", marks.collect())
+        self.draw(&frame, 0.6, "The findings' places", marks.collect())
     }
 
     pub fn of_finding(&self, entry: &Entry, around: &Illustration) -> Result<Html> {
@@ -79,7 +88,7 @@ impl Maps<'_> {
             height,
             name,
             BASE64_STANDARD.encode(picture.png()?),
-            graticule(frame),
+            [graticule(frame), towns(frame)].into_iter().collect::<Html>(),
             path(lanes),
             marks,
             width - 10.0,
@@ -89,6 +98,18 @@ impl Maps<'_> {
             miles
         ))
     }
+}
+
+fn towns(frame: &Frame) -> Html {
+    let town = |(name, [x, y]): (&str, [f64; 2])| {
+        html!(
+            r#"<circle class="town" cx="{0}" cy="{1}" r="1.8"/><text class="town" x="{0}" y="{1}" dx="4" dy="3">{2}</text>"#,
+            px(x),
+            px(y),
+            name
+        )
+    };
+    chart::town_names(frame).into_iter().map(town).collect()
 }
 
 fn graticule(frame: &Frame) -> Html {

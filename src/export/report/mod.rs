@@ -1,6 +1,7 @@
 //! One self-contained page that prints well. It has no script, and loads nothing.
 
 mod curves;
+mod front_page;
 mod html;
 mod maps;
 
@@ -10,8 +11,8 @@ use serde_json::Value;
 use super::entry::Illustration;
 use super::{Entry, ExportBundle};
 use crate::ais::{FileSummary, Summary, Vessel};
-use crate::casebook::Verdict;
-use crate::chart::{self, Tracks};
+use crate::chart::Tracks;
+use crate::detect::SummedNotice;
 use crate::error::Result;
 use crate::jobs::Progress;
 use crate::samples::Sample;
@@ -26,7 +27,6 @@ pub fn render(bundle: &ExportBundle, progress: &Progress) -> Result<String> {
     let backdrop = bundle.backdrop.as_deref();
     let tracks = backdrop.map(|traffic| Tracks::new(traffic, progress)).transpose()?;
     let maps = Maps { tracks, lanes: bundle.lanes.as_deref() };
-    let overview = backdrop.and_then(chart::waters).map(|waters| maps.overview(waters, &chosen)).transpose()?;
     let sections = chosen.par_iter().filter_map(|&(rank, entry)| {
         let around = entry.illustration.as_ref()?;
         Some(progress.advance(1).and_then(|()| section(&maps, rank, entry, around)))
@@ -38,12 +38,10 @@ pub fn render(bundle: &ExportBundle, progress: &Progress) -> Result<String> {
         title(&bundle.summary),
         Html::from_template(include_str!("page.css").into()),
         samples.map(|sample| html!(r#"<p class="notice">{}.</p>"#, sample.credit())).collect::<Html>(),
-        tallies(bundle),
-        facts(bundle),
-        bundle.notices.iter().map(|notice| html!(r#"<p class="notice">{}</p>"#, notice)).collect::<Html>(),
-        overview.unwrap_or_default(),
+        front_page::render(bundle, &maps, &chosen)?,
         table(bundle, &chosen),
         sections,
+        notices(&bundle.notices),
         files("Traffic scored", &bundle.summary.files),
         files("Traffic learned from", &bundle.history),
         settings("", &bundle.settings.as_json()),
@@ -65,45 +63,11 @@ fn file_name(path: &str) -> &str {
     path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
-fn tallies(bundle: &ExportBundle) -> Html {
-    let with = |verdict| bundle.entries.iter().filter(|entry| entry.verdict == verdict).count();
-    let tallies = [
-        ("Findings", bundle.entries.len()),
-        ("Confirmed", with(Some(Verdict::Confirmed))),
-        ("Dismissed", with(Some(Verdict::Dismissed))),
-        ("Not yet judged", with(None)),
-    ];
-    tallies.into_iter().map(|(name, count)| html!("<div><b>{}</b>{}</div>", words::count(count), name)).collect()
-}
-
 fn terms<'a>(terms: impl IntoIterator<Item = (&'a str, Option<String>)>) -> Html {
     terms
         .into_iter()
         .filter_map(|(name, value)| Some(html!("<div><dt>{}</dt><dd>{}</dd></div>", name, value?)))
         .collect()
-}
-
-fn facts(bundle: &ExportBundle) -> Html {
-    let (summary, thresholds) = (&bundle.summary, &bundle.settings.thresholds);
-    let threshold = match thresholds.own.get(&bundle.detector) {
-        Some(own) => format!("{own:.3}, the detector's own measure"),
-        None => format!("{:.2} findings in 100 hours of ordinary traffic", thresholds.alarm_rate),
-    };
-    let traffic =
-        [(summary.vessels, "vessel"), (summary.kept, "report"), (bundle.hours_under_way.round() as usize, "hour")];
-    terms([
-        (
-            "Period",
-            summary
-                .start
-                .zip(summary.end)
-                .map(|(start, end)| format!("{} to {} UTC", words::time(start), words::time(end))),
-        ),
-        ("Traffic", Some(traffic.map(|(count, noun)| words::counted(count, noun)).join(", ") + " under way")),
-        ("Detector", Some(bundle.detector.to_string())),
-        ("Threshold", Some(threshold)),
-        ("Listed", bundle.selection.clone()),
-    ])
 }
 
 fn verdict(entry: &Entry) -> Html {
@@ -122,11 +86,12 @@ fn table(bundle: &ExportBundle, illustrated: &[(usize, &Entry)]) -> Html {
             Err(_) => (html!("{}", label), html!("<small>{}</small><small>{}</small>", finding.reason, entry.note)),
         };
         html!(
-            "<tr><td>{}</td><td>{}</td><td>{}</td><td>{}{}</td><td>{}</td><td>{}</td><td>{}</td></tr>\n",
+            "<tr><td>{}</td><td>{}</td><td>{}</td><td>{}<small>{}</small>{}</td><td>{}</td><td>{}</td><td>{}</td></tr>\n",
             rank,
             vessel,
             finding.mmsi,
             finding.kind.title(),
+            words::capitalised(words::place(finding.at)),
             more,
             words::time(finding.start),
             format!("{:.1}", finding.score()),
@@ -137,7 +102,7 @@ fn table(bundle: &ExportBundle, illustrated: &[(usize, &Entry)]) -> Html {
         .then(|| html!("<p>Maps and curves follow for {} of these.</p>", illustrated.len()));
     html!(
         concat!(
-            r#"<table class="list"><thead><tr><th>Rank</th><th>Vessel</th><th>MMSI</th><th>Kind</th><th>Start (UTC)</th>"#,
+            r#"<table class="list"><thead><tr><th>Rank</th><th>Vessel</th><th>MMSI</th><th>What and where</th><th>Start (UTC)</th>"#,
             "<th>Score</th><th>Verdict</th></tr></thead><tbody>{}</tbody></table>{}"
         ),
         rows.collect::<Html>(),
@@ -175,7 +140,7 @@ fn section(maps: &Maps, rank: usize, entry: &Entry, around: &Illustration) -> Re
             "Time",
             Some(format!("{} UTC, for {}", words::time(finding.start), words::duration(finding.end - finding.start))),
         ),
-        ("Position", Some(words::position(finding.at))),
+        ("Position", Some(format!("{}, {}", words::position(finding.at), words::place(finding.at)))),
         ("Score", Some(format!("{:.1}{}", finding.score(), if finding.uncertain { ", uncertain" } else { "" }))),
         ("Signals", (!signals.is_empty()).then(|| signals.join(", "))),
         ("Zone", entry.zone.clone()),
@@ -199,6 +164,18 @@ fn section(maps: &Maps, rank: usize, entry: &Entry, around: &Illustration) -> Re
         maps.of_finding(entry, around)?,
         curves::of(finding, around)
     ))
+}
+
+fn notices(notices: &[String]) -> Html {
+    let one = |SummedNotice { summary, times }| match times.is_empty() {
+        true => html!(r#"<p class="notice">{}</p>"#, summary),
+        false => {
+            let times: Html = times.iter().map(|time| html!("<small>{}</small>", time)).collect();
+            html!(r#"<details class="notice"><summary>{}</summary>{}</details>"#, summary, times)
+        }
+    };
+    let heading = (!notices.is_empty()).then(|| html!("<h2>Notices</h2>"));
+    heading.into_iter().chain(SummedNotice::all_of(notices).into_iter().map(one)).collect()
 }
 
 fn files(heading: &str, files: &[FileSummary]) -> Html {

@@ -64,3 +64,18 @@ fn scores_that_arrive_after_more_traffic_are_stale() {
     project.edit(Edit::Outcome(Box::new(late))).unwrap();
     assert!(project.next_stage() == Some(Stage::Score) && !project.is_view_current());
 }
+
+#[test]
+fn first_findings_need_no_models_and_pass_their_ids_on_to_the_trained_list() {
+    let (mut project, progress) =
+        (Project::of_traffic(TRAINED.settings.clone(), Baltic::TINY.simulate().traffic), Progress::default());
+    let outcome = project.first_findings(&progress).unwrap();
+    project.edit(Edit::Outcome(Box::new(outcome))).unwrap();
+    assert!(project.has_first_findings() && project.learned().is_none() && project.next_stage() == Some(Stage::Lanes));
+    let first = project.shown().get(0).unwrap().finding.clone();
+
+    let refined = project.review(Period::Everything);
+    assert!(!project.has_first_findings() && refined.iter().any(|it| it.id == first.id && it.mmsi == first.mmsi));
+    let rates = |project: &Project| project.shown().iter().map(|it| it.finding.rate).collect::<Vec<_>>();
+    assert_eq!(rates(&project), rates(&TRAINED));
+}

@@ -7,7 +7,7 @@ use eframe::egui::{
 
 use super::App;
 use crate::project::{Freshness, Stage};
-use crate::ui::map::{Evidence, Scene};
+use crate::ui::map::{Emphasis, Evidence, Scene};
 use crate::ui::theme::{self, GAP, PADDING, tokens};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Command, Step};
@@ -145,7 +145,11 @@ impl App {
                 traffic: if cx.is_live() { backdrop.as_ref() } else { project.traffic() },
                 assignment: assignment.as_ref().filter(|_| cx.step != Step::Traffic && !cx.is_live()),
                 evidence: Evidence::of(project),
-                subdued: matches!(cx.step, Step::Review | Step::Evaluate),
+                emphasis: match cx.step {
+                    Step::Review if steps.review.has_chosen_track() => Emphasis::OneTrack,
+                    Step::Review | Step::Evaluate => Emphasis::Findings,
+                    _ => Emphasis::Traffic,
+                },
                 credit: project.viewed().and_then(|viewed| viewed.sample).map(|sample| sample.credit()),
             };
             map.show(ui, &scene, |canvas| steps.all().into_iter().for_each(|step| step.map(canvas, cx)));

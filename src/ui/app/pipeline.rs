@@ -48,6 +48,7 @@ impl Reading {
 #[derive(Clone)]
 pub enum Task {
     Read(Box<Reading>),
+    FirstFindings,
     Stage(Stage),
 }
 
@@ -61,7 +62,7 @@ impl Task {
             Self::Read(_) => Step::Traffic,
             Self::Stage(Stage::Lanes) => Step::Lanes,
             Self::Stage(Stage::Learn) => Step::Train,
-            Self::Stage(Stage::Score) => Step::Review,
+            Self::FirstFindings | Self::Stage(Stage::Score) => Step::Review,
         }
     }
 
@@ -70,7 +71,7 @@ impl Task {
             Self::Read(_) => "The traffic could not be read",
             Self::Stage(Stage::Lanes) => "The lanes could not be extracted",
             Self::Stage(Stage::Learn) => "Training failed",
-            Self::Stage(Stage::Score) => "The traffic could not be scored",
+            Self::FirstFindings | Self::Stage(Stage::Score) => "The traffic could not be scored",
         }
     }
 }
@@ -134,6 +135,13 @@ impl Pipeline {
 
     pub fn plan(&mut self, stages: &[Stage]) {
         self.planned.extend(stages);
+    }
+
+    /// Puts the first findings before the planned stages. Nothing may be running.
+    pub fn start_first_findings(&mut self, ctx: &Context, project: &Project) {
+        let project = project.clone();
+        let worker = spawn(ctx, move |progress| Ok(Made::Stage(Box::new(project.first_findings(progress)?))));
+        self.running = Some((Task::FirstFindings, worker));
     }
 
     /// Starts the next reading, or the next planned stage that needs running, if nothing runs.

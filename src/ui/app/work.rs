@@ -93,10 +93,15 @@ impl App {
             .into_iter()
             .for_each(|text| self.toasts.add(ctx, if is_sound { Tone::Info } else { Tone::Warning }, text));
         match made {
-            Ok(Made::Project(project)) => self.arrive(ctx, |app| app.take_new_project(*project)),
+            Ok(Made::Project(project)) => {
+                let later = ctx.clone();
+                self.arrive(ctx, move |app| app.take_new_project(&later, *project));
+            }
             Ok(Made::Batch(incoming, replaced)) => self.take_batch(ctx, incoming, replaced),
             Ok(Made::Stage(outcome)) => {
                 self.edit(ctx, Edit::Outcome(outcome), Tone::Warning);
+                // The analyst stays with the list while the models are trained.
+                self.following &= !matches!(task, Task::FirstFindings);
                 if task.step() == Step::Review && self.step != Step::Review {
                     let found = words::counted(self.project.shown().len(), "finding");
                     self.toasts.add(ctx, Tone::Good, format!("{found} to judge in the Review step"));
@@ -114,9 +119,12 @@ impl App {
         }
     }
 
-    fn take_new_project(&mut self, project: Project) {
+    fn take_new_project(&mut self, ctx: &Context, project: Project) {
         self.begin(project);
         self.following = true;
+        if self.project.wants_first_findings() {
+            self.pipeline.start_first_findings(ctx, &self.project);
+        }
         self.pipeline.plan(ALL_STAGES);
     }
 

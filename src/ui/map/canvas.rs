@@ -61,6 +61,12 @@ impl Canvas<'_> {
         self.rect().min + vec2(x as f32, y as f32)
     }
 
+    /// Markers for places in order of rank, grouped where they would collide, each with its place and its centre.
+    pub fn markers(&self, places: impl Iterator<Item = LonLat>) -> Vec<(chart::Marker, [Pos2; 2])> {
+        let markers = chart::markers(places.map(|at| self.frame.project(at))).into_iter();
+        markers.map(|marker| (marker, [marker.place, marker.centre].map(|pixel| self.point(pixel)))).collect()
+    }
+
     fn pixel(&self, point: Pos2) -> [f64; 2] {
         [point.x - self.rect().left(), point.y - self.rect().top()].map(f64::from)
     }

@@ -34,6 +34,7 @@ pub struct Layers {
     pub evidence: bool,
     pub findings: bool,
     pub zones: bool,
+    pub towns: bool,
     pub graticule: bool,
     pub legend: bool,
     pub base: Base,
@@ -51,6 +52,7 @@ impl Default for Layers {
             evidence: false,
             findings: true,
             zones: true,
+            towns: true,
             graticule: true,
             legend: true,
             base: Base::BuiltIn,
@@ -87,6 +89,7 @@ impl Layers {
         ui.checkbox(&mut self.evidence, "Where the model knows little");
         ui.checkbox(&mut self.findings, "Flagged stretches");
         ui.checkbox(&mut self.zones, "Zone outlines");
+        ui.checkbox(&mut self.towns, "Towns");
         ui.checkbox(&mut self.graticule, "Graticule");
         ui.checkbox(&mut self.legend, "Legend");
         ui.separator();

@@ -11,6 +11,7 @@ mod online;
 mod ruler;
 mod snapshot;
 mod tiles;
+mod towns;
 mod traffic;
 
 pub use canvas::{Canvas, Symbol, colour, palette};
@@ -34,10 +35,27 @@ use snapshot::Snapshot;
 use tiles::TileLayer;
 use traffic::TrafficTiles;
 
-/// The opacity of traffic under something that must stand out.
-const SUBDUED: f32 = 0.45;
 /// Online maps are drawn for daylight.
 const NIGHT_TINT: Color32 = Color32::from_rgb(70, 78, 88);
+
+/// What is to stand out. The traffic fades behind anything else.
+#[derive(Clone, Copy, Default)]
+pub enum Emphasis {
+    #[default]
+    Traffic,
+    Findings,
+    OneTrack,
+}
+
+impl Emphasis {
+    fn traffic_opacity(self) -> f32 {
+        match self {
+            Self::Traffic => 1.0,
+            Self::Findings => 0.45,
+            Self::OneTrack => 0.2,
+        }
+    }
+}
 
 /// What the map draws by itself.
 #[derive(Default)]
@@ -46,8 +64,7 @@ pub struct Scene<'a> {
     /// Colours the traffic by edge.
     pub assignment: Option<&'a Revised<LaneAssignment>>,
     pub evidence: Option<Evidence>,
-    /// Fades the traffic, so that what is painted over it stands out.
-    pub subdued: bool,
+    pub emphasis: Emphasis,
     /// Said in the map's corner, such as a sample's credit.
     pub credit: Option<&'a str>,
 }
@@ -116,6 +133,10 @@ impl MapView {
         };
         let graticule = canvas.layers.graticule.then(|| Graticule::of(&canvas));
         graticule.iter().for_each(|graticule| graticule.paint_lines(&canvas));
+        // An online base map has names of its own.
+        if canvas.layers.towns && canvas.layers.base == layers::Base::BuiltIn {
+            towns::paint(&canvas);
+        }
         let result = overlay(&mut canvas);
         if self.ruler {
             self.measure.show(&mut canvas, &response);
@@ -179,7 +200,7 @@ impl MapView {
         } else {
             let density = self.layers.traffic == TrafficLayer::Density;
             let style = TrafficStyle { palette, density, unexplained_only: self.layers.unexplained_only, zoom };
-            self.traffic.paint(painter, frame, scene.assignment, style, if scene.subdued { SUBDUED } else { 1.0 });
+            self.traffic.paint(painter, frame, scene.assignment, style, scene.emphasis.traffic_opacity());
         }
     }
 

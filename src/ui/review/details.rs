@@ -237,14 +237,3 @@ fn between(traffic: &Traffic, own: &Voyage, other: &Voyage) -> Vec<Strip> {
     let range = Strip { name: "Range".into(), scale: Scale::Range, least_span: 0.5, curve, ..Strip::default() };
     vec![range, speed(own), speed(other)]
 }
-
-/// How many voyages are in progress, through the whole of the traffic.
-pub fn vessels_heard(traffic: &Traffic) -> Strip {
-    let mut changes: Vec<_> = traffic.voyages.iter().flat_map(|v| [(v.start(), 1.0), (v.end(), -1.0)]).collect();
-    changes.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let steps = changes.into_iter().scan(0.0, |count, (time, change)| {
-        *count += change;
-        Some([[time, *count - change], [time, *count]])
-    });
-    Strip { name: "Vessels".into(), least_span: 2.0, curve: steps.flatten().collect(), ..Strip::default() }
-}

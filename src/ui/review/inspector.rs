@@ -97,7 +97,10 @@ impl ReviewStep {
             ui.add(Label::new(cx.project.explain(finding)).selectable(true));
         }
         let (start, lasted) = (words::time(finding.start), words::duration(finding.end - finding.start));
-        widgets::hint(ui, format!("{start} · {lasted} · {}", words::position(finding.at)));
+        widgets::hint(
+            ui,
+            format!("{start} · {lasted} · {} · {}", words::position(finding.at), words::place(finding.at)),
+        );
         if let Some(judged) = cx.project.casebook().case(finding).and_then(|case| case.verdict.zip(case.judged)) {
             widgets::hint(ui, format!("{} on {} UTC", words::capitalised(judged.0), words::time(judged.1)));
         }

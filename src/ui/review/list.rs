@@ -1,22 +1,17 @@
 //! The ranked list, with its search and filters. Only the rows in view are drawn.
 
-use eframe::egui::{
-    Align, Align2, Button, FontId, Id, Key, Layout, Rect, Response, Role, ScrollArea, Sense, TextEdit, Ui, WidgetInfo,
-    pos2, vec2,
-};
+use eframe::egui::{Align, Button, Id, Key, Layout, Rect, ScrollArea, TextEdit, Ui, vec2};
 use strum::IntoEnumIterator;
 
-use super::ReviewStep;
 use super::listing::{Filter, Order};
+use super::{ReviewStep, row};
 use crate::ais::{self, ShipClass, Traffic};
 use crate::casebook::Verdict;
-use crate::detect::Kind;
-use crate::project::{Listed, Period};
-use crate::ui::theme::{self, BODY, RADIUS, SMALL, tokens};
+use crate::detect::{FindingId, Kind};
+use crate::project::Period;
+use crate::ui::theme::tokens;
 use crate::ui::{Cx, capitalised, widgets};
 use crate::words;
-
-const ROW: f32 = 44.0;
 
 pub fn search_id() -> Id {
     Id::unique("search")
@@ -29,6 +24,8 @@ pub struct ListView {
     times: [String; 2],
     /// Brings the chosen row into view on the next frame.
     pub reveal: bool,
+    /// The chosen finding, its line and the scrolling, on the last frame.
+    anchor: Option<(FindingId, usize, f32)>,
 }
 
 impl ReviewStep {
@@ -94,6 +91,7 @@ impl ReviewStep {
             filter.from = time_field(left, "From", from, ais::parse_time);
             filter.to = time_field(right, "Until", to, ais::parse_end_time);
         });
+        ui.checkbox(&mut listing.is_folded, "Fold each vessel's findings together");
         if listing.new > 0 || listing.filter.new_only {
             ui.checkbox(&mut listing.filter.new_only, "New since the last look");
         }
@@ -144,18 +142,29 @@ impl ReviewStep {
     fn rows(&mut self, ui: &mut Ui, cx: &mut Cx, traffic: &Traffic) {
         ui.spacing_mut().item_spacing.y = 0.0;
         let (reveal, mut clicked) = (std::mem::take(&mut self.list.reveal), None);
-        let list = ScrollArea::vertical().id_salt("findings").auto_shrink(false).min_scrolled_height(0.0);
-        list.animated(false).show_rows(ui, ROW, self.listing.len(), |ui, rows| {
-            if let Some(row) = self.row.filter(|_| reveal) {
-                let top = ui.max_rect().top() + (row as f32 - rows.start as f32) * ROW;
-                ui.scroll_to_rect(Rect::from_x_y_ranges(ui.max_rect().x_range(), top..=top + ROW), None);
+        let lines = self.listing.folds.lines(self.listing.len(), self.row);
+        let chosen = self.finding().zip(self.row).map(|(finding, row)| (finding.id, lines.line_of_chosen(row)));
+        let mut list = ScrollArea::vertical().id_salt("findings").auto_shrink(false).min_scrolled_height(0.0);
+        // When the list is ranked anew, the others move round the chosen row.
+        if let Some(((id, line), (was, old_line, offset))) = chosen.zip(self.list.anchor)
+            && id == was
+            && line != old_line
+        {
+            list = list.vertical_scroll_offset((offset + (line as f32 - old_line as f32) * row::HEIGHT).max(0.0));
+        }
+        let shown = list.animated(false).show_rows(ui, row::HEIGHT, lines.count(), |ui, in_view| {
+            if let Some((_, line)) = chosen.filter(|_| reveal) {
+                let top = ui.max_rect().top() + (line as f32 - in_view.start as f32) * row::HEIGHT;
+                ui.scroll_to_rect(Rect::from_x_y_ranges(ui.max_rect().x_range(), top..=top + row::HEIGHT), None);
             }
-            for (row, listed) in rows.filter_map(|row| Some((row, self.listing.get(row)?))) {
-                if finding_row(ui, cx, traffic, listed, self.row == Some(row)).clicked() {
-                    clicked = Some(row);
+            for (index, folded) in in_view.map(|line| lines.row(line)) {
+                let Some(listed) = self.listing.get(index) else { continue };
+                if row::show(ui, cx, traffic, (listed, folded), self.row == Some(index)).clicked() {
+                    clicked = Some(index);
                 }
             }
         });
+        self.list.anchor = chosen.map(|(id, line)| (id, line, shown.state.offset().y));
         if let Some(row) = clicked {
             self.choose_row(cx, traffic, row);
         }
@@ -169,69 +178,4 @@ pub fn time_field(ui: &mut Ui, name: &str, text: &mut String, parse: fn(&str) ->
     let field = ui.add(field.text_color_opt(problem.is_some().then_some(tokens(ui).alarm))).accessible_name(name);
     field.on_hover_text(problem.unwrap_or_else(|| "Such as 2024-03-01 or 2024-03-01 14:00".into()));
     parse(text).ok()
-}
-
-fn finding_row(ui: &mut Ui, cx: &Cx, traffic: &Traffic, listed: Listed, selected: bool) -> Response {
-    let (tokens, finding) = (tokens(ui), listed.finding);
-    let vessel = finding.label_in(traffic);
-    let judged = cx.project.casebook().case(finding);
-    let verdict = judged.and_then(|judged| judged.verdict);
-    let lowered = finding.moved.as_ref().map(|moved| finding.rate > moved.from_rate);
-    let is_new = cx.project.is_new(finding);
-    let live = cx.project.live().filter(|_| cx.is_live());
-    let [is_open, is_withdrawn] =
-        live.map_or([false; 2], |it| [&it.open, &it.withdrawn].map(|ids| ids.contains(&finding.id)));
-    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW), Sense::CLICK);
-    response.widget_info(|| {
-        let verdict = verdict.map_or("unjudged".into(), |verdict| verdict.to_string());
-        let new = [(is_new, ", new"), (is_open, ", open"), (is_withdrawn, ", withdrawn")]
-            .iter()
-            .find(|it| it.0)
-            .map_or("", |it| it.1);
-        let name = format!("Finding {}: {vessel}, {}, {verdict}{new}", listed.rank, finding.kind.title());
-        WidgetInfo::selected(Role::Button, true, selected, name)
-    });
-    let painter = ui.painter();
-    if selected || response.hovered() {
-        let ground = if selected { tokens.accent_wash } else { tokens.control.gamma_multiply(0.6) };
-        painter.rect_filled(rect.shrink2(vec2(0.0, 1.0)), RADIUS, ground);
-    }
-    let small = FontId::proportional(SMALL);
-    let gutter = rect.left() + 19.0;
-    let rank_font = FontId::proportional(if listed.rank < 10_000 { SMALL } else { 9.0 });
-    painter.text(pos2(gutter, rect.top() + 14.0), Align2::CENTER_CENTER, listed.rank, rank_font, tokens.weak);
-    if let Some(verdict) = verdict {
-        let (mark, colour) = if verdict == Verdict::Confirmed { ("✓", tokens.good) } else { ("✗", tokens.weak) };
-        painter.text(pos2(gutter, rect.top() + 31.0), Align2::CENTER_CENTER, mark, theme::bold(BODY), colour);
-    }
-    let dismissed = is_withdrawn || verdict == Some(Verdict::Dismissed);
-    let ink = |colour| if dismissed { tokens.weak } else { colour };
-    let (left, right) = (rect.left() + 38.0, rect.right() - 10.0);
-    let time = words::time_as(finding.start, "%-d %b %H:%M");
-    let time = painter.text(pos2(right, rect.top() + 7.0), Align2::RIGHT_TOP, time, small.clone(), tokens.weak);
-    let name_at = pos2(left, rect.top() + 6.0);
-    widgets::paint_line(ui, name_at, time.left() - left - 8.0, &vessel, theme::bold(BODY), ink(tokens.strong));
-    let noted = judged.is_some_and(|judged| !judged.note.is_empty());
-    let tags = [
-        (listed.zone.is_some(), "watched", tokens.forecast),
-        (listed.watch_list.is_some(), "watch list", tokens.forecast),
-        (listed.uncertain, "uncertain", tokens.warning),
-        (lowered == Some(true), "lowered", tokens.weak),
-        (lowered == Some(false), "raised", tokens.alarm),
-        (noted, "note", tokens.accent),
-        (is_new, "new", tokens.good),
-        (is_open, "open", tokens.alarm),
-        (is_withdrawn, "withdrawn", tokens.weak),
-    ];
-    let (y, mut end) = (rect.top() + 24.0, right);
-    for (_, tag, colour) in tags.into_iter().filter(|tag| tag.0) {
-        end = painter.text(pos2(end, y), Align2::RIGHT_TOP, tag, small.clone(), colour).left() - 6.0;
-    }
-    let taken =
-        widgets::paint_line(ui, pos2(left, y), end - left, finding.kind.title(), small.clone(), ink(tokens.text));
-    if end - left - taken > 40.0 {
-        let rest = format!(" · {}", words::duration(finding.end - finding.start));
-        widgets::paint_line(ui, pos2(left + taken, y), end - left - taken, &rest, small, tokens.weak);
-    }
-    response.on_hover_text(cx.project.explain(finding))
 }

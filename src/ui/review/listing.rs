@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::folding::Folds;
 use crate::ais::{ShipClass, Span, Traffic, Vessel};
 use crate::casebook::{Stretch, Verdict};
 use crate::detect::{Finding, FindingId, Kind, Thresholds};
@@ -92,6 +93,8 @@ pub struct Listing {
     pub filter: Filter,
     pub order: Order,
     pub reversed: bool,
+    pub is_folded: bool,
+    pub folds: Folds,
     pub shown: Shown,
     /// How many of those have come since the last look.
     pub new: usize,
@@ -103,7 +106,7 @@ pub struct Listing {
     /// The ranking that was last looked at, and what taking it would change.
     ranking: Revision,
     pub offer: Change,
-    arranged: Option<(Filter, Order, bool)>,
+    arranged: Option<(Filter, Order, [bool; 2])>,
     /// While a live finding is being judged, each row's place, which it keeps. New ones go below.
     held: Option<FxHashMap<FindingId, usize>>,
     /// The live findings that are still open.
@@ -113,7 +116,8 @@ pub struct Listing {
 impl Listing {
     /// With the same filter and order, for other traffic.
     pub fn emptied(self) -> Self {
-        Self { filter: self.filter, order: self.order, reversed: self.reversed, ..Self::default() }
+        let Self { filter, order, reversed, is_folded, .. } = self;
+        Self { filter, order, reversed, is_folded, ..Self::default() }
     }
 
     /// Makes the next [`Self::update`] start afresh.
@@ -123,7 +127,7 @@ impl Listing {
 
     /// The same, and the rows are dropped meanwhile, since they point into traffic that has gone.
     pub fn begin_again(&mut self) {
-        (self.basis, self.shown, self.rows, self.vessels) = Default::default();
+        (self.basis, self.shown, self.rows, self.vessels, self.folds) = Default::default();
     }
 
     pub fn hold_order(&mut self, is_held: bool) {
@@ -152,7 +156,7 @@ impl Listing {
         } else if self.ranking != ranking {
             (self.ranking, self.offer) = (ranking, project.shown().change_from(&self.shown, project.casebook()));
         }
-        let wanted = Some((self.filter.clone(), self.order, self.reversed));
+        let wanted = Some((self.filter.clone(), self.order, [self.reversed, self.is_folded]));
         let changed = self.arranged != wanted;
         if changed {
             self.arranged = wanted;
@@ -197,6 +201,8 @@ impl Listing {
             self.rows.sort_by_key(|index| place(index).unwrap_or(usize::MAX));
             self.held = Some(self.places());
         }
+        let vessel_of = |index: usize| self.shown.get(index).map_or(0, |listed| vessel(listed.finding));
+        self.folds = if self.is_folded { Folds::gather(&mut self.rows, vessel_of) } else { Folds::default() };
     }
 
     pub fn len(&self) -> usize {

@@ -1,18 +1,23 @@
 //! The review desk: the ranked list, the inspector, the plots, playback, zones and exports.
 
+mod activity;
 mod clock;
 mod curves;
 mod details;
+mod direction;
 mod encounters;
 mod export;
+mod folding;
 mod inspector;
 mod list;
 mod listing;
 mod live;
+mod markers;
 mod overlay;
 mod panel;
 mod period;
 mod precedents;
+mod row;
 mod selection;
 mod ships;
 mod thresholds;
@@ -27,8 +32,9 @@ use std::ops::Range;
 use eframe::egui::{Context, Frame, Key, Margin, Panel, Ui};
 use serde::{Deserialize, Serialize};
 
+use self::activity::Activity;
 use self::clock::Clock;
-use self::details::{Sheet, Strip};
+use self::details::Sheet;
 use self::listing::Listing;
 use self::selection::Subject;
 use super::map::Canvas;
@@ -91,7 +97,10 @@ pub struct ReviewStep {
     page: inspector::Page,
     sheet: Sheet,
     choices: Choices,
-    vessels_heard: Strip,
+    activity: Activity,
+    /// The time at which a drag across the plot of vessels began.
+    period_from: Option<f64>,
+    list_size: thresholds::ListSize,
     fleet: ships::Fleet,
     map_area: Option<Area>,
     /// The analyst moved the map last, and not a choice made here.
@@ -109,6 +118,10 @@ pub struct ReviewStep {
 impl ReviewStep {
     pub fn playhead(&self) -> Option<f64> {
         self.clock.time
+    }
+
+    pub fn has_chosen_track(&self) -> bool {
+        self.subject.is_some()
     }
 
     pub fn can(&self, command: Command) -> bool {
@@ -162,7 +175,7 @@ impl ReviewStep {
         if self.traffic.as_ref() != Some(traffic) && self.is_live && cx.is_live() {
             self.follow_live(traffic);
         } else if self.traffic.as_ref() != Some(traffic) {
-            let (choices, vessels_heard) = (cx.recall(CHOICES).unwrap_or_default(), details::vessels_heard(traffic));
+            let (choices, activity) = (cx.recall(CHOICES).unwrap_or_default(), Activity::of(traffic));
             let Self { listing, list, seeking, page, period, .. } = std::mem::take(self);
             let (traffic_now, listing) = (Some(traffic.clone()), listing.emptied());
             *self = Self {
@@ -174,7 +187,7 @@ impl ReviewStep {
                 page,
                 period,
                 choices,
-                vessels_heard,
+                activity,
                 ..Self::default()
             };
             self.choose_nothing(traffic);
@@ -266,7 +279,7 @@ impl StepView for ReviewStep {
             ("Esc", "Leave a tool, or choose nothing"),
             ("Click a track", "Inspect that voyage"),
             ("Scroll the plots", "Zoom in time"),
-            ("Drag the plots", "Pan in time"),
+            ("Drag the plots", "Pan in time, or with nothing chosen, choose the period"),
             ("Double-click them", "Show the whole voyage"),
             ("Drag the ruler", "Move the playhead"),
             ("Backspace", "Take back a zone's last corner"),

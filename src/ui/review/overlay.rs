@@ -2,20 +2,19 @@
 
 use eframe::egui::{Align2, Color32, CursorIcon, Pos2, Shape, Stroke, vec2};
 
-use super::{ReviewStep, Tool};
+use super::markers::Mark;
+use super::{ReviewStep, Tool, direction};
 use crate::ais::{Report, Traffic, Voyage};
-use crate::casebook::Verdict;
 use crate::detect::Finding;
 use crate::geo::{Area, LonLat};
 use crate::model::{Ellipse, Outlook};
 use crate::ui::Cx;
 use crate::ui::map::{Canvas, Symbol, colour};
-use crate::ui::theme::{self, tokens};
+use crate::ui::theme::tokens;
 use crate::words;
 
-/// The map marks this many of the listed findings that are in view, and draws the stretches of the first few.
-const MOST_MARKS: usize = 300;
-const MOST_STRETCHES: usize = 60;
+/// The most flagged stretches that are drawn besides the chosen one.
+pub const MOST_STRETCHES: usize = 60;
 /// Reports that outline a stretch that is not the chosen one, which may last for days.
 const SKETCHED: usize = 300;
 /// The most steps of a track that get a colour of their own.
@@ -54,7 +53,7 @@ impl ReviewStep {
         cx: &mut Cx,
         traffic: &Traffic,
         pointer: Pos2,
-        marks: &[(usize, Pos2)],
+        marks: &[Mark],
         on_track: Option<f64>,
     ) {
         let (clicked, ink) = (canvas.response.clicked(), colour(canvas.palette.ink));
@@ -63,9 +62,10 @@ impl ReviewStep {
             canvas.label(pointer + vec2(14.0, -6.0), Align2::LEFT_BOTTOM, text, ink);
             cx.ctx.set_cursor_icon(CursorIcon::PointingHand);
         };
-        let marked = marks.iter().find(|(_, mark)| mark.distance(pointer) <= REACH);
-        if let Some((row, listed)) = marked.and_then(|&(row, _)| Some((row, self.listing.get(row)?))) {
-            say(format!("{} · {}", listed.finding.label_in(traffic), listed.finding.kind.title()));
+        let marked = marks.iter().find(|mark| mark.centre.distance(pointer) <= REACH);
+        if let Some((&Mark { row, more, .. }, listed)) = marked.and_then(|it| Some((it, self.listing.get(it.row)?))) {
+            let more = if more > 0 { format!(", and {} more here", words::count(more)) } else { String::new() };
+            say(format!("{} · {}{more}", listed.finding.label_in(traffic), listed.finding.kind.title()));
             if clicked {
                 self.choose_row(cx, traffic, row);
             }
@@ -103,37 +103,6 @@ impl ReviewStep {
         }
     }
 
-    /// Returns each marked row with its place, the first of the list first.
-    fn paint_findings(&self, canvas: &mut Canvas, cx: &Cx, traffic: &Traffic) -> Vec<(usize, Pos2)> {
-        let (area, flagged, paper) = (canvas.area(), colour(canvas.palette.flagged), colour(canvas.palette.paper));
-        let in_view = self.listing.iter().enumerate().filter(|(_, listed)| area.contains(listed.finding.at));
-        let in_view: Vec<_> = in_view.filter(|(row, _)| self.row != Some(*row)).take(MOST_MARKS).collect();
-        let fade = if self.subject.is_some() { 0.55 } else { 1.0 };
-        for (_, listed) in in_view.iter().take(MOST_STRETCHES) {
-            canvas.track(
-                &sketch(traffic, listed.finding.voyage, listed.finding),
-                Stroke::new(2.0, flagged.gamma_multiply(fade)),
-            );
-        }
-        for (_, listed) in in_view.iter().rev() {
-            let point = canvas.project(listed.finding.at);
-            let fill = match cx.project.casebook().verdict(listed.finding) {
-                None => flagged,
-                Some(Verdict::Confirmed) => tokens(canvas.ui).good,
-                Some(Verdict::Dismissed) => colour(canvas.palette.outlier),
-            };
-            let numbered = listed.rank < 100;
-            canvas.painter.circle(point, if numbered { 8.5 } else { 4.0 }, fill, Stroke::new(1.0, paper));
-            if numbered {
-                canvas.painter.text(point, Align2::CENTER_CENTER, listed.rank, theme::bold(9.5), paper);
-            }
-        }
-        if !in_view.is_empty() {
-            canvas.legend(Symbol::Dot(flagged), "Finding, by rank");
-        }
-        in_view.into_iter().map(|(row, listed)| (row, canvas.project(listed.finding.at))).collect()
-    }
-
     pub(super) fn paint_track(&self, canvas: &mut Canvas, traffic: &Traffic) {
         let Some(subject) = &self.subject else { return };
         let (voyage, chosen, [start, end]) = (subject.track(traffic), colour(canvas.palette.chosen), self.clock.view());
@@ -158,6 +127,11 @@ impl ReviewStep {
             canvas.legend(Symbol::Line(stroke), "Flagged stretch");
         }
         paint_levels(canvas, voyage, levels, [start, end]);
+        if let Some(other) = &subject.partner {
+            direction::paint_arrows(canvas, other, [start, end], colour(canvas.palette.marking));
+        }
+        direction::paint_arrows(canvas, voyage, [start, end], chosen);
+        direction::paint_times(canvas, voyage, &self.clock, chosen);
     }
 
     fn paint_subject(&self, canvas: &mut Canvas, traffic: &Traffic) {
@@ -218,7 +192,7 @@ pub fn clipped(voyage: &Voyage, [start, end]: [f64; 2]) -> Vec<Report> {
 }
 
 /// A vessel's track during a finding, from one of its voyages on, in a bounded number of reports.
-fn sketch(traffic: &Traffic, first: usize, finding: &Finding) -> Vec<Report> {
+pub fn sketch(traffic: &Traffic, first: usize, finding: &Finding) -> Vec<Report> {
     let vessel = traffic.voyages[first].vessel;
     let voyages =
         traffic.voyages[first..].iter().take_while(|voyage| voyage.vessel == vessel && voyage.start() <= finding.end);

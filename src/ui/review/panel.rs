@@ -6,6 +6,7 @@ use eframe::egui::Ui;
 
 use super::{CHOICES, ReviewStep, live, period, thresholds};
 use crate::casebook::Case;
+use crate::detect::SummedNotice;
 use crate::project::{Edit, Period};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Command, Cx};
@@ -34,6 +35,8 @@ impl ReviewStep {
         thresholds::sensitivity(ui, detector, &mut thresholds);
         if let Some(scores) = project.scores().filter(|_| !matches!(project.period(), Period::Casebook | Period::Live))
         {
+            let span = project.viewed().and_then(|view| Some(view.summary.end? - view.summary.start?));
+            self.list_size.show(ui, scores, span.unwrap_or(0.0) / 86_400.0, &mut thresholds);
             let (found, hours) = (self.listing.shown.len(), scores.hours_under_way.round() as usize);
             widgets::hint(
                 ui,
@@ -44,6 +47,9 @@ impl ReviewStep {
         thresholds::refinements(ui, detector, &mut thresholds);
         if thresholds != project.settings.thresholds {
             cx.edit(Edit::Thresholds(thresholds));
+        }
+        if project.has_first_findings() {
+            widgets::notice(ui, Tone::Info, "These first findings need no training. The models will refine the list.");
         }
         notices(ui, project.scores().map_or(&[], |scores| &scores.notices));
         trackless(ui, &self.listing.shown.trackless);
@@ -98,14 +104,22 @@ fn trackless(ui: &mut Ui, cases: &[Arc<Case>]) {
 }
 
 fn notices(ui: &mut Ui, notices: &[String]) {
-    if !notices.is_empty() {
-        widgets::folded(ui, &words::counted(notices.len(), "notice"), |ui| {
-            for notice in notices.iter().take(MOST_NOTICES) {
-                widgets::notice(ui, Tone::Info, notice);
-            }
-            if notices.len() > MOST_NOTICES {
-                widgets::hint(ui, "The report has the rest.");
+    let summed = SummedNotice::all_of(notices);
+    if !summed.is_empty() {
+        widgets::folded(ui, &words::counted(summed.len(), "notice"), |ui| {
+            for (i, notice) in summed.iter().enumerate() {
+                widgets::notice(ui, Tone::Info, &notice.summary);
+                if !notice.times.is_empty() {
+                    ui.push_id(i, |ui| widgets::folded(ui, "When", |ui| times(ui, &notice.times)));
+                }
             }
         });
+    }
+}
+
+fn times(ui: &mut Ui, times: &[&str]) {
+    times.iter().take(MOST_NOTICES).for_each(|time| drop(widgets::hint(ui, words::capitalised(time))));
+    if times.len() > MOST_NOTICES {
+        widgets::hint(ui, "The report has the rest.");
     }
 }

@@ -7,7 +7,7 @@ use eframe::egui::{Align, DragValue, Layout, Ui};
 use strum::IntoEnumIterator;
 
 use crate::ais::ShipClass;
-use crate::detect::{Detector, Kind, Thresholds};
+use crate::detect::{Detector, Kind, Scores, Thresholds};
 use crate::project::Edit;
 use crate::ui::wording::{capitalised, detector_summary, detector_title};
 use crate::ui::{Command, Cx, widgets};
@@ -89,6 +89,40 @@ pub fn sensitivity(ui: &mut Ui, detector: Detector, thresholds: &mut Thresholds)
     } else {
         let tip = "Findings in 100 hours under way, calibrated on vessels that the models did not learn from";
         widgets::slider(ui, "Alarm rate", tip, &mut thresholds.alarm_rate, RATES, " in 100 h");
+    }
+}
+
+/// Two ways to set the alarm rate by how long a list is wanted.
+pub struct ListSize {
+    top: usize,
+    daily: usize,
+}
+
+impl Default for ListSize {
+    fn default() -> Self {
+        Self { top: 50, daily: 20 }
+    }
+}
+
+impl ListSize {
+    /// `days` is the length of the period.
+    pub fn show(&mut self, ui: &mut Ui, scores: &Scores, days: f64, thresholds: &mut Thresholds) {
+        let mut wanted = None;
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 3.0;
+            for (count, name, times) in [(&mut self.top, "Top", 1.0), (&mut self.daily, "A day", days)] {
+                let button = ui.button(name).on_hover_text("Sets the alarm rate to list about so many");
+                let field = ui.add(DragValue::new(count).range(1..=100_000).update_while_editing(false));
+                if field.accessible_name(format!("Findings: {name}")).changed() || button.clicked() {
+                    wanted = Some((*count as f64 * times).ceil() as usize);
+                }
+                ui.add_space(8.0);
+            }
+        });
+        if let Some(count) = wanted {
+            thresholds.own.remove(&scores.detector);
+            thresholds.alarm_rate = thresholds.rate_for_top(scores, count);
+        }
     }
 }
 

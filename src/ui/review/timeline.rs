@@ -7,7 +7,8 @@ use eframe::egui::{
 
 use super::details::Sheet;
 use super::{ReviewStep, Tool, curves};
-use crate::ais::Traffic;
+use crate::ais::{Span, Traffic};
+use crate::project::{Edit, Period};
 use crate::ui::theme::tokens;
 use crate::ui::{Command, Cx, widgets};
 use crate::words;
@@ -82,7 +83,8 @@ impl ReviewStep {
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             if self.subject.is_none() {
-                widgets::hint(ui, "Choose a finding or a track to see its curves");
+                let drag = "Drag across the plot to choose a period";
+                widgets::hint(ui, if self.is_live { "Choose a finding or a ship to see its curves" } else { drag });
                 return;
             }
             ui.spacing_mut().item_spacing.x = 2.0;
@@ -109,8 +111,9 @@ impl ReviewStep {
     }
 
     fn plots(&self, ui: &mut Ui, cx: &Cx, left: f32, stack: Rect) {
+        let vessels = self.subject.is_none().then(|| self.activity.strip(self.clock.view()));
         let strips = match self.subject.as_ref().map(|subject| &subject.details) {
-            None => std::slice::from_ref(&self.vessels_heard),
+            None => vessels.as_slice(),
             Some(details) => details.as_ref().map_or(&[][..], |details| &details.sheets[self.sheet as usize]),
         };
         let height = stack.height() / strips.len() as f32;
@@ -153,8 +156,9 @@ impl ReviewStep {
             let shade = axis.band([finding.start, finding.end], stack.y_range());
             painter.rect_filled(shade, 0, tokens.alarm.gamma_multiply(0.15));
         }
-        if let (Tool::Flag(Some(from)), Some(to)) = (&self.tool, self.hovered) {
-            painter.rect_filled(axis.band([*from, to], stack.y_range()), 0, tokens.accent.gamma_multiply(0.25));
+        let dragged_from = if let Tool::Flag(from) = self.tool { from } else { self.period_from };
+        if let Some((from, to)) = dragged_from.zip(self.hovered) {
+            painter.rect_filled(axis.band([from, to], stack.y_range()), 0, tokens.accent.gamma_multiply(0.25));
         }
         if let Some(time) = self.hovered {
             painter.vline(axis.x(time), whole.y_range(), Stroke::new(1.0, tokens.weak));
@@ -166,10 +170,24 @@ impl ReviewStep {
         }
     }
 
+    fn drag_period(&mut self, cx: &mut Cx, axis: TimeAxis, plots: &Response, time: f64) {
+        if plots.drag_started() {
+            self.period_from = cx.ctx.input(|input| input.pointer.press_origin()).map(|origin| axis.time(origin.x));
+        }
+        if let Some(from) = self.period_from.take_if(|_| plots.drag_stopped()) {
+            let [start, end] = [(from.min(time) / 60.0).floor(), (from.max(time) / 60.0).floor() + 1.0];
+            self.period.forget_typing();
+            cx.edit(Edit::Period(Period::Between(Span::new(60.0 * start, (60.0 * end).next_down()))));
+        }
+    }
+
     /// Scrolling zooms, dragging pans or flags, and a click moves the playhead.
     fn steer(&mut self, cx: &mut Cx, traffic: &Traffic, axis: TimeAxis, plots: &Response, on_ruler: bool) {
         let pointer = cx.ctx.pointer_latest_pos().filter(|_| plots.hovered() || plots.dragged() || on_ruler);
-        let Some(time) = plots.interact_pointer_pos().or(pointer).map(|pointer| axis.time(pointer.x)) else { return };
+        let Some(time) = plots.interact_pointer_pos().or(pointer).map(|pointer| axis.time(pointer.x)) else {
+            self.period_from = None;
+            return;
+        };
         self.pointed = Some(time);
         if let Tool::Flag(_) = self.tool {
             cx.ctx.set_cursor_icon(CursorIcon::Crosshair);
@@ -182,6 +200,8 @@ impl ReviewStep {
             self.clock.zoom(1e-9, time);
         } else if plots.clicked() {
             self.clock.go_to(time);
+        } else if self.subject.is_none() && !self.is_live {
+            self.drag_period(cx, axis, plots, time);
         } else {
             self.clock.pan(-f64::from(plots.drag_delta().x) * axis.seconds_per_point());
         }

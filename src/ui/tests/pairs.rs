@@ -11,9 +11,10 @@ use crate::ui::Command;
 fn a_finding_about_two_ships_names_both_and_plots_their_range() {
     let (mut project, mut found) = desk::project();
     let traffic = project.traffic().unwrap().clone();
-    let other = traffic.voyages.iter().find(|it| {
-        it.span().covers(found[0].span()) && it.vessel != traffic.voyages[found[0].voyage].vessel
-    });
+    let other = traffic
+        .voyages
+        .iter()
+        .find(|it| it.span().covers(found[0].span()) && it.vessel != traffic.voyages[found[0].voyage].vessel);
     let other = traffic.vessel_of(other.unwrap());
     found[0] = Finding { kind: Kind::CloseQuarters, others: vec![other.mmsi], ..found[0].clone() };
     project.set_scores(Scores { findings: found.clone(), ..Scores::default() });
@@ -45,7 +46,8 @@ fn a_pasted_ship_is_marked_and_undo_takes_it_off() {
 fn an_imported_line_is_a_cable_and_closing_it_lists_the_ships_that_cross() {
     let (mut window, found) = desk::open();
     let [from, to] = [-300.0, 300.0].map(|metres| found[0].at.moved([metres, metres]));
-    let line = format!(r#"{{"type":"LineString","coordinates":[[{},{}],[{},{}]]}}"#, from.lon, from.lat, to.lon, to.lat);
+    let line =
+        format!(r#"{{"type":"LineString","coordinates":[[{},{}],[{},{}]]}}"#, from.lon, from.lat, to.lon, to.lat);
     let path = window.file("Kontek.geojson", line);
     window.click("Import zones");
     window.answer_path(path);

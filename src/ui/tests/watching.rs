@@ -28,7 +28,10 @@ impl Window {
 
     /// The vessel, kind and time of each row, from the top.
     fn rows(&self) -> Vec<String> {
-        self.texts().into_iter().filter_map(|text| Some(text.strip_prefix("Finding ")?.split_once(": ")?.1.into())).collect()
+        self.texts()
+            .into_iter()
+            .filter_map(|text| Some(text.strip_prefix("Finding ")?.split_once(": ")?.1.into()))
+            .collect()
     }
 
     fn has_heard_until(&self, time: f64) -> bool {
@@ -42,7 +45,10 @@ fn halves() -> [(String, f64); 2] {
     for voyage in &traffic.voyages {
         for report in &voyage.reports {
             let (time, mmsi) = (report.time.floor() + 7.0 * 86_400.0, traffic.vessel_of(voyage).mmsi);
-            lines.push((time, position(mmsi, [time, report.at.lon, report.at.lat, report.sog.into(), report.cog.into()])));
+            lines.push((
+                time,
+                position(mmsi, [time, report.at.lon, report.at.lat, report.sog.into(), report.cog.into()]),
+            ));
         }
     }
     lines.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -71,7 +77,7 @@ fn a_feed_is_shown_judged_while_open_and_recorded_and_new_findings_move_no_row()
     window.press(Key::C);
     let ids = |project: &Project| -> Vec<FindingId> {
         let is_confirmed = |it: &Listed| project.casebook().verdict(it.finding) == Some(Verdict::Confirmed);
- project.shown().iter().filter(is_confirmed).map(|it| it.finding.id).collect()
+        project.shown().iter().filter(is_confirmed).map(|it| it.finding.id).collect()
     };
     let vessels = |window: &Window| -> Vec<String> {
         window.rows().iter().take(row + 1).map(|row| row.split(',').next().unwrap().into()).collect()
@@ -85,7 +91,9 @@ fn a_feed_is_shown_judged_while_open_and_recorded_and_new_findings_move_no_row()
     assert_eq!((ids(window.project()), vessels(&window)), (judged.clone(), before));
 
     window.click("Stop watching");
-    window.until(|window| window.project().period() != Period::Live && !window.folder().join("watch.wakeline-feed").exists());
+    window.until(|window| {
+        window.project().period() != Period::Live && !window.folder().join("watch.wakeline-feed").exists()
+    });
     window.command(Command::Save);
     let saved = Project::open(&path, &Progress::default()).unwrap();
     assert!(saved.store().batches().iter().any(|batch| batch.source.is_feed() && batch.span.end == end));
