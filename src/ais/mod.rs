@@ -29,8 +29,6 @@ mod write;
 
 pub use cadence::{Cadence, heard_runs, is_heard, usual_interval};
 pub use columns::{parse_end_time, parse_mmsi, parse_time, parse_time_zone};
-#[cfg(test)]
-pub use feed::sentence;
 pub use feed::{Decoded, FeedDecoder, FeedMessage, import_messages, voyages_from};
 pub use import::*;
 pub use join::Joiner;

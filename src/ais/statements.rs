@@ -62,10 +62,17 @@ impl Statements {
 
     /// Only those of a particular that has had more than one value, in order of time.
     pub fn changes(&self) -> Self {
-        let has_rival = |one: &&Statement| {
-            self.0.iter().filter(|other| other.particular.answers_the_same_as(&one.particular)).count() > 1
+        let are_rivals = |one: &Statement, other: &Statement| {
+            one.particular != other.particular && one.particular.answers_the_same_as(&other.particular)
         };
-        let mut changes: Vec<Statement> = self.0.iter().filter(has_rival).cloned().collect();
+        // A value that was heard at one moment only, while another was being given, is garbled or another ship's.
+        let is_stray = |one: &Statement| {
+            one.span.seconds() == 0.0
+                && self.0.iter().any(|other| are_rivals(one, other) && other.span.covers(one.span))
+        };
+        let given = || self.0.iter().filter(|one| !is_stray(one));
+        let mut changes: Vec<Statement> =
+            given().filter(|one| given().any(|other| are_rivals(one, other))).cloned().collect();
         changes.sort_by(|a, b| {
             let by_value = a.particular.partial_cmp(&b.particular).unwrap_or(std::cmp::Ordering::Equal);
             a.span.start.total_cmp(&b.span.start).then(by_value)

@@ -67,6 +67,8 @@ pub struct Logbook<'a> {
     /// One fewer than the entries.
     pub legs: Vec<Leg>,
     is_freighter: bool,
+    /// A signal that reads every report may leave out those before this time.
+    pub searched_from: f64,
 }
 
 /// Metres a second, east and north, as reported.
@@ -80,6 +82,10 @@ pub fn displacement(from: &Report, to: &Report) -> Xy {
 }
 
 impl<'a> Logbook<'a> {
+    pub fn searched_from(self, time: f64) -> Self {
+        Self { searched_from: time, ..self }
+    }
+
     pub fn new(vessel: &'a Vessel, voyages: &'a [Voyage]) -> Self {
         let slot = |report: &Report| (report.time / ENTRY_SECONDS).floor();
         let groups = voyages.iter().flat_map(|voyage| voyage.reports.chunk_by(|a, b| slot(a) == slot(b)));
@@ -91,7 +97,7 @@ impl<'a> Logbook<'a> {
         let entries: Vec<Report> = groups.map(entry).collect();
         let mut legs: Vec<Leg> = (1..entries.len()).map(|next| leg(&entries, next - 1)).collect();
         set_cruising_speeds(&mut legs);
-        let log = Self { vessel, voyages, entries, legs, is_freighter: false };
+        let log = Self { vessel, voyages, entries, legs, is_freighter: false, searched_from: f64::MIN };
         let is_freighter = match vessel.class() {
             ShipClass::Unknown => {
                 let under_way: f32 =

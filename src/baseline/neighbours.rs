@@ -231,6 +231,10 @@ impl NeighbourIndex {
         [0.0, 90.0, 180.0, 270.0].into_iter().map(on_course).sum::<f32>().min(NEIGHBOURS as f32)
     }
 
+    pub fn mmsi_of(&self, passage: &Passage) -> Option<u64> {
+        self.space.owners.get(passage.owner as usize).copied()
+    }
+
     fn search(&self, radius: f32, degrees: f32, mmsi: u64, step: &Step, vessels: usize) -> Vec<Neighbour<'_>> {
         let found = self.tree.search(&Query {
             key: self.space.key(step.at, step.sog, step.cog),

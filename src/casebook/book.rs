@@ -143,7 +143,8 @@ impl Casebook {
         };
         let alike = self.cases_under(finding.mmsi).iter().filter(speaks).filter_map(|case| {
             // A finding that was judged while it was open may have grown beyond all likeness since.
-            let is_grown = case.finding.id == finding.id && case.finding.span().overlaps(finding.span());
+            let is_grown = (case.finding.id, case.finding.ship) == (finding.id, finding.ship)
+                && case.finding.span().overlaps(finding.span());
             let likeness = case.stretch().likeness(Stretch::of(finding)).or(is_grown.then_some(0.0))?;
             Some(((case.finding.id == finding.id, likeness, case.finding.kind == finding.kind), case))
         });

@@ -6,9 +6,9 @@ use std::path::Path;
 use glob::MatchOptions;
 
 /// The arguments that name inputs.
-const INPUTS: [&str; 2] = ["project", "files"];
+const INPUTS: [&str; 4] = ["project", "files", "sources", "ships"];
 
-/// The arguments, with each pattern among a command's `project` and `files` replaced by its matches in order of name.
+/// The arguments, with each pattern among a command's inputs replaced by its matches in order of name.
 pub fn expand(command: clap::Command, arguments: Vec<OsString>) -> Vec<OsString> {
     let Ok(parsed) = command.try_get_matches_from(&arguments) else { return arguments };
     let parsed = parsed.subcommand().map_or(&parsed, |(_, own)| own);
@@ -60,6 +60,7 @@ mod tests {
         let cli = crate::cli::Cli::command();
         let is_path = |argument: &&clap::Arg| {
             argument.get_value_parser().type_id() == std::any::TypeId::of::<std::path::PathBuf>()
+                || ["sources", "ships"].contains(&argument.get_id().as_str())
         };
         let mut places = 0;
         // The folder of `manual` is an output.

@@ -24,7 +24,7 @@ pub struct Args {
     /// Days for which recorded traffic is kept, or 0 for all; the project remembers it [default: all]
     #[arg(long, value_name = "DAYS")]
     keep: Option<u32>,
-    /// Seconds of the feed's time between two scorings [default: 60, and more for a large feed]
+    /// Seconds of the feed's time between two scorings [default: 180, and more for a large feed]
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..=1800))]
     every: Option<u32>,
     #[command(flatten)]

@@ -147,7 +147,8 @@ impl Learned {
     fn calibrated(self, history: &Traffic, progress: &Progress) -> Result<Self> {
         let encounters = Encounters::of(history, Span::ALWAYS, Span::ALWAYS, progress)?;
         let (waiting, passes) = (WaitingPlaces::of(history, progress)?, UsualPasses::of(&encounters.passes));
-        let surroundings = &Surroundings::of_each_vessel(history, progress)?.with_encounters(encounters, f64::INFINITY);
+        let surroundings =
+            &Surroundings::of_each_vessel(history, Window::WHOLE, progress)?.with_encounters(encounters, f64::INFINITY);
         progress.stage("Calibrating the alarm rate", history.report_count() as u64);
         let evidence = Evidence::gather(
             Sources {
@@ -296,7 +297,7 @@ impl Learned {
             _ => {
                 let encounters = Encounters::of(traffic, Span::ALWAYS, window.for_passes(), progress)?;
                 let surroundings =
-                    Surroundings::of_each_vessel(traffic, progress)?.with_encounters(encounters, f64::INFINITY);
+                    Surroundings::of_each_vessel(traffic, window, progress)?.with_encounters(encounters, f64::INFINITY);
                 Ok(self.rank(
                     self.evidence(traffic, &surroundings.with_feed_outages(feed_outages), window, progress)?,
                     traffic,

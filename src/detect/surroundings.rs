@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use strum::IntoEnumIterator;
 
+use super::Window;
 use super::signals::{FalsePosition, Interference, Reads, Signal, Silence, is_notable};
 use crate::ais::{ShipId, Span, Traffic};
 use crate::baseline::{Logbook, ReceiverCoverage, Routine, Shares};
@@ -39,21 +40,21 @@ struct Index {
 impl Surroundings {
     pub fn of(traffic: &Traffic, progress: &Progress) -> Result<Self> {
         let encounters = Encounters::of(traffic, Span::ALWAYS, Span::ALWAYS, progress)?;
-        Ok(Self::of_each_vessel(traffic, progress)?.with_encounters(encounters, f64::INFINITY))
+        Ok(Self::of_each_vessel(traffic, Window::WHOLE, progress)?.with_encounters(encounters, f64::INFINITY))
     }
 
     /// All but the encounters, which is what can be gathered from one share of the vessels after another.
-    pub fn of_each_vessel(traffic: &Traffic, progress: &Progress) -> Result<Self> {
+    pub fn of_each_vessel(traffic: &Traffic, window: Window, progress: &Progress) -> Result<Self> {
         let (coverage, found) =
-            rayon::join(|| ReceiverCoverage::of(traffic), || Self::without_coverage(traffic, progress));
+            rayon::join(|| ReceiverCoverage::of(traffic), || Self::without_coverage(traffic, window, progress));
         Ok(Self { coverage: Arc::new(coverage), ..found? })
     }
 
-    fn without_coverage(traffic: &Traffic, progress: &Progress) -> Result<Self> {
+    fn without_coverage(traffic: &Traffic, window: Window, progress: &Progress) -> Result<Self> {
         let vessels: Vec<_> = traffic.by_vessel().collect();
         progress.stage("Looking for outages and interference", vessels.len() as u64);
         let each = vessels.par_iter().map(|&(vessel, voyages)| {
-            let log = Logbook::new(vessel, voyages);
+            let log = Logbook::new(vessel, voyages).searched_from(window.searched_from());
             progress
                 .advance(1)
                 .map(|()| (false_positions(&log), Silence::all_of(&log), (vessel.id(), Routine::of(&log))))
@@ -66,7 +67,8 @@ impl Surroundings {
     /// The same reception, with the interference and the encounters among other vessels.
     pub fn among(&self, traffic: &Traffic, progress: &Progress) -> Result<Self> {
         let encounters = Encounters::of(traffic, Span::ALWAYS, Span::ALWAYS, progress)?;
-        let others = Self { coverage: self.coverage.clone(), ..Self::without_coverage(traffic, progress)? };
+        let others =
+            Self { coverage: self.coverage.clone(), ..Self::without_coverage(traffic, Window::WHOLE, progress)? };
         Ok(others.with_encounters(encounters, f64::INFINITY))
     }
 
@@ -121,9 +123,14 @@ impl Surroundings {
         chosen(&self.encounters.passes, self.index().in_passes.get(&ship))
     }
 
+    /// What a ship ordinarily does in the days around a time.
+    pub(super) fn routine_of(&self, ship: ShipId, time: f64) -> Shares {
+        self.routines.get(&ship).unwrap_or(&Routine::default()).shares(time)
+    }
+
     /// What each ship of a pass ordinarily does.
     pub(super) fn routines_in(&self, pass: &Pass) -> [Shares; 2] {
-        [0, 1].map(|ship| self.routines.get(&pass.ships[ship].id()).unwrap_or(&Routine::default()).shares(pass.time))
+        [0, 1].map(|ship| self.routine_of(pass.ships[ship].id(), pass.time))
     }
 
     pub(super) fn companies_of(&self, ship: ShipId) -> impl Iterator<Item = &Company> {

@@ -43,6 +43,11 @@ impl Window {
         self.span.widened(NEAR)
     }
 
+    /// The time from which each vessel's reports are searched one by one. A watch has searched the earlier ones before.
+    pub fn searched_from(self) -> f64 {
+        if self.is_live { self.span.start - Self::LIVE_OVERLAP - OVERLAP } else { f64::MIN }
+    }
+
     /// The time in which passes are sought.
     pub fn for_passes(self) -> Span {
         if self.is_live { self.span.widened(OVERLAP) } else { self.near() }

@@ -156,30 +156,6 @@ pub fn drills(unseen: Unseen, detectors: &[Detector], count: usize, progress: &P
                 scores.findings.extend(raised.into_iter().flatten().filter(|it| it.kind == Kind::Cable));
             }
             for &i in &round.cases {
-                if std::env::var("DBG").is_ok()
-                    && cases[i].incident.group() == IncidentGroup::Encounters
-                    && !catches(&scores, mmsi(&cases[i]), i, &cases[i]).any(|f| f.rate <= 2.0)
-                {
-                    let c = &cases[i];
-                    eprintln!(
-                        "MISS {} {:?} {} {:?} {:?}",
-                        c.incident,
-                        ordinary.vessel_of(&ordinary.voyages[c.original]).ship_type,
-                        crate::words::time(c.start),
-                        c.reports
-                            .iter()
-                            .filter(|r| r.time > c.start - 600.0 && r.time < c.end)
-                            .map(|r| r.sog as u8)
-                            .step_by(12)
-                            .collect::<Vec<_>>(),
-                        scores
-                            .findings
-                            .iter()
-                            .filter(|f| f.names(mmsi(c)) && f.start <= c.end + 300.0 && f.end >= c.start)
-                            .map(|f| format!("{:.2} {:?} {}", f.rate, f.contributions, f.reason))
-                            .collect::<Vec<_>>()
-                    );
-                } // DBG
                 drill.planted.findings.extend(catches(&scores, mmsi(&cases[i]), i, &cases[i]));
             }
         }

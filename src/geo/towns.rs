@@ -9,7 +9,7 @@ use super::LonLat;
 
 /// Up to so many metres away, a place is named after a town with no larger one within so many. A village is no
 /// landmark from the open ocean.
-const LANDMARKS_M: [(f64, f64); 3] = [(50e3, 0.0), (400e3, 40e3), (f64::INFINITY, 150e3)];
+const LANDMARKS_M: [(f64, f64); 4] = [(10e3, 0.0), (60e3, 15e3), (400e3, 40e3), (f64::INFINITY, 150e3)];
 
 #[derive(Debug)]
 pub struct Town {
@@ -36,7 +36,7 @@ static TOWNS: LazyLock<Vec<Town>> = LazyLock::new(|| {
 
 type Index = RTree<GeomWithData<[f64; 3], &'static Town>>;
 
-static LANDMARKS: LazyLock<[Index; 3]> = LazyLock::new(|| {
+static LANDMARKS: LazyLock<[Index; LANDMARKS_M.len()]> = LazyLock::new(|| {
     LANDMARKS_M.map(|(_, metres)| {
         RTree::bulk_load(towns_apart(metres).iter().map(|it| GeomWithData::new(it.at.cartesian(), it)).collect())
     })

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::{Project, Shown};
 use crate::ais::{Part, Partitions, ReadOptions, Span, SpilledTraffic, Summary, Traffic, Vessel, Voyage};
 use crate::casebook::Watched;
-use crate::detect::{Detector, Surroundings};
+use crate::detect::{Detector, Surroundings, Window};
 use crate::encounters::Encounters;
 use crate::error::Result;
 use crate::jobs::Progress;
@@ -107,7 +107,7 @@ impl PartitionedScoring<'_> {
             |_| true,
             progress,
             |traffic, size| {
-                surroundings.merge(Surroundings::of_each_vessel(&traffic, &progress.quiet())?);
+                surroundings.merge(Surroundings::of_each_vessel(&traffic, Window::WHOLE, &progress.quiet())?);
                 spilled.add(&traffic)?;
                 let reports = traffic.voyages.iter().flat_map(|voyage| &voyage.reports);
                 let few = reports.step_by(partitions.report_count() / 2000 + 1);

@@ -24,7 +24,7 @@ pub fn detector_title(detector: Detector) -> &'static str {
 
 pub fn detector_summary(detector: Detector) -> &'static str {
     match detector {
-        Detector::Combined => "Stops, turns, silences and false positions that are unusual here.",
+        Detector::Combined => "Collisions, stops, turns, silences and false positions that are unusual here.",
         Detector::Uncertainty => "The paper's rule: segments in which the forecaster's uncertainty swings widely.",
         Detector::McDropout => "The same rule, with uncertainty from many passes of a network with dropout.",
         Detector::Similarity => "Voyages that match no route through the lanes.",

@@ -61,6 +61,14 @@ impl Clock {
         }
     }
 
+    /// The same at the end of the feed, but for a lone message. Returns how many were passed over in all.
+    pub fn finish(&mut self, items: &mut Vec<Item>) -> usize {
+        if self.now.is_none() || self.doubted.len() > 1 {
+            self.settle(items);
+        }
+        self.mistimed + self.doubted.len()
+    }
+
     fn believe(&mut self, items: &mut Vec<Item>) {
         self.now = self.doubted.iter().map(FeedMessage::time).reduce(f64::max);
         items.extend(self.doubted.drain(..).map(Item::HeldMessage));

@@ -1,4 +1,4 @@
-//! The watch itself: it takes in what has been heard, and scores it every minute or so of the feed's time.
+//! The watch itself: it takes in what has been heard, and scores it every few minutes of the feed's time.
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -19,8 +19,8 @@ use crate::jobs::Progress;
 use crate::project::{Live, Project, Recording};
 use crate::words;
 
-/// Seconds of the feed's time between two scorings, at the least. A forecast steps by as much.
-const LEAST_INTERVAL_S: f64 = 60.0;
+/// Seconds of the feed's time between two scorings, at the least. A slow or anchored ship reports as seldom.
+const LEAST_INTERVAL_S: f64 = 180.0;
 /// What each report in hand adds to that: several times what it takes to score.
 const INTERVAL_S_A_REPORT: f64 = 15e-6;
 /// A vessel is scored for so many seconds after its last report, and after that only once in so many, for some hours.

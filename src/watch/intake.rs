@@ -148,7 +148,9 @@ impl Intake {
                 Err(RecvTimeoutError::Disconnected) => is_over = true,
             }
             is_over |= self.stop.check().is_err();
-            if is_over || heard.elapsed() >= IDLE && state.clock.doubted() != 1 {
+            if is_over {
+                self.health.lock().mistimed = state.clock.finish(&mut believed);
+            } else if heard.elapsed() >= IDLE && state.clock.doubted() != 1 {
                 state.clock.settle(&mut believed);
             }
             let mut items = self.admit(&mut state, source, believed);
@@ -158,6 +160,7 @@ impl Intake {
             }
             self.pass_on(items)?;
         }
+        self.health.lock().messages_a_second = 0.0;
         Ok(())
     }
 

@@ -83,7 +83,7 @@ impl std::fmt::Display for Feed {
             Self::Udp(address) => write!(out, "udp://{address}"),
             Self::File(path) => write!(out, "{}", path.file_name().unwrap_or(path.as_os_str()).display()),
             Self::Stdin => write!(out, "standard input"),
-            Self::Replay(replay) => write!(out, "Replay at {} times", replay.pace),
+            Self::Replay(replay) => write!(out, "Replay, {} a second", crate::words::duration(replay.pace.into())),
         }
     }
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::fleet::MEMORY_S;
 use crate::ais::Traffic;
-use crate::detect::{Finding, FindingId, Kind, Window};
+use crate::detect::{Detector, Finding, FindingId, Kind, Window};
 use crate::export::Entry;
 use crate::project::{Listed, Live, Project, Shown};
 
@@ -16,8 +16,12 @@ const SETTLED_S: f64 = 0.75 * Window::LIVE_OVERLAP;
 const ABANDONED_S: f64 = 3.0 * 3600.0;
 /// It is withdrawn once the scorings of so many seconds have not listed it.
 const WITHDRAWN_S: f64 = 600.0;
-/// Nothing opens that ended more seconds than this before its vessel was last heard. Older reports have been thinned.
-const OLDEST_S: f64 = Window::LIVE_OVERLAP;
+/// Nothing opens that ended more seconds than this before its vessel was last heard. Nearer the start of the time that
+/// is scored, an event rises only because what explained it has dropped out.
+const OLDEST_S: f64 = 0.5 * Window::LIVE_OVERLAP;
+/// A finding opens once it is so many times rarer than the alarm rate asks, and stays while it passes that. A watch
+/// tries each event again and again, and without hindsight, so at the rate itself it would raise far more than asked.
+const OPENING_MARGIN: f64 = 1.75;
 /// It has grown if it is longer by so many seconds or by this share, or its score is higher by so much.
 const GROWN_S: f64 = 300.0;
 const GROWN_SHARE: f64 = 0.1;
@@ -55,6 +59,8 @@ struct Tracked {
     told: (Kind, f64, f64),
     /// When a scoring first failed to list it.
     missed_since: Option<f64>,
+    /// It has outlasted the time that is scored, so a scoring that lacks it says nothing of its earlier part.
+    is_partial: bool,
     /// The project has yet to take it in as it now stands.
     is_unsaved: bool,
 }
@@ -62,7 +68,7 @@ struct Tracked {
 impl Tracked {
     fn new(status: Status, finding: Finding, entry: Entry) -> Self {
         let told = (finding.kind, finding.end, finding.score());
-        Self { finding, entry, status, told, missed_since: None, is_unsaved: true }
+        Self { finding, entry, status, told, missed_since: None, is_partial: false, is_unsaved: true }
     }
 
     fn is_open(&self) -> bool {
@@ -93,14 +99,14 @@ impl Tracked {
         };
         self.finding = Finding { id: old.id, start: if is_partial { old.start } else { new.start }, ..leading };
         self.entry = Entry::of(Listed { finding: &self.finding, ..listed }, [traffic; 2], project);
-        (self.missed_since, self.is_unsaved) = (None, true);
+        (self.missed_since, self.is_partial, self.is_unsaved) = (None, is_partial, true);
         !self.is_open() || is_longer || self.finding.kind != kind || self.finding.score() >= score + GROWN_SCORE
     }
 
     /// What becomes of an open finding, given when its vessel was last heard.
     fn outcome(&self, last_heard: f64, now: f64) -> Option<Status> {
         let is_settled = last_heard >= self.finding.end + SETTLED_S || now >= self.finding.end + ABANDONED_S;
-        match self.missed_since {
+        match self.missed_since.filter(|_| !self.is_partial) {
             // It has only passed out of the time that is scored.
             Some(since)
                 if since >= self.finding.end + Window::LIVE_OVERLAP && last_heard > self.finding.end + SETTLED_S =>
@@ -111,6 +117,13 @@ impl Tracked {
             _ => is_settled.then_some(Status::Ended),
         }
     }
+}
+
+fn is_enough_to_open(listed: Listed, project: &Project) -> bool {
+    let mut doubted = listed.finding.clone();
+    doubted.set_rate(OPENING_MARGIN * doubted.rate);
+    let is_asked_for = doubted.kind.is_by_rule() || listed.zone.or(listed.watch_list).is_some();
+    is_asked_for || project.settings.thresholds.passes(Detector::Combined, &doubted)
 }
 
 #[derive(Default)]
@@ -173,7 +186,8 @@ impl Tracker {
                     news.extend(self.0[index].follow(listed, traffic, project, now).then_some((index, Status::Grown)));
                 }
                 None if last_heard(new.mmsi).is_some_and(|last| last - new.end <= OLDEST_S)
-                    && now - new.end < ABANDONED_S =>
+                    && now - new.end < ABANDONED_S
+                    && is_enough_to_open(listed, project) =>
                 {
                     news.push((self.0.len(), Status::Opened));
                     self.0.push(Tracked::new(Status::Opened, new.clone(), Entry::of(listed, [traffic; 2], project)));
@@ -194,7 +208,9 @@ impl Tracker {
 
     /// Ends what is open, as the feed does.
     pub fn end_all(&mut self, now: f64) -> Vec<Update> {
-        let status = |tracked: &Tracked| if tracked.missed_since.is_some() { Status::Withdrawn } else { Status::Ended };
+        let status = |tracked: &Tracked| {
+            if tracked.missed_since.is_some() && !tracked.is_partial { Status::Withdrawn } else { Status::Ended }
+        };
         let open = self.0.iter().enumerate().filter(|(_, tracked)| tracked.is_open());
         self.tell(open.map(|(index, tracked)| (index, status(tracked))).collect(), now)
     }

@@ -28,8 +28,11 @@ const ANCHORED_SCORE: f64 = 4.4;
 const CROSSING_SCORE: f64 = 3.0;
 /// Ten times as many of these seconds there add half a score.
 const STAY_S: f64 = 1800.0;
-/// The exponent of how many other vessels have done the same there.
+/// The exponent of how many other vessels have done the same there. It is less for a ship that had its speed within so
+/// many seconds on both sides: those that slow for a port or a pilot have it on one side only.
 const WAITED_EXPONENT: f64 = 2.0;
+const WAITED_EXPONENT_ON_PASSAGE: f64 = 1.0;
+const ON_PASSAGE_WITHIN_S: f64 = 3.0 * 3600.0;
 /// Scores off for a craft that changes speed all day and has a light anchor, and for one by the shore.
 const LIGHT_CRAFT_SCORE: f64 = 1.2;
 const INSHORE_SCORE: f64 = 1.5;
@@ -65,6 +68,15 @@ fn usual_knots(log: &Logbook, span: Span) -> f32 {
     quantile(&mut knots, USUAL_SHARE).unwrap_or(0.0).max(cruise)
 }
 
+/// Whether it was well over a speed both before a span and after it.
+fn was_faster_on_both_sides(log: &Logbook, span: Span, knots: f32) -> bool {
+    let around = span.widened(ON_PASSAGE_WITHIN_S);
+    [[around.start, span.start], [span.end, around.end]].into_iter().all(|[from, to]| {
+        let legs = log.legs_in(&(log.entry_at(from)..=log.entry_at(to)));
+        legs.iter().any(|leg| leg.heard && SLOWED_PACE * leg.knots > knots)
+    })
+}
+
 fn risk(log: &Logbook, visits: &[&Visit], waiting: &WaitingPlaces) -> Option<Finding> {
     let span = Span::around(visits.iter().map(|visit| visit.span()))?;
     let knots = |visit: &Visit| median(visit.reports.iter().map(|report| report.sog)).unwrap_or(0.0);
@@ -93,8 +105,10 @@ fn risk(log: &Logbook, visits: &[&Visit], waiting: &WaitingPlaces) -> Option<Fin
     };
     let waited = waiting.others(log.vessel, state, at, [span.start, span.end]);
     let is_light = matches!(log.vessel.class(), ShipClass::Passenger | ShipClass::Pleasure | ShipClass::Service);
+    let is_on_passage = state == State::Slowed && was_faster_on_both_sides(log, span, knots);
+    let exponent = if is_on_passage { WAITED_EXPONENT_ON_PASSAGE } else { WAITED_EXPONENT };
     let score = score + 0.5 * (1.0 + slowest.span().seconds() / STAY_S).log10()
-        - WAITED_EXPONENT * f64::from(1.0 + waited).log10()
+        - exponent * f64::from(1.0 + waited).log10()
         - if is_light { LIGHT_CRAFT_SCORE } else { 0.0 }
         - if is_by_the_shore(&slowest.reports[slowest.reports.len() / 2]) { INSHORE_SCORE } else { 0.0 };
     let mut finding = Finding::new(Detector::Combined, Kind::Cable, (log.vessel, 0), span, at);

@@ -129,7 +129,7 @@ impl Sources<'_> {
             expectations.extend(expected);
         }
 
-        let log = &Logbook::new(vessel, voyages);
+        let log = &Logbook::new(vessel, voyages).searched_from(self.window.searched_from());
         let (episodes, waiting, surroundings) = (&log.episodes(), self.waiting, self.surroundings);
         let context = VesselContext {
             log,

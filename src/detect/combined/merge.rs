@@ -84,6 +84,7 @@ impl<'a> Event<'a> {
         };
         clue.hit.start <= self.end + SAME_EVENT_S
             && clue.hit.end >= self.start - SAME_EVENT_S
+            && clue.signal.spec().rules.stands_alone == self.lead.signal.spec().rules.stands_alone
             && !outlasts(clue, self.lead)
             && !outlasts(self.lead, clue)
     }

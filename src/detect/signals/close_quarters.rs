@@ -25,6 +25,8 @@ const SIZE_EXPONENT: f64 = 0.7;
 /// Knots of relative speed, and metres of size, from which a pass is fully dangerous.
 const DANGEROUS_KN: f64 = 10.0;
 const SHIP_SIZED_M: f64 = 50.0;
+/// A pass counts if it left under this share of the usual room. Ships that meet in a channel leave about the usual.
+const CLOSE_SHARE: f64 = 0.7;
 /// Room under this many lengths is all the same: they nearly touched.
 const LEAST_ROOM: f64 = 0.3;
 /// The weight for a boat whose work is to come close, and for two that fish or sail for pleasure together.
@@ -38,6 +40,8 @@ const UNSTEADY_WEIGHT: f32 = 0.1;
 const ROUTINE_MANOEUVRES: f64 = 0.2;
 /// Passes from which the reason says what is usual here.
 const KNOWN_PASSES: usize = 5;
+/// Metres of water that are told where the positions show less, since they are no better than that.
+const LEAST_TOLD_M: f64 = 20.0;
 const CONSEQUENCE: f32 = 2.0;
 /// Seconds on each side of the closest point that the finding shows.
 const SHOWN_S: f64 = 180.0;
@@ -57,7 +61,7 @@ fn are_of_one_fleet(one: &Vessel, other: &Vessel) -> bool {
 }
 
 fn hit(context: &VesselContext, pass: &Pass) -> Option<Hit> {
-    let (usual, known) = Some(context.passes.room(pass)).filter(|(usual, _)| *usual > pass.room())?;
+    let (usual, known) = Some(context.passes.room(pass)).filter(|(usual, _)| CLOSE_SHARE * usual > pass.room())?;
     let swerves = pass.conduct.map(|ship| ship.steadiness * (ship.swerve / SWERVE_DEG).min(1.0));
     let steadiness = 0.5 * (pass.conduct[0].steadiness + pass.conduct[1].steadiness);
     let factors = [
@@ -75,9 +79,9 @@ fn hit(context: &VesselContext, pass: &Pass) -> Option<Hit> {
         format!(". {} altered by {:.0}° at the last moment", pass.ships[ship].label(), pass.conduct[ship].swerve)
     });
     let reason = format!(
-        "{} passed {} apart at a relative speed of {:.0} kn, where ships of their size {} {}{}",
+        "{} passed with about {} of water between them, at a relative speed of {:.0} kn, where ships of their size {} {}{}",
         names(&pass.ships),
-        words::distance(pass.range),
+        words::distance(pass.clearance.max(LEAST_TOLD_M)),
         pass.relative_knots(),
         if known >= KNOWN_PASSES { "seldom leave under" } else { "have room to leave" },
         words::distance(usual * pass.size()),

@@ -85,7 +85,7 @@ fn hits(context: &VesselContext) -> Vec<Hit> {
 /// From 0 to 1, how plainly something happened to a ship, and what it was.
 fn upset(context: &VesselContext, pass: &Pass, ship: usize, routine: Shares) -> (f64, String) {
     let (vessel, own, other) = (&pass.ships[ship], &pass.conduct[ship], &pass.conduct[1 - ship]);
-    let knots = own.approach.sog;
+    let (knots, mmsis) = (own.approach.sog, [vessel.mmsi, pass.ships[1 - ship].mmsi]);
     let share = |value: f32, full: f32| (value / full).clamp(0.0, 1.0);
     let nimbleness = (Hull::of(vessel).length / UNWIELDY_M).clamp(NIMBLE_WEIGHT, 1.0) as f32
         * rarity(routine.manoeuvres, ROUTINE_MANOEUVRES) as f32;
@@ -95,13 +95,15 @@ fn upset(context: &VesselContext, pass: &Pass, ship: usize, routine: Shares) -> 
         0.5 * share(1.0 - own.soon[0] / knots, SUDDEN_LOSS) + 0.5 * share(1.0 - own.slowest / knots, LATER_LOSS)
     };
     let turned = 0.5 * share(own.turned - ORDINARY_TURN_DEG, TURNING_BACK_DEG);
-    let waited =
-        context.waiting.others_than((vessel, pass.ships[1 - ship].mmsi), State::Stopped, pass.at, [pass.time; 2]);
+    let waited = context.waiting.others_than((vessel, mmsis[1]), State::Stopped, pass.at, [pass.time; 2]);
     let moved = (lost + turned).min(1.0) * own.steadiness * nimbleness / (1.0 + waited);
-    let pushed = if knots < 0.5 * UNDER_WAY && own.soon[1] - knots >= PUSHED_KN { PUSHED_UPSET } else { 0.0 };
+    // No blow sets a ship moving faster than it came. That is its own engine.
+    let is_pushed =
+        knots < 0.5 * UNDER_WAY && (PUSHED_KN..=pass.relative_knots() as f32).contains(&(own.soon[1] - knots));
+    let pushed = if is_pushed { PUSHED_UPSET } else { 0.0 };
     let is_witnessed = other.heard_for >= own.heard_for + WITNESSED_S;
     let vanished = || {
-        let (others_gap, _) = reception_at(context.history, vessel.mmsi, &own.approach, 1.0, [GOOD_RECEPTION, 0.0]);
+        let (others_gap, _) = reception_at(context.history, mmsis, &own.approach, 1.0, [GOOD_RECEPTION, 0.0]);
         let weight = rarity(routine.silences, ROUTINE_SILENCES)
             * rarity(own.heard_for.max(0.0), LATE_S)
             * rarity(others_gap.exp().into(), PATCHY_S);
@@ -146,11 +148,6 @@ fn hit(context: &VesselContext, pass: &Pass) -> Hit {
         first.1,
         second.1
     );
-    let reason = if std::env::var("DBG").is_ok() {
-        format!("{factors:.1?} {:.2} {:.2} {reason}", first.0, second.0)
-    } else {
-        reason
-    }; // DBG
     let times = [pass.time - SHOWN_S[0], pass.time + SHOWN_S[1]].map(f64::round);
     let hit = Hit::new(Kind::Collision, times, pass.at, factors.iter().sum::<f64>() as f32, reason);
     Hit { consequence: CONSEQUENCE, ..hit }

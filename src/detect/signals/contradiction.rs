@@ -114,7 +114,7 @@ struct Shift {
 }
 
 fn hits(log: &Logbook, axis: usize) -> Vec<Hit> {
-    log.voyages.iter().flat_map(|voyage| hits_in(&minutes(&voyage.reports), axis)).collect()
+    log.voyages.iter().flat_map(|voyage| hits_in(&minutes(voyage.between(log.searched_from, f64::MAX)), axis)).collect()
 }
 
 fn for_steadiness(context: &VesselContext, hit: &Hit) -> f32 {

@@ -139,7 +139,7 @@ fn hit(context: &VesselContext, pair @ [one, other]: &[Silence; 2]) -> Option<Hi
     {
         return None;
     }
-    let (local, _) = reception_at(context.history, ships[0].mmsi, &one.last, unit, [own, 0.5]);
+    let (local, _) = reception_at(context.history, [ships[0].mmsi, ships[1].mmsi], &one.last, unit, [own, 0.5]);
     // Others go unheard here too: it is the edge of reception.
     if local > (2.0 * ORDINARY_GAP_SHARE * SHORTEST_S).ln() as f32 {
         return None;

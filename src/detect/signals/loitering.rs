@@ -16,7 +16,7 @@ pub const LOITERING: Spec = Spec {
     once_in_100_hours: -2.8,
     slope: 0.5,
     share: 0.5,
-    rules: Rules { can_be_habit: true, precedence: |_| 4, ..Rules::DEFAULT },
+    rules: Rules { can_be_habit: true, is_excused_by_giving_way: true, precedence: |_| 4, ..Rules::DEFAULT },
 };
 
 /// Hours lost at which more loitering is hardly more unusual, and at which it is hardly more pressing.

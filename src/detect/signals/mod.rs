@@ -140,6 +140,8 @@ pub struct Rules {
     pub is_commonplace: bool,
     /// It is over in minutes, and says nothing of what the vessel does for hours around it. They are two events.
     pub is_momentary: bool,
+    /// It says nothing of what the vessel does meanwhile, so it joins no other signal's event.
+    pub stands_alone: bool,
 }
 
 impl Rules {
@@ -152,6 +154,7 @@ impl Rules {
         precedence: |_| 2,
         is_commonplace: false,
         is_momentary: false,
+        stands_alone: false,
     };
 }
 

@@ -14,7 +14,7 @@ pub const SHARED_MMSI: Spec = Spec {
     once_in_100_hours: -2.5,
     slope: 0.5,
     share: 1.0,
-    rules: Rules { can_be_habit: true, precedence: |_| 7, ..Rules::DEFAULT },
+    rules: Rules { can_be_habit: true, stands_alone: true, ..Rules::DEFAULT },
 };
 
 /// Hours at which a longer overlap is hardly more unusual.

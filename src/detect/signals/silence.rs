@@ -195,19 +195,20 @@ pub fn others_reception(
     own: f32,
     uncovered_prior: f32,
 ) -> (f32, f32) {
-    reception_at(context.history, context.mmsi(), report, unit, [own, uncovered_prior])
+    reception_at(context.history, [context.mmsi(); 2], report, unit, [own, uncovered_prior])
 }
 
-/// The same, for any vessel.
+/// The same, leaving out any two vessels.
 pub fn reception_at(
     history: &NeighbourIndex,
-    mmsi: u64,
+    [mmsi, partner]: [u64; 2],
     report: &Report,
     unit: f64,
     [own, uncovered_prior]: [f32; 2],
 ) -> (f32, f32) {
     let (mut total, mut sum) = (0.0, 0.0);
-    for neighbour in history.neighbours(mmsi, &step_of(report), 2 * NEIGHBOURS) {
+    let neighbours = history.neighbours(mmsi, &step_of(report), 2 * NEIGHBOURS);
+    for neighbour in neighbours.iter().filter(|it| history.mmsi_of(it.passage) != Some(partner)) {
         let weight = 1.0 / (1.0 + (neighbour.feature_distance / RECEPTION_RADIUS).powi(2));
         let gap = (f64::from(neighbour.passage.longest_gap) / unit).min(NO_RECEPTION_GAP_S).hypot(2.0 * GOOD_GAP_S);
         (total, sum) = (total + weight, sum + weight * gap.ln() as f32);

@@ -1,5 +1,6 @@
 //! Did the vessel stop, drift or run aground, where ships do not wait?
 
+use super::pairs::rarity;
 use super::stop_motion::{MIN_DRIFT_KN, StopMotion};
 use super::weights::{
     OPEN_SEA_M, Place, episode_window, forecast_weight, manoeuvres_weight, passage_weight, reports_status,
@@ -51,6 +52,8 @@ const FEW_REPORTS: f32 = 2.0;
 const AGROUND_EXPONENT: f32 = 0.5;
 /// The exponent with which a very long stop that ended counts for less.
 const AWAITING_EXPONENT: f32 = 0.5;
+/// A stop that goes on at the present counts for half if the vessel manoeuvres after this share of its moments.
+const ROUTINE_MANOEUVRES: f64 = 0.1;
 
 fn hits(context: &VesselContext) -> Vec<Hit> {
     context.episodes.iter().filter(|episode| episode.state == State::Stopped).map(|stop| hit(context, stop)).collect()
@@ -146,6 +149,11 @@ fn hit(context: &VesselContext, stop: &Episode) -> Hit {
     let seen =
         (motion.slow_reports as f32 + INFERRED_WEIGHT * FEW_REPORTS) / (motion.slow_reports as f32 + FEW_REPORTS);
     let size = saturating(stop.hours_lost, LONG_STOP_H) * seen * explanation.odds();
+    // A watch cannot know yet that a ferry will sail again, but it knows that this one always has.
+    let is_going_on = context.is_live && is_unresolved(log, stop);
+    let routine = context.surroundings.routine_of(log.vessel.id(), times[0]).manoeuvres;
+    let is_in_doubt = is_going_on && !says(&[status::AGROUND, status::NOT_UNDER_COMMAND]);
+    let size = size * if is_in_doubt { rarity(routine, ROUTINE_MANOEUVRES) as f32 } else { 1.0 };
     let log_score =
         size.ln() + circumstances + steadiness + forecast_weight(context, times[0]) + manoeuvres_weight(log, stop);
 
@@ -162,16 +170,21 @@ fn hit(context: &VesselContext, stop: &Episode) -> Hit {
         (&[status::AT_ANCHOR, status::MOORED], "at anchor or moored"),
     ];
     let said = statuses.iter().find(|it| says(it.0)).map(|it| format!(". It reported itself {}", it.1));
-    let reason = format!("{}{}{}", describe(log, stop, &motion, kind), place.words(), said.unwrap_or_default());
+    let reason = format!("{}{}{}", describe(context, stop, &motion, kind), place.words(), said.unwrap_or_default());
     let consequence = size_consequence(log.vessel)
         * (1.0 + CONSEQUENCE_PER_HOUR * saturating(stop.hours_lost, MAX_CONSEQUENCE_H))
         * if kind == Kind::Grounding { GROUNDING_CONSEQUENCE } else { 1.0 };
     Hit { consequence, thin: place.is_unknown(), ..Hit::new(kind, times, place.report.at, log_score, reason) }
 }
 
-fn describe(log: &Logbook, stop: &Episode, motion: &StopMotion, kind: Kind) -> String {
+fn describe(context: &VesselContext, stop: &Episode, motion: &StopMotion, kind: Kind) -> String {
+    let log = context.log;
     let (knots, lasted) = (motion.knots, words::duration(log.seconds(&stop.core)));
-    let lasted = if is_unresolved(log, stop) { format!("the last {lasted} of its track") } else { lasted };
+    let lasted = match is_unresolved(log, stop) {
+        true if context.is_live => format!("{lasted} so far"),
+        true => format!("the last {lasted} of its track"),
+        false => lasted,
+    };
     let lay = match kind {
         Kind::Loitering => {
             let ends = [stop.core.start(), stop.core.end()].map(|&end| log.entries[end].at);

@@ -4,6 +4,7 @@ mod danish;
 mod navigator;
 mod radio;
 mod schedule;
+mod spacing;
 
 use rand::SeedableRng;
 use rayon::prelude::*;
@@ -49,13 +50,18 @@ impl Baltic {
     pub const EDGES: [[usize; 2]; 7] = [[1, 2], [0, 1], [0, 3], [0, 4], [1, 4], [4, 6], [0, 5]];
 
     pub fn simulate(self) -> Simulation {
-        let (vessels, passages) = schedule::plan(self);
+        let (vessels, mut passages) = schedule::plan(self);
         let sail = |passage: &schedule::Passage| {
             let mut rng = Rng::seed_from_u64(passage.seed);
-            let motion = navigator::sail(passage, &mut rng);
-            Voyage { vessel: passage.vessel, reports: radio::hear(passage, &motion, &mut rng) }
+            (navigator::sail(passage, &mut rng), rng)
         };
-        let voyages: Vec<Voyage> = passages.par_iter().map(sail).collect();
+        let sailed: Vec<_> = passages.par_iter().map(sail).collect();
+        spacing::keep_apart(&mut passages, &sailed.iter().map(|(motion, _)| &motion[..]).collect::<Vec<_>>());
+        let heard = passages.par_iter().zip(sailed).map(|(passage, (motion, mut rng))| Voyage {
+            vessel: passage.vessel,
+            reports: radio::hear(passage, &motion, &mut rng),
+        });
+        let voyages: Vec<Voyage> = heard.collect();
         Simulation {
             #[cfg(test)]
             planted: passages

@@ -22,7 +22,7 @@ const GIVE_WAY_SHARE: f64 = 0.12;
 const GIVE_WAY_M: f64 = 250.0;
 const GIVE_WAY_S: f64 = 300.0;
 /// Ships slow down within this many metres of Rostock.
-const APPROACH: f64 = 5000.0;
+pub const APPROACH: f64 = 5000.0;
 const HARBOUR_KNOTS: f64 = 9.0;
 
 #[derive(Clone, Copy)]

@@ -1,11 +1,13 @@
 //! How many vessels were on a voyage, as a mean over intervals that suit the span on show.
 
 use super::details::Strip;
-use crate::ais::Traffic;
+use crate::ais::{HEARD_GAP, Traffic};
 
 /// The plot has at most this many intervals. Each is the shortest of these many minutes that allows it.
 const MOST_INTERVALS: f64 = 200.0;
 const INTERVALS_MIN: [f64; 9] = [1.0, 5.0, 15.0, 60.0, 180.0, 360.0, 1440.0, 7.0 * 1440.0, 28.0 * 1440.0];
+/// Seconds of a watch that the plot keeps.
+const KEPT_S: f64 = 86_400.0;
 
 struct Change {
     time: f64,
@@ -23,10 +25,20 @@ impl Activity {
         ends.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut activity = Self::default();
         for (time, step) in ends {
-            let (before, total) = (activity.0.last().map_or(0.0, |last| last.vessels), activity.total_until(time));
-            activity.0.push(Change { time, vessels: before + step, total });
+            activity.push(time, activity.0.last().map_or(0.0, |last| last.vessels) + step);
         }
         activity
+    }
+
+    /// Adds the present of a watch, whose traffic lacks the vessels that have left.
+    pub fn follow(&mut self, traffic: &Traffic) {
+        let Some(now) = traffic.span().map(|span| span.end) else { return };
+        self.0.retain(|change| (now - KEPT_S..now).contains(&change.time));
+        self.push(now, traffic.voyages.iter().filter(|voyage| voyage.end() >= now - HEARD_GAP).count() as f64);
+    }
+
+    fn push(&mut self, time: f64, vessels: f64) {
+        self.0.push(Change { time, vessels, total: self.total_until(time) });
     }
 
     fn total_until(&self, time: f64) -> f64 {

@@ -65,6 +65,7 @@ impl ReviewStep {
 
     fn filters(&mut self, ui: &mut Ui) {
         let (listing, view) = (&mut self.listing, self.map_area);
+        let sorted = (listing.order, listing.reversed);
         ui.spacing_mut().item_spacing.y = 4.0;
         ui.columns_const(|[left, right]| {
             let filter = &mut listing.filter;
@@ -91,6 +92,7 @@ impl ReviewStep {
             filter.from = time_field(left, "From", from, ais::parse_time);
             filter.to = time_field(right, "Until", to, ais::parse_end_time);
         });
+        self.list.anchor.take_if(|_| sorted != (listing.order, listing.reversed));
         ui.checkbox(&mut listing.is_folded, "Fold each vessel's findings together");
         if listing.new > 0 || listing.filter.new_only {
             ui.checkbox(&mut listing.filter.new_only, "New since the last look");
@@ -164,7 +166,7 @@ impl ReviewStep {
                 }
             }
         });
-        self.list.anchor = chosen.map(|(id, line)| (id, line, shown.state.offset().y));
+        self.list.anchor = chosen.map(|(id, line)| (id, line, shown.state.clamped_offset().y));
         if let Some(row) = clicked {
             self.choose_row(cx, traffic, row);
         }

@@ -2,8 +2,8 @@
 
 use eframe::egui::{Align2, Color32, Pos2, Stroke, Ui, vec2};
 
+use super::ReviewStep;
 use super::ships::{MOST_SHIPS, name_ships};
-use super::{Activity, ReviewStep};
 use crate::ais::{Span, Traffic, UNDER_WAY};
 use crate::project::{Edit, Period};
 use crate::revision::Revised;
@@ -75,7 +75,8 @@ impl ReviewStep {
     /// Points the selection into the live traffic that has replaced the last, and leaves the map and the plots as they are.
     pub(super) fn follow_live(&mut self, traffic: &Revised<Traffic>) {
         let Some(before) = self.traffic.replace(traffic.clone()) else { return };
-        (self.activity, self.fleet) = (Activity::of(traffic), Default::default());
+        self.activity.follow(traffic);
+        self.fleet = Default::default();
         self.listing.begin_again();
         let is_followed = self.subject.as_mut().is_some_and(|subject| subject.move_to(&before, traffic));
         match &self.subject {

@@ -29,6 +29,7 @@ impl ReviewStep {
         let in_view = self.listing.iter().enumerate().filter(|(_, listed)| area.contains(listed.finding.at));
         let in_view: Vec<_> = in_view.filter(|(row, _)| self.row != Some(*row)).take(MOST_MARKED).collect();
         let markers = canvas.markers(in_view.iter().map(|(_, listed)| listed.finding.at));
+        let withdrawn = cx.project.live().filter(|_| cx.is_live()).map(|live| &live.withdrawn);
         let fade = if self.subject.is_some() { 0.4 } else { 1.0 };
         for (marker, _) in markers.iter().take(MOST_STRETCHES) {
             let finding = in_view[marker.first].1.finding;
@@ -38,6 +39,7 @@ impl ReviewStep {
         for (order, &(marker, [place, centre])) in markers.iter().enumerate().rev() {
             let (listed, painter) = (in_view[marker.first].1, &canvas.painter);
             let fill = match cx.project.casebook().verdict(listed.finding) {
+                None if withdrawn.is_some_and(|ids| ids.contains(&listed.finding.id)) => colour(canvas.palette.outlier),
                 None => flagged,
                 Some(Verdict::Confirmed) => tokens(canvas.ui).good,
                 Some(Verdict::Dismissed) => colour(canvas.palette.outlier),

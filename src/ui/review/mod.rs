@@ -175,7 +175,8 @@ impl ReviewStep {
         if self.traffic.as_ref() != Some(traffic) && self.is_live && cx.is_live() {
             self.follow_live(traffic);
         } else if self.traffic.as_ref() != Some(traffic) {
-            let (choices, activity) = (cx.recall(CHOICES).unwrap_or_default(), Activity::of(traffic));
+            let choices = cx.recall(CHOICES).unwrap_or_default();
+            let activity = if cx.is_live() { Activity::default() } else { Activity::of(traffic) };
             let Self { listing, list, seeking, page, period, .. } = std::mem::take(self);
             let (traffic_now, listing) = (Some(traffic.clone()), listing.emptied());
             *self = Self {

@@ -53,6 +53,7 @@ impl ReviewStep {
         }
         notices(ui, project.scores().map_or(&[], |scores| &scores.notices));
         trackless(ui, &self.listing.shown.trackless);
+        exports(ui, cx);
 
         widgets::section(ui, "Chosen track");
         let tip = "Where the model expected the vessel over the next 30 minutes, from the playhead or the pointer";
@@ -68,25 +69,27 @@ impl ReviewStep {
         widgets::section(ui, "Zones");
         self.zones(ui, cx);
         widgets::folded(ui, "Watch list", |ui| self.watch_list.show(ui, cx));
-
-        widgets::section(ui, "Export");
-        ui.add_enabled_ui(project.has_findings(), |ui| {
-            let command = Command::ExportReport;
-            let button = if project.next_stage().is_none() { widgets::main_button } else { widgets::wide_button };
-            if button(ui, command.label()).on_hover_text(command.tip()).clicked() {
-                cx.run(command);
-            }
-            let others =
-                [(Command::ExportCsv, "CSV"), (Command::ExportGeoJson, "GeoJSON"), (Command::ExportPicture, "Picture")];
-            ui.columns(others.len(), |columns| {
-                for (ui, (command, name)) in columns.iter_mut().zip(others) {
-                    if widgets::wide_button(ui, name).on_hover_text(command.tip()).clicked() {
-                        cx.run(command);
-                    }
-                }
-            });
-        });
     }
+}
+
+fn exports(ui: &mut Ui, cx: &mut Cx) {
+    widgets::section(ui, "Export");
+    ui.add_enabled_ui(cx.project.has_findings(), |ui| {
+        let command = Command::ExportReport;
+        let button = if cx.project.next_stage().is_none() { widgets::main_button } else { widgets::wide_button };
+        if button(ui, command.label()).on_hover_text(command.tip()).clicked() {
+            cx.run(command);
+        }
+        let others =
+            [(Command::ExportCsv, "CSV"), (Command::ExportGeoJson, "GeoJSON"), (Command::ExportPicture, "Picture")];
+        ui.columns(others.len(), |columns| {
+            for (ui, (command, name)) in columns.iter_mut().zip(others) {
+                if widgets::wide_button(ui, name).on_hover_text(command.tip()).clicked() {
+                    cx.run(command);
+                }
+            }
+        });
+    });
 }
 
 /// Verdicts from a release 1 project whose traffic had been closed.

@@ -108,15 +108,17 @@ impl ListSize {
     /// `days` is the length of the period.
     pub fn show(&mut self, ui: &mut Ui, scores: &Scores, days: f64, thresholds: &mut Thresholds) {
         let mut wanted = None;
-        ui.horizontal(|ui| {
-            ui.spacing_mut().item_spacing.x = 3.0;
-            for (count, name, times) in [(&mut self.top, "Top", 1.0), (&mut self.daily, "A day", days)] {
-                let button = ui.button(name).on_hover_text("Sets the alarm rate to list about so many");
-                let field = ui.add(DragValue::new(count).range(1..=100_000).update_while_editing(false));
-                if field.accessible_name(format!("Findings: {name}")).changed() || button.clicked() {
-                    wanted = Some((*count as f64 * times).ceil() as usize);
-                }
-                ui.add_space(8.0);
+        ui.columns_const(|columns: &mut [Ui; 2]| {
+            let ways = [(&mut self.top, "The top", 1.0), (&mut self.daily, "Per day", days)];
+            for (ui, (count, name, times)) in columns.iter_mut().zip(ways) {
+                ui.horizontal(|ui| {
+                    ui.spacing_mut().item_spacing.x = 3.0;
+                    let button = ui.button(name).on_hover_text("Sets the alarm rate to list about so many findings");
+                    let field = ui.add(DragValue::new(count).range(1..=9999).update_while_editing(false));
+                    if field.accessible_name(format!("Findings: {name}")).changed() || button.clicked() {
+                        wanted = Some((*count as f64 * times).ceil() as usize);
+                    }
+                });
             }
         });
         if let Some(count) = wanted {

@@ -9,9 +9,9 @@ use crate::project::Period;
 #[test]
 fn asking_for_the_top_few_sets_the_alarm_rate() {
     let (mut window, _) = desk::open();
-    window.set("Findings: Top", 2.0);
+    window.set("Findings: The top", 2.0);
     assert_eq!((window.ranks(), window.project().settings.thresholds.alarm_rate), (vec![1, 2], 2.0));
-    window.set("Findings: Top", 500.0);
+    window.set("Findings: The top", 500.0);
     assert_eq!(window.ranks().len(), 6);
 }
 

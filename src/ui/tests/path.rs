@@ -48,8 +48,8 @@ fn open_edit_undo_train_choose_slide_save_and_reopen() {
     window.answer_path(&file);
     assert_eq!(window.state().step, Step::Review, "every stage runs with no further click");
     window.press(Key::J);
-    window.press(Key::C);
     let confirmed = window.project().shown().get(0).unwrap().finding.clone();
+    window.press(Key::C);
 
     window.click("Lanes");
     window.press(Key::Home);
@@ -142,16 +142,17 @@ fn new_files_are_scored_without_training_even_in_other_waters() {
 }
 
 #[test]
-fn tracks_show_before_training_ends_and_cancel_leaves_a_way_on() {
+fn tracks_and_first_findings_show_before_training_ends_and_cancel_leaves_a_way_on() {
     let mut window = Window::empty();
     window.state_mut().project.settings.learn.forecaster = ForecasterSettings { hidden: 512, ..Default::default() };
     window.control("Western Baltic (simulated)").click();
-    while window.state().step != Step::Train {
+    while !window.project().has_first_findings() || window.project().lanes().is_none() {
         window.step();
         std::thread::sleep(std::time::Duration::from_millis(20));
     }
-    window.step();
-    assert!(window.project().traffic().is_some() && window.sees("Map"));
+    window.run_steps(3);
+    assert!(window.state().step == Step::Review && window.sees("Map") && window.sees("need no training"));
+    assert!(!window.ranks().is_empty());
     window.control("Cancel").click();
     window.settle();
     assert!(window.project().learned().is_none() && window.sees("Bring up to date") && !window.sees("failed"));

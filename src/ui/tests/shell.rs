@@ -10,7 +10,7 @@ use crate::ui::{Command, Step};
 fn every_command_is_in_a_menu_and_every_shortcut_on_the_sheet() {
     let (mut window, _) = desk::open();
     let mut named = Vec::new();
-    for menu in ["File", "Samples", "Edit", "Run", "View", "Help"] {
+    for menu in ["File", "Samples", "Edit", "Run", "Watch", "View", "Help"] {
         window.click(menu);
         named.extend(window.texts());
         if menu != "File" {
