@@ -165,7 +165,7 @@ mod tests {
         // Ouessant is at 48.460 N, 5.086 W, where a minute of longitude is 0.663 NM.
         assert_eq!(place(LonLat::new(-5.086 - 14.0 / 0.663 / 60.0, 48.46)), "14 NM west of Ouessant");
         assert_eq!(place(LonLat::new(-5.087, 48.461)), "near Ouessant");
-        assert!(place(LonLat::new(-10.0, 47.8)).ends_with(" NM west of Brest, France"));
+        assert_eq!(place(LonLat::new(-10.0, 47.8)), "194 NM south-west of Isles of Scilly, United Kingdom");
         assert!(place(LonLat::new(180.0, -16.0)).contains(" NM ") && place(LonLat::new(f64::NAN, 0.0)).is_empty());
     }
 }

@@ -85,11 +85,15 @@ impl WatchList {
         };
         let note = sheet.column(&["note", "notes", "reason", "remarks", "name", "vesselname", "shipname"]);
         let mut list = Self::default();
-        for (label, column) in COLUMNS.map(|(label, names)| (label, sheet.column(names))) {
-            for row in
-                sheet.rows.iter().filter(|row| !super::list::is_blank(row.cell(column)) && row.cell(column) != "0")
-            {
-                let number = ShipNumber::parse(row.cell(column), label);
+        let columns = COLUMNS.map(|(label, names)| (label, sheet.column(names)));
+        for row in &sheet.rows {
+            let cells = columns.map(|(label, column)| (label, row.cell(column)));
+            // Beside a number, words such as "n/a" only say that the ship has no other.
+            let has_digits = |cell: &str| cell.contains(|letter: char| letter.is_ascii_digit()) && cell != "0";
+            let has_number = cells.iter().any(|(_, cell)| has_digits(cell));
+            let is_given = |cell: &str| has_digits(cell) || !(has_number || super::list::is_blank(cell) || cell == "0");
+            for (label, cell) in cells.into_iter().filter(|(_, cell)| is_given(cell)) {
+                let number = ShipNumber::parse(cell, label);
                 let number = number.map_err(|cause| Error::file(path, format!("line {}: {cause}", row.line)))?;
                 list.0.insert(number, row.cell(note).to_owned());
             }

@@ -102,6 +102,10 @@ fn a_watched_ship_is_listed_at_a_tenth_of_the_threshold() {
     assert_eq!(rows(&desk.run(&strict).ok()).len(), 0);
     assert_eq!(desk.run(&format!("watch-list strait.wakeline {STOPS} IMO9074729")).ok().lines().count(), 3);
     assert_eq!(rows(&desk.run(&strict).ok())[0]["watch_list"], format!("MMSI {STOPS}"));
+    desk.write("ships.csv", "MMSI;IMO\nn/a;9074729\n");
+    assert_eq!(desk.run("watch-list strait.wakeline ships.csv").ok().lines().count(), 3);
+    desk.write("ships.csv", "MMSI;IMO\nn/a;9074729\nunknown;\n");
+    desk.run("watch-list strait.wakeline ships.csv").fails(&["ships.csv", "line 3"]);
     desk.run("watch-list strait.wakeline ALFA").fails(&["\"ALFA\" is no MMSI or IMO number"]);
     desk.run(&format!("watch-list strait.wakeline {STOPS} --remove")).ok();
     assert_eq!(rows(&desk.run(&strict).ok()).len(), 0);

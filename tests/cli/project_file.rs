@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::Command;
 
-use crate::support::{Desk, Ran, STOPS, VERSION_1, VERSION_2, rows, today};
+use crate::support::{Desk, Ran, STOPS, VERSION_1, VERSION_2, VERSION_3, rows, today};
 
 /// The fixture is simulated traffic with every model, saved from the window with a review. It is never remade.
 #[test]
@@ -69,6 +69,24 @@ fn a_file_of_version_2_still_opens_whole_and_scores() {
     let found = rows(&desk.run("detect old.wakeline today.csv").ok());
     assert!(found.iter().any(|row| row["mmsi"] == STOPS.to_string() && row["kind"] != "breach"), "{found:?}");
     assert!(fs::read(desk.path("old.wakeline")).unwrap() == fs::read(VERSION_2).unwrap());
+}
+
+/// The fixture is version 2's, with a cable, a watch list, and a simulated feed in which a ship changes its name and two
+/// collide. It is never remade.
+#[test]
+fn a_file_of_version_3_still_opens_whole_and_scores() {
+    let desk = Desk::new();
+    fs::copy(VERSION_3, desk.path("old.wakeline")).unwrap();
+    assert!(desk.run("zones old.wakeline").ok().contains("Kept cable"));
+    assert!(desk.run("watch-list old.wakeline").ok().contains("IMO 9074729"));
+    let found = rows(&desk.run("detect old.wakeline --period newest").ok());
+    let of_kind = |kind: &str| found.iter().find(|row| row["kind"] == kind).unwrap_or_else(|| panic!("{found:#?}"));
+    let kept = ["other_mmsi", "verdict", "note", "watch_list"].map(|column| of_kind("collision")[column].as_str());
+    assert_eq!(kept, ["219999802", "confirmed", "Kept since version 3", "MMSI 219999802"]);
+    assert!(of_kind("identity-change")["reason"].contains("from SIM FIRST to SIM SECOND"));
+    assert!(of_kind("cable")["reason"].contains("Kept cable"));
+    assert!(desk.run("detect old.wakeline --period casebook").ok().contains("Kept since version 2"));
+    assert!(fs::read(desk.path("old.wakeline")).unwrap() == fs::read(VERSION_3).unwrap());
 }
 
 #[test]

@@ -13,6 +13,7 @@ pub const TINY: &str = "--set learn.forecaster.hidden=8 --set learn.forecaster.m
 pub const STOPS: u32 = 219_000_905;
 pub const VERSION_1: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-1.wakeline");
 pub const VERSION_2: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-2.wakeline");
+pub const VERSION_3: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-3.wakeline");
 
 /// An empty folder in which to run the program.
 pub struct Desk(tempfile::TempDir);

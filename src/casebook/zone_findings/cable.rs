@@ -5,7 +5,7 @@ use crate::ais::{Report, ShipClass, Span, UNDER_WAY, Vessel, Voyage};
 use crate::baseline::{Logbook, State, WaitingPlaces};
 use crate::casebook::ZoneRule;
 use crate::detect::{Detector, Finding, Kind};
-use crate::geo::{distance_to_shore, is_land};
+use crate::geo::{distance_to_shore, is_land, turn};
 use crate::stats::{median, quantile};
 use crate::words;
 
@@ -14,6 +14,11 @@ const SLOWED_PACE: f32 = 0.8;
 /// Its usual speed is also judged from so many seconds on each side, since an anchor may be dragged for a day.
 const USUAL_WITHIN_S: f64 = 12.0 * 3600.0;
 const USUAL_SHARE: f64 = 0.8;
+/// An anchor takes the speed within minutes, where an engine is eased down over half an hour. A loss is sudden from the
+/// first of these shares to the second, in so many seconds on each side. One that is not loses so much of its score.
+const SUDDEN_LOSS: [f32; 2] = [0.1, 0.25];
+const SUDDEN_S: f64 = 360.0;
+const GRADUAL_SCORE: f64 = 1.2;
 /// Seconds between two visits to one zone that are one event, as long as the ship stays at sea.
 const SAME_EVENT_S: f64 = 2.0 * 3600.0;
 /// A ship that comes within these metres of the shore between two crossings is a ferry on its way back.
@@ -21,6 +26,8 @@ const CALLING_M: f64 = 800.0;
 /// Crossings from which a ship keeps crossing, each at least so many seconds after the last.
 const MANY_CROSSINGS: usize = 3;
 const NEXT_CROSSING_S: f64 = 300.0;
+/// Degrees by which it must have altered course meanwhile. Otherwise its reports came out of order.
+const RECROSSING_DEG: f64 = 20.0;
 /// Scores: of the least slowing, what a full stop adds, of lying at anchor, and of [`MANY_CROSSINGS`].
 const SLOWED_SCORE: f64 = 2.6;
 const STOPPED_SCORE: f64 = 1.6;
@@ -68,6 +75,15 @@ fn usual_knots(log: &Logbook, span: Span) -> f32 {
     quantile(&mut knots, USUAL_SHARE).unwrap_or(0.0).max(cruise)
 }
 
+/// From 0 to 1, how suddenly it came down to the speed that it had in a span. 0 if it was not heard going faster.
+fn suddenness(log: &Logbook, span: Span, knots: f32) -> f64 {
+    let before = &log.entries[log.entry_at(span.start - USUAL_WITHIN_S)..=log.entry_at(0.5 * (span.start + span.end))];
+    let Some(last_fast) = before.iter().rfind(|entry| SLOWED_PACE * entry.sog > knots) else { return 0.0 };
+    let from = log.entries[log.entry_at(last_fast.time - SUDDEN_S)].sog.max(last_fast.sog);
+    let to = log.entries[(log.entry_at(last_fast.time + SUDDEN_S) + 1).min(log.entries.len() - 1)].sog;
+    ((1.0 - to / from - SUDDEN_LOSS[0]) / (SUDDEN_LOSS[1] - SUDDEN_LOSS[0])).clamp(0.0, 1.0).into()
+}
+
 /// Whether it was well over a speed both before a span and after it.
 fn was_faster_on_both_sides(log: &Logbook, span: Span, knots: f32) -> bool {
     let around = span.widened(ON_PASSAGE_WITHIN_S);
@@ -87,12 +103,16 @@ fn risk(log: &Logbook, visits: &[&Visit], waiting: &WaitingPlaces) -> Option<Fin
     let anchored = slowest.reports.iter().filter(|it| it.status == Some(AT_ANCHOR) && it.sog < UNDER_WAY).count();
     let lasted = words::duration(slowest.span().seconds().max(1.0));
 
-    let slowed = SLOWED_SCORE + STOPPED_SCORE * f64::from(1.0 - knots / (SLOWED_PACE * usual));
+    let slowed = SLOWED_SCORE + STOPPED_SCORE * f64::from(1.0 - knots / (SLOWED_PACE * usual))
+        - GRADUAL_SCORE * (1.0 - suddenness(log, slowest.span(), knots));
+    let mut courses = log.entries[log.entry_at(span.start)..=log.entry_at(span.end)].iter().map(|it| f64::from(it.cog));
+    let first_course = courses.next()?;
+    let has_turned = courses.any(|course| turn(first_course, course).abs() >= RECROSSING_DEG);
     let (score, state, reason) = if 3 * anchored > slowest.reports.len() {
         (ANCHORED_SCORE, State::Stopped, format!("Lay at anchor over {name} for {lasted}"))
     } else if knots < 0.5 * UNDER_WAY {
         (SLOWED_SCORE + STOPPED_SCORE, State::Stopped, format!("Stopped over {name} for {lasted}"))
-    } else if crossings.len() >= MANY_CROSSINGS {
+    } else if crossings.len() >= MANY_CROSSINGS && has_turned {
         let score = CROSSING_SCORE + (crossings.len() as f64 / MANY_CROSSINGS as f64).log10();
         let within = words::duration(span.seconds());
         let reason = format!("Crossed {name} {} times in {within}, at down to {knots:.1} kn", crossings.len());

@@ -49,6 +49,14 @@ fn slowing_stopping_and_recrossing_name_the_cable_and_a_steady_crossing_is_nothi
 }
 
 #[test]
+fn a_ship_that_eases_down_over_an_hour_ranks_far_below_one_that_drags() {
+    let rate = |legs: &[(u32, f32, f32)]| raised(&sailed(70, 1, legs), cable(), &[])[0].rate;
+    let easing = (0..11).map(|step| (6, 12.0 - 0.5 * step as f32, 90.0));
+    let eased: Vec<_> = easing.chain([(60, 6.5, 90.0), (90, 12.0, 90.0)]).collect();
+    assert!(rate(&DRAGGING) < 0.3 && rate(&eased) > 1.0, "{}", rate(&eased));
+}
+
+#[test]
 fn a_cable_takes_in_the_slowing_that_the_models_found_there_and_no_other() {
     let slowing = Finding { kind: Kind::Speed, start: 2700.0, end: 6300.0, rate: 0.003, ..Finding::example() };
     let silence = Finding { kind: Kind::Silence, ..slowing.clone() };

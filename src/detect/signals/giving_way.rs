@@ -1,6 +1,7 @@
 //! A turn that took the vessel clear of another ship is innocent.
 
 use super::{Hit, Spec, VesselContext};
+use crate::detect::Kind;
 use crate::words;
 
 /// Seconds by which the alteration may begin before a hit, which may be the turn back, or after its start.
@@ -13,7 +14,9 @@ const COMMONER: f64 = 10.0;
 
 /// Lowers a hit that began with giving way, and names the other ship.
 pub fn excuse(context: &VesselContext, spec: &Spec, hit: &mut Hit) {
-    let is_turn = spec.rules.is_excused_by_giving_way && hit.end - hit.start <= LONGEST_S;
+    // A diversion is one turn, however long the new course is held.
+    let is_turn =
+        spec.rules.is_excused_by_giving_way && (hit.kind == Kind::Diversion || hit.end - hit.start <= LONGEST_S);
     let then = hit.start - BEFORE_S..=(hit.start + AFTER_S).min(hit.end);
     let mut all = context.surroundings.giving_way_of(context.log.vessel.id());
     if let Some(gave_way) = is_turn.then(|| all.find(|it| then.contains(&it.time))).flatten() {

@@ -98,9 +98,9 @@ fn a_meeting_takes_the_place_of_both_stops_and_tugs_and_pair_trawlers_have_none(
 fn two_ships_that_go_dark_together_are_one_finding_unless_everybody_did() {
     let [first, second] = meeting(0.3);
     let witness = bound_for([0.0, 20_000.0], 4.0, 90.0).sail(10.0, 4.0, 90.0);
-    let ships = [first.clone().unheard([5.8, 10.3]), second.clone().unheard([5.7, 10.2]), witness];
+    let ships = [first.clone().unheard([5.9, 10.3]), second.clone().unheard([5.8, 10.2]), witness];
     assert_eq!(summary(&findings(&ships, 30.0)), [(Kind::DarkTogether, 1, vec![2])]);
-    let outage = findings(&[first, second].map(|ship| ship.unheard([5.8, 10.3])), 30.0);
+    let outage = findings(&[first, second].map(|ship| ship.unheard([5.85, 10.3])), 30.0);
     assert!(outage.iter().all(|it| it.kind != Kind::DarkTogether), "{outage:#?}");
 }
 

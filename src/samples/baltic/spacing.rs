@@ -54,3 +54,23 @@ pub fn keep_apart(passages: &mut [Passage], motions: &[&[State]]) {
         sailing.insert((passages[i].departure as i64, i));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::samples::baltic::Incident;
+    use crate::samples::baltic::schedule::Trade;
+
+    #[test]
+    fn ships_on_one_track_leave_far_enough_apart_and_an_incident_keeps_its_time() {
+        // At 2 m/s, 350 m take 175 s, which is two delays.
+        let state =
+            |tick: u32| State { at: Baltic::NODES[0].moved([10.0 * f64::from(tick), 0.0]), course: 90.0, knots: 3.9 };
+        let motion: Vec<State> = (0..500).map(state).collect();
+        let passage =
+            |incident| Passage { vessel: 0, trade: Trade::Kadet, departure: 0.0, marks: Vec::new(), incident, seed: 0 };
+        let mut passages = [None, Some(Incident::Drift), None].map(passage);
+        keep_apart(&mut passages, &[&motion[..]; 3]);
+        assert_eq!(passages.map(|it| it.departure), [180.0, 0.0, 360.0]);
+    }
+}

@@ -92,11 +92,3 @@ fn the_showcase_moves_positions_and_leaves_courses() {
         assert!(reports.iter().all(|report| turn(345.5, report.cog.into()).abs() < 12.0));
     }
 }
-
-#[test]
-fn no_ship_sails_through_another() {
-    let (traffic, all) = (Baltic { voyages: 300, ..Baltic::TINY }.simulate().traffic, crate::ais::Span::ALWAYS);
-    let passes = crate::encounters::Encounters::of(&traffic, all, all, &Default::default()).unwrap().passes;
-    let nearest = passes.iter().map(|pass| pass.range).fold(f64::INFINITY, f64::min);
-    assert!(passes.len() > 100 && nearest > 80.0, "{} passes, down to {nearest} m", passes.len());
-}

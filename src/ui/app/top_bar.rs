@@ -72,7 +72,9 @@ impl App {
             );
         });
         ui.menu_button("Run", |ui| self.items(ui, &[&[Update], &[ExtractLanes, Train, Score]]));
-        ui.menu_button("Watch", |ui| self.items(ui, &[&[WatchFeed], &[Replay, ReplayFaster], &[StopWatch]]));
+        ui.menu_button("Watch", |ui| {
+            self.items(ui, &[&[WatchFeed], &[Replay, ReplayFaster, ReplaySample], &[StopWatch]])
+        });
         ui.menu_button("View", |ui| {
             self.items(ui, &[&SHOW, &[FitTraffic, Play]]);
             let layers = SubMenuButton::new("Map layers");
