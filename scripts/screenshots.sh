@@ -29,6 +29,13 @@ press ctrl+2 ctrl+t Home
 save lanes
 stop_window
 
+# A replay never holds still, so this waits by the clock: for training, and then for the first incident.
+start_window "$binary" demo baltic
+settle
+xdotool mousemove 152 19 sleep 0.5 click 1 sleep 0.5 mousemove 190 88 sleep 0.5 click 1 mousemove 0 0 sleep 72
+save watch
+stop_window
+
 for days in 1-5 6-6 7-7; do
     "$binary" -q convert "$here/../sample_data/new-york-harbor.csv.zst" -o "$scratch/december-${days%-*}.csv" \
         --from "2020-12-0${days%-*}" --to "2020-12-0${days#*-}"
