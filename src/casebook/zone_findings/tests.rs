@@ -49,11 +49,12 @@ fn slowing_stopping_and_recrossing_name_the_cable_and_a_steady_crossing_is_nothi
 }
 
 #[test]
-fn a_ship_that_eases_down_over_an_hour_ranks_far_below_one_that_drags() {
+fn a_ship_that_eases_down_over_an_hour_ranks_below_one_that_drags() {
     let rate = |legs: &[(u32, f32, f32)]| raised(&sailed(70, 1, legs), cable(), &[])[0].rate;
     let easing = (0..11).map(|step| (6, 12.0 - 0.5 * step as f32, 90.0));
     let eased: Vec<_> = easing.chain([(60, 6.5, 90.0), (90, 12.0, 90.0)]).collect();
-    assert!(rate(&DRAGGING) < 0.3 && rate(&eased) > 1.0, "{}", rate(&eased));
+    // It loses a sixth of its speed in the quarter hour that is judged, which takes 0.67 off its score.
+    assert!((4.0..5.5).contains(&(rate(&eased) / rate(&DRAGGING))), "{} {}", rate(&eased), rate(&DRAGGING));
 }
 
 #[test]

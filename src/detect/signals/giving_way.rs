@@ -5,7 +5,7 @@ use crate::detect::Kind;
 use crate::words;
 
 /// Seconds by which the alteration may begin before a hit, which may be the turn back, or after its start.
-const BEFORE_S: f64 = 1800.0;
+const BEFORE_S: f64 = 2700.0;
 const AFTER_S: f64 = 600.0;
 /// Seconds of the longest manoeuvre that avoiding one ship explains.
 const LONGEST_S: f64 = 3600.0;

@@ -131,6 +131,16 @@ fn one_mmsi_in_two_places_is_a_finding() {
 }
 
 #[test]
+fn a_copy_of_a_track_by_a_wrong_clock_is_not_listed_as_a_second_ship() {
+    let late = Ship::on_passage().0.into_iter().map(|report| Report { time: report.time + HOUR, ..report });
+    let mut traffic = heard(&[Ship::on_passage(), Ship(late.collect())], 60.0);
+    (0..).zip(&mut traffic.vessels).for_each(|(ship, vessel)| (vessel.mmsi, vessel.ship) = (219_000_001, ship));
+    let found = score(&learned_from(&traffic), &traffic).findings;
+    let mut shared = found.iter().filter(|it| it.kind == Kind::SharedMmsi);
+    assert!(shared.all(|it| it.rate > 0.5 && it.reason.ends_with("a clock may be wrong")), "{found:#?}");
+}
+
+#[test]
 fn a_new_name_under_way_is_a_finding_and_one_garbled_message_or_a_new_voyage_is_not() {
     let renamed = |ship: Ship, hours: [f64; 2]| {
         let mut traffic = heard(&[ship], 60.0);
