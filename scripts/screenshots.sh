@@ -23,16 +23,16 @@ xdotool key ctrl+f sleep 1 type "FERRY RIGHT"
 sleep 2
 click 1100 190 # Its finding
 press ctrl+f ctrl+a BackSpace Return
-click 19 430 # Show the forecast
+click 19 583 # Colour by uncertainty
 save forecast
 press ctrl+2 ctrl+t Home
 save lanes
-stop_window
-
-# A replay never holds still, so this waits by the clock: for training, and then for the first incident.
-start_window "$binary" demo baltic
-settle
-xdotool mousemove 152 19 sleep 0.5 click 1 sleep 0.5 mousemove 190 88 sleep 0.5 click 1 mousemove 0 0 sleep 72
+press ctrl+t ctrl+4 Escape
+click 19 583
+click 1100 130 # A finding, from whose start the replay plays
+# A replay never holds still, so this waits by the clock.
+xdotool mousemove 152 19 sleep 0.5 click 1 sleep 0.5 mousemove 190 80 sleep 0.5 click 1 mousemove 0 0
+xdotool sleep 8 key j sleep 1 key Home sleep 2
 save watch
 stop_window
 
