@@ -1,7 +1,7 @@
 //! Two ships that lie or move together.
 
 use super::Pair;
-use super::search::{Block, MOST_NEIGHBOURS, SLOT_S};
+use super::search::{Block, MOST_NEIGHBOURS};
 use crate::ais::{Span, Step, Voyage};
 use crate::geo::{Grid, LonLat, Xy};
 
@@ -87,8 +87,7 @@ fn placed(voyage: &Voyage, time: f64) -> Option<Step> {
 
 pub(super) fn in_block(block: &Block) -> Vec<Company> {
     let mut companies = Vec::new();
-    for time in block.slots.clone().filter(|slot| slot % EVERY_SLOTS == 0).map(|slot| slot as f64 * SLOT_S) {
-        let steps: Vec<Option<Step>> = block.voyages.iter().map(|voyage| placed(voyage, time)).collect();
+    for steps in block.at_each(block.slots.clone().filter(|slot| slot % EVERY_SLOTS == 0), placed) {
         let heard = || steps.iter().enumerate().filter_map(|(ship, step)| Some((ship, (*step)?)));
         let grid = Grid::new(2.0 * TOGETHER_M, heard().map(|(ship, step)| (ship, step.at)));
         let knots = |step: &Step| Xy::heading(step.cog) * f64::from(step.sog);

@@ -23,6 +23,10 @@ const CELL_M: f64 = 3000.0;
 const LONELY_M: f64 = LOOKOUT_M + 45.0 * NAUTICAL_MILE;
 /// The most ships that one is compared with. Only false positions put more in one place.
 pub const MOST_NEIGHBOURS: usize = 2000;
+/// More ships than fit in the processor's cache are put in order along bands of so many degrees of latitude, so that
+/// neighbours at sea are neighbours in memory.
+const CACHED_SHIPS: usize = 1000;
+const BAND_DEG: f64 = 0.25;
 
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Encounters {
@@ -47,6 +51,17 @@ impl Block<'_> {
         &self.estimates[(slot - self.slots.start + ALTERING_SLOTS) as usize]
     }
 
+    /// Something of every ship at the start of each slot. It goes ship by ship, so that each one's reports are fetched
+    /// from memory once.
+    pub fn at_each<T>(&self, slots: impl Iterator<Item = i64>, of: impl Fn(&Voyage, f64) -> T) -> Vec<Vec<T>> {
+        let times: Vec<f64> = slots.map(|slot| slot as f64 * SLOT_S).collect();
+        let mut all: Vec<Vec<T>> = times.iter().map(|_| Vec::with_capacity(self.voyages.len())).collect();
+        for voyage in &self.voyages {
+            all.iter_mut().zip(&times).for_each(|(ships, &time)| ships.push(of(voyage, time)));
+        }
+        all
+    }
+
     /// Two ships in the order of a pair. `None` if they share an MMSI, which is a finding of its own.
     pub fn pair(&self, one: usize, other: usize) -> Option<[usize; 2]> {
         let (first, second) = (self.vessels[one], self.vessels[other]);
@@ -57,9 +72,8 @@ impl Block<'_> {
         let mut found = Encounters { companies: company::in_block(&self), ..Encounters::default() };
         self.slots = self.slots.start.max(slots_of(brief).start)..self.slots.end.min(slots_of(brief).end);
         if !self.slots.is_empty() {
-            let all =
-                |slot: i64| self.voyages.iter().map(|voyage| Estimate::of(voyage, slot as f64 * SLOT_S)).collect();
-            self.estimates = (self.slots.start - ALTERING_SLOTS..self.slots.end + ALTERING_SLOTS).map(all).collect();
+            let slots = self.slots.start - ALTERING_SLOTS..self.slots.end + ALTERING_SLOTS;
+            self.estimates = self.at_each(slots, Estimate::of);
         }
         for slot in self.slots.clone() {
             let placed = self.estimates(slot).iter().enumerate().filter_map(|(ship, it)| Some((ship, it.as_ref()?.at)));
@@ -134,5 +148,11 @@ fn in_company(voyages: Vec<&Voyage>, time: f64) -> Vec<&Voyage> {
         let is_near = |other: usize| other != one && Xy::between(places[one], places[other]).length() <= LONELY_M;
         grid.near(places[one], LONELY_M).any(is_near)
     };
-    (0..voyages.len()).filter(has_neighbour).map(|ship| voyages[ship]).collect()
+    let mut ships: Vec<usize> = (0..voyages.len()).filter(has_neighbour).collect();
+    if ships.len() > CACHED_SHIPS {
+        ships.sort_by_cached_key(|&ship| {
+            ((places[ship].lat / BAND_DEG).floor() as i32, (places[ship].lon * 1e4) as i32)
+        });
+    }
+    ships.into_iter().map(|ship| voyages[ship]).collect()
 }
