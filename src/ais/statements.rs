@@ -70,9 +70,9 @@ impl Statements {
             one.span.seconds() == 0.0
                 && self.0.iter().any(|other| are_rivals(one, other) && other.span.covers(one.span))
         };
-        let given = || self.0.iter().filter(|one| !is_stray(one));
-        let mut changes: Vec<Statement> =
-            given().filter(|one| given().any(|other| are_rivals(one, other))).cloned().collect();
+        let given: Vec<&Statement> = self.0.iter().filter(|one| !is_stray(one)).collect();
+        let has_rival = |one: &&Statement| given.iter().any(|other| are_rivals(one, other));
+        let mut changes: Vec<Statement> = given.iter().copied().filter(has_rival).cloned().collect();
         changes.sort_by(|a, b| {
             let by_value = a.particular.partial_cmp(&b.particular).unwrap_or(std::cmp::Ordering::Equal);
             a.span.start.total_cmp(&b.span.start).then(by_value)

@@ -44,7 +44,7 @@ fn hits(context: &VesselContext) -> Vec<Hit> {
 fn off_track(report: &Report, voyage: &Voyage) -> Option<f64> {
     let (legs, here) = (voyage.between(report.time - WIDEST_ZONE_S, report.time + WIDEST_ZONE_S), Xy::default());
     let leg = |[from, to]: &[Report; 2]| Segment::new(Xy::between(report.at, from.at), Xy::between(report.at, to.at));
-    legs.array_windows().map(|ends| leg(ends).distance_to(&Segment::new(here, here))).reduce(f64::min)
+    legs.array_windows().map(|ends| leg(ends).squared_distance(here)).reduce(f64::min).map(f64::sqrt)
 }
 
 fn hit(context: &VesselContext, own: &Voyage, other: &Voyage) -> Option<Hit> {

@@ -151,9 +151,9 @@ fn hit(context: &VesselContext, stop: &Episode) -> Hit {
     let size = saturating(stop.hours_lost, LONG_STOP_H) * seen * explanation.odds();
     // A watch cannot know yet that a ferry will sail again, but it knows that this one always has.
     let is_going_on = context.is_live && is_unresolved(log, stop);
-    let routine = context.surroundings.routine_of(log.vessel.id(), times[0]).manoeuvres;
+    let routine = || context.surroundings.routine_of(log.vessel.id(), times[0]).manoeuvres;
     let is_in_doubt = is_going_on && !says(&[status::AGROUND, status::NOT_UNDER_COMMAND]);
-    let size = size * if is_in_doubt { rarity(routine, ROUTINE_MANOEUVRES) as f32 } else { 1.0 };
+    let size = size * if is_in_doubt { rarity(routine(), ROUTINE_MANOEUVRES) as f32 } else { 1.0 };
     let log_score =
         size.ln() + circumstances + steadiness + forecast_weight(context, times[0]) + manoeuvres_weight(log, stop);
 

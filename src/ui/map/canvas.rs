@@ -15,6 +15,11 @@ pub fn colour([red, green, blue]: Rgb) -> Color32 {
     Color32::from_rgb(red, green, blue)
 }
 
+/// The unit vector on the screen along a course.
+pub fn ahead(course: f32) -> Vec2 {
+    Vec2::angled((course - 90.0).to_radians())
+}
+
 /// The chart's colours in the present theme.
 pub fn palette(ui: &Ui) -> &'static Palette {
     Palette::of(ui.visuals().dark_mode)
@@ -126,7 +131,7 @@ impl Canvas<'_> {
     pub fn ship(&self, at: LonLat, heading: f32, length: f32, fill: Color32) {
         let centre = self.project(at);
         if self.rect().expand(length).contains(centre) {
-            let ahead = Vec2::angled((heading - 90.0).to_radians()) * length;
+            let ahead = ahead(heading) * length;
             let hull = [(0.55, 0.0), (0.1, -0.22), (-0.45, -0.22), (-0.45, 0.22), (0.1, 0.22)];
             let hull = hull.map(|(forward, across)| centre + ahead * forward + ahead.rot90() * across);
             self.painter.add(Shape::convex_polygon(hull.to_vec(), fill, Stroke::new(1.0, colour(self.palette.paper))));

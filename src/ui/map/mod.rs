@@ -14,7 +14,7 @@ mod tiles;
 mod towns;
 mod traffic;
 
-pub use canvas::{Canvas, Symbol, colour, palette};
+pub use canvas::{Canvas, Symbol, ahead, colour, palette};
 pub use evidence::Evidence;
 pub use layers::{Layers, TrafficLayer};
 

@@ -4,7 +4,7 @@ use eframe::egui::{Align2, Color32, Pos2, Shape, Stroke, Vec2};
 
 use super::clock::Clock;
 use crate::ais::{UNDER_WAY, Voyage};
-use crate::ui::map::{Canvas, colour};
+use crate::ui::map::{Canvas, ahead, colour};
 use crate::words;
 
 /// Moments of the plotted time that are tried for an arrow, and for a time.
@@ -19,10 +19,6 @@ fn take(canvas: &Canvas, taken: &mut Vec<Pos2>, point: Pos2, apart: f32) -> bool
     let is_free = canvas.rect().contains(point) && taken.iter().all(|other| other.distance(point) >= apart);
     taken.extend(is_free.then_some(point));
     is_free
-}
-
-fn ahead(course: f32) -> Vec2 {
-    Vec2::angled((course - 90.0).to_radians())
 }
 
 pub fn paint_arrows(canvas: &Canvas, voyage: &Voyage, [start, end]: [f64; 2], ink: Color32) {
