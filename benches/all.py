@@ -31,6 +31,7 @@ def commands(traffic: Path, wakeline: str, inner: str) -> dict[str, list[str | P
         "edits": [inner, "edits", traffic],
         "encounters": [inner, "encounters"],
         "feed": [sys.executable, HERE / "feed.py", "--wakeline", wakeline],
+        "findings": [sys.executable, HERE / "findings.py", traffic, "--wakeline", wakeline, "--inner", inner],
         "frames": [inner, "frames"],
         "growth": [sys.executable, HERE / "growth.py", "--wakeline", wakeline],
         "archive": [sys.executable, HERE / "archive.py", "--wakeline", wakeline],

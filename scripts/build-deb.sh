@@ -40,7 +40,7 @@ done
 gzip -9n "$share"/man/man1/*.1
 
 {
-    cat "$source"/{CREDITS.md,LICENSE-MIT,assets/coast/README.md,assets/fonts/OFL.txt,sample_data/LICENSE-TRACKTABLE}
+    cat "$source"/{CREDITS.md,LICENSE-MIT,assets/{coast,towns}/README.md,assets/fonts/OFL.txt,sample_data/LICENSE-TRACKTABLE}
     echo "The Apache-2.0, LGPL-3 and GPL-3 licences are in /usr/share/common-licenses."
 } | put doc/wakeline/copyright
 printf 'wakeline (%s) unstable; urgency=medium\n\n  * Version %s.\n\n -- %s  %s\n' "$version" "$version" "$maintainer" \

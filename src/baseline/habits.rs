@@ -64,7 +64,7 @@ impl<K: Ord + Copy> Habits<K> {
             other.kind == occasion.kind
                 && (other.time - occasion.time).abs() > SAME_OCCASION_S
                 && other.log_score > occasion.log_score - SCORE_TOLERANCE
-                && other.at.distance(occasion.at) < radius
+                && other.at.is_within(radius, occasion.at)
         });
         let apart = |(count, last): (usize, f64), other: &Occasion<K>| {
             if other.time - last > SAME_OCCASION_S { (count + 1, other.time) } else { (count, last) }

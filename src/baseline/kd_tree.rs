@@ -66,7 +66,7 @@ impl Tree {
             let middle = (items.len() / 2).next_multiple_of(LEAF_SIZE);
             items.select_nth_unstable_by(middle, |a, b| a.0[widest].total_cmp(&b.0[widest]));
             let (left, right) = items.split_at_mut(middle);
-            Branch::Fork(Box::new([Self::grow(left), Self::grow(right)]))
+            Branch::Fork(Box::new(rayon::join(|| Self::grow(left), || Self::grow(right)).into()))
         };
         Self { low, high, branch }
     }

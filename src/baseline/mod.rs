@@ -21,4 +21,6 @@ pub use neighbours::{NEIGHBOURS, Neighbour, NeighbourIndex, SEARCH_RADIUS};
 pub use outcome::{MAX_SCALED, OUTPUTS, Output, POSITION_STEPS, TURNING_STEPS, asinh};
 pub use routine::{Routine, Shares};
 pub use track::Track;
+#[cfg(test)]
+pub use track::tests::sailed;
 pub use waiting::WaitingPlaces;

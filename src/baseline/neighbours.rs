@@ -1,7 +1,7 @@
 //! What other vessels did, and how well they were heard, where a vessel now sails.
 
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::kd_tree::{Key, Query, Tree};
 use super::outcome::Output;
@@ -152,21 +152,37 @@ impl FeatureSpace {
         [x, y, z, 2.0 * sin, 2.0 * cos, (sog + 1.0).log2()]
     }
 
-    fn cell(&self, passage: &Passage, size: f32) -> [i32; 4] {
-        let key = self.key(passage.at(), passage.sog, passage.cog);
-        [key[0] / size, key[1] / size, key[2] / size, passage.cog / CELL_COURSE_DEG].map(|part| part.floor() as i32)
+    fn keyed(&self, passage: Passage) -> (Key, Passage) {
+        (self.key(passage.at(), passage.sog, passage.cog), passage)
+    }
+}
+
+/// Passages, thinned to one for each vessel, cell and direction, and only so many vessels there.
+struct Thinned {
+    /// A cell's side, in the index's units.
+    size: f32,
+    kept: Vec<(Key, Passage)>,
+    /// How many vessels each cell has, and the last of them. A vessel's passages are all offered together.
+    cells: FxHashMap<[i32; 4], (u32, Option<u32>)>,
+}
+
+impl Thinned {
+    fn add(&mut self, mut passages: Vec<(Key, Passage)>) {
+        passages.retain(|(key, passage)| {
+            let cell = [key[0] / self.size, key[1] / self.size, key[2] / self.size, passage.cog / CELL_COURSE_DEG];
+            let (count, last) = self.cells.entry(cell.map(|part| part.floor() as i32)).or_default();
+            let is_kept = *count < MAX_IN_CELL && last.replace(passage.owner) != Some(passage.owner);
+            *count += u32::from(is_kept);
+            is_kept
+        });
+        self.kept.append(&mut passages);
     }
 
-    /// Keeps one passage for each vessel, cell and direction, and only so many vessels there.
-    fn thin(&self, passages: &mut Vec<Passage>, size: f32) {
-        let (mut seen, mut counts) = (FxHashSet::default(), FxHashMap::<_, u32>::default());
-        passages.retain(|passage| {
-            let cell = self.cell(passage, size);
-            let count = counts.entry(cell).or_default();
-            let keep = *count < MAX_IN_CELL && seen.insert((cell, passage.owner));
-            *count += u32::from(keep);
-            keep
-        });
+    fn widen_cells(&mut self) {
+        self.size *= CELL_GROWTH;
+        self.cells.clear();
+        let all = std::mem::take(&mut self.kept);
+        self.add(all);
     }
 }
 
@@ -177,25 +193,25 @@ impl NeighbourIndex {
         // MMSIs sort by flag, so the order is scrambled lest the first flags fill the busy cells.
         let mut voyages: Vec<&Voyage> = traffic.voyages.iter().collect();
         voyages.sort_by_key(|voyage| traffic.vessel_of(voyage).mmsi.wrapping_mul(0x9E37_79B9_7F4A_7C15));
-        let (mut passages, mut size) = (Vec::new(), FIRST_CELL_SIZE);
+        let mut thinned = Thinned { size: FIRST_CELL_SIZE, kept: Vec::new(), cells: FxHashMap::default() };
         for chunk in voyages.chunks(voyages.len() / 16 + 1) {
-            passages.par_extend(chunk.par_iter().flat_map_iter(|voyage| {
+            let spacing = f64::from(0.5 * thinned.size * space.scale);
+            let passages = chunk.par_iter().flat_map_iter(|voyage| {
                 let owner = space.owner(traffic.vessel_of(voyage).mmsi).unwrap_or(0);
-                passages_of(owner, voyage, f64::from(0.5 * size * space.scale))
-            }));
-            space.thin(&mut passages, size);
-            while passages.len() > MAX_PASSAGES && size < 1e5 {
-                size *= CELL_GROWTH;
-                space.thin(&mut passages, size);
+                passages_of(owner, voyage, spacing).into_iter().map(|passage| space.keyed(passage))
+            });
+            thinned.add(passages.collect());
+            while thinned.kept.len() > MAX_PASSAGES && thinned.size < 1e5 {
+                thinned.widen_cells();
             }
             progress.advance(chunk.len() as u64)?;
         }
-        Ok(Self::index(space, passages))
+        Ok(Self::index(space, thinned.kept))
     }
 
-    fn index(space: FeatureSpace, passages: Vec<Passage>) -> Self {
-        let tree = Tree::new(passages.iter().map(|p| (space.key(p.at(), p.sog, p.cog), p.owner)));
-        Self { space, passages, tree }
+    fn index(space: FeatureSpace, keyed: Vec<(Key, Passage)>) -> Self {
+        let tree = Tree::new(keyed.iter().map(|(key, passage)| (*key, passage.owner)));
+        Self { space, passages: keyed.iter().map(|&(_, passage)| passage).collect(), tree }
     }
 
     /// The metres that count as "here" in these waters.
@@ -279,7 +295,9 @@ impl NeighbourIndex {
             values.as_chunks::<COLUMNS>().0.iter().map(|&[owner, lon, lat, sog, cog, longest_gap, next @ ..]| {
                 Passage { owner: owner as u32, lon, lat, sog, cog, longest_gap, next }
             });
-        Ok(Self::index(load_json("history", parts)?, passages.collect()))
+        let space: FeatureSpace = load_json("history", parts)?;
+        let keyed = passages.map(|passage| space.keyed(passage)).collect();
+        Ok(Self::index(space, keyed))
     }
 }
 
@@ -287,7 +305,7 @@ fn passages_of(owner: u32, voyage: &Voyage, spacing: f64) -> Vec<Passage> {
     let mut passages: Vec<Passage> = Vec::new();
     for track in Track::all_of(voyage, Cadence::Minute) {
         for (i, step) in track.steps.iter().enumerate() {
-            let moved = || passages.last().is_none_or(|last| last.at().distance(step.at) >= spacing);
+            let moved = || passages.last().is_none_or(|last| !last.at().is_within(spacing, step.at));
             if step.observed(Cadence::Minute) && step.sog >= MOVING_KN && moved() {
                 passages.push(Passage::new(owner, voyage, &track, i));
             }

@@ -9,6 +9,8 @@ use crate::geo::{KNOT, LonLat, turn};
 const YAW_DEG: f32 = 8.0;
 /// Below this speed a turn counts for less, by the square of the speed.
 const STEERAGE_KN: f32 = 2.0 * UNDER_WAY;
+/// A ship that holds its speed varies by less than this share of it in a seaway.
+const STEADY_SPEED_SHARE: f32 = 0.1;
 
 pub struct Track {
     pub cadence: Cadence,
@@ -108,6 +110,15 @@ impl Track {
         self.steps[span].iter().map(|step| line.residual(0, step.at)[1].abs()).fold(0.0, f32::max)
     }
 
+    /// Whether the vessel was heard throughout so many steps after one, and held its course and speed.
+    pub fn is_steady(&self, from: usize, steps: usize) -> bool {
+        self.observed_after[from] as usize >= steps && {
+            let ([slowest, fastest], courses) = (self.speeds(from..=from + steps), &self.steered[from..=from + steps]);
+            let [port, starboard] = [f32::min, f32::max].map(|pick| courses.iter().copied().fold(courses[0], pick));
+            starboard - port < YAW_DEG && fastest - slowest < STEADY_SPEED_SHARE * fastest
+        }
+    }
+
     /// The least and the greatest speed.
     pub fn speeds(&self, span: RangeInclusive<usize>) -> [f32; 2] {
         self.steps[span].iter().fold([f32::INFINITY, 0.0], |[low, high], step| [low.min(step.sog), high.max(step.sog)])
@@ -124,7 +135,7 @@ impl Track {
 }
 
 #[cfg(test)]
-pub(super) mod tests {
+pub mod tests {
     use super::*;
 
     /// A track that sails the given speed and course at each minute.

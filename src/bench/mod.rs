@@ -2,6 +2,7 @@
 
 mod edits;
 mod encounters;
+mod first_list;
 mod lanes;
 mod training;
 
@@ -14,6 +15,7 @@ pub fn run(arguments: &[String]) -> ExitCode {
     let outcome = match arguments.split_first().map(|(topic, rest)| (topic.as_str(), rest)) {
         Some(("edits", rest)) => edits::run(rest),
         Some(("encounters", _)) => encounters::run(),
+        Some(("first-list", rest)) => first_list::run(rest),
         Some(("lanes", rest)) => lanes::run(rest),
         Some(("training", rest)) => training::run(rest),
         Some(("frames", rest)) => crate::ui::time_frames(rest),

@@ -8,6 +8,8 @@ use rustc_hash::FxHashMap;
 
 use crate::ais::{Particular, Sheet, Vessel, parse_mmsi};
 use crate::error::{Error, Result};
+use crate::jobs::Progress;
+use crate::words;
 
 /// The most ships on a list. The world's merchant fleet is about half as many.
 const MOST_SHIPS: usize = 200_000;
@@ -74,7 +76,7 @@ impl WatchList {
     }
 
     /// A CSV file or a workbook with an mmsi or an imo column, or a file of bare numbers.
-    pub fn read(path: &Path) -> Result<Self> {
+    pub fn read(path: &Path, progress: &Progress) -> Result<Self> {
         const COLUMNS: [(&str, &[&str]); 2] =
             [("mmsi", &["mmsi", "mmsinumber", "mmsino"]), ("imo", &["imo", "imonumber", "imono"])];
         let Some(sheet) = Sheet::read(path, |sheet| COLUMNS.iter().any(|(_, names)| sheet.column(names).is_some()))?
@@ -84,7 +86,7 @@ impl WatchList {
             return Self::parse(&Sheet::text(&bytes)).map_err(|cause| Error::file(path, advice(cause)));
         };
         let note = sheet.column(&["note", "notes", "reason", "remarks", "name", "vesselname", "shipname"]);
-        let mut list = Self::default();
+        let (mut list, mut unnumbered) = (Self::default(), Vec::new());
         let columns = COLUMNS.map(|(label, names)| (label, sheet.column(names)));
         for row in &sheet.rows {
             let cells = columns.map(|(label, column)| (label, row.cell(column)));
@@ -97,6 +99,11 @@ impl WatchList {
                 let number = number.map_err(|cause| Error::file(path, format!("line {}: {cause}", row.line)))?;
                 list.0.insert(number, row.cell(note).to_owned());
             }
+            unnumbered.extend((!has_number && !row.cell(note).is_empty()).then_some(row.line));
+        }
+        if let Some(first) = unnumbered.first() {
+            let rows = words::counted(unnumbered.len(), "row");
+            progress.warn(format!("{}: left out {rows} with no MMSI or IMO number, from line {first}", path.display()));
         }
         list.checked().map_err(|cause| Error::file(path, cause))
     }
@@ -105,7 +112,7 @@ impl WatchList {
         match self.0.len() {
             0 => Err("there is no MMSI or IMO number in it".into()),
             1..=MOST_SHIPS => Ok(self),
-            _ => Err(format!("it has more than {} ships, the most on a watch list", crate::words::count(MOST_SHIPS))),
+            _ => Err(format!("it has more than {} ships, the most on a watch list", words::count(MOST_SHIPS))),
         }
     }
 
@@ -144,7 +151,7 @@ mod tests {
     fn read(text: &str) -> Result<Vec<(ShipNumber, String)>> {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, text).unwrap();
-        WatchList::read(file.path()).map(|list| list.0.into_iter().collect())
+        WatchList::read(file.path(), &Progress::default()).map(|list| list.0.into_iter().collect())
     }
 
     #[test]
@@ -163,6 +170,14 @@ mod tests {
         assert_eq!(list, [(Mmsi(219_000_002), "BRAVO".into()), (Imo(9_074_729), "ALFA".into())]);
         assert_eq!(read("\u{feff}219000002\r\n").unwrap(), [(Mmsi(219_000_002), String::new())]);
         assert!(read("mmsi\n219000001\n2.19E+08x\n").unwrap_err().to_string().contains("line 3"));
+    }
+
+    #[test]
+    fn a_named_ship_with_no_number_is_reported() {
+        let (file, progress) = (tempfile::NamedTempFile::new().unwrap(), Progress::default());
+        std::fs::write(&file, "name,mmsi\nALFA,219000001\n,\nBRAVO,\nCHARLIE,0\n").unwrap();
+        assert_eq!(WatchList::read(file.path(), &progress).unwrap().0.len(), 1);
+        assert!(progress.take_warnings()[0].ends_with("left out 2 rows with no MMSI or IMO number, from line 4"));
     }
 
     #[test]

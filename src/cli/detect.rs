@@ -162,7 +162,7 @@ impl Args {
         }
         let mut settings = Settings { read: self.read.options(), ..Settings::default() };
         self.thresholds.apply(&mut settings)?;
-        let lists = self.lists.read()?;
+        let lists = self.lists.read(progress)?;
         let mut project = Project::start(settings, Source::Files(paths), progress)?;
         lists.add_to(&mut project)?;
         project.update(progress).map(|()| project)
@@ -180,7 +180,7 @@ impl Args {
             project.settings.detector = Detector::default();
         }
         self.thresholds.apply(&mut project.settings)?;
-        self.lists.read()?.add_to(&mut project)?;
+        self.lists.read(progress)?.add_to(&mut project)?;
         project.learned_for(project.settings.detector)?;
         project.warn_if_stale(progress);
         if own && crate::watch::has_journal(&self.project) {

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use crate::casebook::{CaseEdit, WatchList, Zone, ZoneDefaults};
 use crate::error::Result;
+use crate::jobs::Progress;
 use crate::project::{Edit, Project};
 
 #[derive(Debug, Clone, clap::Args)]
@@ -20,9 +21,9 @@ pub struct ListArgs {
 pub struct Lists(Vec<Zone>, WatchList);
 
 impl ListArgs {
-    pub fn read(&self) -> Result<Lists> {
+    pub fn read(&self, progress: &Progress) -> Result<Lists> {
         let zones = self.zones.iter().map(|path| ZoneDefaults::default().read(path)).collect::<Result<Vec<_>>>()?;
-        let mut lists = self.watch_list.iter().map(|path| WatchList::read(path));
+        let mut lists = self.watch_list.iter().map(|path| WatchList::read(path, progress));
         Ok(Lists(zones.concat(), lists.try_fold(WatchList::default(), |all, more| more.map(|more| all.with(more)))?))
     }
 }

@@ -44,7 +44,7 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<()> {
         saved.edit(Edit::WatchSettings(WatchSettings { keep_days: (days > 0).then_some(days) }))?;
     }
     saved.warn_if_stale(progress);
-    let (health, project) = (SharedHealth::default(), Arc::new(Mutex::new(args.for_this_run(&saved)?)));
+    let (health, project) = (SharedHealth::default(), Arc::new(Mutex::new(args.for_this_run(&saved, progress)?)));
     let watch = Watch {
         feeds: args.sources.clone(),
         project: project.clone(),
@@ -86,14 +86,14 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<()> {
 
 impl Args {
     /// The project with the flags' thresholds and lists, which are not saved.
-    fn for_this_run(&self, saved: &Project) -> Result<Project> {
+    fn for_this_run(&self, saved: &Project, progress: &Progress) -> Result<Project> {
         let mut project = saved.clone();
         project.settings.detector = Detector::Combined;
         self.thresholds.apply(&mut project.settings)?;
         if project.settings.detector != Detector::Combined {
             return Err(Error::other("a watch uses the combined detector; the others judge whole voyages"));
         }
-        self.lists.read()?.add_to(&mut project).map(|()| project)
+        self.lists.read(progress)?.add_to(&mut project).map(|()| project)
     }
 }
 

@@ -6,6 +6,7 @@ use super::Terminal;
 use super::terminal::table;
 use crate::casebook::{CaseEdit, WatchList};
 use crate::error::{Error, Result};
+use crate::jobs::Progress;
 use crate::project::{Edit, Lock, Project};
 
 #[derive(Debug, clap::Args)]
@@ -20,10 +21,10 @@ pub struct Args {
     remove: bool,
 }
 
-fn named(word: &str) -> Result<WatchList> {
+fn named(word: &str, progress: &Progress) -> Result<WatchList> {
     let path = Path::new(word);
     if path.exists() || path.extension().is_some() {
-        return WatchList::read(path);
+        return WatchList::read(path, progress);
     }
     WatchList::parse(word).map_err(|cause| Error::other(cause.trim_start_matches("line 1: ")))
 }
@@ -32,7 +33,7 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<()> {
     let _lock = (!args.ships.is_empty()).then(|| Lock::acquire(&args.project)).transpose()?;
     let mut project = Project::open_lists(&args.project, terminal.progress())?;
     let mut list = project.casebook().watch_list().clone();
-    for ships in args.ships.iter().map(|word| named(word)) {
+    for ships in args.ships.iter().map(|word| named(word, terminal.progress())) {
         if !args.remove {
             list = list.with(ships?);
             continue;

@@ -47,7 +47,7 @@ impl LearnSettings {
 }
 
 /// Raised whenever a signal changes, since the saved scales then no longer fit its scores.
-pub const DETECTOR_VERSION: u32 = 4;
+pub const DETECTOR_VERSION: u32 = 5;
 
 /// What was measured of the default forecaster.
 #[derive(Serialize, Deserialize)]
@@ -152,7 +152,8 @@ impl Learned {
         progress.stage("Calibrating the alarm rate", history.report_count() as u64);
         let evidence = Evidence::gather(
             Sources {
-                forecaster: &self.forecaster,
+                forecaster: Some(&self.forecaster),
+                history: self.history(),
                 waiting: &waiting,
                 passes: &passes,
                 surroundings,
@@ -161,7 +162,8 @@ impl Learned {
             history,
             progress,
         )?;
-        let combined = Combined::calibrate(evidence.clone(), &self.forecaster, history, self.split());
+        let is_held_out = |mmsi| !self.has_network() || self.split().role(mmsi) != Role::Training;
+        let combined = Combined::calibrate(evidence.clone(), self.history(), history, is_held_out);
         let history_evidence = Some((history.fingerprint(), Arc::new(evidence)));
         Ok(Self { ordinary: Some(Arc::new(Ordinary { waiting, passes, combined })), history_evidence, ..self })
     }
@@ -316,7 +318,14 @@ impl Learned {
         progress.stage("Scoring the traffic", traffic.report_count() as u64);
         let Ordinary { waiting, passes, .. } = &*self.ordinary.clone().unwrap_or_default();
         Evidence::gather(
-            Sources { forecaster: &self.forecaster, waiting, passes, surroundings, window },
+            Sources {
+                forecaster: Some(&self.forecaster),
+                history: self.history(),
+                waiting,
+                passes,
+                surroundings,
+                window,
+            },
             traffic,
             progress,
         )
@@ -328,7 +337,7 @@ impl Learned {
                 self.normal_range(Detector::Combined, cadence).epistemic.map(|[_, median, _]| median);
             east.hypot(north)
         };
-        self.ordinary.clone().unwrap_or_default().combined.score(evidence, &self.forecaster, traffic, usual_epistemic)
+        self.ordinary.clone().unwrap_or_default().combined.score(evidence, self.history(), traffic, usual_epistemic)
     }
 
     /// The steps on which a detector's model forecasts these reports. The paper's keep to a minute.

@@ -13,6 +13,7 @@ mod surroundings;
 #[cfg(test)]
 mod tests;
 mod thresholds;
+mod untrained;
 mod window;
 
 pub use calibration::RateCurve;
@@ -23,4 +24,5 @@ pub use learned::{DETECTOR_VERSION, LearnSettings, Learned};
 pub use notices::SummedNotice;
 pub use surroundings::Surroundings;
 pub use thresholds::Thresholds;
+pub use untrained::score_untrained;
 pub use window::Window;

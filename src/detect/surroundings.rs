@@ -4,7 +4,6 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use strum::IntoEnumIterator;
 
 use super::Window;
 use super::signals::{FalsePosition, Interference, Reads, Signal, Silence, is_notable};
@@ -45,19 +44,30 @@ impl Surroundings {
 
     /// All but the encounters, which is what can be gathered from one share of the vessels after another.
     pub fn of_each_vessel(traffic: &Traffic, window: Window, progress: &Progress) -> Result<Self> {
-        let (coverage, found) =
-            rayon::join(|| ReceiverCoverage::of(traffic), || Self::without_coverage(traffic, window, progress));
+        Self::with_coverage(traffic, window, false, progress)
+    }
+
+    /// The same, as far as the quick signals show it.
+    pub(super) fn for_quick_signals(traffic: &Traffic, progress: &Progress) -> Result<Self> {
+        Self::with_coverage(traffic, Window::WHOLE, true, progress)
+    }
+
+    fn with_coverage(traffic: &Traffic, window: Window, only_quick: bool, progress: &Progress) -> Result<Self> {
+        let (coverage, found) = rayon::join(
+            || ReceiverCoverage::of(traffic),
+            || Self::without_coverage(traffic, window, only_quick, progress),
+        );
         Ok(Self { coverage: Arc::new(coverage), ..found? })
     }
 
-    fn without_coverage(traffic: &Traffic, window: Window, progress: &Progress) -> Result<Self> {
+    fn without_coverage(traffic: &Traffic, window: Window, only_quick: bool, progress: &Progress) -> Result<Self> {
         let vessels: Vec<_> = traffic.by_vessel().collect();
         progress.stage("Looking for outages and interference", vessels.len() as u64);
         let each = vessels.par_iter().map(|&(vessel, voyages)| {
             let log = Logbook::new(vessel, voyages).searched_from(window.searched_from());
             progress
                 .advance(1)
-                .map(|()| (false_positions(&log), Silence::all_of(&log), (vessel.id(), Routine::of(&log))))
+                .map(|()| (false_positions(&log, only_quick), Silence::all_of(&log), (vessel.id(), Routine::of(&log))))
         });
         let (false_positions, silences, routines): (Vec<_>, Vec<_>, _) =
             each.collect::<Result<Vec<_>>>()?.into_iter().collect();
@@ -67,8 +77,10 @@ impl Surroundings {
     /// The same reception, with the interference and the encounters among other vessels.
     pub fn among(&self, traffic: &Traffic, progress: &Progress) -> Result<Self> {
         let encounters = Encounters::of(traffic, Span::ALWAYS, Span::ALWAYS, progress)?;
-        let others =
-            Self { coverage: self.coverage.clone(), ..Self::without_coverage(traffic, Window::WHOLE, progress)? };
+        let others = Self {
+            coverage: self.coverage.clone(),
+            ..Self::without_coverage(traffic, Window::WHOLE, false, progress)?
+        };
         Ok(others.with_encounters(encounters, f64::INFINITY))
     }
 
@@ -158,8 +170,8 @@ fn chosen<'a, T>(events: &'a [T], indices: Option<&'a Vec<usize>>) -> impl Itera
     indices.into_iter().flatten().map(|&i| &events[i])
 }
 
-fn false_positions(log: &Logbook) -> Vec<FalsePosition> {
-    let found = Signal::iter().map(Signal::spec).flat_map(|spec| {
+fn false_positions(log: &Logbook, only_quick: bool) -> Vec<FalsePosition> {
+    let found = Signal::all(only_quick).map(Signal::spec).flat_map(|spec| {
         let hits = if let Reads::Reports(read) = spec.reads { read(log) } else { Vec::new() };
         hits.into_iter().map(|hit| {
             let strength = hit.log_score - spec.once_in_100_hours as f32;

@@ -9,6 +9,8 @@ const COARSE_FROM: f64 = 2500.0;
 
 /// Units of the plane. Near the poles a few miles span the world.
 const FURTHEST_SEARCH: f64 = 600_000.0;
+/// Units of the plane: a few miles, which few legs of a shore reach into.
+const BAND: f64 = 8000.0;
 
 static BYTES: LazyLock<Vec<u8>> =
     LazyLock::new(|| zstd::decode_all(&include_bytes!("../../assets/coast/coast.zst")[..]).unwrap_or_default());
@@ -22,7 +24,35 @@ struct Level {
     cell_degrees: i64,
     units_per_degree: i64,
     /// Rows from the south, each from 180°W.
-    cells: Vec<(&'static [u8], OnceLock<Vec<Ring>>)>,
+    cells: Vec<(&'static [u8], OnceLock<Cell>)>,
+}
+
+struct Cell {
+    rings: Vec<Ring>,
+    /// The rings' legs that reach into each band of [`BAND`] from the south. It is made when first asked for.
+    bands: OnceLock<Vec<Vec<Leg>>>,
+}
+
+type Leg = [[f32; 2]; 2];
+
+impl Cell {
+    /// Every leg that a line so far north of the corner may cross.
+    fn legs_across(&self, north: f64) -> &[Leg] {
+        let bands = self.bands.get_or_init(|| {
+            let mut bands: Vec<Vec<Leg>> = Vec::new();
+            for (from, to) in self.rings.iter().flat_map(|ring| legs(ring)) {
+                let [one, other] = [from, to].map(|end| (end.offset().y / BAND) as usize);
+                bands.resize(bands.len().max(one.max(other) + 1), Vec::new());
+                bands[one.min(other)..=one.max(other)].iter_mut().for_each(|band| band.push([from.offset, to.offset]));
+            }
+            bands
+        });
+        bands.get((north / BAND) as usize).map_or(&[], Vec::as_slice)
+    }
+}
+
+fn legs(ring: &[Vertex]) -> impl Iterator<Item = (&Vertex, &Vertex)> {
+    ring.last().into_iter().chain(ring).zip(ring)
 }
 
 /// A closed line. A place is ashore when an odd number of its cell's rings surround it.
@@ -78,12 +108,13 @@ impl Level {
         [column, row.min(180 / self.cell_degrees - 1)]
     }
 
-    /// A cell's south-west corner and its rings.
-    fn cell(&self, [column, row]: [i64; 2]) -> (Xy, &[Ring]) {
+    /// A cell, with its south-west corner.
+    fn cell(&self, [column, row]: [i64; 2]) -> (Xy, &Cell) {
         let columns = 360 / self.cell_degrees;
         let (west, south) = (column * self.cell_degrees - 180, row * self.cell_degrees - 90);
-        let (bytes, rings) = &self.cells[(row * columns + column.rem_euclid(columns)) as usize];
-        (Xy::of(LonLat::new(west as f64, south as f64)), rings.get_or_init(|| self.decode(bytes, south as f64)))
+        let (bytes, cell) = &self.cells[(row * columns + column.rem_euclid(columns)) as usize];
+        let decoded = || Cell { rings: self.decode(bytes, south as f64), bands: OnceLock::new() };
+        (Xy::of(LonLat::new(west as f64, south as f64)), cell.get_or_init(decoded))
     }
 
     fn decode(&self, bytes: &'static [u8], south: f64) -> Vec<Ring> {
@@ -112,18 +143,19 @@ impl Level {
 pub fn cells(corners: [Xy; 2], scale: f64) -> impl Iterator<Item = (Xy, &'static [Ring])> {
     let level = &LEVELS[usize::from(1.0 / scale > COARSE_FROM)];
     let [[west, south], [east, north]] = corners.map(|corner| level.locate(corner));
-    (south..=north).flat_map(move |row| (west..=east).map(move |column| level.cell([column, row])))
+    let cells = (south..=north).flat_map(move |row| (west..=east).map(move |column| level.cell([column, row])));
+    cells.map(|(corner, cell)| (corner, &cell.rings[..]))
 }
 
 /// Whether the built-in shoreline puts a position ashore. It can be some hundreds of metres out, and narrow rivers
 /// and docks often count as land.
 pub fn is_land(at: LonLat) -> bool {
     let (level, point) = (&LEVELS[0], Xy::of(at));
-    let (corner, rings) = level.cell(level.locate(point));
+    let (corner, cell) = level.cell(level.locate(point));
     // Just inside the cell, since rings run along its sides.
     let point = Xy::new((point.x - corner.x).max(0.1), (point.y - corner.y).max(0.1));
-    let legs = rings.iter().flat_map(|ring| ring.last().into_iter().chain(ring).zip(ring));
-    let crossed = legs.map(|(from, to)| (from.offset(), to.offset())).filter(|(from, to)| {
+    let legs = cell.legs_across(point.y).iter().map(|leg| leg.map(|[x, y]| Xy::new(x.into(), y.into())));
+    let crossed = legs.filter(|[from, to]| {
         (from.y > point.y) != (to.y > point.y)
             && point.x > from.x + (point.y - from.y) / (to.y - from.y) * (to.x - from.x)
     });
@@ -137,11 +169,10 @@ pub fn distance_to_shore(at: LonLat, limit: f64) -> f64 {
         let (level, reach) = (&LEVELS[0], (metres / scale).min(FURTHEST_SEARCH));
         let [[west, south], [east, north]] = [-reach, reach].map(|side| level.locate(point + Xy::new(side, side)));
         let mut least = reach * reach;
-        for (corner, rings) in
-            (south..=north).flat_map(|row| (west..=east).map(move |column| level.cell([column, row])))
+        for (corner, cell) in (south..=north).flat_map(|row| (west..=east).map(move |column| level.cell([column, row])))
         {
             let point = point - corner;
-            for (from, to) in rings.iter().flat_map(|ring| ring.last().into_iter().chain(ring).zip(ring)) {
+            for (from, to) in cell.rings.iter().flat_map(|ring| legs(ring)) {
                 let (a, b) = (from.offset() - point, to.offset() - point);
                 let beyond = |a: f64, b: f64| a.min(b).max(-a.max(b)).max(0.0).powi(2);
                 if to.shore && beyond(a.x, b.x) + beyond(a.y, b.y) < least {

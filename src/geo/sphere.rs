@@ -55,6 +55,11 @@ impl LonLat {
         2.0 * EARTH_RADIUS * h.sqrt().min(1.0).asin()
     }
 
+    /// Whether the distance is under so many metres. The latitudes alone often settle it.
+    pub fn is_within(self, metres: f64, of: Self) -> bool {
+        (of.lat - self.lat).abs() * DEGREE < metres && self.distance(of) < metres
+    }
+
     /// Metres east and north to a nearby position, by mid-latitude sailing.
     pub fn offset_to(self, to: Self) -> [f64; 2] {
         let parallel = ((self.lat + to.lat) / 2.0).to_radians().cos();

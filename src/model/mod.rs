@@ -11,7 +11,8 @@ mod weights;
 
 pub use default::shape as default_shape;
 pub use default::{
-    Forecaster, ForecasterSettings, MEMORY_STEPS, StepForecast, TrackForecast, count_lanes, unknown_share,
+    Forecaster, ForecasterSettings, MEMORY_STEPS, STEADY_STRIDE, StepForecast, TrackForecast, count_lanes,
+    unknown_share,
 };
 pub use forecast::{Ellipse, Feature, Forecast, NormalRange, Outlook, Point};
 pub use net::{Architecture, Backend};

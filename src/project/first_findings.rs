@@ -1,11 +1,12 @@
 //! A first list from the signals that need no lanes and no training, to work on while those are made.
 
-use super::state::Models;
+use super::findings::FindingStore;
 use super::{Outcome, Project};
-use crate::detect::{Detector, LearnSettings, Learned};
+use crate::ais::Span;
+use crate::detect::{Detector, score_untrained};
 use crate::error::Result;
 use crate::jobs::Progress;
-use crate::lanes::LaneGraph;
+use crate::revision::Revised;
 
 /// With fewer reports than this, the trained list comes within seconds anyway.
 const LEAST_REPORTS: usize = 100_000;
@@ -23,13 +24,15 @@ impl Project {
         self.models.is_none() && self.findings.get(&Detector::Combined).is_some_and(|findings| findings.is_by(0))
     }
 
-    /// Scores with dead reckoning for a forecast. Training outdates these findings, and their ids are passed on.
+    /// Training outdates these findings, and their ids are passed on.
     pub fn first_findings(&self, progress: &Progress) -> Result<Outcome> {
-        let mut settings = LearnSettings { seed: self.settings.learn.seed, ..LearnSettings::default() };
-        settings.forecaster.use_network = false;
-        let history = self.ordinary_history(progress)?;
-        let learned = Learned::learn(&history, &LaneGraph::default(), &settings, None, progress)?;
-        let models = Models::unsaved(learned, self.store.history_fingerprint().unwrap_or_default(), settings);
-        Self { models: Some(models), ..self.clone() }.score(Detector::Combined, progress)
+        let traffic = self.store.load(|_| true, Span::ALWAYS, progress)?;
+        let mut scores = score_untrained(&traffic, progress)?;
+        self.pass_on_ids(&mut scores.findings, &Default::default(), Default::default());
+        let mut findings = FindingStore::new(0, &self.store);
+        findings.replace(|_| true, Span::ALWAYS, scores.findings)?;
+        let span = self.store.span().unwrap_or(Span::NEVER);
+        findings.set_notices(span, span, scores.notices)?;
+        self.outcome_of(Detector::Combined, Revised::new(findings), progress)
     }
 }

@@ -128,7 +128,7 @@ impl Project {
     }
 
     /// Gives each finding the id of the same event as it was judged or last scored, and the batch that it takes in.
-    fn pass_on_ids(
+    pub(super) fn pass_on_ids(
         &self,
         new: &mut [Finding],
         old: &FxHashMap<ShipId, Vec<&Finding>>,

@@ -135,6 +135,15 @@ impl Project {
             Some(findings) => findings.clone(),
             None => Revised::new(self.rescored(detector, progress)?),
         };
+        self.outcome_of(detector, findings, progress)
+    }
+
+    pub(super) fn outcome_of(
+        &self,
+        detector: Detector,
+        findings: Revised<FindingStore>,
+        progress: &Progress,
+    ) -> Result<Outcome> {
         let mut scored = self.clone();
         scored.findings.insert(detector, findings.clone());
         let view = self.view.as_ref().map(|_| scored.load_view(progress)).transpose()?;

@@ -74,11 +74,6 @@ impl Models {
     /// Begins the name of each of the parts.
     pub const FOLDER: &str = "models/";
 
-    /// Models for one scoring. They come before the first training, and have nothing to save.
-    pub fn unsaved(learned: Learned, history: u64, settings: LearnSettings) -> Self {
-        Self { parts: Arc::new([]), learned: Some(Revised::new(learned)), history, settings, round: 0 }
-    }
-
     pub fn new(learned: Learned, history: u64, settings: LearnSettings, round: u32) -> Result<Self> {
         let parts =
             learned.save()?.into_iter().map(|(name, bytes)| Blob::new(format!("{}{name}", Self::FOLDER), bytes));

@@ -90,11 +90,9 @@ impl Command {
             }
             Self::Score => ("Score this traffic", "Find what the chosen detector flags in this traffic"),
             Self::WatchFeed => ("Watch a live feed…", "Follow a receiver or a shore network, and record it"),
-            Self::Replay => {
-                ("Replay as a feed", "Play this traffic from the playhead, five minutes a second, and watch it")
-            }
-            Self::ReplayFaster => ("Replay faster", "The same at half an hour a second"),
-            Self::ReplaySample => ("Watch a replay", "The simulated Baltic as a live feed"),
+            Self::Replay => ("Replay this traffic", "Play it as a live feed from the playhead, five minutes a second"),
+            Self::ReplayFaster => ("Replay this traffic fast", "The same at half an hour a second"),
+            Self::ReplaySample => ("Watch a simulated feed", "The Western Baltic sample, played as if live"),
             Self::StopWatch => ("Stop watching", "Close the feeds, and score what was recorded"),
             Self::ShowTraffic => ("Traffic", "What was read, and what was left out"),
             Self::ShowLanes => ("Lanes", "See and correct the sea lanes"),

@@ -103,23 +103,24 @@ fn risk(log: &Logbook, visits: &[&Visit], waiting: &WaitingPlaces) -> Option<Fin
     let anchored = slowest.reports.iter().filter(|it| it.status == Some(AT_ANCHOR) && it.sog < UNDER_WAY).count();
     let lasted = words::duration(slowest.span().seconds().max(1.0));
 
-    let slowed = SLOWED_SCORE + STOPPED_SCORE * f64::from(1.0 - knots / (SLOWED_PACE * usual))
-        - GRADUAL_SCORE * (1.0 - suddenness(log, slowest.span(), knots));
-    let mut courses = log.entries[log.entry_at(span.start)..=log.entry_at(span.end)].iter().map(|it| f64::from(it.cog));
-    let first_course = courses.next()?;
-    let has_turned = courses.any(|course| turn(first_course, course).abs() >= RECROSSING_DEG);
+    let slowed = || {
+        SLOWED_SCORE + STOPPED_SCORE * f64::from(1.0 - knots / (SLOWED_PACE * usual))
+            - GRADUAL_SCORE * (1.0 - suddenness(log, slowest.span(), knots))
+    };
+    let entries = &log.entries[log.entry_at(span.start)..=log.entry_at(span.end)];
+    let has_turned = || entries.iter().any(|it| turn(entries[0].cog.into(), it.cog.into()).abs() >= RECROSSING_DEG);
     let (score, state, reason) = if 3 * anchored > slowest.reports.len() {
         (ANCHORED_SCORE, State::Stopped, format!("Lay at anchor over {name} for {lasted}"))
     } else if knots < 0.5 * UNDER_WAY {
         (SLOWED_SCORE + STOPPED_SCORE, State::Stopped, format!("Stopped over {name} for {lasted}"))
-    } else if crossings.len() >= MANY_CROSSINGS && has_turned {
+    } else if crossings.len() >= MANY_CROSSINGS && has_turned() {
         let score = CROSSING_SCORE + (crossings.len() as f64 / MANY_CROSSINGS as f64).log10();
         let within = words::duration(span.seconds());
         let reason = format!("Crossed {name} {} times in {within}, at down to {knots:.1} kn", crossings.len());
-        (score.max(slowed), State::Loitering, reason)
+        (score.max(slowed()), State::Loitering, reason)
     } else if knots < SLOWED_PACE * usual {
         let verb = if slowest.crossings.is_empty() { "Sailed along" } else { "Crossed" };
-        (slowed, State::Slowed, format!("{verb} {name} at {knots:.1} kn, against its usual {usual:.1} kn"))
+        (slowed(), State::Slowed, format!("{verb} {name} at {knots:.1} kn, against its usual {usual:.1} kn"))
     } else {
         return None;
     };

@@ -3,10 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
-use strum::IntoEnumIterator;
 
 use crate::ais::{Cadence, STEP, Span, Traffic, Vessel, Voyage, usual_interval};
-use crate::baseline::{Habits, Logbook, Occasion, Track, WaitingPlaces};
+use crate::baseline::{Habits, Logbook, NeighbourIndex, Occasion, Track, WaitingPlaces};
 use crate::detect::signals::{
     Expectations, FalsePosition, Hit, Reads, Signal, Steadiness, VesselContext, VoyageContext, excuse_giving_way,
 };
@@ -14,7 +13,7 @@ use crate::detect::{Kind, Surroundings, Window};
 use crate::encounters::UsualPasses;
 use crate::error::Result;
 use crate::jobs::Progress;
-use crate::model::Forecaster;
+use crate::model::{Forecaster, STEADY_STRIDE};
 
 /// Seconds around a vessel's part in interference within which its other hits are attributed to that.
 const INTERFERENCE_MARGIN_S: f64 = 1800.0;
@@ -43,7 +42,9 @@ pub struct Evidence {
 /// What the signals consult.
 #[derive(Clone, Copy)]
 pub struct Sources<'a> {
-    pub forecaster: &'a Forecaster,
+    /// With none, only the quick signals run.
+    pub forecaster: Option<&'a Forecaster>,
+    pub history: &'a NeighbourIndex,
     pub waiting: &'a WaitingPlaces,
     pub passes: &'a UsualPasses,
     pub surroundings: &'a Surroundings,
@@ -103,7 +104,7 @@ impl Sources<'_> {
         under_same_mmsi: &[Voyage],
         progress: &Progress,
     ) -> Result<Vec<Clue>> {
-        let history = self.forecaster.history();
+        let history = self.history;
         let steadiness = &Steadiness::of(
             voyages
                 .iter()
@@ -114,13 +115,13 @@ impl Sources<'_> {
         let forecast = voyages.par_iter().map(|whole| {
             let part = Window::to_forecast(whole, wanted);
             let voyage = part.as_ref().unwrap_or(whole);
-            if voyage.reports.is_empty() {
+            let Some(forecaster) = self.forecaster.filter(|_| !voyage.reports.is_empty()) else {
                 return progress.advance(whole.reports.len() as u64).map(|()| Default::default());
-            }
-            let forecasts = &self.forecaster.forecast_under_way(vessel, voyage);
+            };
+            let forecasts = &forecaster.forecast_under_way(vessel, voyage);
             let context = VoyageContext { vessel, voyage, history, steadiness, forecasts };
             let hits =
-                run_signals(|reads| if let Reads::Forecasts(read) = reads { read(&context) } else { Vec::new() });
+                self.run_signals(|reads| if let Reads::Forecasts(read) = reads { read(&context) } else { Vec::new() });
             progress.advance(whole.reports.len() as u64).map(|()| (hits, Expectations::of(forecasts)))
         });
         let (mut hits, mut expectations) = (Vec::new(), Expectations::default());
@@ -143,7 +144,7 @@ impl Sources<'_> {
             steadiness,
             expectations: &expectations,
         };
-        hits.extend(run_signals(|reads| match reads {
+        hits.extend(self.run_signals(|reads| match reads {
             Reads::Forecasts(_) => Vec::new(),
             Reads::Vessel(read) => read(&context),
             Reads::Reports(read) => read(log),
@@ -151,7 +152,7 @@ impl Sources<'_> {
         let clue = |(signal, mut hit): (Signal, Hit)| {
             hit.log_score += (signal.spec().rules.reweigh)(&context, &hit);
             excuse_giving_way(&context, signal.spec(), &mut hit);
-            let during = expectations.between(hit.start - STEP, hit.end + STEP);
+            let during = expectations.between(hit.start - STEP, hit.end + STEADY_STRIDE as f64 * STEP);
             let finest = during.iter().map(|expected| expected.cadence).min();
             let metres = during.iter().filter(|it| Some(it.cadence) == finest).map(|it| it.epistemic).reduce(f32::max);
             Clue { signal, is_in_learned_waters: history.covers(hit.at, 1), epistemic: finest.zip(metres), hit }
@@ -188,8 +189,9 @@ impl Sources<'_> {
         });
         notices
     }
-}
 
-fn run_signals(read: impl Fn(&Reads) -> Vec<Hit>) -> Vec<(Signal, Hit)> {
-    Signal::iter().flat_map(|signal| read(&signal.spec().reads).into_iter().map(move |hit| (signal, hit))).collect()
+    fn run_signals(self, read: impl Fn(&Reads) -> Vec<Hit>) -> Vec<(Signal, Hit)> {
+        let hits = |signal: Signal| read(&signal.spec().reads).into_iter().map(move |hit| (signal, hit));
+        Signal::all(self.forecaster.is_none()).flat_map(hits).collect()
+    }
 }

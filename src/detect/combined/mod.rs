@@ -18,8 +18,7 @@ use super::finding::score_of;
 use super::signals::Signal;
 use super::{Detector, Finding, Kind, OffRoute, Scores, Thresholds};
 use crate::ais::{Cadence, Span, Traffic};
-use crate::baseline::Habits;
-use crate::model::{Forecaster, Role, Split};
+use crate::baseline::{Habits, NeighbourIndex};
 use crate::words;
 
 /// Hits commoner than this, in 100 hours, play no part.
@@ -41,14 +40,19 @@ pub struct Combined {
 }
 
 impl Combined {
-    pub fn calibrate(mut evidence: Evidence, forecaster: &Forecaster, traffic: &Traffic, split: &Split) -> Self {
+    /// `is_held_out` says which MMSIs no network has been trained on.
+    pub fn calibrate(
+        mut evidence: Evidence,
+        history: &NeighbourIndex,
+        traffic: &Traffic,
+        is_held_out: impl Fn(u64) -> bool,
+    ) -> Self {
         let mut combined = Self { hours: traffic.hours_under_way(), ..Self::default() };
-        evidence.discount_habits(traffic, &mut combined.habits, forecaster.history().scale());
+        evidence.discount_habits(traffic, &mut combined.habits, history.scale());
         let scale =
             |signal| (signal, Scale::fit(evidence.daily_highest(signal).collect(), combined.hours, Scale::MOST_LOCAL));
         combined.signals = Signal::iter().map(scale).collect();
 
-        let is_held_out = |mmsi| !forecaster.has_network() || split.role(mmsi) != Role::Training;
         let held_out: Vec<_> =
             traffic.by_vessel().zip(&evidence.vessels).filter(|((vessel, _), _)| is_held_out(vessel.mmsi)).collect();
         let priorities =
@@ -83,12 +87,12 @@ impl Combined {
     pub fn score(
         &self,
         mut evidence: Evidence,
-        forecaster: &Forecaster,
+        history: &NeighbourIndex,
         traffic: &Traffic,
         usual_epistemic: impl Fn(Cadence) -> f32,
     ) -> Scores {
         let mut habits = self.habits.of(traffic.vessels.iter().map(|vessel| vessel.mmsi));
-        evidence.discount_habits(traffic, &mut habits, forecaster.history().scale());
+        evidence.discount_habits(traffic, &mut habits, history.scale());
         let mut scores = Scores {
             detector: Detector::Combined,
             findings: Vec::new(),

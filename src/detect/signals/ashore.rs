@@ -41,7 +41,7 @@ const MAX_DEPTH_RATIO: f32 = 10.0;
 fn hits(context: &VesselContext) -> Vec<Hit> {
     let mut known: Option<(LonLat, bool)> = None;
     let ashore = context.log.entries.iter().enumerate().filter(|(_, entry)| {
-        let near = known.filter(|(at, _)| at.distance(entry.at) < LOOKUP_SPACING_M);
+        let near = known.filter(|(at, _)| at.is_within(LOOKUP_SPACING_M, entry.at));
         known.insert(near.unwrap_or_else(|| (entry.at, is_land(entry.at)))).1
     });
     let ashore: Vec<usize> = ashore.map(|(i, _)| i).collect();

@@ -37,7 +37,7 @@ const SWERVE_DEG: f32 = 30.0;
 /// The weight that is left where neither was steady, as when boats mill about.
 const UNSTEADY_WEIGHT: f32 = 0.1;
 /// A pass counts for half if a boat in it manoeuvres after this share of its moments, as a harbour craft does.
-const ROUTINE_MANOEUVRES: f64 = 0.2;
+const HARBOUR_CRAFT_MANOEUVRES: f64 = 0.2;
 /// Passes from which the reason says what is usual here.
 const KNOWN_PASSES: usize = 5;
 /// Metres of water that are told where the positions show less, since they are no better than that.
@@ -68,7 +68,12 @@ fn hit(context: &VesselContext, pass: &Pass) -> Option<Hit> {
         ROOM_EXPONENT * (usual / pass.room().max(LEAST_ROOM)).ln(),
         pass.sureness().ln(),
         attendance_weight(context, pass),
-        context.surroundings.routines_in(pass).iter().map(|it| rarity(it.manoeuvres, ROUTINE_MANOEUVRES).ln()).sum(),
+        context
+            .surroundings
+            .routines_in(pass)
+            .iter()
+            .map(|it| rarity(it.manoeuvres, HARBOUR_CRAFT_MANOEUVRES).ln())
+            .sum(),
         SPEED_EXPONENT * (pass.relative_knots() / DANGEROUS_KN).min(1.0).ln(),
         SIZE_EXPONENT * (pass.size() / SHIP_SIZED_M).min(1.0).ln(),
         if pass.ships.iter().any(|ship| attends_ships(ship)) { ATTENDANT_WEIGHT.ln() } else { 0.0 },

@@ -3,7 +3,7 @@
 //! Positions alone cannot tell a collision from a close shave, so the evidence is in what follows: a ship loses way,
 //! is pushed, turns back, or is never heard again. Boats that come alongside on purpose slow down first.
 
-use super::pairs::{attendance_weight, attends_ships, is_by_the_shore, names, rarity, shared};
+use super::pairs::{ROUTINE_MANOEUVRES, attendance_weight, attends_ships, is_by_the_shore, names, rarity, shared};
 use super::silence::reception_at;
 use super::{Hit, Reads, Rules, Spec, VesselContext};
 use crate::ais::UNDER_WAY;
@@ -51,8 +51,7 @@ const UNWITNESSED_UPSET: f32 = 0.15;
 /// Metres of length from which a ship cannot stop at will. A shorter one's stop counts for less, down to this share.
 const UNWIELDY_M: f64 = 60.0;
 const NIMBLE_WEIGHT: f64 = 0.5;
-/// A manoeuvre, or a silence, tells half as much of a ship that ordinarily has one after this share of its moments.
-const ROUTINE_MANOEUVRES: f64 = 0.1;
+/// A silence tells half as much of a ship that ordinarily has one after this share of its moments.
 const ROUTINE_SILENCES: f64 = 0.05;
 /// A silence tells half as much if it begins so many seconds late, or where others have gaps of so many seconds.
 const LATE_S: f64 = 240.0;

@@ -18,7 +18,7 @@ pub const SIDEWAYS: Spec = Spec {
     once_in_100_hours: -1.1,
     slope: 0.5,
     share: 1.0,
-    rules: Rules { precedence: |_| 5, reweigh: for_steadiness, ..Rules::DEFAULT },
+    rules: Rules { precedence: |_| 5, reweigh: for_steadiness, is_slow: true, ..Rules::DEFAULT },
 };
 /// Late reports look just like this. So it has a small share, and many vessels at once are not taken for interference.
 pub const LENGTHWAYS: Spec = Spec {
@@ -28,7 +28,7 @@ pub const LENGTHWAYS: Spec = Spec {
     once_in_100_hours: -0.5,
     slope: 0.5,
     share: 0.25,
-    rules: Rules { reweigh: for_steadiness, ..Rules::DEFAULT },
+    rules: Rules { reweigh: for_steadiness, is_slow: true, ..Rules::DEFAULT },
 };
 
 const ALONG: usize = 0;
@@ -104,13 +104,33 @@ struct Minute {
     leaps: u32,
 }
 
+/// A step in the offset, on one axis of the course at a minute.
 #[derive(Clone, Copy)]
 struct Shift {
     minute: usize,
-    before: [f64; 2],
-    /// Along and across the course.
-    size: [f64; 2],
-    explained: [f64; 2],
+    /// The offset before it, in metres on that axis.
+    before: f64,
+    size: f64,
+}
+
+/// Unit vectors along and across a course. Medians are taken on these axes: those of east and north can come from
+/// different reports, which turns lateness along the track into a step across it.
+#[derive(Clone, Copy)]
+struct Axes([[f64; 2]; 2]);
+
+impl Axes {
+    fn of(course: f64) -> Self {
+        let (sin, cos) = course.to_radians().sin_cos();
+        Self([[sin, cos], [cos, -sin]])
+    }
+
+    fn part(self, axis: usize, [east, north]: [f64; 2]) -> f64 {
+        east * self.0[axis][0] + north * self.0[axis][1]
+    }
+
+    fn median(self, axis: usize, offsets: impl Iterator<Item = [f64; 2]>) -> f64 {
+        median(offsets.map(|offset| self.part(axis, offset))).unwrap_or(0.0)
+    }
 }
 
 fn hits(log: &Logbook, axis: usize) -> Vec<Hit> {
@@ -125,13 +145,13 @@ fn hits_in(minutes: &[Minute], axis: usize) -> Vec<Hit> {
     let mut peaks = Vec::new();
     for &span in SPANS[axis] {
         let stride = (span.seconds / SPAN_PER_STRIDE_S).ceil() as usize;
-        let shifts: Vec<Shift> = (0..minutes.len()).step_by(stride).filter_map(|i| shift(minutes, i, span)).collect();
+        let shifts: Vec<Shift> =
+            (0..minutes.len()).step_by(stride).filter_map(|i| shift(minutes, i, span, axis)).collect();
         let moving = shifts.iter().filter(|shift| minutes[shift.minute].sog >= MOVING_KN);
         let noise = NOISE_PER_QUANTILE
-            * quantile(&mut moving.map(|shift| shift.size[axis].abs()).collect::<Vec<_>>(), NOISE_QUANTILE)
-                .unwrap_or(0.0);
-        for shift in shifts {
-            let excess = shift.size[axis].abs() - shift.explained[axis];
+            * quantile(&mut moving.map(|shift| shift.size.abs()).collect::<Vec<_>>(), NOISE_QUANTILE).unwrap_or(0.0);
+        for shift in shifts.into_iter().filter(|shift| shift.size.abs() > NOISE_FLOOR_M) {
+            let excess = shift.size.abs() - explained(minutes, shift.minute, span, axis);
             if excess > NOISE_FLOOR_M && excess > MIN_SIGNAL_TO_NOISE * noise {
                 peaks.push((
                     saturating((excess / (noise + NOISE_FLOOR_M)) as f32, MAX_NOISE_RATIOS[axis]).ln(),
@@ -158,9 +178,9 @@ fn minutes(reports: &[Report]) -> Vec<Minute> {
         let Some(next) = stated.peek() else { break };
         let (seconds, moved, from, to) =
             (next.time - report.time, report.at.offset_to(next.at), velocity(report), velocity(next));
-        let before = offset;
-        offset = [0, 1].map(|axis| offset[axis] + moved[axis] - 0.5 * (from[axis] + to[axis]) * seconds);
-        let [along, across] = in_frame(before, offset, next.cog.into()).map(f64::abs);
+        let strayed = [0, 1].map(|axis| moved[axis] - 0.5 * (from[axis] + to[axis]) * seconds);
+        offset = [0, 1].map(|axis| offset[axis] + strayed[axis]);
+        let [along, across] = [ALONG, ACROSS].map(|axis| Axes::of(next.cog.into()).part(axis, strayed).abs());
         leaps += u32::from(along > LEAP_M.max(across));
         let unseen = (UNSEEN_SHARE * (seconds / HEARD_GAP).powi(2)).min(MAX_UNSEEN_SHARE)
             * f64::from(report.sog.max(next.sog).max(UNDER_WAY))
@@ -170,7 +190,10 @@ fn minutes(reports: &[Report]) -> Vec<Minute> {
     let grouped = totals.chunk_by(|a, b| (a.0.time / 60.0).floor() == (b.0.time / 60.0).floor());
     let summed = grouped.map(|group| {
         let (report, _, allowance, leaps) = group[group.len() / 2];
-        let offset = [0, 1].map(|axis| median(group.iter().map(|total| total.1[axis])).unwrap_or(0.0));
+        let axes = Axes::of(report.cog.into());
+        // The axes are their own inverse.
+        let medians = [ALONG, ACROSS].map(|axis| axes.median(axis, group.iter().map(|total| total.1)));
+        let offset = [0, 1].map(|axis| axes.part(axis, medians));
         Minute {
             time: report.time,
             at: report.at,
@@ -184,51 +207,57 @@ fn minutes(reports: &[Report]) -> Vec<Minute> {
     summed.collect()
 }
 
-fn in_frame(from: [f64; 2], to: [f64; 2], course: f64) -> [f64; 2] {
-    let ((sin, cos), east, north) = (course.to_radians().sin_cos(), to[0] - from[0], to[1] - from[1]);
-    [east * sin + north * cos, east * cos - north * sin]
+/// The minutes of a span before one, and from it on.
+fn sides(minutes: &[Minute], i: usize, span: Span) -> [&[Minute]; 2] {
+    let (last, now) = (minutes[i.saturating_sub(1)].time, minutes[i].time);
+    let before = minutes[..i].iter().rev().take_while(|minute| minute.time > last - span.seconds).count();
+    let after = minutes[i..].iter().take_while(|minute| minute.time < now + span.seconds).count();
+    [&minutes[i - before..i], &minutes[i..i + after]]
 }
 
-fn shift(minutes: &[Minute], i: usize, Span { seconds: span, is_detrended }: Span) -> Option<Shift> {
-    let (last, now) = (&minutes[i.checked_sub(1)?], &minutes[i]);
-    let before = &minutes[minutes.partition_point(|minute| minute.time <= last.time - span)..i];
-    let after = &minutes[i..minutes.partition_point(|minute| minute.time < now.time + span)];
-    if before.len().min(after.len()) < (span / MAX_SPACING_S).max(MIN_MINUTES) as usize {
+fn shift(minutes: &[Minute], i: usize, span: Span, axis: usize) -> Option<Shift> {
+    let (now, [before, after]) = (&minutes[i], sides(minutes, i, span));
+    if before.len().min(after.len()) < (span.seconds / MAX_SPACING_S).max(MIN_MINUTES) as usize {
         return None;
     }
     // A false position leaps out and back. More leaps than that are a late receiver taking turns with a punctual one.
-    let [earlier, later] =
-        [-MAX_DELAY_S, MAX_DELAY_S].map(|lag| minutes.partition_point(|minute| minute.time < now.time + lag));
-    if minutes[later - 1].leaps - minutes[earlier].leaps > 2 {
+    let earlier = minutes[..=i].iter().rev().take_while(|minute| minute.time >= now.time - MAX_DELAY_S).last()?;
+    let later = minutes[i..].iter().take_while(|minute| minute.time < now.time + MAX_DELAY_S).last()?;
+    if later.leaps - earlier.leaps > 2 {
         return None;
     }
-    let level =
-        |side: &[Minute]| [0, 1].map(|axis| median(side.iter().map(|minute| minute.offset[axis])).unwrap_or(0.0));
-    let start = level(before);
-    let wander = |axis: usize| {
+    let axes = Axes::of(now.cog);
+    let level = |side: &[Minute]| axes.median(axis, side.iter().map(|minute| minute.offset));
+    let wander = || {
         let legs = before.array_windows().chain(after.array_windows());
-        let rate = median(legs.map(|[a, b]| (b.offset[axis] - a.offset[axis]) / (b.time - a.time)));
-        rate.unwrap_or(0.0) * (after[after.len() / 2].time - before[before.len() / 2].time)
+        let rates = legs.map(|[a, b]| [0, 1].map(|it| (b.offset[it] - a.offset[it]) / (b.time - a.time)));
+        axes.median(axis, rates) * (after[after.len() / 2].time - before[before.len() / 2].time)
     };
-    let expected = if is_detrended { [0, 1].map(|axis| start[axis] + wander(axis)) } else { start };
-    let size = in_frame(expected, level(after), now.cog);
+    let start = level(before);
+    let size = level(after) - start - if span.is_detrended { wander() } else { 0.0 };
+    Some(Shift { minute: i, before: start, size })
+}
+
+/// The metres of a step that unseen manoeuvres and late reports could account for.
+fn explained(minutes: &[Minute], i: usize, span: Span, axis: usize) -> f64 {
+    let (now, [before, after]) = (&minutes[i], sides(minutes, i, span));
     let unseen = after[after.len() / 2].allowance - before[before.len() / 2].allowance;
+    let usual_lag = USUAL_DELAY_S[axis] * now.sog * KNOT;
+    if axis == ALONG {
+        return unseen + usual_lag;
+    }
     // A late report lies back along the track, which is sideways too if the track has bent.
-    let lag =
-        before.iter().chain(after).map(|minute| in_frame(start, minute.offset, now.cog)[0].abs()).fold(0.0, f64::max);
+    let axes = Axes::of(now.cog);
+    let start = axes.median(ALONG, before.iter().map(|minute| minute.offset));
+    let lag = before.iter().chain(after).map(|it| (axes.part(ALONG, it.offset) - start).abs()).fold(0.0, f64::max);
     let recent = minutes[..i].iter().rev().take_while(|minute| minute.time > now.time - MAX_DELAY_S).chain(after);
     let bend = recent.map(|minute| turn(now.cog, minute.cog).abs()).fold(0.0, f64::max);
-    let explained = [
-        unseen + USUAL_DELAY_S[ALONG] * now.sog * KNOT,
-        unseen
-            + (bend.min(90.0).to_radians().sin() + COURSE_ERROR_RAD) * (lag + USUAL_DELAY_S[ACROSS] * now.sog * KNOT),
-    ];
-    Some(Shift { minute: i, before: start, size, explained })
+    unseen + (bend.min(90.0).to_radians().sin() + COURSE_ERROR_RAD) * (lag + usual_lag)
 }
 
 fn hit(minutes: &[Minute], shift: Shift, axis: usize, log_score: f32) -> Hit {
-    let (now, size) = (&minutes[shift.minute], shift.size[axis]);
-    let level = |i: usize| in_frame(shift.before, minutes[i].offset, now.cog)[axis] / size;
+    let (now, size) = (&minutes[shift.minute], shift.size);
+    let level = |i: usize| (Axes::of(now.cog).part(axis, minutes[i].offset) - shift.before) / size;
     let near = |i: &usize| (minutes[*i].time - now.time).abs() <= FOLLOWED_S;
     // The highest step may be the way out or the way back, so the other is looked for on both sides.
     let reached =
@@ -270,8 +299,32 @@ mod tests {
             let time = 60.0 * f64::from(minute);
             Report::new(time, LonLat::new(3.0, 55.0).moved([0.0, 12.0 * KNOT * time]).moved(moved(minute)), 12.0, 0.0)
         };
-        let shift = shift(&minutes(&(0..120).map(report).collect::<Vec<_>>()), 60, Span::level(2400.0));
-        shift.is_some_and(|shift| (0..2).any(|axis| shift.size[axis].abs() > shift.explained[axis] + NOISE_FLOOR_M))
+        let (minutes, span) = (minutes(&(0..120).map(report).collect::<Vec<_>>()), Span::level(2400.0));
+        [ALONG, ACROSS].into_iter().any(|axis| {
+            shift(&minutes, 60, span, axis)
+                .is_some_and(|shift| shift.size.abs() > explained(&minutes, 60, span, axis) + NOISE_FLOOR_M)
+        })
+    }
+
+    #[test]
+    fn reports_that_are_up_to_a_minute_late_are_no_step_to_the_side_on_any_course() {
+        use rand::{RngExt, SeedableRng, rngs::StdRng};
+        let mut rng = StdRng::seed_from_u64(1);
+        for course in (0..360_u16).step_by(15).map(f32::from) {
+            let (mut sent, mut reports) = (0.0, Vec::new());
+            while sent < 4.0 * 3600.0 {
+                let at = LonLat::new(3.0, 0.0).destination(course.into(), 14.0 * KNOT * sent);
+                reports.push(Report::new(sent + rng.random_range(0.0..60.0), at, 14.0, course));
+                sent += rng.random_range(20.0..100.0);
+            }
+            reports.sort_by(|a, b| a.time.total_cmp(&b.time));
+            let (minutes, mut widest) = (minutes(&reports), 0.0_f64);
+            for &span in SPANS[ACROSS] {
+                let shifts = (0..minutes.len()).filter_map(|i| shift(&minutes, i, span, ACROSS));
+                widest = shifts.fold(widest, |widest, shift| widest.max(shift.size.abs()));
+            }
+            assert!(widest < 1.0, "{widest} m on {course}°");
+        }
     }
 
     #[test]

@@ -18,7 +18,9 @@ pub const DIVERSION: Spec = Spec {
     share: 1.0,
     rules: Rules {
         can_be_habit: true,
-        is_excused_by_giving_way: true,
+        // It is one turn, however long the new course is held.
+        giving_way_explains_s: Some(f64::INFINITY),
+        is_slow: true,
         precedence: |_| 3,
         is_commonplace: true,
         ..Rules::DEFAULT

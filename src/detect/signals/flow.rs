@@ -154,7 +154,7 @@ fn sustained(context: &VoyageContext, forecast: &TrackForecast, kind: Kind, meas
     let length = ((SUSTAINED_S / track.cadence.seconds()) as usize).max(1);
     let mut log_scores = vec![f32::NEG_INFINITY; steps.len()];
     let mut known: Option<(&NeighbourStats, &Step, Option<f32>)> = None;
-    for (i, step, ahead) in forecast.seen() {
+    for (i, (step, ahead)) in (0..steps.len()).filter_map(|i| Some((i, forecast.standing_at(i)?))) {
         let log_score = match known {
             Some((neighbours, then, log_score))
                 if *neighbours == ahead.neighbours && step.time - then.time < REUSE_S =>
@@ -179,7 +179,7 @@ fn sustained(context: &VoyageContext, forecast: &TrackForecast, kind: Kind, meas
         let (step, times) = (&steps[middle], [steps[first].time, steps[last].time]);
         // Alone in going this way, where others go the other, is the wrong way.
         let is_against =
-            forecast.ahead[middle].as_ref().is_some_and(|ahead| odds_against(context, step, ahead).is_some());
+            forecast.standing_at(middle).is_some_and(|(from, ahead)| odds_against(context, from, ahead).is_some());
         let kind = if is_against { Kind::WrongWay } else { kind };
         let (context, thin) =
             if kind == Kind::WrongWay { describe_flow(context, step) } else { describe_nearest(context, step) };

@@ -1,5 +1,6 @@
 //! Did the vessel steam without making progress: round and round, up and down, or back the way that it came?
 
+use super::giving_way::LONGEST_AVOIDANCE_S;
 use super::weights::{
     ON_PASSAGE_KN, Place, episode_window, passage_weight, size_consequence, status_weight, type_weight,
 };
@@ -16,7 +17,12 @@ pub const LOITERING: Spec = Spec {
     once_in_100_hours: -2.8,
     slope: 0.5,
     share: 0.5,
-    rules: Rules { can_be_habit: true, is_excused_by_giving_way: true, precedence: |_| 4, ..Rules::DEFAULT },
+    rules: Rules {
+        can_be_habit: true,
+        giving_way_explains_s: Some(LONGEST_AVOIDANCE_S),
+        precedence: |_| 4,
+        ..Rules::DEFAULT
+    },
 };
 
 /// Hours lost at which more loitering is hardly more unusual, and at which it is hardly more pressing.

@@ -1,5 +1,6 @@
 //! Did the vessel steer, or change speed, as the forecaster expected?
 
+use super::giving_way::LONGEST_AVOIDANCE_S;
 use super::weights::OPEN_SEA_M;
 use super::{Expectations, Hit, Reads, Rules, Spec, Steadiness, VesselContext, VoyageContext, events};
 use crate::ais::{Cadence, STEP, Step};
@@ -18,7 +19,7 @@ pub const COURSE: Spec = Spec {
     once_in_100_hours: 1.2,
     slope: 0.45,
     share: 0.4,
-    rules: Rules { can_be_habit: true, is_excused_by_giving_way: true, ..Rules::DEFAULT },
+    rules: Rules { can_be_habit: true, giving_way_explains_s: Some(LONGEST_AVOIDANCE_S), ..Rules::DEFAULT },
 };
 pub const SPEED: Spec = Spec {
     reads: Reads::Forecasts(|context| hits(context, Kind::Speed, &[Output::Speed(1), Output::Speed(2)])),
@@ -36,7 +37,7 @@ pub const TURNING: Spec = Spec {
     once_in_100_hours: 2.0,
     slope: 0.5,
     share: 1.7,
-    rules: Rules { can_be_habit: true, is_excused_by_giving_way: true, ..Rules::DEFAULT },
+    rules: Rules { can_be_habit: true, giving_way_explains_s: Some(LONGEST_AVOIDANCE_S), ..Rules::DEFAULT },
 };
 
 /// The exponent of how many other vessels have sailed like this here.
@@ -203,9 +204,9 @@ impl Surprise<'_> {
             }
             _ => {
                 // One turn onto a course that others steer there is a choice of route.
-                let joined = forecast.ahead[ahead(OUTCOME_STEPS)]
-                    .as_ref()
-                    .map_or(0.0, |prediction| prediction.neighbours.support());
+                let joined = forecast
+                    .standing_at(ahead(OUTCOME_STEPS))
+                    .map_or(0.0, |(_, prediction)| prediction.neighbours.support());
                 let once = track.excess_turning(self.from..=ahead(OUTCOME_STEPS)) < 0.5 * self.outcome.abs();
                 confirmed() - if once { SINGLE_TURN_PENALTY + ROUTE_JOINED_EXPONENT * joined.ln_1p() } else { 0.0 }
             }

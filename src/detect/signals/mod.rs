@@ -4,7 +4,7 @@
 //!
 //! A hit's log score is a sum of logarithms: of the event's size, and of a weight for each circumstance, times an
 //! exponent that says how much the circumstance matters. A constant that gives no other reason was set by studying
-//! false alarms and misses in the traffic that `docs/detection.md` lists.
+//! false alarms and misses in the traffic that `docs/accuracy.md` lists.
 
 mod ashore;
 mod circling;
@@ -89,6 +89,14 @@ signals! {
     IdentityChange => identity_change::IDENTITY_CHANGE,
 }
 
+impl Signal {
+    /// Every signal, or those that need no forecast and little time.
+    pub fn all(only_quick: bool) -> impl Iterator<Item = Self> {
+        let is_quick = |spec: &Spec| !spec.rules.is_slow && !matches!(spec.reads, Reads::Forecasts(_));
+        Self::iter().filter(move |signal| !only_quick || is_quick(signal.spec()))
+    }
+}
+
 /// Whether any signal could make something of a pass.
 pub fn is_notable(pass: &Pass) -> bool {
     collision::is_candidate(pass) || close_quarters::is_candidate(pass)
@@ -108,7 +116,7 @@ pub fn look_ahead() -> f64 {
 pub struct Spec {
     pub reads: Reads,
     /// Seconds before a hit's start, and after its end, of the reports that its score depends on. They are for a
-    /// vessel heard every few minutes: `docs/detection.md` says what reaches further.
+    /// vessel heard every few minutes: `docs/model.md` says what reaches further.
     pub look_back: f64,
     pub look_ahead: f64,
     /// The log score that ordinary traffic in general reaches once in 100 hours under way. It sets the signal's scale
@@ -129,8 +137,8 @@ pub struct Rules {
     pub is_about_route: bool,
     /// Whether a receiver's outage explains it.
     pub is_excused_by_outage: bool,
-    /// Whether avoiding another ship explains it.
-    pub is_excused_by_giving_way: bool,
+    /// Avoiding another ship explains a hit of up to so many seconds.
+    pub giving_way_explains_s: Option<f64>,
     /// A log weight to add to each hit, from what [`Spec::reads`] is not given.
     pub reweigh: fn(&VesselContext, &Hit) -> f32,
     /// Of the hits in one event, the highest gives the finding its kind and reason. A cause is above its effects: a
@@ -142,6 +150,8 @@ pub struct Rules {
     pub is_momentary: bool,
     /// It says nothing of what the vessel does meanwhile, so it joins no other signal's event.
     pub stands_alone: bool,
+    /// It takes long, so the list that comes before training does without it.
+    pub is_slow: bool,
 }
 
 impl Rules {
@@ -149,12 +159,13 @@ impl Rules {
         can_be_habit: false,
         is_about_route: false,
         is_excused_by_outage: false,
-        is_excused_by_giving_way: false,
+        giving_way_explains_s: None,
         reweigh: |_, _| 0.0,
         precedence: |_| 2,
         is_commonplace: false,
         is_momentary: false,
         stands_alone: false,
+        is_slow: false,
     };
 }
 

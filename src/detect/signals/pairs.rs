@@ -7,6 +7,8 @@ use crate::geo::{LonLat, distance_to_shore, is_land};
 
 /// Metres from the shore within which ships lie at berths, allowing for the chart's error.
 const BERTH_M: f64 = 600.0;
+/// A stop or a swerve tells half as much of a ship that ordinarily manoeuvres after this share of its moments.
+pub const ROUTINE_MANOEUVRES: f64 = 0.1;
 /// So many other contacts halve the weight of a boat's.
 const FEW_CONTACTS: f64 = 2.0;
 

@@ -1,6 +1,6 @@
 //! Did the vessel stop, drift or run aground, where ships do not wait?
 
-use super::pairs::rarity;
+use super::pairs::{ROUTINE_MANOEUVRES, rarity};
 use super::stop_motion::{MIN_DRIFT_KN, StopMotion};
 use super::weights::{
     OPEN_SEA_M, Place, episode_window, forecast_weight, manoeuvres_weight, passage_weight, reports_status,
@@ -52,8 +52,6 @@ const FEW_REPORTS: f32 = 2.0;
 const AGROUND_EXPONENT: f32 = 0.5;
 /// The exponent with which a very long stop that ended counts for less.
 const AWAITING_EXPONENT: f32 = 0.5;
-/// A stop that goes on at the present counts for half if the vessel manoeuvres after this share of its moments.
-const ROUTINE_MANOEUVRES: f64 = 0.1;
 
 fn hits(context: &VesselContext) -> Vec<Hit> {
     context.episodes.iter().filter(|episode| episode.state == State::Stopped).map(|stop| hit(context, stop)).collect()

@@ -130,7 +130,14 @@ fn cutting_a_track_outside_a_signals_window_leaves_its_hit_as_it_was() {
         each.collect()
     };
     let evidence = Evidence::gather(
-        Sources { forecaster, waiting, passes, surroundings, window: Window::WHOLE },
+        Sources {
+            forecaster: Some(forecaster),
+            history: forecaster.history(),
+            waiting,
+            passes,
+            surroundings,
+            window: Window::WHOLE,
+        },
         &whole,
         &progress,
     )
@@ -151,7 +158,14 @@ fn cutting_a_track_outside_a_signals_window_leaves_its_hit_as_it_was() {
         let surroundings = &Surroundings::of(&cut, &progress).unwrap();
         cut.voyages.retain(|voyage| whole.vessel_of(voyage).mmsi == whole.vessels[vessel].mmsi);
         let evidence = Evidence::gather(
-            Sources { forecaster, waiting, passes, surroundings, window: Window::WHOLE },
+            Sources {
+                forecaster: Some(forecaster),
+                history: forecaster.history(),
+                waiting,
+                passes,
+                surroundings,
+                window: Window::WHOLE,
+            },
             &cut,
             &progress,
         )
@@ -177,6 +191,6 @@ fn the_detectors_window_holds_every_signals_and_that_of_interference_holds_its_s
         let is_within = spec.look_back < interference.look_back && spec.look_ahead < interference.look_ahead;
         assert!(is_within || !matches!(spec.reads, Reads::Reports(_)));
     }
-    // As `docs/detection.md` states.
+    // As `docs/model.md` states.
     assert_eq!([look_back(), look_ahead()].map(|seconds| (seconds / HOUR).ceil()), [85.0, 79.0]);
 }

@@ -1,8 +1,8 @@
 //! The network's forecasts along one track, in metres, degrees and knots.
 
 use super::evidence::{Surprise, place_factor};
-use crate::ais::{Cadence, Step};
-use crate::baseline::{MAX_SCALED, NeighbourStats, OUTPUTS, Output, POSITION_STEPS, Track};
+use crate::ais::{Cadence, STEP, Step};
+use crate::baseline::{MAX_SCALED, NeighbourStats, OUTPUTS, Output, POSITION_STEPS, TURNING_STEPS, Track};
 use crate::geo::wrap_360;
 use crate::model::net::Nig;
 use crate::model::{Ellipse, Forecast, Outlook, Point};
@@ -17,7 +17,25 @@ pub struct TrackForecast {
     pub track: Track,
     pub lanes: Vec<Option<usize>>,
     /// One for each step that was forecast from.
-    pub ahead: Vec<Option<StepForecast>>,
+    pub(super) ahead: Vec<Option<StepForecast>>,
+    /// For each step, how many steps back lies the one whose forecast stands for it.
+    pub(super) lags: Vec<u8>,
+}
+
+/// Most of a passage is steady steaming, where a forecast is like the last. It is made once in so many steps there.
+pub const STEADY_STRIDE: usize = 5;
+
+/// The lags of a track of minutes that leave out the forecasts after which nothing happens. The strides are fixed to
+/// the clock, so that a part of a voyage gets the forecasts of the whole.
+pub(super) fn steady_lags(track: &Track) -> Vec<u8> {
+    let mut lags = vec![0; track.steps.len()];
+    for (i, step) in track.steps.iter().enumerate() {
+        let is_on_stride = ((step.time / STEP) as i64).rem_euclid(STEADY_STRIDE as i64) == 0;
+        if is_on_stride && track.is_steady(i, STEADY_STRIDE + TURNING_STEPS) {
+            lags[i..i + STEADY_STRIDE].iter_mut().zip(0..).for_each(|(slot, lag)| *slot = lag);
+        }
+    }
+    lags
 }
 
 /// The future as seen from one step.
@@ -136,6 +154,12 @@ impl TrackForecast {
         pairs.filter_map(|(i, (step, prediction))| Some((i, step, prediction.as_ref()?)))
     }
 
+    /// The forecast that stands for a step, with the step that it was made from.
+    pub fn standing_at(&self, i: usize) -> Option<(&Step, &StepForecast)> {
+        let from = i - usize::from(self.lags[i]);
+        Some((&self.track.steps[from], self.ahead[from].as_ref()?))
+    }
+
     pub fn points(&self) -> Vec<Point> {
         let steps = &self.track.steps;
         let forecast = |i: usize| Some(self.ahead[i.checked_sub(1)?].as_ref()?.next_step(&steps[i - 1]));
@@ -153,6 +177,18 @@ impl TrackForecast {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_step_of_the_half_hour_before_a_turn_or_a_loss_of_speed_gets_its_own_forecast() {
+        let forecast_at = |after: (f32, f32)| {
+            let motion = (0..200).map(|minute| if minute < 100 { (12.0, 90.0) } else { after });
+            let lags = steady_lags(&crate::baseline::sailed(motion));
+            (50..120).filter(|&i| lags[i] == 0).collect::<Vec<_>>()
+        };
+        assert!(forecast_at((11.5, 94.0)).into_iter().eq((50..120).step_by(5)));
+        let wanted: Vec<usize> = [50, 55, 60].into_iter().chain(65..=100).chain([105, 110, 115]).collect();
+        assert_eq!([forecast_at((12.0, 110.0)), forecast_at((9.0, 90.0))], [wanted.clone(), wanted]);
+    }
 
     #[test]
     fn spreads_match_scipys_t_quantiles() {

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use strum::IntoEnumIterator;
 
 pub use evidence::{count_lanes, unknown_share};
-pub use forecast::{StepForecast, TrackForecast};
+pub use forecast::{STEADY_STRIDE, StepForecast, TrackForecast};
 pub use inputs::MEMORY_STEPS;
 
 use self::evidence::Surprise;
@@ -181,13 +181,15 @@ impl Forecaster {
         cadence: Cadence,
         wanted: impl Fn(&Step) -> bool,
     ) -> Vec<TrackForecast> {
-        Track::all_of(voyage, cadence).map(|track| self.forecast_track(vessel, track, &wanted)).collect()
+        let each = |track: Track| self.forecast_track(vessel, vec![0; track.steps.len()], track, &wanted);
+        Track::all_of(voyage, cadence).map(each).collect()
     }
 
     /// Forecasts wherever the vessel was heard under way, each at the rate at which it was heard there.
     pub fn forecast_under_way(&self, vessel: &Vessel, voyage: &Voyage) -> Vec<TrackForecast> {
-        let mut forecasts =
-            self.read(vessel, voyage, Cadence::Minute, |step| step.sog >= UNDER_WAY && step.observed(Cadence::Minute));
+        let wanted = |step: &Step| step.sog >= UNDER_WAY && step.observed(Cadence::Minute);
+        let each = |track: Track| self.forecast_track(vessel, forecast::steady_lags(&track), track, wanted);
+        let mut forecasts: Vec<_> = Track::all_of(voyage, Cadence::Minute).map(each).collect();
         if let Some(sparse) = Cadence::of_sparse_part(&voyage.reports) {
             let throughout = Cadence::of(&voyage.reports) == sparse;
             let wanted = |step: &Step| {
@@ -198,11 +200,17 @@ impl Forecaster {
         forecasts
     }
 
-    fn forecast_track(&self, vessel: &Vessel, track: Track, wanted: impl Fn(&Step) -> bool) -> TrackForecast {
+    fn forecast_track(
+        &self,
+        vessel: &Vessel,
+        lags: Vec<u8>,
+        track: Track,
+        wanted: impl Fn(&Step) -> bool,
+    ) -> TrackForecast {
         let inputs = Inputs::new(&track, vessel.class(), self.settings.use_lanes.then_some(&self.associator));
         let mut origins: Vec<(usize, NeighbourStats)> = Vec::new();
         let mut searched: Option<(&Step, NeighbourStats)> = None;
-        for (i, step) in track.steps.iter().enumerate().filter(|(_, step)| wanted(step)) {
+        for (i, step) in track.steps.iter().enumerate().filter(|&(i, step)| lags[i] == 0 && wanted(step)) {
             // The search costs more than the forecast, and its answer holds while the vessel hardly changes.
             let known = searched.filter(|(then, _)| self.alike(then, step));
             let search = || (step, NeighbourStats::of(step, &self.history.neighbours(vessel.mmsi, step, NEIGHBOURS)));
@@ -237,7 +245,7 @@ impl Forecaster {
             ahead[i] = Some(StepForecast { epistemic_score, ..prediction });
         }
         let lanes = (0..track.steps.len()).map(|i| inputs.lane(i)).collect();
-        TrackForecast { track, lanes, ahead }
+        TrackForecast { track, lanes, ahead, lags }
     }
 
     fn alike(&self, then: &Step, now: &Step) -> bool {

@@ -73,7 +73,7 @@ impl App {
         });
         ui.menu_button("Run", |ui| self.items(ui, &[&[Update], &[ExtractLanes, Train, Score]]));
         ui.menu_button("Watch", |ui| {
-            self.items(ui, &[&[WatchFeed], &[Replay, ReplayFaster, ReplaySample], &[StopWatch]])
+            self.items(ui, &[&[WatchFeed, ReplaySample], &[Replay, ReplayFaster], &[StopWatch]])
         });
         ui.menu_button("View", |ui| {
             self.items(ui, &[&SHOW, &[FitTraffic, Play]]);

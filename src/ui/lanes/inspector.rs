@@ -55,7 +55,7 @@ impl LanesStep {
                 self.offer_rules(ui, cx);
             } else {
                 self.pointed_out = None;
-                widgets::section(ui, "To mend");
+                widgets::section(ui, "Suggested fixes");
                 widgets::hint(ui, "The map and the figures show one period. Faults are judged on the whole history.");
                 if widgets::wide_button(ui, "Show the history").clicked() {
                     cx.edit(crate::project::Edit::Period(crate::project::Period::History));
@@ -148,7 +148,7 @@ impl LanesStep {
     }
 
     fn mends(&mut self, ui: &mut Ui, cx: &mut Cx) {
-        widgets::section(ui, "To mend");
+        widgets::section(ui, "Suggested fixes");
         self.pointed_out = None;
         let Some((mends, current)) = self.derived.mends(self.revision) else {
             widgets::hint(ui, if self.assignment().is_some() { "Looking…" } else { "Nothing yet." });

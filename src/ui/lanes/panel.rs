@@ -149,12 +149,12 @@ impl LanesStep {
 
 fn reach(ui: &mut Ui, reach: &mut Option<f64>, present: f64) {
     let mut automatic = reach.is_none();
-    ui.checkbox(&mut automatic, "Find the reach from the traffic");
+    ui.checkbox(&mut automatic, "Find the scale from the traffic");
     *reach = (!automatic).then(|| reach.unwrap_or(present));
     if let Some(metres) = reach {
         widgets::number(
             ui,
-            "Reach",
+            "Scale",
             "Half the width of a usual lane. Extracted lanes are from an eighth to twelve times as wide",
             metres,
             LaneSettings::METRES,

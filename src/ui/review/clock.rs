@@ -1,9 +1,14 @@
 //! The time that the map, the plots and the timeline share.
 
+use chrono::{DateTime, Datelike, NaiveDate, NaiveTime};
+
 use crate::ais::Span;
 
 /// The narrowest view, in seconds.
 const NARROWEST: f64 = 240.0;
+const DAY: f64 = 86_400.0;
+/// Ticks further apart than so many days mark months, with their years.
+const LONGEST_DAY_TICKS: f64 = 10.0;
 
 pub struct Clock {
     /// The first and last time that can be viewed.
@@ -83,19 +88,47 @@ impl Clock {
     }
 
     /// Round times at least `least` seconds apart, and the pattern to write them in.
-    pub fn ticks(&self, least: f64) -> impl Iterator<Item = (f64, &'static str)> {
-        const DAY: f64 = 86_400.0;
+    pub fn ticks(&self, least: f64) -> Vec<(f64, &'static str)> {
+        if least > LONGEST_DAY_TICKS * DAY {
+            return self.month_starts(least).into_iter().map(|time| (time, "%b %Y")).collect();
+        }
         let minutes = [1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 180.0, 360.0, 720.0];
         let step = minutes.map(|minutes| minutes * 60.0).into_iter().find(|&step| step >= least);
         let step = step.unwrap_or((least / DAY).ceil() * DAY);
         let ticks = (self.view[0] / step).ceil() as i64..=(self.view[1] / step).floor() as i64;
-        ticks.map(move |tick| tick as f64 * step).map(|time| (time, if time % DAY == 0.0 { "%-d %b" } else { "%H:%M" }))
+        ticks
+            .map(|tick| tick as f64 * step)
+            .map(|time| (time, if time % DAY == 0.0 { "%-d %b" } else { "%H:%M" }))
+            .collect()
+    }
+
+    fn month_starts(&self, least: f64) -> Vec<f64> {
+        let wanted = (least / (28.0 * DAY)).ceil() as i32;
+        let step = [1, 2, 3, 6].into_iter().find(|&step| step >= wanted).unwrap_or(12 * ((wanted + 11) / 12));
+        let month_of =
+            |time: f64| DateTime::from_timestamp(time as i64, 0).map_or(0, |it| 12 * it.year() + it.month0() as i32);
+        let months = (month_of(self.view[0])..=month_of(self.view[1])).filter(|month| month % step == 0);
+        let days = months.filter_map(|month| NaiveDate::from_ymd_opt(month / 12, month as u32 % 12 + 1, 1));
+        let times = days.map(|day| day.and_time(NaiveTime::MIN).and_utc().timestamp() as f64);
+        times.filter(|&time| time >= self.view[0]).collect()
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_long_span_is_ruled_in_months_with_their_years() {
+        let mut clock = Clock::default();
+        // From 15 November 2023, for 200 days.
+        clock.reset([1_700_006_400.0, 1_700_006_400.0 + 200.0 * DAY]);
+        let labels = |days: f64| -> Vec<String> {
+            clock.ticks(days * DAY).into_iter().map(|(time, pattern)| crate::words::time_as(time, pattern)).collect()
+        };
+        assert_eq!(labels(40.0), ["Jan 2024", "Mar 2024", "May 2024"]);
+        assert_eq!((labels(20.0).len(), labels(300.0).len(), labels(1.0)[0].as_str()), (7, 1, "15 Nov"));
+    }
 
     #[test]
     fn the_view_and_the_playhead_stay_within_the_limits() {

@@ -36,7 +36,9 @@ pub fn paint_arrows(canvas: &Canvas, voyage: &Voyage, [start, end]: [f64; 2], in
 
 pub fn paint_times(canvas: &Canvas, voyage: &Voyage, clock: &Clock, ink: Color32) {
     let ([start, end], mut taken) = (clock.view(), Vec::new());
-    for (time, pattern) in clock.ticks((end - start) / TIMES_TRIED).filter(|&(time, _)| voyage.is_heard_at(time)) {
+    for (time, pattern) in
+        clock.ticks((end - start) / TIMES_TRIED).into_iter().filter(|&(time, _)| voyage.is_heard_at(time))
+    {
         let Some((point, ahead)) = voyage.at(time).map(|it| (canvas.project(it.at), ahead(it.cog))) else { continue };
         if take(canvas, &mut taken, point, TIMES_APART) {
             let abeam = ahead.rot90();

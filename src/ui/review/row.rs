@@ -12,6 +12,8 @@ use crate::words;
 pub const HEIGHT: f32 = 52.0;
 /// The scores of an empty bar and of a full one: once in 10 hours, and once in 100,000.
 const METER_SCORES: [f64; 2] = [1.0, 5.0];
+/// In a period of over half a year, a finding's year says more than its hour.
+const YEAR_NEEDED_S: f64 = 183.0 * 86_400.0;
 
 /// `folded` more findings of its vessel are hidden under it.
 pub fn show(ui: &mut Ui, cx: &Cx, traffic: &Traffic, (listed, folded): (Listed, usize), selected: bool) -> Response {
@@ -51,7 +53,8 @@ pub fn show(ui: &mut Ui, cx: &Cx, traffic: &Traffic, (listed, folded): (Listed, 
     let dismissed = is_withdrawn || verdict == Some(Verdict::Dismissed);
     let ink = |colour| if dismissed { tokens.weak } else { colour };
     let (left, right) = (rect.left() + 38.0, rect.right() - 10.0);
-    let time = words::time_as(finding.start, "%-d %b %H:%M");
+    let span = cx.project.viewed().and_then(|view| Some(view.summary.end? - view.summary.start?));
+    let time = words::time_as(finding.start, if span > Some(YEAR_NEEDED_S) { "%-d %b %Y" } else { "%-d %b %H:%M" });
     let time = painter.text(pos2(right, rect.top() + 5.0), Align2::RIGHT_TOP, time, small.clone(), tokens.weak);
     let name_at = pos2(left, rect.top() + 4.0);
     widgets::paint_line(ui, name_at, time.left() - left - 8.0, &vessel, theme::bold(BODY), ink(tokens.strong));

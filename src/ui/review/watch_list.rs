@@ -57,8 +57,8 @@ impl WatchListForm {
             if widgets::wide_button(import, "Import a list…").on_hover_text("With an mmsi or an imo column").clicked()
             {
                 let list = list.clone();
-                cx.open_file("Import a watch list", &["csv", "xlsx", "txt"], move |path, _| {
-                    let more = WatchList::read(path)?;
+                cx.open_file("Import a watch list", &["csv", "xlsx", "txt"], move |path, progress| {
+                    let more = WatchList::read(path, progress)?;
                     let said = Message::Say(Tone::Good, format!("Imported {}", words::counted(more.0.len(), "number")));
                     Ok(Message::All(vec![set(list.with(more)), said]))
                 });

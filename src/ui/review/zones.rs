@@ -22,6 +22,8 @@ use crate::words;
 
 /// The map draws about this many corners in all, however finely the zones were surveyed.
 const MOST_CORNERS: usize = 20_000;
+/// With more zones than this, their names would hide the map.
+const MOST_NAMED: usize = 100;
 /// Zones are listed this many at a time.
 const PAGE: usize = 20;
 
@@ -167,6 +169,7 @@ pub fn paint_zones(canvas: &mut Canvas, zones: &[Arc<Zone>]) {
     let marking = colour(canvas.palette.marking);
     let stroke = |rule| Stroke::new(if rule == ZoneRule::Closed { 3.0 } else { 1.5 }, marking);
     let corners: usize = zones.iter().flat_map(|zone| zone.rings.iter().chain(&zone.lines)).map(Vec::len).sum();
+    let mut names = Vec::new();
     for zone in zones {
         let rings = zone.rings.iter().map(|ring| (ring, ring.first(), 0.0));
         for (i, (line, end, width)) in
@@ -179,14 +182,17 @@ pub fn paint_zones(canvas: &mut Canvas, zones: &[Arc<Zone>]) {
                 let corridor = Stroke::new(wide, marking.gamma_multiply(0.12));
                 canvas.painter.extend(points.array_windows().map(|&leg| Shape::line_segment(leg, corridor)));
             }
-            if let Some(top) = name_place(canvas, &points).filter(|_| i == 0 && zones.len() <= 100) {
-                canvas.label(top - vec2(0.0, 4.0), Align2::CENTER_BOTTOM, &zone.name, marking);
+            if i == 0 && zones.len() <= MOST_NAMED {
+                names.extend(name_place(canvas, &points).map(|top| (top, &zone.name)));
             }
             match zone.rule {
                 ZoneRule::Mute => points.array_windows().for_each(|&leg| canvas.dashes(leg, stroke(zone.rule))),
                 _ => drop(canvas.painter.line(points, stroke(zone.rule))),
             }
         }
+    }
+    for (top, name) in names {
+        canvas.label(top - vec2(0.0, 4.0), Align2::CENTER_BOTTOM, name, marking);
     }
     for rule in ZoneRule::iter().filter(|&rule| zones.iter().any(|zone| zone.rule == rule)) {
         let symbol = if rule == ZoneRule::Mute { Symbol::Dashes(stroke(rule)) } else { Symbol::Line(stroke(rule)) };
