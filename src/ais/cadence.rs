@@ -71,10 +71,18 @@ fn sparse_legs(reports: &[Report]) -> impl Iterator<Item = f64> {
 
 /// The seconds that a third of the legs around this one reach, leaving it out. 0 if there are not two of them.
 pub fn usual_interval(reports: &[Report], leg: usize) -> f64 {
-    let nearby = leg.saturating_sub(NEARBY_LEGS)..(leg + NEARBY_LEGS + 1).min(reports.len().saturating_sub(1));
-    let mut others: Vec<f64> = nearby.filter(|&other| other != leg).map(|other| seconds(reports, other)).collect();
-    let share = if others.len() < NEARBY_LEGS { 0.4 } else { 2.0 / 3.0 };
+    let mut others: Vec<f64> = legs_around(reports, leg).collect();
+    let share = usual_share(others.len());
     quantile(&mut others, share).filter(|_| others.len() > 1).unwrap_or(0.0)
+}
+
+fn legs_around(reports: &[Report], leg: usize) -> impl Iterator<Item = f64> {
+    let nearby = leg.saturating_sub(NEARBY_LEGS)..(leg + NEARBY_LEGS + 1).min(reports.len().saturating_sub(1));
+    nearby.filter(move |&other| other != leg).map(|other| seconds(reports, other))
+}
+
+fn usual_share(legs: usize) -> f64 {
+    if legs < NEARBY_LEGS { 0.4 } else { 2.0 / 3.0 }
 }
 
 /// Whether the leg from a report to the next is ordinary for this vessel. If not it is a gap, which is neither drawn
@@ -85,7 +93,13 @@ pub fn is_heard(reports: &[Report], leg: usize) -> bool {
 
 fn is_within(reports: &[Report], leg: usize, least: f64, intervals: f64) -> bool {
     let seconds = seconds(reports, leg);
-    seconds <= least || seconds <= LONGEST_ORDINARY && seconds <= intervals * usual_interval(reports, leg)
+    // Counting the shorter legs is far quicker than finding the usual one, and this is asked of every leg.
+    let is_usual = || {
+        let count = |(all, shorter), other: f64| (all + 1, shorter + usize::from(intervals * other < seconds));
+        let (all, shorter) = legs_around(reports, leg).fold((0, 0), count);
+        all > 1 && shorter <= ((all - 1) as f64 * usual_share(all)).round() as usize
+    };
+    seconds <= least || seconds <= LONGEST_ORDINARY && is_usual()
 }
 
 /// The reports, cut at each gap.
@@ -145,6 +159,19 @@ mod tests {
             let reports = heard_after([[usual; 9].as_slice(), &[ordinary], &[usual; 9], &[gap], &[usual; 9]].concat());
             assert_eq!(heard_runs(&reports).map(<[_]>::len).collect::<Vec<_>>(), [20, 10], "{usual}");
             assert_eq!((Cadence::of(&reports), voyage_runs(&reports).count()), (cadence, 1));
+        }
+    }
+
+    #[test]
+    fn a_leg_is_heard_if_it_is_within_three_usual_intervals() {
+        use rand::{RngExt, SeedableRng, rngs::StdRng};
+        let mut rng = StdRng::seed_from_u64(1);
+        for legs in (1..20).cycle().take(200) {
+            let reports = heard_after((0..legs).map(|_| 4 * rng.random_range(1..7_u32).pow(2)));
+            for leg in 0..legs {
+                let longest = HEARD_GAP.max(MISSED * usual_interval(&reports, leg));
+                assert_eq!(is_heard(&reports, leg), seconds(&reports, leg) <= longest);
+            }
         }
     }
 

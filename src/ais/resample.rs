@@ -20,6 +20,10 @@ pub struct Step {
 }
 
 impl Step {
+    pub fn of(report: &Report) -> Self {
+        Self { time: report.time, at: report.at, sog: report.sog, cog: report.cog, gap: 0.0 }
+    }
+
     fn between(before: &Report, after: &Report, time: f64) -> Self {
         let gap = after.time - before.time;
         let share = if gap > 0.0 { (time - before.time) / gap } else { 0.0 };

@@ -17,14 +17,16 @@ const MIN_VESSELS: u32 = 3;
 const OUTAGE_DROP: u32 = 4;
 /// Traffic with no report from anybody for this many of the middle slots has ended, if only for a time.
 const ENDED_SLOTS: i64 = 6;
+/// Slots that are stored together, since a ship stays in one cell for many.
+const BLOCK_SLOTS: usize = 16;
 
 /// Half a degree of longitude by half a degree of latitude. Three across are about what a receiver hears.
 type Cell = (i16, i16);
 
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct ReceiverCoverage {
-    /// For each length of slot, how many vessels were heard in each cell and slot.
-    heard: [FxHashMap<(Cell, i64), u32>; SLOTS_S.len()],
+    /// For each length of slot, how many vessels were heard in each cell and slot, by blocks of slots.
+    heard: [FxHashMap<(Cell, i32), [u16; BLOCK_SLOTS]>; SLOTS_S.len()],
     /// The time of the last report in each of the middle slots.
     latest: BTreeMap<i64, f64>,
     /// When a source of a live feed is known to have been down. One that still is has no end.
@@ -39,6 +41,11 @@ fn slot(time: f64, size: usize) -> i64 {
     (time / SLOTS_S[size]).floor() as i64
 }
 
+/// A slot's block, and its place there.
+fn block(slot: i64) -> (i32, usize) {
+    (slot.div_euclid(BLOCK_SLOTS as i64) as i32, slot.rem_euclid(BLOCK_SLOTS as i64) as usize)
+}
+
 /// The slots that suit a vessel heard once in so many seconds.
 fn size_for(interval: f64) -> usize {
     SLOTS_S.iter().position(|&seconds| interval <= 2.0 * seconds).unwrap_or(SLOTS_S.len() - 1)
@@ -51,7 +58,9 @@ impl ReceiverCoverage {
             (0..SLOTS_S.len()).flat_map(|size| traffic.voyages.iter().map(move |voyage| (size, voyage)))
         {
             for reports in voyage.reports.chunk_by(|a, b| slot(a.time, size) == slot(b.time, size)) {
-                *coverage.heard[size].entry((cell(reports[0].at), slot(reports[0].time, size))).or_default() += 1;
+                let (block, place) = block(slot(reports[0].time, size));
+                let vessels = &mut coverage.heard[size].entry((cell(reports[0].at), block)).or_default()[place];
+                *vessels = vessels.saturating_add(1);
                 if size == 1 {
                     coverage.note(reports[reports.len() - 1].time);
                 }
@@ -67,7 +76,10 @@ impl ReceiverCoverage {
     /// Adds other vessels' traffic.
     pub fn merge(&mut self, other: Self) {
         for (own, other) in self.heard.iter_mut().zip(other.heard) {
-            other.into_iter().for_each(|(key, vessels)| *own.entry(key).or_default() += vessels);
+            for (key, more) in other {
+                let vessels = own.entry(key).or_default();
+                *vessels = std::array::from_fn(|place| vessels[place].saturating_add(more[place]));
+            }
         }
         other.latest.into_values().for_each(|time| self.note(time));
     }
@@ -75,7 +87,8 @@ impl ReceiverCoverage {
     /// Vessels heard within about a receiver's range of a cell.
     fn heard(&self, size: usize, (lon, lat): Cell, slot: i64) -> u32 {
         let cells = (-1..=1).flat_map(|east| (-1..=1).map(move |north| ((lon + east).rem_euclid(720), lat + north)));
-        cells.filter_map(|cell| self.heard[size].get(&(cell, slot))).sum()
+        let (block, place) = block(slot);
+        cells.filter_map(|cell| self.heard[size].get(&(cell, block))).map(|vessels| u32::from(vessels[place])).sum()
     }
 
     fn most_heard(&self, size: usize, cell: Cell, slots: std::ops::RangeInclusive<i64>) -> u32 {

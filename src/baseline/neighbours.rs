@@ -98,10 +98,8 @@ impl Passage {
         LonLat::new(self.lon.into(), self.lat.into())
     }
 
-    fn new(owner: u32, voyage: &Voyage, track: &Track, i: usize) -> Self {
-        let step = track.steps[i];
-        let next =
-            RECORDED_OUTPUTS.map(|output| output.outcome(track, i).map_or(f32::NAN, |value| output.scale(value)));
+    /// With nothing known of its next minutes but the reception.
+    fn new(owner: u32, voyage: &Voyage, step: &Step) -> Self {
         let later =
             &voyage.reports[voyage.reports.partition_point(|report| report.time <= step.time).saturating_sub(1)..];
         let legs = later.windows(2).take_while(|leg| leg[0].time < step.time + RECEPTION_WINDOW_S);
@@ -118,7 +116,7 @@ impl Passage {
             sog: step.sog,
             cog: step.cog,
             longest_gap,
-            next,
+            next: [f32::NAN; RECORDED_OUTPUTS.len()],
         }
     }
 }
@@ -188,6 +186,19 @@ impl Thinned {
 
 impl NeighbourIndex {
     pub fn of(traffic: &Traffic, progress: &Progress) -> Result<Self> {
+        Self::from_passages(traffic, forecast_passages, progress)
+    }
+
+    /// Quicker to make, and of no use to a forecaster: it says where vessels sailed, and not what they did next.
+    pub fn of_places(traffic: &Traffic, progress: &Progress) -> Result<Self> {
+        Self::from_passages(traffic, reported_passages, progress)
+    }
+
+    fn from_passages(
+        traffic: &Traffic,
+        dense: fn(u32, &Voyage, f64) -> Vec<Passage>,
+        progress: &Progress,
+    ) -> Result<Self> {
         progress.stage("Indexing the history", traffic.voyages.len() as u64);
         let space = FeatureSpace::of(traffic);
         // MMSIs sort by flag, so the order is scrambled lest the first flags fill the busy cells.
@@ -198,7 +209,10 @@ impl NeighbourIndex {
             let spacing = f64::from(0.5 * thinned.size * space.scale);
             let passages = chunk.par_iter().flat_map_iter(|voyage| {
                 let owner = space.owner(traffic.vessel_of(voyage).mmsi).unwrap_or(0);
-                passages_of(owner, voyage, spacing).into_iter().map(|passage| space.keyed(passage))
+                dense(owner, voyage, spacing)
+                    .into_iter()
+                    .chain(sparse_passages(owner, voyage, spacing))
+                    .map(|passage| space.keyed(passage))
             });
             thinned.add(passages.collect());
             while thinned.kept.len() > MAX_PASSAGES && thinned.size < 1e5 {
@@ -301,17 +315,31 @@ impl NeighbourIndex {
     }
 }
 
-fn passages_of(owner: u32, voyage: &Voyage, spacing: f64) -> Vec<Passage> {
+fn is_next_passage(step: &Step, passages: &[Passage], spacing: f64) -> bool {
+    step.sog >= MOVING_KN && passages.last().is_none_or(|last| !last.at().is_within(spacing, step.at))
+}
+
+fn forecast_passages(owner: u32, voyage: &Voyage, spacing: f64) -> Vec<Passage> {
     let mut passages: Vec<Passage> = Vec::new();
     for track in Track::all_of(voyage, Cadence::Minute) {
         for (i, step) in track.steps.iter().enumerate() {
-            let moved = || passages.last().is_none_or(|last| !last.at().is_within(spacing, step.at));
-            if step.observed(Cadence::Minute) && step.sog >= MOVING_KN && moved() {
-                passages.push(Passage::new(owner, voyage, &track, i));
+            if step.observed(Cadence::Minute) && is_next_passage(step, &passages, spacing) {
+                let outcome = |output: Output| output.outcome(&track, i).map_or(f32::NAN, |value| output.scale(value));
+                passages.push(Passage { next: RECORDED_OUTPUTS.map(outcome), ..Passage::new(owner, voyage, step) });
             }
         }
     }
-    passages.extend(sparse_passages(owner, voyage, spacing));
+    passages
+}
+
+fn reported_passages(owner: u32, voyage: &Voyage, spacing: f64) -> Vec<Passage> {
+    let mut passages: Vec<Passage> = Vec::new();
+    for [report, _] in voyage.reports.array_windows().filter(|[from, to]| to.time - from.time <= HEARD_GAP) {
+        let step = Step::of(report);
+        if is_next_passage(&step, &passages, spacing) {
+            passages.push(Passage::new(owner, voyage, &step));
+        }
+    }
     passages
 }
 

@@ -47,7 +47,7 @@ impl Surroundings {
         Self::with_coverage(traffic, window, false, progress)
     }
 
-    /// The same, as far as the quick signals show it.
+    /// The same without interference, which the quick signals do not look for.
     pub(super) fn for_quick_signals(traffic: &Traffic, progress: &Progress) -> Result<Self> {
         Self::with_coverage(traffic, Window::WHOLE, true, progress)
     }

@@ -46,6 +46,8 @@ pub enum Message {
     Inspect(Box<Finding>),
     /// A passing word in the corner of the window. A warning or an error stays until it is closed.
     Say(Tone, String),
+    /// Says that a file has been written, and offers to open a report.
+    Saved(PathBuf),
     /// A heading and a text that is too long for a corner.
     Tell(String, String),
     /// Keeps a value with the user's preferences.
@@ -162,7 +164,7 @@ impl Cx<'_> {
         write: impl FnOnce(&Path, &Progress) -> Result<()> + Send + 'static,
     ) {
         self.send(with_path(title, Pick::Save(name.to_owned()), extensions, |path, progress| {
-            write(path, progress).map(|()| Message::Say(Tone::Good, format!("Saved {}", path.display())))
+            write(path, progress).map(|()| Message::Saved(path.to_owned()))
         }));
     }
 

@@ -2,9 +2,9 @@
 //!
 //! The built-in shoreline lacks rivers, canals and docks, so it matters how the vessel came there and who else has.
 
-use super::context::step_of;
 use super::leap::is_leap;
 use super::{Hit, Reads, Rules, Spec, VesselContext, saturating};
+use crate::ais::Step;
 use crate::baseline::CRUISE_WINDOW_S;
 use crate::detect::Kind;
 use crate::geo::{LonLat, NAUTICAL_MILE, distance_to_shore, is_land};
@@ -18,7 +18,7 @@ pub const ASHORE: Spec = Spec {
     once_in_100_hours: -1.0,
     slope: 0.5,
     share: 1.0,
-    rules: Rules { precedence: |_| 7, ..Rules::DEFAULT },
+    rules: Rules { precedence: |_| 7, is_slow: true, ..Rules::DEFAULT },
 };
 
 /// Metres inland that are beyond the shoreline's own error, and beyond which more depth adds nothing.
@@ -55,7 +55,7 @@ fn hit(context: &VesselContext, run: &[usize]) -> Option<Hit> {
     let samples = run.iter().step_by(run.len().div_ceil(SAMPLES)).map(|&i| &log.entries[i]);
     // Where other vessels sailed there is water, though many may be thrown to the same false place.
     let unsailed =
-        samples.filter(|entry| leapt || context.history.passing(context.mmsi(), &step_of(entry), MIN_INLAND_M) == 0);
+        samples.filter(|entry| leapt || context.history.passing(context.mmsi(), &Step::of(entry), MIN_INLAND_M) == 0);
     let inland = unsailed.map(|entry| (distance_to_shore(entry.at, FAR_INLAND_M), entry.at));
     let (metres, at) = inland.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|deepest| deepest.0 >= MIN_INLAND_M)?;
     let is_known = context.history.covers(log.entries[first].at, WELL_KNOWN_VESSELS) && first > 0;

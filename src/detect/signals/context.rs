@@ -1,7 +1,7 @@
 //! What the signals are given to read.
 
 use super::Steadiness;
-use crate::ais::{Cadence, Report, STEP, Step, Vessel, Voyage};
+use crate::ais::{Cadence, STEP, Vessel, Voyage};
 use crate::baseline::{Episode, Logbook, NeighbourIndex, Output, WaitingPlaces};
 use crate::detect::Surroundings;
 use crate::encounters::UsualPasses;
@@ -40,11 +40,6 @@ impl VesselContext<'_> {
     pub fn mmsi(&self) -> u64 {
         self.log.vessel.mmsi
     }
-}
-
-/// A report as the neighbour index is asked about it.
-pub fn step_of(report: &Report) -> Step {
-    Step { time: report.time, at: report.at, sog: report.sog, cog: report.cog, gap: 0.0 }
 }
 
 /// The little of each forecast that is kept for the signals that read a whole vessel.

@@ -18,7 +18,7 @@ pub const SIDEWAYS: Spec = Spec {
     once_in_100_hours: -1.1,
     slope: 0.5,
     share: 1.0,
-    rules: Rules { precedence: |_| 5, reweigh: for_steadiness, is_slow: true, ..Rules::DEFAULT },
+    rules: Rules { precedence: |_| 5, reweigh: for_steadiness, ..Rules::DEFAULT },
 };
 /// Late reports look just like this. So it has a small share, and many vessels at once are not taken for interference.
 pub const LENGTHWAYS: Spec = Spec {

@@ -1,9 +1,8 @@
 //! Did the vessel turn off its route, and hold the new course?
 
-use super::context::step_of;
 use super::weights::{ON_PASSAGE_KN, OPEN_SEA_M, size_consequence, status_weight, type_weight};
 use super::{Expectations, Hit, Reads, Rules, Spec, Steadiness, VesselContext, events, saturating};
-use crate::ais::Report;
+use crate::ais::{Report, Step};
 use crate::baseline::{CRUISE_WINDOW_S, Logbook, NEIGHBOURS, PASSAGE_KN};
 use crate::detect::Kind;
 use crate::geo::{KNOT, Xy, distance_to_shore, is_land, turn, wrap_360};
@@ -143,7 +142,7 @@ fn turns(log: &Logbook, held: f64) -> Vec<Turn> {
 
 /// About how many other vessels steered a course near a report's position.
 fn following(context: &VesselContext, report: &Report, course: f64, metres: f64) -> f32 {
-    let step = step_of(&Report { cog: course as f32, ..*report });
+    let step = Step::of(&Report { cog: course as f32, ..*report });
     let radius = metres.max(context.history.scale().into());
     let weights = context.history.neighbours(context.mmsi(), &step, NEIGHBOURS).into_iter().map(|other| {
         let (apart, aside) = (other.passage.at().distance(step.at) / radius, turn(course, other.passage.cog.into()));

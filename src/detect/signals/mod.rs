@@ -90,9 +90,9 @@ signals! {
 }
 
 impl Signal {
-    /// Every signal, or those that need no forecast and little time.
+    /// Every signal, or those that need no forecasts and no search of every report.
     pub fn all(only_quick: bool) -> impl Iterator<Item = Self> {
-        let is_quick = |spec: &Spec| !spec.rules.is_slow && !matches!(spec.reads, Reads::Forecasts(_));
+        let is_quick = |spec: &Spec| matches!(spec.reads, Reads::Vessel(_)) && !spec.rules.is_slow;
         Self::iter().filter(move |signal| !only_quick || is_quick(signal.spec()))
     }
 }

@@ -1,9 +1,8 @@
 //! Did the vessel fall silent where it should have been heard?
 
-use super::context::step_of;
 use super::weights::{ON_PASSAGE_KN, OPEN_SEA_M, type_weight};
 use super::{Hit, Reads, Rules, Spec, Steadiness, VesselContext, saturating};
-use crate::ais::{Report, UNDER_WAY, Voyage, usual_interval};
+use crate::ais::{Report, Step, UNDER_WAY, Voyage, usual_interval};
 use crate::baseline::{NEIGHBOURS, NeighbourIndex};
 use crate::detect::Kind;
 use crate::geo::{KNOT, NAUTICAL_MILE, distance_to_shore, is_land};
@@ -207,7 +206,7 @@ pub fn reception_at(
     [own, uncovered_prior]: [f32; 2],
 ) -> (f32, f32) {
     let (mut total, mut sum) = (0.0, 0.0);
-    let neighbours = history.neighbours(mmsi, &step_of(report), 2 * NEIGHBOURS);
+    let neighbours = history.neighbours(mmsi, &Step::of(report), 2 * NEIGHBOURS);
     for neighbour in neighbours.iter().filter(|it| history.mmsi_of(it.passage) != Some(partner)) {
         let weight = 1.0 / (1.0 + (neighbour.feature_distance / RECEPTION_RADIUS).powi(2));
         let gap = (f64::from(neighbour.passage.longest_gap) / unit).min(NO_RECEPTION_GAP_S).hypot(2.0 * GOOD_GAP_S);

@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::Steadiness;
-use super::context::{Expectations, VesselContext, step_of};
-use crate::ais::{Report, ShipClass, Vessel};
+use super::context::{Expectations, VesselContext};
+use crate::ais::{Report, ShipClass, Step, Vessel};
 use crate::baseline::{CRUISE_WINDOW_S, Episode, Logbook, STEADY_PACE, State};
 use crate::geo::{NAUTICAL_MILE, distance_to_shore, is_land};
 
@@ -140,7 +140,7 @@ impl Place {
             report,
             offshore: if is_land(report.at) { 0.0 } else { distance_to_shore(report.at, HIGH_SEAS_M) },
             waited: context.waiting.others(log.vessel, episode.state, report.at, times),
-            passed: context.history.passing(context.mmsi(), &step_of(&cruising), PASSING_RADIUS_M),
+            passed: context.history.passing(context.mmsi(), &Step::of(&cruising), PASSING_RADIUS_M),
         }
     }
 

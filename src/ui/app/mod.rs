@@ -196,6 +196,7 @@ impl App {
                 self.show(Step::Review);
                 self.view(ctx, |steps, _, cx| steps.review.inspect(cx, *finding));
             }
+            Message::Saved(path) => self.toasts.add_saved(ctx, &path),
             Message::Say(tone, text) => self.toasts.add(ctx, tone, text),
             Message::Tell(heading, text) => self.dialogs.push_back(Dialog::Notice(heading, text)),
             Message::Remember(key, value) => drop(self.preferences.remembered.insert(key, value)),

@@ -45,6 +45,10 @@ pub fn show(canvas: &mut Canvas, densest: Option<f64>, has_lanes: bool, has_evid
     let widest = widths.reduce(f32::max)?;
     let size = vec2(SWATCH + 8.0 + widest, ROW * rows.len() as f32) + 2.0 * PADDING;
     let plate = Align2::LEFT_BOTTOM.anchor_size(canvas.rect().left_bottom() + vec2(INSET, -INSET), size);
+    // It gives way to the pointer, so that nothing under it is out of reach.
+    if canvas.ui.rect_contains_pointer(plate) {
+        return Some(plate.top());
+    }
     let edge = Stroke::new(1.0, ink.gamma_multiply(0.15));
     canvas.painter.rect(plate, RADIUS, colour(palette.paper), edge, eframe::egui::StrokeKind::Inside);
     for (index, (swatch, text)) in rows.into_iter().enumerate() {

@@ -53,6 +53,9 @@ impl Strip {
             Scale::Log => 10_f64.powf(value),
             Scale::Linear => value,
         };
+        if self.unit == "m" && value.abs() >= 10_000.0 {
+            return format!("{:.0} km", value / 1000.0);
+        }
         let decimals = match value.abs() {
             size if size >= 100.0 || value == value.round() => 0,
             size if size >= 1.0 || self.scale == Scale::Linear => 1,

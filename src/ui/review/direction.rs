@@ -13,6 +13,8 @@ const TIMES_TRIED: f64 = 40.0;
 /// Points between two arrows, and between two times.
 const ARROWS_APART: f32 = 70.0;
 const TIMES_APART: f32 = 110.0;
+/// Over more seconds than a day's, a time needs its date.
+const DATED_S: f64 = 86_400.0;
 
 /// Whether a point is in view and clear of those taken. It is then taken too.
 fn take(canvas: &Canvas, taken: &mut Vec<Pos2>, point: Pos2, apart: f32) -> bool {
@@ -43,7 +45,8 @@ pub fn paint_times(canvas: &Canvas, voyage: &Voyage, clock: &Clock, ink: Color32
         if take(canvas, &mut taken, point, TIMES_APART) {
             let abeam = ahead.rot90();
             canvas.painter.line_segment([point, point + 9.0 * abeam], Stroke::new(1.0, ink));
-            let centre = point + abeam * Vec2::new(28.0, 17.0);
+            let (pattern, aside) = if end - start > DATED_S { ("%-d %b %H:%M", 48.0) } else { (pattern, 28.0) };
+            let centre = point + abeam * Vec2::new(aside, 17.0);
             canvas.label(centre, Align2::CENTER_CENTER, words::time_as(time, pattern), ink);
         }
     }

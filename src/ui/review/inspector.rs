@@ -148,7 +148,7 @@ impl ReviewStep {
         } else {
             "over 1,000,000".into()
         };
-        widgets::fact(ui, "A finding this pressing", format!("once in {rarity} h"));
+        widgets::fact(ui, "In normal traffic", format!("once in {rarity} h"));
         if let Some(epistemic) = finding.epistemic {
             widgets::fact(ui, "Epistemic uncertainty", format!("{epistemic:.1} × usual"));
         }

@@ -24,6 +24,8 @@ const LEAST_STEPS: f64 = 4.0;
 const SPARSE_AROUND: f64 = 12.0 * 3600.0;
 /// Metres shown around whatever the map is fitted to.
 const SURROUND: f64 = 500.0;
+/// The water shown beyond a finding, as a share of the track on its other side.
+const ROOM_BEYOND: f64 = 0.3;
 
 pub struct Subject {
     pub voyage: usize,
@@ -95,6 +97,10 @@ impl ReviewStep {
             let margin = least.max(0.3 * (end - start)).max(LEAST_STEPS * step);
             [start - margin, end + margin]
         };
+        // There is no uncertainty to plot yet.
+        if cx.project.has_first_findings() {
+            self.sheet = Sheet::Motion;
+        }
         self.choose(traffic, finding.voyage, Some(finding), widened(PLOT_MARGIN));
         // With no playhead, a watch shows the ships where they are now.
         if !self.is_live {
@@ -224,7 +230,12 @@ impl ReviewStep {
         if let Some(subject) = &self.subject {
             let tracks = [subject.track(traffic)].into_iter().chain(subject.partner.as_deref());
             let reports: Vec<_> = tracks.flat_map(|track| clipped(track, span)).collect();
-            self.fit(cx, reports.into_iter().map(|report| report.at));
+            let places = reports.iter().map(|report| report.at);
+            // A track may end at its finding, which would then lie at the map's edge.
+            let finding = subject.finding.as_ref().filter(|it| it.span().overlaps(Span::new(span[0], span[1])));
+            let beyond = places.clone().filter_map(|at| Some(finding?.at.towards(at, -ROOM_BEYOND)));
+            let all: Vec<LonLat> = places.chain(beyond.filter(|at| at.lat.abs() < 90.0)).collect();
+            self.fit(cx, all);
         }
     }
 

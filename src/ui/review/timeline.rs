@@ -138,13 +138,10 @@ impl ReviewStep {
         for (time, pattern) in self.clock.ticks(64.0 * axis.seconds_per_point()) {
             painter.vline(axis.x(time), whole.y_range(), Stroke::new(1.0, tokens.weak.gamma_multiply(0.2)));
             let corner = pos2(axis.x(time) + 4.0, ruler.top() + 3.0);
-            painter.text(
-                corner,
-                Align2::LEFT_TOP,
-                words::time_as(time, pattern),
-                FontId::proportional(10.5),
-                tokens.weak,
-            );
+            let label = painter.layout_no_wrap(words::time_as(time, pattern), FontId::proportional(10.5), tokens.weak);
+            if corner.x + label.size().x <= ruler.right() {
+                painter.galley(corner, label, tokens.weak);
+            }
         }
         let marks = Rangef::new(ruler.bottom() - 4.0, ruler.bottom());
         let of_subject = self.subject.iter().flat_map(|subject| subject.flagged.iter().copied());

@@ -28,6 +28,7 @@ fn a_report_holds_the_confirmed_findings_with_their_notes() {
     assert!(report.contains("Reason at rate 2") && !report.contains("Reason at rate 3"));
     assert!(report.contains("by the pilot") && !report.contains("<b>seen"));
     window.expect("Saved ");
+    window.expect("Open it in a browser");
 }
 
 #[test]
