@@ -31,7 +31,7 @@ press ctrl+t ctrl+4 Escape
 click 19 583
 click 1100 130 # A finding, from whose start the replay plays
 # A replay never holds still, so this waits by the clock.
-xdotool mousemove 152 19 sleep 0.5 click 1 sleep 0.5 mousemove 190 80 sleep 0.5 click 1 mousemove 0 0
+xdotool mousemove 152 19 sleep 0.5 click 1 sleep 0.5 mousemove 190 110 sleep 0.5 click 1 mousemove 0 0
 xdotool sleep 8 key j sleep 1 key Home sleep 2
 save watch
 stop_window

@@ -32,6 +32,8 @@ const SPARSE_END_LEGS: f32 = 24.0;
 const MAX_ON_LEG: f64 = 64.0;
 /// The index's size is bounded, whatever the history's: cells grow until this many passages are left.
 const MAX_PASSAGES: usize = 400_000;
+/// The same for an index of places alone, which must be quick to make.
+const MAX_PLACES: usize = 100_000;
 /// Vessels kept in a cell, a few more than a search returns.
 const MAX_IN_CELL: u32 = 24;
 /// Numbers in a saved passage.
@@ -186,17 +188,18 @@ impl Thinned {
 
 impl NeighbourIndex {
     pub fn of(traffic: &Traffic, progress: &Progress) -> Result<Self> {
-        Self::from_passages(traffic, forecast_passages, progress)
+        Self::from_passages(traffic, forecast_passages, MAX_PASSAGES, progress)
     }
 
     /// Quicker to make, and of no use to a forecaster: it says where vessels sailed, and not what they did next.
     pub fn of_places(traffic: &Traffic, progress: &Progress) -> Result<Self> {
-        Self::from_passages(traffic, reported_passages, progress)
+        Self::from_passages(traffic, reported_passages, MAX_PLACES, progress)
     }
 
     fn from_passages(
         traffic: &Traffic,
         dense: fn(u32, &Voyage, f64) -> Vec<Passage>,
+        most: usize,
         progress: &Progress,
     ) -> Result<Self> {
         progress.stage("Indexing the history", traffic.voyages.len() as u64);
@@ -215,7 +218,7 @@ impl NeighbourIndex {
                     .map(|passage| space.keyed(passage))
             });
             thinned.add(passages.collect());
-            while thinned.kept.len() > MAX_PASSAGES && thinned.size < 1e5 {
+            while thinned.kept.len() > most && thinned.size < 1e5 {
                 thinned.widen_cells();
             }
             progress.advance(chunk.len() as u64)?;

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::Blob;
 use crate::ais::{Span, Traffic};
@@ -48,13 +49,13 @@ impl Chunk {
 
 fn spans(traffic: &Traffic) -> Vec<Span> {
     let grain = |time: f64| (time / GRAIN).floor() as i64;
-    let mut counts = BTreeMap::<i64, usize>::new();
+    let mut counts = FxHashMap::<i64, usize>::default();
     for run in traffic.voyages.iter().flat_map(|voyage| voyage.reports.chunk_by(|a, b| grain(a.time) == grain(b.time)))
     {
         *counts.entry(grain(run[0].time)).or_default() += run.len();
     }
     let (mut starts, mut held) = (Vec::new(), REPORTS);
-    for (grain, count) in counts {
+    for (grain, count) in BTreeMap::from_iter(counts) {
         if held >= REPORTS {
             starts.push(grain as f64 * GRAIN);
             held = 0;

@@ -259,10 +259,11 @@ fn hit(minutes: &[Minute], shift: Shift, axis: usize, log_score: f32) -> Hit {
     let (now, size) = (&minutes[shift.minute], shift.size);
     let level = |i: usize| (Axes::of(now.cog).part(axis, minutes[i].offset) - shift.before) / size;
     let near = |i: &usize| (minutes[*i].time - now.time).abs() <= FOLLOWED_S;
+    // Medians show a step for minutes on each side of it, so its ends are looked for in the positions themselves.
+    let done = (shift.minute..minutes.len()).take_while(near).find(|&i| level(i) > STEP_DONE).unwrap_or(shift.minute);
+    let left = (0..done).rev().take_while(near).find(|&i| level(i) < STEP_BEGUN).unwrap_or(shift.minute - 1);
+    let reached = (left + 1..done).find(|&i| level(i) > STEP_DONE).unwrap_or(done);
     // The highest step may be the way out or the way back, so the other is looked for on both sides.
-    let reached =
-        (shift.minute..minutes.len()).take_while(near).find(|&i| level(i) > STEP_DONE).unwrap_or(shift.minute);
-    let left = (0..shift.minute).rev().take_while(near).find(|&i| level(i) < STEP_BEGUN).unwrap_or(shift.minute - 1);
     let back = (reached..minutes.len()).take_while(near).find(|&i| level(i) < STEP_BEGUN);
     let out = (0..left).rev().take_while(near).find(|&i| level(i) > STEP_DONE);
     let (first, last, base) = match (back, out) {
