@@ -63,8 +63,8 @@ def learn_and_detect(wakeline: str, traffic: Path, work: Path) -> float:
         return learning.seconds + measure(wakeline, "detect", "-q", project, "-o", Path(folder) / "found.csv").seconds
 
 
-def whole(wakeline: str, earlier: str, traffic: Path, work: Path) -> bool:
-    turns = [[learn_and_detect(program, traffic, work) for program in (wakeline, earlier)] for _ in range(2)]
+def whole(wakeline: str, earlier: str, traffic: Path, work: Path, rounds: int) -> bool:
+    turns = [[learn_and_detect(program, traffic, work) for program in (wakeline, earlier)] for _ in range(rounds)]
     now, before = (min(seconds) for seconds in zip(*turns, strict=True))
     print(f"| `learn` and `detect` | {now:.1f} s | The earlier release, {before:.1f} s | {now / before:.2f} |")
     return bool(now <= before)
@@ -77,6 +77,7 @@ def main() -> None:
     parser.add_argument("--wakeline", default="target/release/wakeline")
     parser.add_argument("--earlier", help="the binary of an earlier release")
     parser.add_argument("--incidents", type=Path, help="counts those that come at the top of the first list")
+    parser.add_argument("--rounds", type=int, default=2, help="of `learn` and `detect`")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)
@@ -84,7 +85,7 @@ def main() -> None:
         measure(args.wakeline, "convert", "-q", args.traffic, "-o", traffic)
         print("| Work | Wakeline | Peer | Ratio |\n|---|--:|--:|--:|")
         met = [first_list(args.inner, traffic, args.incidents)]
-        met += [whole(args.wakeline, args.earlier, traffic, work)] if args.earlier else []
+        met += [whole(args.wakeline, args.earlier, traffic, work, args.rounds)] if args.earlier else []
     if not all(met):
         sys.exit("A target was missed")
 

@@ -2,7 +2,6 @@
 
 use std::io::Cursor;
 
-use polars::polars_utils::compression::ZstdLevel;
 use polars::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -96,11 +95,8 @@ impl Traffic {
             self.voyages.iter().flat_map(|it| it.reports.iter().map(|report| (self.vessel_of(it).mmsi, report)));
         let mut bytes = Vec::new();
         let write = || {
-            // Positions are mostly noise to a compressor, so a higher level gains little.
-            let fastest = ParquetCompression::Zstd(Some(ZstdLevel::try_new(1)?));
             let metadata = KeyValueMetadata::from_static(vec![(INDEX.into(), index)]);
-            let writer =
-                ParquetWriter::new(&mut bytes).with_compression(fastest).with_key_value_metadata(Some(metadata));
+            let writer = ParquetWriter::new(&mut bytes).with_key_value_metadata(Some(metadata));
             let mut writer = writer.with_statistics(StatisticsOptions::empty()).batched(frame(&[])?.schema())?;
             loop {
                 match &rows.by_ref().take(CHUNK).collect::<Vec<_>>()[..] {

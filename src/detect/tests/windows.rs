@@ -129,19 +129,12 @@ fn cutting_a_track_outside_a_signals_window_leaves_its_hit_as_it_was() {
         });
         each.collect()
     };
-    let evidence = Evidence::gather(
-        Sources {
-            forecaster: Some(forecaster),
-            history: forecaster.history(),
-            waiting,
-            passes,
-            surroundings,
-            window: Window::WHOLE,
-        },
-        &whole,
-        &progress,
-    )
-    .unwrap();
+    let gather = |traffic: &Traffic, surroundings: &Surroundings| {
+        let (forecaster, history) = (Some(forecaster), forecaster.history());
+        let sources = Sources { forecaster, history, waiting, passes, surroundings, window: Window::WHOLE };
+        Evidence::gather(sources, traffic, &progress).unwrap()
+    };
+    let evidence = gather(&whole, surroundings);
     let mut faults = Vec::new();
     for signal in Signal::iter() {
         let hits = highest(&evidence, signal).into_iter().enumerate().filter_map(|(i, hit)| Some((i, hit?)));
@@ -157,19 +150,7 @@ fn cutting_a_track_outside_a_signals_window_leaves_its_hit_as_it_was() {
         assert!(first > 24.0 * HOUR, "{signal:?} looks back on the first day");
         let surroundings = &Surroundings::of(&cut, &progress).unwrap();
         cut.voyages.retain(|voyage| whole.vessel_of(voyage).mmsi == whole.vessels[vessel].mmsi);
-        let evidence = Evidence::gather(
-            Sources {
-                forecaster: Some(forecaster),
-                history: forecaster.history(),
-                waiting,
-                passes,
-                surroundings,
-                window: Window::WHOLE,
-            },
-            &cut,
-            &progress,
-        )
-        .unwrap();
+        let evidence = gather(&cut, surroundings);
         let again = highest(&evidence, signal).into_iter().flatten().next();
         let is_same = |it: &Hit| {
             // Where neighbouring peaks all but tie, another may be the highest.
