@@ -35,6 +35,13 @@ pub struct Summary {
     pub warnings: Vec<String>,
 }
 
+impl Summary {
+    /// From the first time kept to the last.
+    pub fn seconds(&self) -> f64 {
+        self.start.zip(self.end).map_or(0.0, |(start, end)| end - start)
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct FileSummary {

@@ -50,6 +50,8 @@ pub struct Canvas<'a> {
     /// The traffic on show, with its labels if only the unexplained part is.
     pub(super) pickable: Option<(&'a Tracks, Option<&'a Labels>)>,
     pub(super) drag_taken: bool,
+    /// The places of the scale bar and the credits, which other lettering keeps off.
+    pub(super) reserved: Vec<Rect>,
     pub(super) legend: Vec<(Symbol, String)>,
 }
 
@@ -138,13 +140,19 @@ impl Canvas<'_> {
         }
     }
 
-    /// Paints lettering on a plate that keeps it legible over traffic.
+    /// Paints lettering on a plate that keeps it legible over traffic, unless the scale bar or a credit is there.
     pub fn label(&self, point: Pos2, anchor: Align2, text: impl ToString, ink: Color32) -> Rect {
         let galley = self.painter.layout_no_wrap(text.to_string(), FontId::proportional(SMALL), ink);
         let plate = anchor.anchor_size(point, galley.size() + vec2(8.0, 3.0));
-        self.painter.rect_filled(plate, 3.0, colour(self.palette.paper).gamma_multiply(0.85));
-        self.painter.galley(plate.center() - galley.size() / 2.0, galley, ink);
+        if self.is_free(plate) {
+            self.painter.rect_filled(plate, 3.0, colour(self.palette.paper).gamma_multiply(0.85));
+            self.painter.galley(plate.center() - galley.size() / 2.0, galley, ink);
+        }
         plate
+    }
+
+    pub(super) fn is_free(&self, place: Rect) -> bool {
+        !self.reserved.iter().any(|reserved| reserved.intersects(place))
     }
 
     /// Adds a line to this frame's legend.

@@ -73,7 +73,7 @@ impl Graticule {
 }
 
 /// Paints the bar with its right foot at a point.
-pub fn scale_bar(canvas: &Canvas, foot: Pos2) {
+pub fn scale_bar(canvas: &mut Canvas, foot: Pos2) {
     let (length, label) = chart::scale_bar(&canvas.frame, 150.0);
     let (ink, paper) = (colour(canvas.palette.ink), colour(canvas.palette.paper));
     let bar = Align2::RIGHT_BOTTOM.anchor_size(foot, vec2(length as f32, 5.0));
@@ -84,7 +84,8 @@ pub fn scale_bar(canvas: &Canvas, foot: Pos2) {
         canvas.painter.rect_filled(block, 0.0, if index % 2 == 0 { ink } else { paper });
     }
     canvas.painter.rect_stroke(bar, 0.0, Stroke::new(1.0, ink), StrokeKind::Inside);
-    canvas.label(bar.left_center() - vec2(4.0, 0.0), Align2::RIGHT_CENTER, label, ink);
+    let plate = canvas.label(bar.left_center() - vec2(4.0, 0.0), Align2::RIGHT_CENTER, label, ink);
+    canvas.reserved.push(plate.union(bar));
 }
 
 /// Stacks credits, each with a link or none, up from the bottom right corner. Returns the top right of the stack.
@@ -100,6 +101,7 @@ pub fn credits(canvas: &mut Canvas, credits: &[(&str, Option<&str>)]) -> Pos2 {
             Some(link) => canvas.ui.place(plate, Hyperlink::from_label_and_url(text, link)),
             None => canvas.ui.place(plate, eframe::egui::Label::new(text.color(ink)).extend()),
         };
+        canvas.reserved.push(plate);
         foot = plate.right_top();
     }
     foot

@@ -88,6 +88,8 @@ pub struct MapView {
     fitting: Fitting,
     /// The last frame's place and view.
     shown: Option<(Rect, Frame)>,
+    /// Where the scale bar and the credits were on the last frame.
+    reserved: Vec<Rect>,
     pointer: Option<LonLat>,
 }
 
@@ -129,6 +131,7 @@ impl MapView {
             frame,
             pickable,
             drag_taken: false,
+            reserved: std::mem::take(&mut self.reserved),
             legend: Vec::new(),
         };
         let graticule = canvas.layers.graticule.then(|| Graticule::of(&canvas));
@@ -150,7 +153,9 @@ impl MapView {
             .then(|| legend::show(&mut canvas, densest, scene.assignment.is_some(), scene.evidence.is_some()));
         let floor = legend_top.flatten().unwrap_or(rect.bottom() - INSET);
         graticule.iter().for_each(|graticule| graticule.paint_border(&canvas, floor));
+        canvas.reserved.clear();
         paint_credits(&mut canvas, &self.online, scene);
+        self.reserved = std::mem::take(&mut canvas.reserved);
         self.pointer = response.hover_pos().map(|point| canvas.unproject(point));
         self.camera.settle_drag(&response, canvas.drag_taken);
 

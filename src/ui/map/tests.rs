@@ -338,3 +338,23 @@ fn an_address_is_checked_and_a_known_server_keeps_its_credit() {
         Server::open_street_map().credit
     );
 }
+
+#[test]
+fn lettering_keeps_off_the_scale_bar_and_the_credits() {
+    let show = |ui: &mut Ui, view: &mut MapView| {
+        view.show(ui, &Scene::default(), |canvas| {
+            for (text, up) in [("on a credit", 6.0), ("on the bar", 26.0), ("clear of both", 60.0)] {
+                canvas.label(canvas.rect().right_bottom() - vec2(20.0, up), Align2::RIGHT_BOTTOM, text, Color32::RED);
+            }
+        });
+    };
+    let mut map = Harness::builder().with_size([640.0, 560.0]).build_ui_state(show, MapView::default());
+    map.run_steps(2);
+    let is_painted = |wanted: &str| {
+        map.output()
+            .shapes
+            .iter()
+            .any(|it| matches!(&it.shape, Shape::Text(text) if text.galley.text().contains(wanted)))
+    };
+    assert_eq!(["on a credit", "on the bar", "clear of both", " NM"].map(is_painted), [false, false, true, true]);
+}

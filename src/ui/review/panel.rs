@@ -35,8 +35,8 @@ impl ReviewStep {
         thresholds::sensitivity(ui, detector, &mut thresholds);
         if let Some(scores) = project.scores().filter(|_| !matches!(project.period(), Period::Casebook | Period::Live))
         {
-            let span = project.viewed().and_then(|view| Some(view.summary.end? - view.summary.start?));
-            self.list_size.show(ui, scores, span.unwrap_or(0.0) / 86_400.0, &mut thresholds);
+            let days = project.viewed().map_or(0.0, |view| view.summary.seconds() / 86_400.0);
+            self.list_size.show(ui, scores, days, &mut thresholds);
             let (found, hours) = (self.listing.shown.len(), scores.hours_under_way.round() as usize);
             widgets::hint(
                 ui,

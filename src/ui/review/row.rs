@@ -53,8 +53,8 @@ pub fn show(ui: &mut Ui, cx: &Cx, traffic: &Traffic, (listed, folded): (Listed, 
     let dismissed = is_withdrawn || verdict == Some(Verdict::Dismissed);
     let ink = |colour| if dismissed { tokens.weak } else { colour };
     let (left, right) = (rect.left() + 38.0, rect.right() - 10.0);
-    let span = cx.project.viewed().and_then(|view| Some(view.summary.end? - view.summary.start?));
-    let time = words::time_as(finding.start, if span > Some(YEAR_NEEDED_S) { "%-d %b %Y" } else { "%-d %b %H:%M" });
+    let needs_year = cx.project.viewed().is_some_and(|view| view.summary.seconds() > YEAR_NEEDED_S);
+    let time = words::time_as(finding.start, if needs_year { "%-d %b %Y" } else { "%-d %b %H:%M" });
     let time = painter.text(pos2(right, rect.top() + 5.0), Align2::RIGHT_TOP, time, small.clone(), tokens.weak);
     let name_at = pos2(left, rect.top() + 4.0);
     widgets::paint_line(ui, name_at, time.left() - left - 8.0, &vessel, theme::bold(BODY), ink(tokens.strong));

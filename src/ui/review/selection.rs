@@ -97,10 +97,6 @@ impl ReviewStep {
             let margin = least.max(0.3 * (end - start)).max(LEAST_STEPS * step);
             [start - margin, end + margin]
         };
-        // There is no uncertainty to plot yet.
-        if cx.project.has_first_findings() {
-            self.sheet = Sheet::Motion;
-        }
         self.choose(traffic, finding.voyage, Some(finding), widened(PLOT_MARGIN));
         // With no playhead, a watch shows the ships where they are now.
         if !self.is_live {

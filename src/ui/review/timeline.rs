@@ -44,6 +44,10 @@ impl TimeAxis {
     }
 }
 
+fn can_show(cx: &Cx, sheet: Sheet) -> bool {
+    matches!(sheet, Sheet::Motion | Sheet::Range) || cx.project.learned().is_some()
+}
+
 impl ReviewStep {
     pub(super) fn timeline(&mut self, ui: &mut Ui, cx: &mut Cx, traffic: &Traffic) {
         ui.horizontal(|ui| self.transport(ui, cx));
@@ -101,20 +105,30 @@ impl ReviewStep {
                     "How little the model knows of this situation. The green band is the normal range.",
                 ),
             ];
+            let shown = self.shown_sheet(cx);
             let has_partner = self.subject.as_ref().is_some_and(|subject| subject.partner.is_some());
             let range =
                 has_partner.then_some((Sheet::Range, "Range", "The distance between the two ships, and their speeds"));
             for (sheet, name, tip) in sheets.into_iter().chain(range) {
-                ui.selectable_value(&mut self.sheet, sheet, name).on_hover_text(tip);
+                let button = Button::selectable(sheet == shown, name);
+                let response = ui.add_enabled(can_show(cx, sheet), button).on_hover_text(tip);
+                if response.on_disabled_hover_text("Uncertainty shows once the models are trained").clicked() {
+                    self.sheet = sheet;
+                }
             }
         });
+    }
+
+    /// The analyst's choice, or the motion while there is no uncertainty to plot.
+    fn shown_sheet(&self, cx: &Cx) -> Sheet {
+        if can_show(cx, self.sheet) { self.sheet } else { Sheet::Motion }
     }
 
     fn plots(&self, ui: &mut Ui, cx: &Cx, left: f32, stack: Rect) {
         let vessels = self.subject.is_none().then(|| self.activity.strip(self.clock.view()));
         let strips = match self.subject.as_ref().map(|subject| &subject.details) {
             None => vessels.as_slice(),
-            Some(details) => details.as_ref().map_or(&[][..], |details| &details.sheets[self.sheet as usize]),
+            Some(details) => details.as_ref().map_or(&[][..], |details| &details.sheets[self.shown_sheet(cx) as usize]),
         };
         let height = stack.height() / strips.len() as f32;
         for (i, strip) in strips.iter().enumerate() {
@@ -125,7 +139,6 @@ impl ReviewStep {
         let excuse = match &self.subject {
             Some(subject) if subject.worker.is_some() && (subject.details.is_none() || !cx.is_live()) => "Forecasting…",
             _ if strips.iter().any(|strip| strip.curve.iter().any(|point| !point[1].is_nan())) => return,
-            _ if cx.project.learned().is_none() => "Uncertainty shows here once the models are trained",
             _ => "This voyage is too short to forecast",
         };
         ui.painter().text(stack.center(), Align2::CENTER_CENTER, excuse, FontId::proportional(12.0), tokens(ui).weak);

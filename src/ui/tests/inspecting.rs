@@ -12,7 +12,7 @@ use crate::words;
 
 impl Window {
     /// Whether some lettering is painted, as on the map.
-    fn paints(&self, text: &str) -> bool {
+    pub(super) fn paints(&self, text: &str) -> bool {
         let says = |shape: &Shape| matches!(shape, Shape::Text(painted) if painted.galley.text().contains(text));
         self.output().shapes.iter().any(|clipped| says(&clipped.shape))
     }
@@ -31,7 +31,7 @@ impl Window {
     }
 
     /// Presses J, and lets the map arrive.
-    fn next(&mut self) {
+    pub(super) fn next(&mut self) {
         self.press(Key::J);
         self.run_steps(20);
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use eframe::egui::{DroppedFile, Key, Modifiers, vec2};
 
+use super::harness::quick_settings;
 use super::{Window, desk};
 use crate::casebook::Verdict;
 use crate::detect::Detector;
@@ -156,6 +157,18 @@ fn tracks_and_first_findings_show_before_training_ends_and_cancel_leaves_a_way_o
     window.control("Cancel").click();
     window.settle();
     assert!(window.project().learned().is_none() && window.sees("Bring up to date") && !window.sees("failed"));
+
+    // The motion stands in for the uncertainty until there is some.
+    window.next();
+    let shown = |window: &Window| ["Lane offset plot", "Longitude plot"].map(|name| window.sees(name));
+    while window.paints("The other ship") {
+        window.next();
+    }
+    assert_eq!(shown(&window), [true, false]);
+    window.set_up(|settings| *settings = quick_settings());
+    window.click("Bring up to date");
+    assert!(window.project().learned().is_some());
+    assert_eq!(shown(&window), [false, true]);
 }
 
 #[test]
