@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::ais::{Span, Traffic};
+use crate::ais::{Span, Traffic, by_slot, slot_of};
 use crate::geo::LonLat;
 use crate::words;
 
@@ -38,7 +38,7 @@ fn cell(at: LonLat) -> Cell {
 }
 
 fn slot(time: f64, size: usize) -> i64 {
-    (time / SLOTS_S[size]).floor() as i64
+    slot_of(time, SLOTS_S[size])
 }
 
 /// A slot's block, and its place there.
@@ -57,8 +57,8 @@ impl ReceiverCoverage {
         for (size, voyage) in
             (0..SLOTS_S.len()).flat_map(|size| traffic.voyages.iter().map(move |voyage| (size, voyage)))
         {
-            for reports in voyage.reports.chunk_by(|a, b| slot(a.time, size) == slot(b.time, size)) {
-                let (block, place) = block(slot(reports[0].time, size));
+            for (slot, reports) in by_slot(&voyage.reports, SLOTS_S[size]) {
+                let (block, place) = block(slot);
                 let vessels = &mut coverage.heard[size].entry((cell(reports[0].at), block)).or_default()[place];
                 *vessels = vessels.saturating_add(1);
                 if size == 1 {

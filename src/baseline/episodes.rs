@@ -118,9 +118,14 @@ impl Logbook<'_> {
             Some(displacement(from, to) * (1.0 / seconds))
         };
         let (mut count, mut next) = (0, start + MANOEUVRE_S);
+        let (mut earlier, mut later) = (self.entry_at(start - SPAN_S[0]), *core.start());
+        let advance = |entry: &mut usize, time: f64| {
+            *entry += self.entries[*entry + 1..].iter().take_while(|next| next.time <= time).count();
+        };
         for now in &self.entries[core.clone()] {
-            let before = &self.entries[self.entry_at(now.time - SPAN_S[0])];
-            let after = &self.entries[(self.entry_at(now.time + SPAN_S[0] - 1.0) + 1).min(*core.end())];
+            advance(&mut earlier, now.time - SPAN_S[0]);
+            advance(&mut later, now.time + SPAN_S[0] - 1.0);
+            let (before, after) = (&self.entries[earlier], &self.entries[(later + 1).min(*core.end())]);
             let change = || Some((velocity(now, after)? - velocity(before, now)?).length());
             if before.time >= next && after.time < end - MANOEUVRE_S && change() > Some(UNDER_POWER_KN * KNOT) {
                 (count, next) = (count + 1, now.time + MANOEUVRE_S);

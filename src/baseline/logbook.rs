@@ -5,8 +5,12 @@
 
 use std::ops::RangeInclusive;
 
-use crate::ais::{HEARD_GAP, Report, ShipClass, UNDER_WAY, Vessel, Voyage, is_heard};
+use rayon::prelude::*;
+
+use crate::ais::{HEARD_GAP, Report, ShipClass, Traffic, UNDER_WAY, Vessel, Voyage, by_slot, is_heard};
+use crate::error::Result;
 use crate::geo::{KNOT, NAUTICAL_MILE, Xy, turn};
+use crate::jobs::Progress;
 use crate::stats::median;
 
 /// Seconds that one entry stands for, at least. The shortest stop worth a finding spans three.
@@ -87,9 +91,8 @@ impl<'a> Logbook<'a> {
     }
 
     pub fn new(vessel: &'a Vessel, voyages: &'a [Voyage]) -> Self {
-        let slot = |report: &Report| (report.time / ENTRY_SECONDS).floor();
-        let groups = voyages.iter().flat_map(|voyage| voyage.reports.chunk_by(|a, b| slot(a) == slot(b)));
-        let entry = |group: &[Report]| {
+        let groups = voyages.iter().flat_map(|voyage| by_slot(&voyage.reports, ENTRY_SECONDS));
+        let entry = |(_, group): (i64, &[Report])| {
             let middle = group[group.len() / 2];
             let sog = if group.len() > 2 { median(group.iter().map(|report| report.sog)) } else { None };
             Report { sog: sog.unwrap_or(middle.sog), ..middle }
@@ -107,6 +110,20 @@ impl<'a> Logbook<'a> {
             class => matches!(class, ShipClass::Cargo | ShipClass::Tanker),
         };
         Self { is_freighter, ..log }
+    }
+
+    /// What `read` makes of each vessel's logbook, as a stage of `progress`.
+    pub fn read_each<T: Send>(
+        traffic: &'a Traffic,
+        (progress, stage): (&Progress, &str),
+        read: impl Fn(Self) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        let vessels: Vec<_> = traffic.by_vessel().collect();
+        progress.stage(stage, vessels.len() as u64);
+        vessels
+            .par_iter()
+            .map(|&(vessel, voyages)| progress.advance(1).map(|()| read(Self::new(vessel, voyages))))
+            .collect()
     }
 
     /// A cargo ship or a tanker: by its type or, lacking one, by having spent most of a long record on passage.
@@ -141,12 +158,12 @@ impl<'a> Logbook<'a> {
 
 fn leg(entries: &[Report], i: usize) -> Leg {
     let (from, to) = (&entries[i], &entries[i + 1]);
-    let (seconds, moved) = (to.time - from.time, displacement(from, to));
-    let made_good = (moved.length() / seconds / KNOT) as f32;
+    let seconds = to.time - from.time;
     let (sailed, knots) = if seconds <= HEARD_GAP && from.sog.max(to.sog) < IMPOSSIBLE_KN {
         ((velocity(from) + velocity(to)) * (0.5 * seconds), 0.5 * (from.sog + to.sog))
     } else {
-        (moved, made_good)
+        let moved = displacement(from, to);
+        (moved, (moved.length() / seconds / KNOT) as f32)
     };
     Leg { seconds, heard: knots < IMPOSSIBLE_KN && is_heard(entries, i), sailed, knots, cruise: PASSAGE_KN }
 }

@@ -8,7 +8,9 @@ mod logbook;
 mod neighbour_stats;
 mod neighbours;
 mod outcome;
+mod passages;
 mod routine;
+mod thinning;
 mod track;
 mod waiting;
 
@@ -23,4 +25,4 @@ pub use routine::{Routine, Shares};
 pub use track::Track;
 #[cfg(test)]
 pub use track::tests::sailed;
-pub use waiting::WaitingPlaces;
+pub use waiting::{Wait, WaitingPlaces};

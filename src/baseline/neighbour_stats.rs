@@ -1,7 +1,8 @@
 //! A summary of a step's nearest neighbours.
 
-use super::neighbours::{NEIGHBOURS, Neighbour, RECORDED_OUTPUTS, SEARCH_RADIUS};
+use super::neighbours::{NEIGHBOURS, Neighbour, SEARCH_RADIUS};
 use super::outcome::{Output, asinh};
+use super::passages::RECORDED_OUTPUTS;
 use crate::ais::Step;
 use crate::geo::turn;
 

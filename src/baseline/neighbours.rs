@@ -1,73 +1,33 @@
 //! What other vessels did, and how well they were heard, where a vessel now sails.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 use super::kd_tree::{Key, Query, Tree};
-use super::outcome::Output;
-use super::track::Track;
-use crate::ais::{Cadence, HEARD_GAP, Step, Traffic, Voyage, is_heard};
+use super::passages::{MOVING_KN, Passage, RECORDED_OUTPUTS, forecast_passages, reported_passages, sparse_passages};
+use super::thinning::{Limit, Thinned};
+use crate::ais::{Step, Traffic, Voyage};
 use crate::error::{Error, Result};
-use crate::geo::{KNOT, LonLat, NAUTICAL_MILE, turn};
+use crate::geo::{LonLat, NAUTICAL_MILE, turn};
 use crate::jobs::Progress;
 use crate::parts::{Parts, load_json, save_json, saved_form};
 use crate::stats::median;
 
-/// What each passage records of the minutes after it.
-pub const RECORDED_OUTPUTS: [Output; 5] =
-    [Output::Speed(1), Output::Course(1), Output::Speed(2), Output::Course(2), Output::Turning];
 /// How many other vessels a search returns.
 pub const NEIGHBOURS: usize = 16;
 /// How far away they may be, in units of [`NeighbourIndex::scale`].
 pub const SEARCH_RADIUS: f32 = 14.0;
 /// A vessel whose course differs by more degrees than this is not sailing the same way.
 const SAME_WAY_DEG: f32 = 35.0;
-/// Reception is judged by the longest gap within this many seconds, on steps of a minute.
-const RECEPTION_WINDOW_S: f64 = 900.0;
-/// The end of a voyage counts as a gap of this many seconds.
-const NO_RECEPTION_GAP_S: f32 = 3600.0;
-/// The end of a voyage that was seldom heard is a gap of this many of its last leg.
-const SPARSE_END_LEGS: f32 = 24.0;
-/// The most passages placed along one leg of such a voyage.
-const MAX_ON_LEG: f64 = 64.0;
-/// The index's size is bounded, whatever the history's: cells grow until this many passages are left.
-const MAX_PASSAGES: usize = 400_000;
-/// The same for an index of places alone, which must be quick to make.
-const MAX_PLACES: usize = 100_000;
-/// Vessels kept in a cell, a few more than a search returns.
-const MAX_IN_CELL: u32 = 24;
 /// Numbers in a saved passage.
 const COLUMNS: usize = 6 + RECORDED_OUTPUTS.len();
-/// A cell's side in the index's units, the factor by which it grows, and its width in course.
-const FIRST_CELL_SIZE: f32 = 0.7;
-const CELL_GROWTH: f32 = 1.3;
-const CELL_COURSE_DEG: f32 = 30.0;
 /// The unit is this part of the traffic's median radius, within limits. A harbour's fairways lie closer together than
 /// an open sea's lanes.
 const SCALES_IN_RADIUS: f64 = 20.0;
 const SCALE_LIMITS_M: [f64; 2] = [200.0, 0.8 * NAUTICAL_MILE];
 /// Reports that are enough to find that radius.
 const SAMPLED_REPORTS: usize = 20_000;
-/// A slower vessel leaves no passage, since its course means nothing.
-const MOVING_KN: f32 = 1.0;
-/// A leg was sailed straight if the speed made good is within this share of the reported one.
-const STRAIGHT_TOLERANCE: f32 = 0.3;
 /// Opposite courses lie 4 units apart, and this leaves room for a difference of speed too.
 const ANY_COURSE_DISTANCE: f32 = 4.5;
-
-/// One vessel passing one place.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Passage {
-    owner: u32,
-    lon: f32,
-    lat: f32,
-    pub sog: f32,
-    pub cog: f32,
-    /// The longest gap in reception that began in the next quarter of an hour, in seconds.
-    pub longest_gap: f32,
-    /// The outcomes of [`RECORDED_OUTPUTS`], on the network's scale. NaN where they went unobserved.
-    pub next: [f32; RECORDED_OUTPUTS.len()],
-}
 
 /// Another vessel's most similar passage.
 pub struct Neighbour<'a> {
@@ -93,34 +53,6 @@ pub struct NeighbourIndex {
     space: FeatureSpace,
     passages: Vec<Passage>,
     tree: Tree,
-}
-
-impl Passage {
-    pub fn at(&self) -> LonLat {
-        LonLat::new(self.lon.into(), self.lat.into())
-    }
-
-    /// With nothing known of its next minutes but the reception.
-    fn new(owner: u32, voyage: &Voyage, step: &Step) -> Self {
-        let later =
-            &voyage.reports[voyage.reports.partition_point(|report| report.time <= step.time).saturating_sub(1)..];
-        let legs = later.windows(2).take_while(|leg| leg[0].time < step.time + RECEPTION_WINDOW_S);
-        let gap = legs.map(|leg| (leg[1].time - leg[0].time) as f32).fold(0.0, f32::max);
-        let longest_gap = if voyage.end() < step.time + RECEPTION_WINDOW_S {
-            NO_RECEPTION_GAP_S
-        } else {
-            gap.min(NO_RECEPTION_GAP_S)
-        };
-        Self {
-            owner,
-            lon: step.at.lon as f32,
-            lat: step.at.lat as f32,
-            sog: step.sog,
-            cog: step.cog,
-            longest_gap,
-            next: [f32::NAN; RECORDED_OUTPUTS.len()],
-        }
-    }
 }
 
 impl FeatureSpace {
@@ -157,49 +89,20 @@ impl FeatureSpace {
     }
 }
 
-/// Passages, thinned to one for each vessel, cell and direction, and only so many vessels there.
-struct Thinned {
-    /// A cell's side, in the index's units.
-    size: f32,
-    kept: Vec<(Key, Passage)>,
-    /// How many vessels each cell has, and the last of them. A vessel's passages are all offered together.
-    cells: FxHashMap<[i32; 4], (u32, Option<u32>)>,
-}
-
-impl Thinned {
-    fn add(&mut self, mut passages: Vec<(Key, Passage)>) {
-        passages.retain(|(key, passage)| {
-            let cell = [key[0] / self.size, key[1] / self.size, key[2] / self.size, passage.cog / CELL_COURSE_DEG];
-            let (count, last) = self.cells.entry(cell.map(|part| part.floor() as i32)).or_default();
-            let is_kept = *count < MAX_IN_CELL && last.replace(passage.owner) != Some(passage.owner);
-            *count += u32::from(is_kept);
-            is_kept
-        });
-        self.kept.append(&mut passages);
-    }
-
-    fn widen_cells(&mut self) {
-        self.size *= CELL_GROWTH;
-        self.cells.clear();
-        let all = std::mem::take(&mut self.kept);
-        self.add(all);
-    }
-}
-
 impl NeighbourIndex {
     pub fn of(traffic: &Traffic, progress: &Progress) -> Result<Self> {
-        Self::from_passages(traffic, forecast_passages, MAX_PASSAGES, progress)
+        Self::from_passages(traffic, forecast_passages, Limit::FINE, progress)
     }
 
     /// Quicker to make, and of no use to a forecaster: it says where vessels sailed, and not what they did next.
     pub fn of_places(traffic: &Traffic, progress: &Progress) -> Result<Self> {
-        Self::from_passages(traffic, reported_passages, MAX_PLACES, progress)
+        Self::from_passages(traffic, reported_passages, Limit::QUICK, progress)
     }
 
     fn from_passages(
         traffic: &Traffic,
         dense: fn(u32, &Voyage, f64) -> Vec<Passage>,
-        most: usize,
+        limit: Limit,
         progress: &Progress,
     ) -> Result<Self> {
         progress.stage("Indexing the history", traffic.voyages.len() as u64);
@@ -207,7 +110,7 @@ impl NeighbourIndex {
         // MMSIs sort by flag, so the order is scrambled lest the first flags fill the busy cells.
         let mut voyages: Vec<&Voyage> = traffic.voyages.iter().collect();
         voyages.sort_by_key(|voyage| traffic.vessel_of(voyage).mmsi.wrapping_mul(0x9E37_79B9_7F4A_7C15));
-        let mut thinned = Thinned { size: FIRST_CELL_SIZE, kept: Vec::new(), cells: FxHashMap::default() };
+        let mut thinned = Thinned::new(limit);
         for chunk in voyages.chunks(voyages.len() / 16 + 1) {
             let spacing = f64::from(0.5 * thinned.size * space.scale);
             let passages = chunk.par_iter().flat_map_iter(|voyage| {
@@ -218,9 +121,6 @@ impl NeighbourIndex {
                     .map(|passage| space.keyed(passage))
             });
             thinned.add(passages.collect());
-            while thinned.kept.len() > most && thinned.size < 1e5 {
-                thinned.widen_cells();
-            }
             progress.advance(chunk.len() as u64)?;
         }
         Ok(Self::index(space, thinned.kept))
@@ -316,54 +216,4 @@ impl NeighbourIndex {
         let keyed = passages.map(|passage| space.keyed(passage)).collect();
         Ok(Self::index(space, keyed))
     }
-}
-
-fn is_next_passage(step: &Step, passages: &[Passage], spacing: f64) -> bool {
-    step.sog >= MOVING_KN && passages.last().is_none_or(|last| !last.at().is_within(spacing, step.at))
-}
-
-fn forecast_passages(owner: u32, voyage: &Voyage, spacing: f64) -> Vec<Passage> {
-    let mut passages: Vec<Passage> = Vec::new();
-    for track in Track::all_of(voyage, Cadence::Minute) {
-        for (i, step) in track.steps.iter().enumerate() {
-            if step.observed(Cadence::Minute) && is_next_passage(step, &passages, spacing) {
-                let outcome = |output: Output| output.outcome(&track, i).map_or(f32::NAN, |value| output.scale(value));
-                passages.push(Passage { next: RECORDED_OUTPUTS.map(outcome), ..Passage::new(owner, voyage, step) });
-            }
-        }
-    }
-    passages
-}
-
-fn reported_passages(owner: u32, voyage: &Voyage, spacing: f64) -> Vec<Passage> {
-    let mut passages: Vec<Passage> = Vec::new();
-    for [report, _] in voyage.reports.array_windows().filter(|[from, to]| to.time - from.time <= HEARD_GAP) {
-        let step = Step::of(report);
-        if is_next_passage(&step, &passages, spacing) {
-            passages.push(Passage::new(owner, voyage, &step));
-        }
-    }
-    passages
-}
-
-/// Passages along the legs of a vessel that is seldom heard, which say where it sailed and nothing of its next minutes.
-fn sparse_passages(owner: u32, voyage: &Voyage, spacing: f64) -> impl Iterator<Item = Passage> {
-    let legs = voyage.reports.array_windows().enumerate();
-    let sparse = legs.filter(|&(i, [from, to])| {
-        let seconds = to.time - from.time;
-        let made_good = || (from.at.distance(to.at) / seconds / KNOT) as f32;
-        // Only a leg that was sailed about straight shows where the vessel went.
-        let straight = || (made_good() / from.sog.max(to.sog).max(1.0) - 1.0).abs() < STRAIGHT_TOLERANCE;
-        seconds > HEARD_GAP && straight() && is_heard(&voyage.reports, i)
-    });
-    sparse.flat_map(move |(i, [from, to])| {
-        let (seconds, count) = (to.time - from.time, (from.at.distance(to.at) / spacing).ceil().min(MAX_ON_LEG));
-        let is_last = i + 2 == voyage.reports.len();
-        let longest_gap = if is_last { SPARSE_END_LEGS * seconds as f32 } else { seconds as f32 };
-        (0..count as u32).map(move |part| {
-            let at = from.at.towards(to.at, f64::from(part) / count);
-            let (sog, cog, next) = (from.sog, from.at.bearing(to.at) as f32, [f32::NAN; RECORDED_OUTPUTS.len()]);
-            Passage { owner, lon: at.lon as f32, lat: at.lat as f32, sog, cog, longest_gap, next }
-        })
-    })
 }

@@ -7,15 +7,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::{Episode, Logbook, State};
-use crate::ais::{ShipClass, Traffic, Vessel};
+use crate::ais::{ShipClass, Traffic, Vessel, Voyage, by_slot};
 use crate::error::Result;
 use crate::geo::{LonLat, distance_to_shore};
 use crate::jobs::Progress;
 use crate::parts::saved_form;
 
-/// The radius of a place in metres, from the least to the greatest. An anchorage lies a mile from a fairway, and ships
+/// The radius of a place in metres, each twice the last. An anchorage lies a mile from a fairway, and ships
 /// that drift offshore spread over tens of miles.
 const RADII_M: [f64; 6] = [1500.0, 3000.0, 6000.0, 12_000.0, 24_000.0, 48_000.0];
+const WIDEST: usize = RADII_M.len() - 1;
 /// A place's radius is about this share of its distance from the shore.
 const RADIUS_OFFSHORE_SHARE: f64 = 0.5;
 /// With this many vessels passing, one that waits counts for half: in a busy fairway a few stops make no anchorage.
@@ -38,7 +39,7 @@ const PASSING_SAMPLE_S: f64 = 120.0;
 
 /// One vessel in one episode at one place.
 #[derive(Debug, Clone, Copy)]
-struct Wait {
+pub struct Wait {
     mmsi: u64,
     state: State,
     class: ShipClass,
@@ -91,41 +92,45 @@ fn may_be_freighter(class: ShipClass) -> bool {
 }
 
 fn size_at(at: LonLat) -> usize {
-    let widest = RADII_M[RADII_M.len() - 1];
-    let wanted = RADIUS_OFFSHORE_SHARE * distance_to_shore(at, widest / RADIUS_OFFSHORE_SHARE);
+    let wanted = RADIUS_OFFSHORE_SHARE * distance_to_shore(at, RADII_M[WIDEST] / RADIUS_OFFSHORE_SHARE);
     RADII_M.partition_point(|&radius| radius <= wanted).saturating_sub(1)
 }
 
-fn cell(point: [f64; 3], size: usize) -> (usize, [i32; 3]) {
-    (size, point.map(|metres| (metres / (2.0 * RADII_M[size])).floor() as i32))
+/// A cube of the smallest size, in Earth-centred coordinates. Eight of one size make one of the next.
+#[derive(Clone, Copy)]
+struct Cell([i32; 3]);
+
+impl Cell {
+    fn of(at: LonLat) -> Self {
+        Self(at.cartesian().map(|metres| (metres / (2.0 * RADII_M[0])).floor() as i32))
+    }
+
+    /// The cube of a size that holds it.
+    fn widened(self, size: usize) -> (usize, [i32; 3]) {
+        (size, self.0.map(|index| index >> size))
+    }
 }
 
 impl WaitingPlaces {
-    pub fn of(traffic: &Traffic, progress: &Progress) -> Result<Self> {
+    /// From all the waits in some traffic.
+    pub fn of(mut waits: Vec<Wait>, traffic: &Traffic, progress: &Progress) -> Result<Self> {
         let vessels: Vec<_> = traffic.by_vessel().collect();
-        progress.stage("Finding where ships wait", 2 * vessels.len() as u64);
-        let waits = vessels.par_iter().map(|&(vessel, voyages)| {
-            let log = Logbook::new(vessel, voyages);
-            progress.advance(1).map(|()| log.episodes().iter().flat_map(|episode| waits_in(&log, episode)).collect())
-        });
-        let mut waits = waits.collect::<Result<Vec<Vec<Wait>>>>()?.concat();
-
-        let mut passing: FxHashMap<_, u32> =
-            waits.iter().map(|wait| (cell(wait.at.cartesian(), wait.size), 0)).collect();
-        let visits = vessels.par_iter().map(|&(_, voyages)| {
-            let minutes = voyages.iter().flat_map(|voyage| {
-                voyage
-                    .reports
-                    .chunk_by(|a, b| (a.time / PASSING_SAMPLE_S).floor() == (b.time / PASSING_SAMPLE_S).floor())
-            });
-            let points = minutes.map(|reports| reports[0].at.cartesian());
-            let cells = points.flat_map(|point| (0..RADII_M.len()).map(move |size| cell(point, size)));
-            progress.advance(1).map(|()| cells.filter(|cell| passing.contains_key(cell)).collect::<FxHashSet<_>>())
-        });
+        progress.stage("Finding where ships wait", vessels.len() as u64);
+        let cell = |wait: &Wait| Cell::of(wait.at).widened(wait.size);
+        let mut passing: FxHashMap<_, u32> = waits.iter().map(|wait| (cell(wait), 0)).collect();
+        let near_waits: FxHashSet<_> = waits.iter().map(|wait| Cell::of(wait.at).widened(WIDEST)).collect();
+        let visited = |voyages: &[Voyage]| {
+            let samples = voyages.iter().flat_map(|voyage| by_slot(&voyage.reports, PASSING_SAMPLE_S));
+            let cells = samples.map(|(_, reports)| Cell::of(reports[0].at));
+            let near = cells.filter(|cell| near_waits.contains(&cell.widened(WIDEST)));
+            let all_sizes = near.flat_map(|cell| (0..=WIDEST).map(move |size| cell.widened(size)));
+            all_sizes.filter(|cell| passing.contains_key(cell)).collect::<FxHashSet<_>>()
+        };
+        let visits = vessels.par_iter().map(|&(_, voyages)| progress.advance(1).map(|()| visited(voyages)));
         for cell in visits.collect::<Result<Vec<_>>>()?.into_iter().flatten() {
             *passing.entry(cell).or_default() += 1;
         }
-        waits.iter_mut().for_each(|wait| wait.passing = passing[&cell(wait.at.cartesian(), wait.size)]);
+        waits.iter_mut().for_each(|wait| wait.passing = passing[&cell(wait)]);
         Ok(waits.into())
     }
 
@@ -161,6 +166,12 @@ impl WaitingPlaces {
         }
         by_vessel.retain(|&mmsi, _| mmsi != vessel.mmsi && mmsi != second);
         by_vessel.values().sum()
+    }
+}
+
+impl Wait {
+    pub fn all_of(log: &Logbook) -> Vec<Self> {
+        log.episodes().iter().flat_map(|episode| waits_in(log, episode)).collect()
     }
 }
 

@@ -6,12 +6,14 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::combined::{Combined, Evidence, Sources};
+use super::combined::{Basis, Evidence};
+use super::ordinary::{Ordinary, Survey};
 use super::paper::{PaperModels, PaperSettings, UncertaintyRatio};
+use super::surroundings::Observations;
 use super::{Detector, Scores, Surroundings, Window};
 use crate::ais::{Cadence, Report, Span, Traffic, Voyage};
 use crate::baseline::{NeighbourIndex, WaitingPlaces};
-use crate::encounters::{Encounters, UsualPasses};
+use crate::encounters::Encounters;
 use crate::error::{Error, Result};
 use crate::jobs::{Loss, Progress};
 use crate::lanes::LaneGraph;
@@ -79,14 +81,6 @@ impl Calibration {
     }
 }
 
-/// What the combined detector knows of these waters. It needs no training, and can be made again from the history.
-#[derive(Default, Serialize, Deserialize)]
-struct Ordinary {
-    waiting: WaitingPlaces,
-    passes: UsualPasses,
-    combined: Combined,
-}
-
 #[derive(Clone)]
 pub struct Learned {
     forecaster: Arc<Forecaster>,
@@ -145,27 +139,12 @@ impl Learned {
     }
 
     fn calibrated(self, history: &Traffic, progress: &Progress) -> Result<Self> {
-        let encounters = Encounters::of(history, Span::ALWAYS, Span::ALWAYS, progress)?;
-        let (waiting, passes) = (WaitingPlaces::of(history, progress)?, UsualPasses::of(&encounters.passes));
-        let surroundings =
-            &Surroundings::of_each_vessel(history, Window::WHOLE, progress)?.with_encounters(encounters, f64::INFINITY);
+        let survey = Survey::of(history, Observations::of, progress)?;
         progress.stage("Calibrating the alarm rate", history.report_count() as u64);
-        let evidence = Evidence::gather(
-            Sources {
-                forecaster: Some(&self.forecaster),
-                history: self.history(),
-                waiting: &waiting,
-                passes: &passes,
-                surroundings,
-                window: Window::WHOLE,
-            },
-            history,
-            progress,
-        )?;
         let is_held_out = |mmsi| !self.has_network() || self.split().role(mmsi) != Role::Training;
-        let combined = Combined::calibrate(evidence.clone(), self.history(), history, is_held_out);
+        let (ordinary, evidence) = survey.calibrate(Basis::Trained(&self.forecaster), is_held_out, progress)?;
         let history_evidence = Some((history.fingerprint(), Arc::new(evidence)));
-        Ok(Self { ordinary: Some(Arc::new(Ordinary { waiting, passes, combined })), history_evidence, ..self })
+        Ok(Self { ordinary: Some(Arc::new(ordinary)), history_evidence, ..self })
     }
 
     pub fn is_calibrated(&self) -> bool {
@@ -316,19 +295,8 @@ impl Learned {
         progress: &Progress,
     ) -> Result<Evidence> {
         progress.stage("Scoring the traffic", traffic.report_count() as u64);
-        let Ordinary { waiting, passes, .. } = &*self.ordinary.clone().unwrap_or_default();
-        Evidence::gather(
-            Sources {
-                forecaster: Some(&self.forecaster),
-                history: self.history(),
-                waiting,
-                passes,
-                surroundings,
-                window,
-            },
-            traffic,
-            progress,
-        )
+        let ordinary = self.ordinary.clone().unwrap_or_default();
+        Evidence::gather(ordinary.sources(Basis::Trained(&self.forecaster), surroundings, window), traffic, progress)
     }
 
     fn rank(&self, evidence: Evidence, traffic: &Traffic) -> Scores {

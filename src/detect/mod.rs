@@ -7,6 +7,7 @@ mod finding;
 mod identity;
 mod learned;
 mod notices;
+mod ordinary;
 pub mod paper;
 mod signals;
 mod surroundings;

@@ -2,7 +2,6 @@
 
 use std::sync::{Arc, OnceLock};
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::Window;
@@ -36,7 +35,42 @@ struct Index {
     in_giving_way: FxHashMap<ShipId, Vec<usize>>,
 }
 
+/// What one vessel adds to the surroundings.
+pub(super) struct Observations {
+    ship: ShipId,
+    false_positions: Vec<FalsePosition>,
+    silences: Vec<Silence>,
+    routine: Routine,
+}
+
+impl Observations {
+    pub fn of(log: &Logbook) -> Self {
+        Self { false_positions: false_positions(log), ..Self::quick(log) }
+    }
+
+    /// Without the false positions, which the quick signals do not look for.
+    pub fn quick(log: &Logbook) -> Self {
+        let (silences, routine) = (Silence::all_of(log), Routine::of(log));
+        Self { ship: log.vessel.id(), false_positions: Vec::new(), silences, routine }
+    }
+
+    fn of_each(traffic: &Traffic, window: Window, progress: &Progress) -> Result<Vec<Self>> {
+        let stage = (progress, "Looking for outages and interference");
+        Logbook::read_each(traffic, stage, |log| Self::of(&log.searched_from(window.searched_from())))
+    }
+}
+
 impl Surroundings {
+    pub(super) fn new(coverage: Arc<ReceiverCoverage>, vessels: Vec<Observations>) -> Self {
+        let mut all = Self { coverage, ..Self::default() };
+        for Observations { ship, false_positions, silences, routine } in vessels {
+            all.false_positions.extend(false_positions);
+            all.silences.extend(silences);
+            all.routines.insert(ship, routine);
+        }
+        all
+    }
+
     pub fn of(traffic: &Traffic, progress: &Progress) -> Result<Self> {
         let encounters = Encounters::of(traffic, Span::ALWAYS, Span::ALWAYS, progress)?;
         Ok(Self::of_each_vessel(traffic, Window::WHOLE, progress)?.with_encounters(encounters, f64::INFINITY))
@@ -44,43 +78,15 @@ impl Surroundings {
 
     /// All but the encounters, which is what can be gathered from one share of the vessels after another.
     pub fn of_each_vessel(traffic: &Traffic, window: Window, progress: &Progress) -> Result<Self> {
-        Self::with_coverage(traffic, window, false, progress)
-    }
-
-    /// The same without interference, which the quick signals do not look for.
-    pub(super) fn for_quick_signals(traffic: &Traffic, progress: &Progress) -> Result<Self> {
-        Self::with_coverage(traffic, Window::WHOLE, true, progress)
-    }
-
-    fn with_coverage(traffic: &Traffic, window: Window, only_quick: bool, progress: &Progress) -> Result<Self> {
-        let (coverage, found) = rayon::join(
-            || ReceiverCoverage::of(traffic),
-            || Self::without_coverage(traffic, window, only_quick, progress),
-        );
-        Ok(Self { coverage: Arc::new(coverage), ..found? })
-    }
-
-    fn without_coverage(traffic: &Traffic, window: Window, only_quick: bool, progress: &Progress) -> Result<Self> {
-        let vessels: Vec<_> = traffic.by_vessel().collect();
-        progress.stage("Looking for outages and interference", vessels.len() as u64);
-        let each = vessels.par_iter().map(|&(vessel, voyages)| {
-            let log = Logbook::new(vessel, voyages).searched_from(window.searched_from());
-            progress
-                .advance(1)
-                .map(|()| (false_positions(&log, only_quick), Silence::all_of(&log), (vessel.id(), Routine::of(&log))))
-        });
-        let (false_positions, silences, routines): (Vec<_>, Vec<_>, _) =
-            each.collect::<Result<Vec<_>>>()?.into_iter().collect();
-        Ok(Self { false_positions: false_positions.concat(), silences: silences.concat(), routines, ..Self::default() })
+        let (coverage, vessels) =
+            rayon::join(|| ReceiverCoverage::of(traffic), || Observations::of_each(traffic, window, progress));
+        Ok(Self::new(Arc::new(coverage), vessels?))
     }
 
     /// The same reception, with the interference and the encounters among other vessels.
     pub fn among(&self, traffic: &Traffic, progress: &Progress) -> Result<Self> {
         let encounters = Encounters::of(traffic, Span::ALWAYS, Span::ALWAYS, progress)?;
-        let others = Self {
-            coverage: self.coverage.clone(),
-            ..Self::without_coverage(traffic, Window::WHOLE, false, progress)?
-        };
+        let others = Self::new(self.coverage.clone(), Observations::of_each(traffic, Window::WHOLE, progress)?);
         Ok(others.with_encounters(encounters, f64::INFINITY))
     }
 
@@ -170,8 +176,8 @@ fn chosen<'a, T>(events: &'a [T], indices: Option<&'a Vec<usize>>) -> impl Itera
     indices.into_iter().flatten().map(|&i| &events[i])
 }
 
-fn false_positions(log: &Logbook, only_quick: bool) -> Vec<FalsePosition> {
-    let found = Signal::all(only_quick).map(Signal::spec).flat_map(|spec| {
+fn false_positions(log: &Logbook) -> Vec<FalsePosition> {
+    let found = Signal::all(false).map(Signal::spec).flat_map(|spec| {
         let hits = if let Reads::Reports(read) = spec.reads { read(log) } else { Vec::new() };
         hits.into_iter().map(|hit| {
             let strength = hit.log_score - spec.once_in_100_hours as f32;

@@ -11,6 +11,8 @@ const COARSE_FROM: f64 = 2500.0;
 const FURTHEST_SEARCH: f64 = 600_000.0;
 /// Units of the plane: a few miles, which few legs of a shore reach into.
 const BAND: f64 = 8000.0;
+/// Legs of shore that are passed over together when their bounds are too far away.
+const STRETCH_LEGS: usize = 32;
 
 static BYTES: LazyLock<Vec<u8>> =
     LazyLock::new(|| zstd::decode_all(&include_bytes!("../../assets/coast/coast.zst")[..]).unwrap_or_default());
@@ -31,11 +33,46 @@ struct Cell {
     rings: Vec<Ring>,
     /// The rings' legs that reach into each band of [`BAND`] from the south. It is made when first asked for.
     bands: OnceLock<Vec<Vec<Leg>>>,
+    /// The legs that are shore, likewise.
+    stretches: OnceLock<Vec<Stretch>>,
 }
 
 type Leg = [[f32; 2]; 2];
 
+struct Stretch {
+    /// The diagonal of the box that holds its legs.
+    bounds: Leg,
+    legs: Vec<Leg>,
+}
+
+impl Stretch {
+    fn of(legs: &[Leg]) -> Self {
+        let corner = |pick: fn(f32, f32) -> f32| {
+            legs.as_flattened().iter().fold(legs[0][0], |[x, y], end| [pick(x, end[0]), pick(y, end[1])])
+        };
+        Self { bounds: [corner(f32::min), corner(f32::max)], legs: legs.to_vec() }
+    }
+}
+
+fn ends(leg: &Leg) -> [Xy; 2] {
+    leg.map(|[x, y]| Xy::new(x.into(), y.into()))
+}
+
+/// From the origin to the box that has two opposite corners.
+fn squared_distance_to_box([a, b]: [Xy; 2]) -> f64 {
+    let beyond = |a: f64, b: f64| a.min(b).max(-a.max(b)).max(0.0).powi(2);
+    beyond(a.x, b.x) + beyond(a.y, b.y)
+}
+
 impl Cell {
+    fn stretches(&self) -> &[Stretch] {
+        self.stretches.get_or_init(|| {
+            let shore = self.rings.iter().flat_map(|ring| legs(ring)).filter(|(_, to)| to.shore);
+            let shore: Vec<Leg> = shore.map(|(from, to)| [from.offset, to.offset]).collect();
+            shore.chunks(STRETCH_LEGS).map(Stretch::of).collect()
+        })
+    }
+
     /// Every leg that a line so far north of the corner may cross.
     fn legs_across(&self, north: f64) -> &[Leg] {
         let bands = self.bands.get_or_init(|| {
@@ -113,7 +150,8 @@ impl Level {
         let columns = 360 / self.cell_degrees;
         let (west, south) = (column * self.cell_degrees - 180, row * self.cell_degrees - 90);
         let (bytes, cell) = &self.cells[(row * columns + column.rem_euclid(columns)) as usize];
-        let decoded = || Cell { rings: self.decode(bytes, south as f64), bands: OnceLock::new() };
+        let decoded =
+            || Cell { rings: self.decode(bytes, south as f64), bands: OnceLock::new(), stretches: OnceLock::new() };
         (Xy::of(LonLat::new(west as f64, south as f64)), cell.get_or_init(decoded))
     }
 
@@ -154,7 +192,7 @@ pub fn is_land(at: LonLat) -> bool {
     let (corner, cell) = level.cell(level.locate(point));
     // Just inside the cell, since rings run along its sides.
     let point = Xy::new((point.x - corner.x).max(0.1), (point.y - corner.y).max(0.1));
-    let legs = cell.legs_across(point.y).iter().map(|leg| leg.map(|[x, y]| Xy::new(x.into(), y.into())));
+    let legs = cell.legs_across(point.y).iter().map(ends);
     let crossed = legs.filter(|[from, to]| {
         (from.y > point.y) != (to.y > point.y)
             && point.x > from.x + (point.y - from.y) / (to.y - from.y) * (to.x - from.x)
@@ -171,12 +209,11 @@ pub fn distance_to_shore(at: LonLat, limit: f64) -> f64 {
         let mut least = reach * reach;
         for (corner, cell) in (south..=north).flat_map(|row| (west..=east).map(move |column| level.cell([column, row])))
         {
-            let point = point - corner;
-            for (from, to) in cell.rings.iter().flat_map(|ring| legs(ring)) {
-                let (a, b) = (from.offset() - point, to.offset() - point);
-                let beyond = |a: f64, b: f64| a.min(b).max(-a.max(b)).max(0.0).powi(2);
-                if to.shore && beyond(a.x, b.x) + beyond(a.y, b.y) < least {
-                    least = least.min(Segment::new(a, b).squared_distance(Xy::default()));
+            let from_here = |leg: &Leg| ends(leg).map(|end| end - (point - corner));
+            for stretch in cell.stretches() {
+                if squared_distance_to_box(from_here(&stretch.bounds)) < least {
+                    let legs = stretch.legs.iter().map(from_here);
+                    least = legs.map(|[a, b]| Segment::new(a, b).squared_distance(Xy::default())).fold(least, f64::min);
                 }
             }
         }
@@ -199,6 +236,21 @@ mod tests {
             [(-30.0, 45.0), (0.0, 90.0)].map(|(lon, lat)| distance_to_shore(LonLat::new(lon, lat), 5e4)),
             [5e4; 2]
         );
+    }
+
+    #[test]
+    fn the_search_for_the_shore_misses_no_leg() {
+        // The skerries off Stockholm, which are thousands of small rings.
+        for step in 0..100 {
+            let at = LonLat::new(18.4 + 0.011 * f64::from(step), 59.2 + 0.037 * f64::from(step % 11));
+            let ((point, scale), reach) = (Xy::with_scale(at), Xy::new(200_000.0, 200_000.0));
+            let every_leg = cells([point - reach, point + reach], 1.0).flat_map(|(corner, rings)| {
+                let shore = rings.iter().flat_map(|ring| legs(ring)).filter(|(_, to)| to.shore);
+                shore.map(move |(from, to)| Segment::new(from.offset(), to.offset()).squared_distance(point - corner))
+            });
+            let nearest = every_leg.fold(f64::INFINITY, f64::min).sqrt() * scale;
+            assert!((distance_to_shore(at, 90_000.0) - nearest).abs() < 0.01, "{at:?}");
+        }
     }
 
     #[test]

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::Blob;
-use crate::ais::{Span, Traffic};
+use crate::ais::{Span, Traffic, by_slot};
 use crate::error::Result;
 use crate::jobs::Progress;
 use crate::words;
@@ -48,11 +48,9 @@ impl Chunk {
 }
 
 fn spans(traffic: &Traffic) -> Vec<Span> {
-    let grain = |time: f64| (time / GRAIN).floor() as i64;
     let mut counts = FxHashMap::<i64, usize>::default();
-    for run in traffic.voyages.iter().flat_map(|voyage| voyage.reports.chunk_by(|a, b| grain(a.time) == grain(b.time)))
-    {
-        *counts.entry(grain(run[0].time)).or_default() += run.len();
+    for (grain, reports) in traffic.voyages.iter().flat_map(|voyage| by_slot(&voyage.reports, GRAIN)) {
+        *counts.entry(grain).or_default() += reports.len();
     }
     let (mut starts, mut held) = (Vec::new(), REPORTS);
     for (grain, count) in BTreeMap::from_iter(counts) {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use crate::ais::{FeedMessage, Report, Span, Statements, Traffic, Vessel, voyages_from};
+use crate::ais::{FeedMessage, Report, Span, Statements, Traffic, Vessel, by_slot, voyages_from};
 
 /// Seconds of a vessel's past that the signals are given.
 pub const MEMORY_S: f64 = 24.0 * 3600.0;
@@ -115,8 +115,8 @@ impl Fleet {
     pub fn ships(&self, now: f64) -> Vec<LiveShip> {
         let ship = |track: &Track| {
             let recent = &track.reports[track.reports.partition_point(|report| report.time < now - TRAIL_S)..];
-            let slots = recent.chunk_by(|a, b| (a.time / TRAIL_STEP_S).floor() == (b.time / TRAIL_STEP_S).floor());
-            let trail: Vec<Report> = slots.filter_map(|slot| slot.last().copied()).collect();
+            let trail: Vec<Report> =
+                by_slot(recent, TRAIL_STEP_S).filter_map(|(_, slot)| slot.last().copied()).collect();
             (!trail.is_empty()).then(|| LiveShip { mmsi: track.vessel.mmsi, label: track.vessel.label(), trail })
         };
         self.0.values().filter_map(ship).collect()

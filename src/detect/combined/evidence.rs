@@ -39,12 +39,31 @@ pub struct Evidence {
     pub notices: BTreeSet<String>,
 }
 
+/// What is known of how other vessels sailed.
+#[derive(Clone, Copy)]
+pub enum Basis<'a> {
+    Trained(&'a Forecaster),
+    /// Only the quick signals run.
+    Untrained(&'a NeighbourIndex),
+}
+
+impl<'a> Basis<'a> {
+    pub fn history(self) -> &'a NeighbourIndex {
+        match self {
+            Self::Trained(forecaster) => forecaster.history(),
+            Self::Untrained(history) => history,
+        }
+    }
+
+    fn forecaster(self) -> Option<&'a Forecaster> {
+        if let Self::Trained(forecaster) = self { Some(forecaster) } else { None }
+    }
+}
+
 /// What the signals consult.
 #[derive(Clone, Copy)]
 pub struct Sources<'a> {
-    /// With none, only the quick signals run.
-    pub forecaster: Option<&'a Forecaster>,
-    pub history: &'a NeighbourIndex,
+    pub basis: Basis<'a>,
     pub waiting: &'a WaitingPlaces,
     pub passes: &'a UsualPasses,
     pub surroundings: &'a Surroundings,
@@ -104,7 +123,7 @@ impl Sources<'_> {
         under_same_mmsi: &[Voyage],
         progress: &Progress,
     ) -> Result<Vec<Clue>> {
-        let history = self.history;
+        let history = self.basis.history();
         let steadiness = &Steadiness::of(
             voyages
                 .iter()
@@ -115,7 +134,7 @@ impl Sources<'_> {
         let forecast = voyages.par_iter().map(|whole| {
             let part = Window::to_forecast(whole, wanted);
             let voyage = part.as_ref().unwrap_or(whole);
-            let Some(forecaster) = self.forecaster.filter(|_| !voyage.reports.is_empty()) else {
+            let Some(forecaster) = self.basis.forecaster().filter(|_| !voyage.reports.is_empty()) else {
                 return progress.advance(whole.reports.len() as u64).map(|()| Default::default());
             };
             let forecasts = &forecaster.forecast_under_way(vessel, voyage);
@@ -192,6 +211,6 @@ impl Sources<'_> {
 
     fn run_signals(self, read: impl Fn(&Reads) -> Vec<Hit>) -> Vec<(Signal, Hit)> {
         let hits = |signal: Signal| read(&signal.spec().reads).into_iter().map(move |hit| (signal, hit));
-        Signal::all(self.forecaster.is_none()).flat_map(hits).collect()
+        Signal::all(self.basis.forecaster().is_none()).flat_map(hits).collect()
     }
 }

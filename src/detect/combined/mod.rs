@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use strum::IntoEnumIterator;
 
 use self::evidence::Clue;
-pub use self::evidence::{Evidence, Sources};
+pub use self::evidence::{Basis, Evidence, Sources};
 use self::merge::{Event, Rated, merge};
 use self::scale::{General, Scale};
 use super::finding::score_of;

@@ -6,7 +6,7 @@ use super::ship::*;
 use super::*;
 use crate::ais::{Particular, Report, Span, Statement, Statements};
 use crate::baseline::WaitingPlaces;
-use crate::detect::combined::{Evidence, Sources};
+use crate::detect::combined::{Basis, Evidence, Sources};
 use crate::detect::signals::{Hit, Reads, Signal};
 use crate::detect::signals::{look_ahead, look_back};
 use crate::geo::{KNOT, LonLat, NAUTICAL_MILE};
@@ -130,8 +130,8 @@ fn cutting_a_track_outside_a_signals_window_leaves_its_hit_as_it_was() {
         each.collect()
     };
     let gather = |traffic: &Traffic, surroundings: &Surroundings| {
-        let (forecaster, history) = (Some(forecaster), forecaster.history());
-        let sources = Sources { forecaster, history, waiting, passes, surroundings, window: Window::WHOLE };
+        let sources =
+            Sources { basis: Basis::Trained(forecaster), waiting, passes, surroundings, window: Window::WHOLE };
         Evidence::gather(sources, traffic, &progress).unwrap()
     };
     let evidence = gather(&whole, surroundings);
