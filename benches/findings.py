@@ -5,7 +5,7 @@
 
 The rule is what an analyst might try in a notebook. Both programs read the same cleaned Parquet file.
 --rule FILE.py:FUNCTION times another, which is given TRAFFIC, a Parquet file, as a data frame.
-Such rules look for no encounters, so the ratio is higher in busy waters, and --at-most sets its target.
+The first list has a target beside that one alone. It is meant for open sea, since such rules look for no encounters.
 """
 
 import argparse
@@ -23,6 +23,7 @@ from simulated import measure
 from sklearn.neighbors import BallTree
 
 ROUNDS = 5
+FIRST_LIST_TARGET = 5.0
 AT_ANCHOR, MOORED = 1, 5
 SLOW_SHARE, PASSAGE_KNOTS = 0.6, 5.0
 SAME_SPELL = pd.Timedelta(hours=3)
@@ -88,7 +89,6 @@ def main() -> None:
     parser.add_argument("--earlier", help="the binary of an earlier release")
     parser.add_argument("--incidents", type=Path, help="counts those that come at the top of the first list")
     parser.add_argument("--rule", type=rule_in, help="FILE.py:FUNCTION, in place of the plain rule")
-    parser.add_argument("--at-most", type=float, default=np.inf, help="the target for the first list's ratio")
     parser.add_argument("--rounds", type=int, default=2, help="of `learn` and `detect`")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
@@ -96,8 +96,11 @@ def main() -> None:
         traffic = work / "clean.parquet"
         measure(args.wakeline, "convert", "-q", args.traffic, "-o", traffic)
         print("| Work | Wakeline | Peer | Ratio |\n|---|--:|--:|--:|")
-        peer, read = (args.rule, args.traffic) if args.rule else (plain_rule, traffic)
-        met = [first_list(args.inner, peer, read, args.incidents) <= args.at_most]
+        met = []
+        if args.rule:
+            met.append(first_list(args.inner, args.rule, args.traffic, args.incidents) <= FIRST_LIST_TARGET)
+        else:
+            first_list(args.inner, plain_rule, traffic, args.incidents)
         met += [whole(args.wakeline, args.earlier, traffic, work, args.rounds)] if args.earlier else []
     if not all(met):
         sys.exit("A target was missed")
