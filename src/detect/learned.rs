@@ -6,19 +6,20 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::combined::{Basis, Evidence};
 use super::ordinary::{Ordinary, Survey};
 use super::paper::{PaperModels, PaperSettings, UncertaintyRatio};
+use super::ranking::{Basis, Evidence};
 use super::surroundings::Observations;
 use super::{Detector, Scores, Surroundings, Window};
 use crate::ais::{Cadence, Report, Span, Traffic, Voyage};
-use crate::baseline::{NeighbourIndex, WaitingPlaces};
+use crate::baseline::NeighbourIndex;
 use crate::encounters::Encounters;
 use crate::error::{Error, Result};
 use crate::jobs::{Loss, Progress};
 use crate::lanes::LaneGraph;
 use crate::model::{Forecaster, ForecasterSettings, NormalRange, Outlook, Point, Role, Split, TrackForecast};
 use crate::parts::{Parts, load_json, save_json};
+use crate::places::WaitingPlaces;
 use crate::words;
 
 /// The share of the hours under way that is held out, to stop training and to calibrate the alarm rate.

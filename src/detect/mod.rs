@@ -1,7 +1,6 @@
 //! Signals, calibration and findings.
 
 mod calibration;
-mod combined;
 mod expert;
 mod finding;
 mod identity;
@@ -9,6 +8,7 @@ mod learned;
 mod notices;
 mod ordinary;
 pub mod paper;
+mod ranking;
 mod signals;
 mod surroundings;
 #[cfg(test)]

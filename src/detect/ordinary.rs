@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::combined::{Basis, Combined, Evidence, Sources};
+use super::ranking::{Basis, Combined, Evidence, Sources};
 use super::surroundings::Observations;
 use super::{Surroundings, Window};
 use crate::ais::{Span, Traffic};
-use crate::baseline::{Logbook, ReceiverCoverage, Wait, WaitingPlaces};
 use crate::encounters::{Encounters, UsualPasses};
 use crate::error::Result;
 use crate::jobs::Progress;
+use crate::motion::MotionLog;
+use crate::places::{ReceiverCoverage, Wait, WaitingPlaces};
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Ordinary {
@@ -34,12 +35,16 @@ impl Ordinary {
 }
 
 impl<'a> Survey<'a> {
-    pub(super) fn of(history: &'a Traffic, observe: fn(&Logbook) -> Observations, progress: &Progress) -> Result<Self> {
+    pub(super) fn of(
+        history: &'a Traffic,
+        observe: fn(&MotionLog) -> Observations,
+        progress: &Progress,
+    ) -> Result<Self> {
         let encounters = Encounters::of(history, Span::ALWAYS, Span::ALWAYS, progress)?;
         let stage = (progress, "Reading each vessel's record");
         let (coverage, vessels) = rayon::join(
             || ReceiverCoverage::of(history),
-            || Logbook::read_each(history, stage, |log| (Wait::all_of(&log), observe(&log))),
+            || MotionLog::read_each(history, stage, |log| (Wait::all_of(&log), observe(&log))),
         );
         let (waits, observations): (Vec<_>, _) = vessels?.into_iter().unzip();
         let uncalibrated = Ordinary {

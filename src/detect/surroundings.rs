@@ -7,10 +7,12 @@ use rustc_hash::FxHashMap;
 use super::Window;
 use super::signals::{FalsePosition, Interference, Reads, Signal, Silence, is_notable};
 use crate::ais::{ShipId, Span, Traffic};
-use crate::baseline::{Logbook, ReceiverCoverage, Routine, Shares};
 use crate::encounters::{Company, Encounters, GivingWay, Pass};
 use crate::error::Result;
 use crate::jobs::Progress;
+use crate::logbook::{Routine, Shares};
+use crate::motion::MotionLog;
+use crate::places::ReceiverCoverage;
 
 #[derive(Debug, Default)]
 pub struct Surroundings {
@@ -44,19 +46,19 @@ pub(super) struct Observations {
 }
 
 impl Observations {
-    pub fn of(log: &Logbook) -> Self {
+    pub fn of(log: &MotionLog) -> Self {
         Self { false_positions: false_positions(log), ..Self::quick(log) }
     }
 
     /// Without the false positions, which the quick signals do not look for.
-    pub fn quick(log: &Logbook) -> Self {
+    pub fn quick(log: &MotionLog) -> Self {
         let (silences, routine) = (Silence::all_of(log), Routine::of(log));
         Self { ship: log.vessel.id(), false_positions: Vec::new(), silences, routine }
     }
 
     fn of_each(traffic: &Traffic, window: Window, progress: &Progress) -> Result<Vec<Self>> {
         let stage = (progress, "Looking for outages and interference");
-        Logbook::read_each(traffic, stage, |log| Self::of(&log.searched_from(window.searched_from())))
+        MotionLog::read_each(traffic, stage, |log| Self::of(&log.searched_from(window.searched_from())))
     }
 }
 
@@ -176,7 +178,7 @@ fn chosen<'a, T>(events: &'a [T], indices: Option<&'a Vec<usize>>) -> impl Itera
     indices.into_iter().flatten().map(|&i| &events[i])
 }
 
-fn false_positions(log: &Logbook) -> Vec<FalsePosition> {
+fn false_positions(log: &MotionLog) -> Vec<FalsePosition> {
     let found = Signal::all(false).map(Signal::spec).flat_map(|spec| {
         let hits = if let Reads::Reports(read) = spec.reads { read(log) } else { Vec::new() };
         hits.into_iter().map(|hit| {

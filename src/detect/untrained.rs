@@ -1,8 +1,8 @@
 //! Findings from the quick signals, which need no lanes and no training.
 
 use super::Scores;
-use super::combined::Basis;
 use super::ordinary::Survey;
+use super::ranking::Basis;
 use super::surroundings::Observations;
 use crate::ais::Traffic;
 use crate::baseline::NeighbourIndex;

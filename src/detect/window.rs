@@ -53,7 +53,7 @@ impl Window {
         if self.is_live { self.span.widened(OVERLAP) } else { self.near() }
     }
 
-    /// Keeps a report a minute of the rest, and the last of each voyage. The signals that reach so far read a logbook,
+    /// Keeps a report a minute of the rest, and the last of each voyage. The signals that reach so far read a motion log,
     /// which is coarser still.
     pub fn thin(self, mut traffic: Traffic) -> Traffic {
         for voyage in &mut traffic.voyages {

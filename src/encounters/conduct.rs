@@ -1,8 +1,8 @@
 //! What one ship did just before a pass, and just after it.
 
 use crate::ais::{Report, Voyage};
-use crate::baseline::STEADY_PACE;
 use crate::geo::turn;
+use crate::motion::STEADY_PACE;
 
 /// The approach is the last report this many seconds or more before the pass, so before any impact.
 const APPROACH_S: f64 = 30.0;

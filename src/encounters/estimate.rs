@@ -1,8 +1,8 @@
 //! Where a ship was between its reports, and how far out that may be.
 
 use crate::ais::{Report, Voyage};
-use crate::baseline::{IMPOSSIBLE_KN, velocity};
 use crate::geo::{KNOT, LonLat, Xy};
+use crate::motion::{IMPOSSIBLE_KN, velocity};
 
 /// Seconds between two reports beyond which a ship's place is too uncertain to speak of a close pass.
 const LONGEST_GAP_S: f64 = 1200.0;

@@ -5,8 +5,8 @@ use super::hull::clearance;
 use super::search::{Block, MOST_NEIGHBOURS, SLOT_S};
 use super::{Conduct, Hull, Pair};
 use crate::ais::UNDER_WAY;
-use crate::baseline::velocity;
 use crate::geo::{Grid, KNOT, LonLat, NAUTICAL_MILE, Xy};
+use crate::motion::velocity;
 
 /// Metres within which a pass is recorded. It is wide, so that history shows how much room ships give in a place.
 const WIDEST_M: f64 = NAUTICAL_MILE;

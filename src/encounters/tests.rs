@@ -66,9 +66,8 @@ fn the_index_finds_each_pass_that_comparing_all_pairs_does() {
             let apart = |time: f64| Some((time, one.at(time)?.at.offset_to(other.at(time)?.at)));
             let offsets: Vec<_> = (0..720).filter_map(|tick| apart(10.0 * f64::from(tick))).collect();
             let (time, metres) = crate::geo::closest_approach(&offsets).unwrap();
-            let is_brisk = (crate::baseline::velocity(&one.reports[0]) - crate::baseline::velocity(&other.reports[0]))
-                .length()
-                > 2.0;
+            let is_brisk =
+                (crate::motion::velocity(&one.reports[0]) - crate::motion::velocity(&other.reports[0])).length() > 2.0;
             if is_brisk && metres < 1700.0 && (600.0..6600.0).contains(&time) {
                 let is_it = |pass: &&Pass| {
                     [one, other].iter().all(|it| pass.ships.iter().any(|ship| ship.mmsi == traffic.vessel_of(it).mmsi))

@@ -1,12 +1,12 @@
 //! What probes wrong in a graph, and the edit that would put each thing right.
 
 use super::fit::RouteFinder;
-use super::shore::Shore;
 use super::{Anchor, Association, Edit, LaneAssignment, LaneGraph};
 use crate::ais::Traffic;
 use crate::error::Result;
 use crate::geo::{LonLat, Segment, Xy};
 use crate::jobs::Progress;
+use crate::places::Shore;
 use crate::words;
 
 /// The most mends of each kind offered at once.

@@ -13,7 +13,6 @@ mod paper;
 mod properties;
 mod rules;
 mod settings;
-mod shore;
 
 pub use assignment::{LaneAssignment, LaneStats, OUTLIER, assign};
 pub use associate::{Associator, LaneFix};

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const ORDER: [&str; 24] = [
+const ORDER: [&str; 27] = [
     "error",
     "stats",
     "geo",
@@ -15,10 +15,13 @@ const ORDER: [&str; 24] = [
     "chart",
     "samples",
     "store",
+    "motion",
+    "places",
     "lanes",
     "baseline",
     "encounters",
     "model",
+    "logbook",
     "detect",
     "casebook",
     "evaluate",

@@ -2,10 +2,11 @@
 
 use super::index::Visit;
 use crate::ais::{Report, ShipClass, Span, UNDER_WAY, Vessel, Voyage};
-use crate::baseline::{Logbook, State, WaitingPlaces};
 use crate::casebook::ZoneRule;
 use crate::detect::{Detector, Finding, Kind};
 use crate::geo::{distance_to_shore, is_land, turn};
+use crate::motion::{MotionLog, State};
+use crate::places::WaitingPlaces;
 use crate::stats::{median, quantile};
 use crate::words;
 
@@ -51,7 +52,7 @@ pub fn risks(vessel: &Vessel, voyages: &[Voyage], visits: &[Visit], waiting: &Wa
         return Vec::new();
     }
     visits.sort_by_key(|visit| std::ptr::from_ref(visit.zone));
-    let log = Logbook::new(vessel, voyages);
+    let log = MotionLog::new(vessel, voyages);
     let is_same_event = |a: &&Visit, b: &&Visit| {
         let between = || &log.entries[log.entry_at(a.span().end)..=log.entry_at(b.span().start)];
         std::ptr::eq(a.zone, b.zone)
@@ -66,7 +67,7 @@ fn is_by_the_shore(report: &Report) -> bool {
 }
 
 /// Knots at which it sails when nothing holds it back.
-fn usual_knots(log: &Logbook, span: Span) -> f32 {
+fn usual_knots(log: &MotionLog, span: Span) -> f32 {
     let around = span.widened(USUAL_WITHIN_S);
     let legs = log.legs_in(&(log.entry_at(around.start)..=log.entry_at(around.end)));
     let mut knots: Vec<f32> =
@@ -76,7 +77,7 @@ fn usual_knots(log: &Logbook, span: Span) -> f32 {
 }
 
 /// From 0 to 1, how suddenly it came down to the speed that it had in a span. 0 if it was not heard going faster.
-fn suddenness(log: &Logbook, span: Span, knots: f32) -> f64 {
+fn suddenness(log: &MotionLog, span: Span, knots: f32) -> f64 {
     let before = &log.entries[log.entry_at(span.start - USUAL_WITHIN_S)..=log.entry_at(0.5 * (span.start + span.end))];
     let Some(last_fast) = before.iter().rfind(|entry| SLOWED_PACE * entry.sog > knots) else { return 0.0 };
     let from = log.entries[log.entry_at(last_fast.time - SUDDEN_S)].sog.max(last_fast.sog);
@@ -85,7 +86,7 @@ fn suddenness(log: &Logbook, span: Span, knots: f32) -> f64 {
 }
 
 /// Whether it was well over a speed both before a span and after it.
-fn was_faster_on_both_sides(log: &Logbook, span: Span, knots: f32) -> bool {
+fn was_faster_on_both_sides(log: &MotionLog, span: Span, knots: f32) -> bool {
     let around = span.widened(ON_PASSAGE_WITHIN_S);
     [[around.start, span.start], [span.end, around.end]].into_iter().all(|[from, to]| {
         let legs = log.legs_in(&(log.entry_at(from)..=log.entry_at(to)));
@@ -93,7 +94,7 @@ fn was_faster_on_both_sides(log: &Logbook, span: Span, knots: f32) -> bool {
     })
 }
 
-fn risk(log: &Logbook, visits: &[&Visit], waiting: &WaitingPlaces) -> Option<Finding> {
+fn risk(log: &MotionLog, visits: &[&Visit], waiting: &WaitingPlaces) -> Option<Finding> {
     let span = Span::around(visits.iter().map(|visit| visit.span()))?;
     let knots = |visit: &Visit| median(visit.reports.iter().map(|report| report.sog)).unwrap_or(0.0);
     let slowest = visits.iter().copied().min_by(|a, b| knots(a).total_cmp(&knots(b)))?;

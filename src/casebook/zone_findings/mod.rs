@@ -15,8 +15,8 @@ use rustc_hash::FxHashMap;
 use self::index::{Visit, ZoneIndex};
 use super::{Zone, ZoneRule};
 use crate::ais::{ShipId, Span, Traffic, Vessel};
-use crate::baseline::WaitingPlaces;
 use crate::detect::{Detector, Finding, Kind};
+use crate::places::WaitingPlaces;
 use crate::words;
 
 /// The rate of the briefest entry into a closed area. One of an hour has half of it.

@@ -5,9 +5,9 @@
 use super::leap::is_leap;
 use super::{Hit, Reads, Rules, Spec, VesselContext, saturating};
 use crate::ais::Step;
-use crate::baseline::CRUISE_WINDOW_S;
 use crate::detect::Kind;
 use crate::geo::{LonLat, NAUTICAL_MILE, distance_to_shore, is_land};
+use crate::motion::CRUISE_WINDOW_S;
 use crate::words;
 
 pub const ASHORE: Spec = Spec {

@@ -2,9 +2,9 @@
 
 use super::{Hit, Reads, Rules, Spec, saturating};
 use crate::ais::{HEARD_GAP, Report};
-use crate::baseline::{Logbook, displacement};
 use crate::detect::Kind;
 use crate::geo::{Circle, KNOT, Xy};
+use crate::motion::{MotionLog, displacement};
 use crate::stats::median;
 use crate::words;
 
@@ -38,7 +38,7 @@ const MAX_LAPS: f32 = 10.0;
 /// A circle is drawn on purpose, where other false positions may be faults.
 const CONSEQUENCE: f32 = 2.0;
 
-fn hits(log: &Logbook) -> Vec<Hit> {
+fn hits(log: &MotionLog) -> Vec<Hit> {
     let (mut hits, mut first) = (Vec::new(), 0);
     while let Some(window) = log.entries.get(first..first + MIN_ENTRIES) {
         let Some(circle) =

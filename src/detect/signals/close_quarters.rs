@@ -3,9 +3,9 @@
 use super::pairs::{attendance_weight, attends_ships, names, rarity, shared};
 use super::{Hit, Reads, Rules, Spec, VesselContext};
 use crate::ais::{ShipClass, Vessel};
-use crate::baseline::Routine;
 use crate::detect::Kind;
 use crate::encounters::{Encounters, OPEN_WATER_ROOM, Pass};
+use crate::logbook::Routine;
 use crate::words;
 
 pub const CLOSE_QUARTERS: Spec = Spec {

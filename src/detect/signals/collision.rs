@@ -7,9 +7,10 @@ use super::pairs::{ROUTINE_MANOEUVRES, attendance_weight, attends_ships, is_by_t
 use super::silence::reception_at;
 use super::{Hit, Reads, Rules, Spec, VesselContext};
 use crate::ais::UNDER_WAY;
-use crate::baseline::{Routine, Shares, State};
 use crate::detect::Kind;
 use crate::encounters::{Encounters, Hull, Pass};
+use crate::logbook::{Routine, Shares};
+use crate::motion::State;
 use crate::words;
 
 pub const COLLISION: Spec = Spec {

@@ -2,10 +2,12 @@
 
 use super::Steadiness;
 use crate::ais::{Cadence, STEP, Vessel, Voyage};
-use crate::baseline::{Episode, Logbook, NeighbourIndex, Output, WaitingPlaces};
+use crate::baseline::{NeighbourIndex, Output};
 use crate::detect::Surroundings;
 use crate::encounters::UsualPasses;
 use crate::model::{MEMORY_STEPS, TrackForecast};
+use crate::motion::{Episode, MotionLog};
+use crate::places::WaitingPlaces;
 
 /// Steps ahead that a kept forecast speaks of.
 const VALID_STEPS: f64 = 15.0;
@@ -22,7 +24,7 @@ pub struct VoyageContext<'a> {
 }
 
 pub struct VesselContext<'a> {
-    pub log: &'a Logbook<'a>,
+    pub log: &'a MotionLog<'a>,
     pub episodes: &'a [Episode],
     pub history: &'a NeighbourIndex,
     pub waiting: &'a WaitingPlaces,

@@ -5,9 +5,9 @@
 
 use super::{Hit, Reads, Rules, Spec, Steadiness, VesselContext, events, saturating};
 use crate::ais::{HEARD_GAP, Report, UNDER_WAY};
-use crate::baseline::Logbook;
 use crate::detect::Kind;
 use crate::geo::{KNOT, LonLat, turn};
+use crate::motion::MotionLog;
 use crate::stats::{median, quantile};
 use crate::words;
 
@@ -133,7 +133,7 @@ impl Axes {
     }
 }
 
-fn hits(log: &Logbook, axis: usize) -> Vec<Hit> {
+fn hits(log: &MotionLog, axis: usize) -> Vec<Hit> {
     log.voyages.iter().flat_map(|voyage| hits_in(&minutes(voyage.between(log.searched_from, f64::MAX)), axis)).collect()
 }
 

@@ -7,10 +7,10 @@ use super::silence::{MAX_SILENCE_S, SILENCE, reception, reception_at, sparseness
 use super::weights::type_weight;
 use super::{Hit, Reads, Rules, Spec, VesselContext};
 use crate::ais::{Report, Span, Vessel};
-use crate::baseline::Logbook;
 use crate::detect::Kind;
 use crate::encounters::is_in_order;
 use crate::geo::{KNOT, NAUTICAL_MILE, distance_to_shore, is_land};
+use crate::motion::MotionLog;
 use crate::words;
 
 pub const DARK_TOGETHER: Spec = Spec {
@@ -57,7 +57,7 @@ pub struct Silence {
 }
 
 impl Silence {
-    pub fn all_of(log: &Logbook) -> Vec<Self> {
+    pub fn all_of(log: &MotionLog) -> Vec<Self> {
         let mut silences = Vec::new();
         for (i, voyage) in log.voyages.iter().enumerate() {
             let within = voyage.reports.iter().skip(1).map(|next| (next, voyage));

@@ -3,9 +3,10 @@
 use super::weights::{ON_PASSAGE_KN, OPEN_SEA_M, size_consequence, status_weight, type_weight};
 use super::{Expectations, Hit, Reads, Rules, Spec, Steadiness, VesselContext, events, saturating};
 use crate::ais::{Report, Step};
-use crate::baseline::{CRUISE_WINDOW_S, Logbook, NEIGHBOURS, PASSAGE_KN};
+use crate::baseline::NEIGHBOURS;
 use crate::detect::Kind;
 use crate::geo::{KNOT, Xy, distance_to_shore, is_land, turn, wrap_360};
+use crate::motion::{CRUISE_WINDOW_S, MotionLog, PASSAGE_KN};
 use crate::words;
 
 pub const DIVERSION: Spec = Spec {
@@ -102,13 +103,13 @@ fn bearing(way: Xy) -> f64 {
     wrap_360(way.x.atan2(way.y).to_degrees())
 }
 
-fn holds(log: &Logbook, leg: usize, course: f64) -> bool {
+fn holds(log: &MotionLog, leg: usize, course: f64) -> bool {
     let leg = &log.legs[leg];
     leg.heard && leg.knots >= PASSAGE_KN && turn(course, bearing(leg.sailed)).abs() <= HELD_WITHIN_DEG
 }
 
 /// The greatest turn of each run of places where two held courses meet.
-fn turns(log: &Logbook, held: f64) -> Vec<Turn> {
+fn turns(log: &MotionLog, held: f64) -> Vec<Turn> {
     let mut made = vec![Xy::default()];
     log.legs.iter().for_each(|leg| made.push(made[made.len() - 1] + leg.sailed));
     let reach =

@@ -2,9 +2,9 @@
 
 use super::{Hit, Reads, Rules, Spec, saturating};
 use crate::ais::{HEARD_GAP, Report};
-use crate::baseline::{CRUISE_WINDOW_S, Logbook};
 use crate::detect::Kind;
 use crate::geo::KNOT;
+use crate::motion::{CRUISE_WINDOW_S, MotionLog};
 use crate::words;
 
 pub const ERRATIC_SPEED: Spec = Spec {
@@ -28,7 +28,7 @@ const MADE_GOOD_MARGIN: f32 = 1.5;
 const SCORE_UNIT: f32 = 10.0;
 const MAX_SIZE: f32 = 40.0;
 
-fn hits(log: &Logbook) -> Vec<Hit> {
+fn hits(log: &MotionLog) -> Vec<Hit> {
     let mut wild: Vec<&Report> = Vec::new();
     for voyage in log.voyages {
         let is_wild = |report: &&Report| {

@@ -2,9 +2,9 @@
 
 use super::{Hit, Reads, Rules, Spec, saturating};
 use crate::ais::{HEARD_GAP, Report, is_heard};
-use crate::baseline::{IMPOSSIBLE_KN, Logbook, PASSAGE_KN, displacement, velocity};
 use crate::detect::Kind;
 use crate::geo::{NAUTICAL_MILE, turn};
+use crate::motion::{IMPOSSIBLE_KN, MotionLog, PASSAGE_KN, displacement, velocity};
 use crate::words;
 
 pub const FROZEN: Spec = Spec {
@@ -36,7 +36,7 @@ const MAX_MILES: f32 = 10.0;
 const MAX_LEGS: f32 = 10.0;
 const SCORE_UNIT: f32 = 5.0;
 
-fn hits(log: &Logbook) -> Vec<Hit> {
+fn hits(log: &MotionLog) -> Vec<Hit> {
     let mut hits = Vec::new();
     for voyage in log.voyages {
         let mut reports = voyage.reports.clone();

@@ -1,9 +1,9 @@
 //! Did the position leap further than the vessel could have sailed?
 
 use super::{Hit, Reads, Rules, Spec, saturating};
-use crate::baseline::{CRUISE_WINDOW_S, IMPOSSIBLE_KN, Logbook, displacement};
 use crate::detect::Kind;
 use crate::geo::{KNOT, NAUTICAL_MILE, Xy};
+use crate::motion::{CRUISE_WINDOW_S, IMPOSSIBLE_KN, MotionLog, displacement};
 use crate::words;
 
 pub const LEAP: Spec = Spec {
@@ -42,7 +42,7 @@ const DISTANCE_EXPONENT: f32 = 0.5;
 const MAX_DISTANCE_RATIO: f32 = 10.0;
 const MAX_ENTRIES: f32 = 10.0;
 
-fn hits(log: &Logbook) -> Vec<Hit> {
+fn hits(log: &MotionLog) -> Vec<Hit> {
     let leaps: Vec<usize> = (0..log.legs.len()).filter(|&leg| is_leap(log, leg)).collect();
     let together = |&a: &usize, &b: &usize| {
         let (apart, [out, back]) =
@@ -53,7 +53,7 @@ fn hits(log: &Logbook) -> Vec<Hit> {
 }
 
 /// Whether the leg from an entry is one.
-pub fn is_leap(log: &Logbook, leg: usize) -> bool {
+pub fn is_leap(log: &MotionLog, leg: usize) -> bool {
     let (from, to, seconds) = (&log.entries[leg], &log.entries[leg + 1], log.legs[leg].seconds);
     let stated = from.sog.max(to.sog).max(log.legs[leg].cruise);
     let knots =
@@ -64,7 +64,7 @@ pub fn is_leap(log: &Logbook, leg: usize) -> bool {
 }
 
 /// Whether a leg leads along the vessel's own line, no further than so many metres and seconds of steaming.
-fn is_mistimed(log: &Logbook, leg: usize, metres: f64, seconds: f64) -> bool {
+fn is_mistimed(log: &MotionLog, leg: usize, metres: f64, seconds: f64) -> bool {
     let moved = displacement(&log.entries[leg], &log.entries[leg + 1]);
     log.entries[leg..=leg + 1].iter().any(|end| {
         let ahead = Xy::heading(end.cog);
@@ -74,7 +74,7 @@ fn is_mistimed(log: &Logbook, leg: usize, metres: f64, seconds: f64) -> bool {
     })
 }
 
-fn hit(log: &Logbook, leaps: &[usize]) -> Hit {
+fn hit(log: &MotionLog, leaps: &[usize]) -> Hit {
     let (first, last) = (leaps[0], leaps[leaps.len() - 1] + 1);
     let metres = |leg: &usize| log.entries[*leg].at.distance(log.entries[leg + 1].at);
     let widest = leaps.iter().max_by(|a, b| metres(a).total_cmp(&metres(b))).unwrap_or(&first);

@@ -5,9 +5,9 @@ use super::weights::{
     ON_PASSAGE_KN, Place, episode_window, passage_weight, size_consequence, status_weight, type_weight,
 };
 use super::{Hit, Reads, Rules, Spec, VesselContext, saturating};
-use crate::baseline::{Episode, State};
 use crate::detect::Kind;
 use crate::geo::{KNOT, NAUTICAL_MILE, turn};
+use crate::motion::{Episode, State};
 use crate::words;
 
 pub const LOITERING: Spec = Spec {

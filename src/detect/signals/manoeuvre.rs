@@ -4,10 +4,11 @@ use super::giving_way::LONGEST_AVOIDANCE_S;
 use super::weights::OPEN_SEA_M;
 use super::{Expectations, Hit, Reads, Rules, Spec, Steadiness, VesselContext, VoyageContext, events};
 use crate::ais::{Cadence, STEP, Step};
-use crate::baseline::{IMPOSSIBLE_KN, Output, State, TURNING_STEPS, Track};
+use crate::baseline::{Output, TURNING_STEPS, Track};
 use crate::detect::Kind;
 use crate::geo::{KNOT, LonLat, distance_to_shore, is_land, turn, wrap_360};
 use crate::model::{StepForecast, TrackForecast};
+use crate::motion::{IMPOSSIBLE_KN, State};
 use crate::stats::median;
 use crate::words;
 

@@ -3,10 +3,10 @@
 use super::pairs::{attends_ships, is_by_the_shore, names, shared};
 use super::{Hit, Reads, Rules, Spec, VesselContext, saturating};
 use crate::ais::{ShipClass, UNDER_WAY};
-use crate::baseline::State;
 use crate::detect::Kind;
 use crate::encounters::{Company, Encounters, Hull};
 use crate::geo::{NAUTICAL_MILE, distance_to_shore};
+use crate::motion::State;
 use crate::words;
 
 pub const MEETING: Spec = Spec {

@@ -42,10 +42,10 @@ pub use self::dark_together::Silence;
 pub use self::giving_way::excuse as excuse_giving_way;
 pub use self::interference::{FalsePosition, Interference};
 pub use self::steadiness::Steadiness;
-use crate::baseline::Logbook;
 use crate::detect::Kind;
 use crate::encounters::Pass;
 use crate::geo::LonLat;
+use crate::motion::MotionLog;
 
 macro_rules! signals {
     ($($name:ident => $spec:path,)*) => {
@@ -176,7 +176,7 @@ pub enum Reads {
     /// All of a vessel's voyages, with what is ordinary in these waters.
     Vessel(fn(&VesselContext) -> Vec<Hit>),
     /// The vessel's reports alone, for false positions. Many vessels' hits together are interference.
-    Reports(fn(&Logbook) -> Vec<Hit>),
+    Reports(fn(&MotionLog) -> Vec<Hit>),
 }
 
 /// One signal's peak for one vessel.

@@ -5,8 +5,8 @@ use super::weights::{
     type_weight,
 };
 use super::{Hit, Reads, Rules, Spec, VesselContext, saturating};
-use crate::baseline::{Episode, Logbook, State};
 use crate::detect::Kind;
+use crate::motion::{Episode, MotionLog, State};
 use crate::stats::weighted_median;
 use crate::words;
 
@@ -48,7 +48,7 @@ fn hits(context: &VesselContext) -> Vec<Hit> {
 }
 
 /// The median speed between two times, if the vessel was heard.
-fn knots(log: &Logbook, from: f64, to: f64) -> Option<f32> {
+fn knots(log: &MotionLog, from: f64, to: f64) -> Option<f32> {
     let (first, last) = (log.entry_at(from), log.entries.partition_point(|entry| entry.time < to).min(log.legs.len()));
     let heard = log.legs[first.min(last)..last].iter().filter(|leg| leg.heard);
     weighted_median(heard.map(|leg| (leg.knots.into(), leg.seconds)).collect()).map(|knots| knots as f32)

@@ -7,8 +7,8 @@ use super::weights::{
     size_consequence, status, status_weight, type_weight,
 };
 use super::{Hit, Reads, Rules, Spec, VesselContext, saturating};
-use crate::baseline::{Episode, Logbook, PASSAGE_KN, State};
 use crate::detect::Kind;
+use crate::motion::{Episode, MotionLog, PASSAGE_KN, State};
 use crate::words;
 
 pub const STOP: Spec = Spec {
@@ -90,7 +90,7 @@ impl Explanation {
         }
     }
 
-    fn of(log: &Logbook, stop: &Episode, motion: &StopMotion, place: &Place) -> Self {
+    fn of(log: &MotionLog, stop: &Episode, motion: &StopMotion, place: &Place) -> Self {
         let says = |statuses: &[u8]| reports_status(log, &stop.core, statuses);
         let is_secured = says(&[status::AT_ANCHOR, status::MOORED]);
         let is_misplaced = motion.is_held_fast && place.waited < 1.0;
@@ -119,7 +119,7 @@ impl Explanation {
 }
 
 /// The vessel was never seen to get under way again.
-fn is_unresolved(log: &Logbook, stop: &Episode) -> bool {
+fn is_unresolved(log: &MotionLog, stop: &Episode) -> bool {
     *stop.core.end() + 1 == log.entries.len()
 }
 

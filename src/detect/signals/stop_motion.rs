@@ -1,8 +1,8 @@
 //! How a stopped vessel lay, and how it came to rest.
 
 use crate::ais::HEARD_GAP;
-use crate::baseline::{Episode, Logbook, PASSAGE_KN, displacement};
 use crate::geo::{KNOT, NAUTICAL_MILE, turn};
+use crate::motion::{Episode, MotionLog, PASSAGE_KN, displacement};
 use crate::stats::{median, quantile, weighted_median};
 
 /// A ship that is set further than this many metres is not lying to an anchor.
@@ -59,7 +59,7 @@ pub struct SuddenStop {
 }
 
 impl StopMotion {
-    pub fn of(log: &Logbook, stop: &Episode) -> Self {
+    pub fn of(log: &MotionLog, stop: &Episode) -> Self {
         let core = &log.entries[stop.core.clone()];
         // Seldom heard, the entries at both ends may be from before and after.
         let inner = if core.len() > 2 { &core[1..core.len() - 1] } else { core };
@@ -86,7 +86,7 @@ impl StopMotion {
     }
 }
 
-fn sudden_stop(log: &Logbook, stop: &Episode) -> Option<SuddenStop> {
+fn sudden_stop(log: &MotionLog, stop: &Episode) -> Option<SuddenStop> {
     let (from, to) = (stop.span.start().saturating_sub(1), *stop.core.end());
     let index = (from..=to).find(|&i| log.entries[i].sog < AT_REST_KN)?;
     let (at_rest, least) = (&log.entries[index], (SUDDEN_FROM_PACE * log.legs[from].cruise).max(PASSAGE_KN));

@@ -6,9 +6,9 @@ use super::silence::{
 use super::weights::{OPEN_SEA_M, reports_status, size_consequence, status, type_weight};
 use super::{Hit, Reads, Rules, Spec, VesselContext};
 use crate::ais::{Report, UNDER_WAY, Voyage};
-use crate::baseline::{State, velocity};
 use crate::detect::Kind;
 use crate::geo::{NAUTICAL_MILE, distance_to_shore, is_land};
+use crate::motion::{State, velocity};
 use crate::words;
 
 pub const TRACK_END: Spec = Spec {

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use super::Steadiness;
 use super::context::{Expectations, VesselContext};
 use crate::ais::{Report, ShipClass, Step, Vessel};
-use crate::baseline::{CRUISE_WINDOW_S, Episode, Logbook, STEADY_PACE, State};
 use crate::geo::{NAUTICAL_MILE, distance_to_shore, is_land};
+use crate::motion::{CRUISE_WINDOW_S, Episode, MotionLog, STEADY_PACE, State};
 
 /// AIS navigational statuses.
 pub mod status {
@@ -73,7 +73,7 @@ pub const fn episode_window(state: State) -> f64 {
 }
 
 /// The logarithm of how surely the vessel was on passage around two times: steaming steadily before, and less so after.
-pub fn passage_weight(log: &Logbook, [start, end]: [f64; 2]) -> f32 {
+pub fn passage_weight(log: &MotionLog, [start, end]: [f64; 2]) -> f32 {
     let sureness = |[heard, steady]: [f32; 2]| steady / (heard + PRIOR_H);
     let (before, after) = (log.steady_hours(start - CONTEXT_S, start), log.steady_hours(end, end + CONTEXT_S));
     // A ship may come to grief within the hour after weighing anchor.
@@ -103,7 +103,7 @@ pub fn size_consequence(vessel: &Vessel) -> f32 {
 
 /// Whether a status was reported in a third or more of some entries. One that the vessel also showed while steaming
 /// before them was left on by mistake, and says nothing.
-pub fn reports_status(log: &Logbook, core: &RangeInclusive<usize>, wanted: &[u8]) -> bool {
+pub fn reports_status(log: &MotionLog, core: &RangeInclusive<usize>, wanted: &[u8]) -> bool {
     let shows = |entry: &&Report| entry.status.is_some_and(|status| wanted.contains(&status));
     let (during, start) = (&log.entries[core.clone()], log.entries[*core.start()].time);
     let before = log.entry_at(start - CONTEXT_S)..log.entry_at(start - CONTEXT_S / 3.0);
@@ -112,7 +112,7 @@ pub fn reports_status(log: &Logbook, core: &RangeInclusive<usize>, wanted: &[u8]
 }
 
 /// The logarithm of a weight that is low for a vessel that says it is at work.
-pub fn status_weight(log: &Logbook, core: &RangeInclusive<usize>) -> f32 {
+pub fn status_weight(log: &MotionLog, core: &RangeInclusive<usize>) -> f32 {
     let at_work = |entry: &&Report| matches!(entry.status, Some(status::FISHING | status::RESTRICTED));
     let during = &log.entries[core.clone()];
     if 2 * during.iter().filter(at_work).count() > during.len() { AT_WORK_WEIGHT.ln() } else { 0.0 }
@@ -194,7 +194,7 @@ pub fn forecast_weight(context: &VesselContext, start: f64) -> f32 {
 
 /// The logarithm of a weight that falls with each manoeuvre. A ship in trouble lies quiet, where a trawler hauls and
 /// turns, and a ship that is waiting for orders steams back to windward.
-pub fn manoeuvres_weight(log: &Logbook, episode: &Episode) -> f32 {
+pub fn manoeuvres_weight(log: &MotionLog, episode: &Episode) -> f32 {
     let days = log.seconds(&episode.core) as f32 / 86_400.0;
     let exponent = if log.is_freighter() { MANOEUVRES_EXPONENTS[0] } else { MANOEUVRES_EXPONENTS[1] };
     -exponent * (episode.manoeuvres as f32 / (1.0 + days) / FEW_MANOEUVRES).ln_1p()

@@ -5,13 +5,13 @@ use strum::IntoEnumIterator;
 use super::ship::*;
 use super::*;
 use crate::ais::{Particular, Report, Span, Statement, Statements};
-use crate::baseline::WaitingPlaces;
-use crate::detect::combined::{Basis, Evidence, Sources};
+use crate::detect::ranking::{Basis, Evidence, Sources};
 use crate::detect::signals::{Hit, Reads, Signal};
 use crate::detect::signals::{look_ahead, look_back};
 use crate::geo::{KNOT, LonLat, NAUTICAL_MILE};
 use crate::lanes::LaneGraph;
 use crate::model::{Backend, Forecaster, ForecasterSettings, Split};
+use crate::places::WaitingPlaces;
 
 const INTERVAL: f64 = 60.0;
 /// Blocks and strides of minutes are counted from a voyage's start, so a cut keeps their phase.

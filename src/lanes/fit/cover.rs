@@ -8,7 +8,7 @@ use super::sailing::{Sample, SampledTraffic};
 use super::strips::StripIndex;
 use crate::geo::{EQUATOR, NAUTICAL_MILE, Segment, Xy};
 use crate::lanes::associate::ALIGNED_SINE;
-use crate::lanes::shore::Shore;
+use crate::places::Shore;
 
 /// Water is a lane when this many vessels sail it, since two may coincide by chance...
 const LEAST_VESSELS: usize = 3;

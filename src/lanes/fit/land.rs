@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sailing::SampledTraffic;
 use crate::geo::{Segment, Xy};
-use crate::lanes::shore::Shore;
+use crate::places::Shore;
 
 /// Cells along the side of a tile, which has a bit for each.
 const SIDE: i64 = 8;

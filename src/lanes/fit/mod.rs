@@ -16,12 +16,12 @@ use cover::{Coverage, SampleIndex};
 use network::{Link, Network};
 use sailing::SampledTraffic;
 
-use super::shore::Shore;
 use super::{Anchor, Association, LaneGraph, LaneSettings};
 use crate::ais::Traffic;
 use crate::error::{Error, Result};
 use crate::geo::{LonLat, NAUTICAL_MILE, Segment, Xy};
 use crate::jobs::Progress;
+use crate::places::Shore;
 
 /// Legs proposed for each region in each round.
 const PROPOSALS: f64 = 800.0;

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rayon::prelude::*;
 
 use crate::ais::{Cadence, STEP, Span, Traffic, Vessel, Voyage, usual_interval};
-use crate::baseline::{Habits, Logbook, NeighbourIndex, Occasion, Track, WaitingPlaces};
+use crate::baseline::{NeighbourIndex, Track};
 use crate::detect::signals::{
     Expectations, FalsePosition, Hit, Reads, Signal, Steadiness, VesselContext, VoyageContext, excuse_giving_way,
 };
@@ -13,7 +13,10 @@ use crate::detect::{Kind, Surroundings, Window};
 use crate::encounters::UsualPasses;
 use crate::error::Result;
 use crate::jobs::Progress;
+use crate::logbook::{Habits, Occasion};
 use crate::model::{Forecaster, STEADY_STRIDE};
+use crate::motion::MotionLog;
+use crate::places::WaitingPlaces;
 
 /// Seconds around a vessel's part in interference within which its other hits are attributed to that.
 const INTERFERENCE_MARGIN_S: f64 = 1800.0;
@@ -149,7 +152,7 @@ impl Sources<'_> {
             expectations.extend(expected);
         }
 
-        let log = &Logbook::new(vessel, voyages).searched_from(self.window.searched_from());
+        let log = &MotionLog::new(vessel, voyages).searched_from(self.window.searched_from());
         let (episodes, waiting, surroundings) = (&log.episodes(), self.waiting, self.surroundings);
         let context = VesselContext {
             log,

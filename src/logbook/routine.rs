@@ -2,9 +2,9 @@
 //!
 //! This tells a tug or a ferry from a ship on passage where the traffic gives no types.
 
-use super::{Logbook, PASSAGE_KN};
 use crate::ais::{HEARD_GAP, UNDER_WAY};
 use crate::geo::turn;
+use crate::motion::{MotionLog, PASSAGE_KN};
 
 const HOUR: f64 = 3600.0;
 /// Seconds after a moment in which a manoeuvre counts, and in which a silence does.
@@ -35,7 +35,7 @@ impl Routine {
     /// Seconds on each side of a time that its shares come from.
     pub const WINDOW_S: f64 = 48.0 * HOUR;
 
-    pub fn of(log: &Logbook) -> Self {
+    pub fn of(log: &MotionLog) -> Self {
         let mut hours: Vec<(i32, [u8; 3])> = Vec::new();
         for (i, entry) in
             log.entries.iter().enumerate().filter(|(_, entry)| entry.sog >= 0.5 * (UNDER_WAY + PASSAGE_KN))

@@ -18,7 +18,8 @@ use super::finding::score_of;
 use super::signals::Signal;
 use super::{Detector, Finding, Kind, OffRoute, Scores, Thresholds};
 use crate::ais::{Cadence, Span, Traffic};
-use crate::baseline::{Habits, NeighbourIndex};
+use crate::baseline::NeighbourIndex;
+use crate::logbook::Habits;
 use crate::words;
 
 /// Hits commoner than this, in 100 hours, play no part.

@@ -1,4 +1,4 @@
-//! One vessel's whole record as a deck log would keep it: an entry every few minutes, across all its voyages.
+//! One vessel's motion, thinned to an entry every few minutes, across all its voyages.
 //!
 //! Whatever lasts longer than a forecast is read from this, at any reporting rate. It is cheap to make and can be
 //! larger than the reports, so each pass over the traffic makes its own, a vessel at a time.
@@ -63,7 +63,7 @@ impl Leg {
     }
 }
 
-pub struct Logbook<'a> {
+pub struct MotionLog<'a> {
     pub vessel: &'a Vessel,
     pub voyages: &'a [Voyage],
     /// Reports whose speed is the median of their few minutes.
@@ -85,7 +85,7 @@ pub fn displacement(from: &Report, to: &Report) -> Xy {
     Xy::between(from.at, to.at)
 }
 
-impl<'a> Logbook<'a> {
+impl<'a> MotionLog<'a> {
     pub fn searched_from(self, time: f64) -> Self {
         Self { searched_from: time, ..self }
     }
@@ -112,7 +112,7 @@ impl<'a> Logbook<'a> {
         Self { is_freighter, ..log }
     }
 
-    /// What `read` makes of each vessel's logbook, as a stage of `progress`.
+    /// What `read` makes of each vessel's motion log, as a stage of `progress`.
     pub fn read_each<T: Send>(
         traffic: &'a Traffic,
         (progress, stage): (&Progress, &str),

@@ -6,11 +6,11 @@ use rstar::primitives::GeomWithData;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
-use super::{Episode, Logbook, State};
 use crate::ais::{ShipClass, Traffic, Vessel, Voyage, by_slot};
 use crate::error::Result;
 use crate::geo::{LonLat, distance_to_shore};
 use crate::jobs::Progress;
+use crate::motion::{Episode, MotionLog, State};
 use crate::parts::saved_form;
 
 /// The radius of a place in metres, each twice the last. An anchorage lies a mile from a fairway, and ships
@@ -170,13 +170,13 @@ impl WaitingPlaces {
 }
 
 impl Wait {
-    pub fn all_of(log: &Logbook) -> Vec<Self> {
+    pub fn all_of(log: &MotionLog) -> Vec<Self> {
         log.episodes().iter().flat_map(|episode| waits_in(log, episode)).collect()
     }
 }
 
 /// One for each place that the episode passed through.
-fn waits_in(log: &Logbook, episode: &Episode) -> Vec<Wait> {
+fn waits_in(log: &MotionLog, episode: &Episode) -> Vec<Wait> {
     let (mut waits, start) = (Vec::<Wait>::new(), log.entries[*episode.span.start()].time);
     let hours = log.seconds(&episode.core) / 3600.0;
     let is_working = episode.manoeuvres >= WORKING_MANOEUVRES.max((hours / WORKING_HOURS) as u32);

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::logbook::{CRUISE_WINDOW_S, Leg, Logbook, PASSAGE_KN, displacement};
+use super::log::{CRUISE_WINDOW_S, Leg, MotionLog, PASSAGE_KN, displacement};
 use crate::ais::Report;
 use crate::geo::{KNOT, NAUTICAL_MILE, Xy, distance_to_shore, is_land, turn};
 
@@ -53,7 +53,7 @@ impl State {
 #[derive(Debug, Clone)]
 pub struct Episode {
     pub state: State,
-    /// Entries of the logbook, from where the vessel began to lose way until it had regained it.
+    /// Entries of the motion log, from where the vessel began to lose way until it had regained it.
     pub span: RangeInclusive<usize>,
     /// The part in which the state held.
     pub core: RangeInclusive<usize>,
@@ -63,7 +63,7 @@ pub struct Episode {
     pub manoeuvres: u32,
 }
 
-impl Logbook<'_> {
+impl MotionLog<'_> {
     pub fn episodes(&self) -> Vec<Episode> {
         let stops = self.slow_spells(State::Stopped, STOPPED_PACE, MIN_STOP_S);
         let mut slowings = self.slow_spells(State::Slowed, SLOWED_PACE, MIN_SLOWING_S);
