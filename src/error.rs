@@ -14,6 +14,12 @@ pub enum Error {
     /// A file can be read in more than one way, and only the analyst knows which is right.
     #[error("{}: {}; {}", .0.path.display(), .0.cause, .0.flag)]
     Ambiguous(Box<Preview>),
+    /// Another program has locked a project's file. Trying again later may work.
+    #[error("{}: is in use by another program; try again when that has ended", .0.display())]
+    Busy(PathBuf),
+    /// Another program has saved a project since it was opened here.
+    #[error("{}: has been changed by another program; save it or open it again to take in the changes", .0.display())]
+    Changed(PathBuf),
     #[error("{0}")]
     Other(String),
 }
@@ -43,6 +49,11 @@ pub struct PreviewColumn {
 impl Error {
     pub fn file(path: impl AsRef<Path>, cause: impl ToString) -> Self {
         Self::File { path: path.as_ref().to_owned(), cause: cause.to_string() }
+    }
+
+    /// Whether it says nothing about the file's contents, so that nothing may be given up as damaged.
+    pub fn is_passing(&self) -> bool {
+        matches!(self, Self::Cancelled | Self::Busy(_) | Self::Changed(_))
     }
 
     pub fn other(cause: impl ToString) -> Self {

@@ -6,6 +6,9 @@ use chrono::DateTime;
 
 use crate::geo::{LonLat, NAUTICAL_MILE, landmark, wrap_360};
 
+/// What begins a formula in a spreadsheet.
+const FORMULA_SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
+
 /// `1,234,567`
 pub fn count(n: usize) -> String {
     let digits = n.to_string();
@@ -118,33 +121,36 @@ pub fn iso_time(time: f64) -> String {
 /// An apostrophe goes before whatever would begin one: at the start, and wherever a spreadsheet that expects semicolons
 /// or tabs would begin another cell.
 pub fn inert(text: &str) -> Cow<'_, str> {
-    const SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
-    if !text.contains(SIGNS) {
+    if !text.contains(FORMULA_SIGNS) {
         return text.into();
     }
-    let (mut safe, mut cell_begins) = (String::new(), true);
+    let (mut safe, mut at_start) = (String::new(), true);
     for character in text.chars() {
-        if cell_begins && SIGNS.contains(&character) {
+        if at_start && FORMULA_SIGNS.contains(&character) {
             safe.push('\'');
         }
         safe.push(character);
-        cell_begins = matches!(character, ';' | '\t' | '\r' | '\n')
-            || cell_begins && (character.is_whitespace() || character == '"');
+        at_start = is_cell_start(at_start, character);
     }
     safe.into()
 }
 
 /// Text as it was before [`inert`].
 pub fn without_inert_marks(text: &str) -> String {
-    let mut plain = String::new();
+    let (mut plain, mut at_start) = (String::new(), true);
     for (at, character) in text.char_indices() {
-        let guards =
-            |sign: char| inert(&format!("{plain}{sign}")).ends_with(&format!("'{sign}")) && !plain.ends_with('\'');
-        if character != '\'' || !text[at + 1..].chars().next().is_some_and(guards) {
+        let is_mark = at_start && character == '\'' && text[at + 1..].starts_with(FORMULA_SIGNS);
+        if !is_mark {
             plain.push(character);
         }
+        at_start = is_cell_start(at_start, character);
     }
     plain
+}
+
+/// Whether a spreadsheet may take what follows a character for the start of a cell.
+fn is_cell_start(was_start: bool, character: char) -> bool {
+    matches!(character, ';' | '\t' | '\r' | '\n') || was_start && (character.is_whitespace() || character == '"')
 }
 
 #[cfg(test)]

@@ -32,17 +32,25 @@ impl FeedMessage {
             Self::Particulars(_, time) => *time,
         }
     }
+
+    pub fn set_time(&mut self, new: f64) {
+        match self {
+            Self::Position(_, report) => report.time = new,
+            Self::Particulars(_, time) => *time = new,
+        }
+    }
 }
 
 /// What some bytes of a feed came to.
 #[derive(Debug, Default, PartialEq)]
 pub struct Decoded {
-    pub messages: Vec<FeedMessage>,
+    /// Each with the station that its line names as its source, which is most often none.
+    pub messages: Vec<(String, FeedMessage)>,
     /// Lines that were noise, damaged or too long, or had no time and could be given none.
     pub unreadable: usize,
 }
 
-/// One source's reader, which keeps an unfinished line and the first parts of messages.
+/// One sender's reader, which keeps an unfinished line and the first parts of messages.
 pub struct FeedDecoder {
     log: NmeaLog,
     filters: Filters,
@@ -75,9 +83,15 @@ impl FeedDecoder {
             }
             self.line.clear();
             decoded.unreadable += batch.dropped_as(Dropped::Unreadable) + batch.dropped_as(Dropped::NoTime);
-            decoded.messages.extend(batch.into_messages());
+            let station = String::from_utf8_lossy(&self.log.station);
+            decoded.messages.extend(batch.into_messages().map(|message| (station.to_string(), message)));
         }
         decoded
+    }
+
+    /// One for another sender, with the same filters.
+    pub fn another(&self) -> Self {
+        Self::new(&self.filters)
     }
 
     /// Drops a line that a broken connection cut short.
@@ -157,7 +171,8 @@ mod tests {
             let pieces: Vec<Decoded> = text.as_bytes().chunks(size).map(|piece| decoder.decode(piece, None)).collect();
             assert!(decoder.line.capacity() <= 4 * LONGEST_LINE);
             assert_eq!(pieces.iter().map(|it| it.unreadable).sum::<usize>(), 2);
-            assert_eq!(pieces.into_iter().flat_map(|it| it.messages).collect::<Vec<_>>(), wanted);
+            let messages = pieces.into_iter().flat_map(|piece| piece.messages);
+            assert_eq!(messages.map(|(_, message)| message).collect::<Vec<_>>(), wanted);
         }
     }
 
@@ -167,9 +182,32 @@ mod tests {
         let bare = stamped.rsplit('\\').next().unwrap();
         let times = |text: String| {
             let decoded = FeedDecoder::new(&Filters::default()).decode(text.as_bytes(), Some(NOON + 9e6));
-            decoded.messages.iter().map(FeedMessage::time).collect::<Vec<_>>()
+            decoded.messages.iter().map(|(_, message)| message.time()).collect::<Vec<_>>()
         };
         assert_eq!(times(bare.repeat(2)), [NOON + 9e6; 2]);
         assert_eq!(times(stamped.repeat(2) + bare), [NOON; 3]);
+    }
+
+    #[test]
+    fn a_stamp_expires_and_a_feed_that_has_ceased_to_stamp_is_soon_known_for_it() {
+        let stamped = sentence(219_000_001, &report(0));
+        let bare = stamped.rsplit('\\').next().unwrap();
+        let last_time = |decoder: &mut FeedDecoder, text: &str, arrival: f64| {
+            decoder.decode(text.as_bytes(), Some(arrival)).messages.last().unwrap().1.time()
+        };
+        let mut decoder = FeedDecoder::new(&Filters::default());
+        last_time(&mut decoder, &stamped.repeat(1000), 5e8);
+        assert_eq!(last_time(&mut decoder, bare, 5e8 + 1.0), NOON);
+        assert_eq!(last_time(&mut decoder, bare, 5e8 + 60.0), 5e8 + 60.0);
+        last_time(&mut decoder, &stamped, 6e8);
+        assert_eq!(last_time(&mut decoder, &bare.repeat(60), 6e8), 6e8);
+    }
+
+    #[test]
+    fn a_message_comes_with_the_station_that_its_tag_block_names() {
+        let bare = sentence(219_000_001, &report(0)).rsplit('\\').next().unwrap().to_owned();
+        let text = format!("\\s:Skagen,c:1700000000\\{bare}{bare}");
+        let decoded = FeedDecoder::new(&Filters::default()).decode(text.as_bytes(), Some(NOON));
+        assert_eq!(Vec::from_iter(decoded.messages.into_iter().map(|(station, _)| station)), ["Skagen", ""]);
     }
 }

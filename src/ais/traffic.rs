@@ -211,19 +211,26 @@ impl Traffic {
         joined
     }
 
-    /// Tells this traffic from any other.
+    /// Tells this traffic from any other. Projects save it, so it depends on no library and must never change.
     pub fn fingerprint(&self) -> u64 {
-        use std::hash::{Hash, Hasher};
-        let mut hasher = rustc_hash::FxHasher::default();
+        /// 2⁶⁴ over the golden ratio, which spreads each bit over the higher ones. The shift brings those back down.
+        const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
+        let mix = |hash: u64, word: u64| {
+            let product = (hash ^ word).wrapping_mul(MULTIPLIER);
+            product ^ (product >> 32)
+        };
+        let code = |value: Option<u8>| value.map_or(0, |value| u64::from(value) + 1);
+        let mut hash = MULTIPLIER;
         for voyage in &self.voyages {
             let vessel = self.vessel_of(voyage);
-            (vessel.mmsi, vessel.ship_type).hash(&mut hasher);
+            hash = [vessel.mmsi, code(vessel.ship_type)].into_iter().fold(hash, mix);
             for report in &voyage.reports {
-                let values = [report.time, report.at.lon, report.at.lat, report.sog.into(), report.cog.into()];
-                (values.map(f64::to_bits), report.status).hash(&mut hasher);
+                let [time, lon, lat] = [report.time, report.at.lon, report.at.lat].map(f64::to_bits);
+                let motion = u64::from(report.sog.to_bits()) << 32 | u64::from(report.cog.to_bits());
+                hash = [time, lon, lat, motion, code(report.status)].into_iter().fold(hash, mix);
             }
         }
-        hasher.finish()
+        hash
     }
 
     pub fn report_count(&self) -> usize {

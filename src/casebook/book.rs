@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::ship_cases::ShipCases;
 use super::{Case, Stretch, Verdict, WatchList, Zone};
 use crate::ais::Traffic;
 use crate::detect::{Detector, Finding, FindingId, Kind};
@@ -30,8 +31,8 @@ pub enum CaseEdit {
     Redo,
 }
 
-/// Each MMSI's cases, in the order in which they were last changed.
-type Cases = BTreeMap<u64, Vec<Arc<Case>>>;
+/// By MMSI.
+type Cases = BTreeMap<u64, ShipCases>;
 
 /// New values for a part of the book. Swapping them in leaves the old ones, which are the inverse change.
 #[derive(Debug, Clone)]
@@ -73,6 +74,14 @@ fn verdicts(cases: &[Arc<Case>]) -> BTreeMap<FindingId, Verdict> {
     cases.iter().filter_map(|case| Some((case.finding.id, case.verdict?))).collect()
 }
 
+fn by_mmsi(cases: impl IntoIterator<Item = Case>) -> BTreeMap<u64, Vec<Arc<Case>>> {
+    let mut by_mmsi = BTreeMap::<u64, Vec<Arc<Case>>>::new();
+    for case in cases {
+        by_mmsi.entry(case.finding.mmsi).or_default().push(Arc::new(case));
+    }
+    by_mmsi
+}
+
 const NOTE: &str = "Write a note";
 
 impl Casebook {
@@ -81,8 +90,7 @@ impl Casebook {
         zones: impl IntoIterator<Item = Zone>,
         watch_list: WatchList,
     ) -> Self {
-        let mut by_mmsi = Cases::new();
-        cases.into_iter().for_each(|case| by_mmsi.entry(case.finding.mmsi).or_default().push(Arc::new(case)));
+        let by_mmsi = by_mmsi(cases).into_iter().map(|(mmsi, cases)| (mmsi, ShipCases::new(cases))).collect();
         let (zones, revision) = (zones.into_iter().map(Arc::new).collect(), Revision::next());
         Self {
             cases: Arc::new(by_mmsi),
@@ -124,7 +132,7 @@ impl Casebook {
 
     /// With the empty ones.
     pub fn all(&self) -> impl Iterator<Item = &Arc<Case>> {
-        self.cases.values().flatten()
+        self.cases.values().flat_map(ShipCases::all)
     }
 
     /// The findings that have a verdict or a note, and the flags.
@@ -133,7 +141,14 @@ impl Casebook {
     }
 
     pub fn cases_under(&self, mmsi: u64) -> &[Arc<Case>] {
-        self.cases.get(&mmsi).map_or(&[], Vec::as_slice)
+        self.cases.get(&mmsi).map_or(&[], ShipCases::all)
+    }
+
+    /// The ship's cases that overlap a stretch, or are so near it that they may be the same event.
+    pub fn cases_near(&self, stretch: Stretch) -> impl Iterator<Item = &Arc<Case>> {
+        let during =
+            self.cases.get(&stretch.ship.mmsi).map(|cases| cases.during(stretch.span().widened(Stretch::SLACK)));
+        during.into_iter().flatten().filter(move |case| case.finding.ship == stretch.ship.ship)
     }
 
     /// The finding's own case, or else that of the same ship which best overlaps it in time.
@@ -141,7 +156,7 @@ impl Casebook {
         let speaks = |case: &&Arc<Case>| {
             finding.kind == Kind::Manual || !case.is_flag() || case.verdict.is_some() || !case.note.is_empty()
         };
-        let alike = self.cases_under(finding.mmsi).iter().filter(speaks).filter_map(|case| {
+        let alike = self.cases_near(Stretch::of(finding)).filter(speaks).filter_map(|case| {
             // A finding that was judged while it was open may have grown beyond all likeness since.
             let is_grown = (case.finding.id, case.finding.ship) == (finding.id, finding.ship)
                 && case.finding.span().overlaps(finding.span());
@@ -206,7 +221,11 @@ impl Casebook {
             CaseEdit::Unflag(stretch) => {
                 let mut others = self.cases_under(stretch.ship.mmsi).to_vec();
                 if others.extract_if(.., |case| case.is_flag() && case.stretch() == stretch).count() > 0 {
-                    self.record("Remove a flag", Change::Cases([(stretch.ship.mmsi, others)].into()), Some(stretch));
+                    self.record(
+                        "Remove a flag",
+                        Change::Cases([(stretch.ship.mmsi, ShipCases::new(others))].into()),
+                        Some(stretch),
+                    );
                 }
             }
             CaseEdit::Take(cases) if cases.is_empty() => {}
@@ -259,14 +278,17 @@ impl Casebook {
 
     fn file(&mut self, label: &'static str, cases: Vec<Case>, about: Option<Stretch>) {
         let mut changed = Cases::new();
-        for case in cases {
-            let mmsi = case.finding.mmsi;
-            let all = changed.entry(mmsi).or_insert_with(|| self.cases_under(mmsi).to_vec());
+        for (mmsi, new) in by_mmsi(cases) {
+            let latest: BTreeMap<FindingId, &Arc<Case>> = new.iter().map(|case| (case.finding.id, case)).collect();
             // The case of a like finding stays, since that finding may be listed beside this one.
-            all.retain(|old| old.finding.id != case.finding.id);
-            if !case.is_empty() || all.iter().any(|other| other.stretch().likeness(case.stretch()).is_some()) {
-                all.push(Arc::new(case));
+            let kept = self.cases_under(mmsi).iter().filter(|old| !latest.contains_key(&old.finding.id));
+            let mut all: Vec<Arc<Case>> = kept.cloned().collect();
+            for case in new.iter().filter(|case| Arc::ptr_eq(case, latest[&case.finding.id])) {
+                if !case.is_empty() || all.iter().any(|other| other.stretch().likeness(case.stretch()).is_some()) {
+                    all.push(case.clone());
+                }
             }
+            changed.insert(mmsi, ShipCases::new(all));
         }
         self.record(label, Change::Cases(changed), about);
     }
@@ -291,10 +313,10 @@ impl Casebook {
                 let cases = Arc::make_mut(&mut self.cases);
                 for (mmsi, all) in changed {
                     let new = std::mem::replace(all, cases.remove(mmsi).unwrap_or_default());
-                    if verdicts(&new) != verdicts(all) {
+                    if verdicts(new.all()) != verdicts(all.all()) {
                         self.verdicts_revision = Revision::next();
                     }
-                    cases.extend((!new.is_empty()).then_some((*mmsi, new)));
+                    cases.extend((!new.all().is_empty()).then_some((*mmsi, new)));
                 }
             }
         }

@@ -26,7 +26,7 @@ pub struct Stretch {
 
 impl Stretch {
     /// Seconds by which retraining moves a finding's ends, which must not part two short ones.
-    const SLACK: f64 = 180.0;
+    pub(super) const SLACK: f64 = 180.0;
     /// One event shares this much of the shorter stretch and of the longer. So a verdict on a whole voyage says
     /// nothing of five minutes in it, nor the reverse.
     const SHARE_OF_SHORTER: f64 = 0.4;

@@ -4,6 +4,7 @@ mod book;
 mod case;
 mod list;
 mod precedents;
+mod ship_cases;
 #[cfg(test)]
 pub mod tests;
 mod watch_list;

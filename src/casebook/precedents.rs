@@ -1,6 +1,6 @@
 //! What verdicts teach: a finding ranks lower where like ones were dismissed, and higher where they were confirmed.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
@@ -28,10 +28,12 @@ const MOST_RISE: f64 = 1.0;
 const DISMISSALS_FOR_ZONE: usize = 3;
 const ZONE_CORNERS: u16 = 16;
 
-/// The judged findings of the combined detector, by place.
+type PlacedCase<'a> = GeomWithData<[f64; 3], &'a Case>;
+
+/// The judged findings of the combined detector, by what they are like and by place.
 pub struct Precedents<'a> {
     casebook: &'a Casebook,
-    places: RTree<GeomWithData<[f64; 3], &'a Case>>,
+    places: BTreeMap<(Kind, Verdict), RTree<PlacedCase<'a>>>,
     radius: f64,
 }
 
@@ -42,38 +44,47 @@ fn can_teach(finding: &Finding) -> bool {
         && !matches!(finding.kind, Kind::Manual | Kind::Breach | Kind::ClosedArea)
 }
 
-/// One slowing may come out as a loss of speed, a stop or a drift. A grave kind is like only itself.
-fn are_alike(one: Kind, other: Kind) -> bool {
-    let group = |kind: Kind| if matches!(kind, Kind::Grounding | Kind::Interference) { kind } else { kind.family() };
-    group(one) == group(other)
+/// The kind that stands for all that are alike. One slowing may come out as a loss of speed, a stop or a drift, but a
+/// grave kind is like only itself.
+fn group_of(kind: Kind) -> Kind {
+    if matches!(kind, Kind::Grounding | Kind::Interference) { kind } else { kind.family() }
 }
 
 impl<'a> Precedents<'a> {
     /// `scale` is the metres that count as one place in these waters.
     pub fn new(casebook: &'a Casebook, scale: f64) -> Self {
-        let cases = casebook.cases().filter(|case| case.verdict.is_some() && can_teach(&case.finding));
-        let places = cases.map(|case| GeomWithData::new(case.finding.at.cartesian(), &**case)).collect();
-        Self { casebook, places: RTree::bulk_load(places), radius: RADIUS_SCALES * scale }
+        let mut groups = BTreeMap::<(Kind, Verdict), Vec<_>>::new();
+        for case in casebook.cases().filter(|case| can_teach(&case.finding)) {
+            if let Some(verdict) = case.verdict {
+                let place = GeomWithData::new(case.finding.at.cartesian(), &**case);
+                groups.entry((group_of(case.finding.kind), verdict)).or_default().push(place);
+            }
+        }
+        let places = groups.into_iter().map(|(group, places)| (group, RTree::bulk_load(places))).collect();
+        Self { casebook, places, radius: RADIUS_SCALES * scale }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.places.size() == 0
+        self.places.is_empty()
     }
 
-    /// The cases of other events that are like a finding, each with its weight, the heaviest first.
+    /// The nearest cases of other events that are like a finding, each with its weight, the heaviest first.
     fn like(&self, finding: &Finding) -> Vec<(f64, &'a Case)> {
-        let near = self.places.locate_within_distance(finding.at.cartesian(), (2.0 * self.radius).powi(2));
-        let is_like = |case: &&Case| {
-            let is_brief_enough =
-                finding.span().seconds() <= LONGEST_RATIO * case.finding.span().seconds() + LONGEST_EXTRA_S;
-            are_alike(case.finding.kind, finding.kind)
-                && (is_brief_enough || case.verdict == Some(Verdict::Confirmed))
-                && case.stretch().likeness(Stretch::of(finding)).is_none()
-        };
-        let weighed =
-            |case: &'a Case| ((-0.5 * (case.finding.at.distance(finding.at) / self.radius).powi(2)).exp(), case);
-        let mut like: Vec<_> =
-            near.map(|place| place.data).filter(|case| can_teach(finding) && is_like(case)).map(weighed).collect();
+        let mut like = Vec::new();
+        for verdict in [Verdict::Confirmed, Verdict::Dismissed] {
+            let places = self.places.get(&(group_of(finding.kind), verdict)).filter(|_| can_teach(finding));
+            let Some(places) = places else { continue };
+            let is_like = |case: &&Case| {
+                let longest = LONGEST_RATIO * case.finding.span().seconds() + LONGEST_EXTRA_S;
+                (verdict == Verdict::Confirmed || finding.span().seconds() <= longest)
+                    && case.stretch().likeness(Stretch::of(finding)).is_none()
+            };
+            let nearest = places.nearest_neighbor_iter_with_distance_2(finding.at.cartesian());
+            let near = nearest.take_while(|&(_, squared)| squared <= (2.0 * self.radius).powi(2));
+            for case in near.map(|(place, _)| place.data).filter(is_like).take(Moved::MOST_COUNTED) {
+                like.push(((-0.5 * (case.finding.at.distance(finding.at) / self.radius).powi(2)).exp(), case));
+            }
+        }
         like.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.finding.id.cmp(&b.1.finding.id)));
         like
     }
@@ -82,11 +93,12 @@ impl<'a> Precedents<'a> {
     pub fn weigh(&self, finding: &mut Finding) {
         let (mut fall, mut rise) = (0.0, 0.0);
         let mut moved = Moved { from_rate: finding.rate, dismissed: Vec::new(), confirmed: Vec::new() };
+        let is_confirmed = self.casebook.verdict(finding) == Some(Verdict::Confirmed);
         for (weight, case) in self.like(finding) {
             if case.verdict == Some(Verdict::Confirmed) {
                 rise += weight * RISE;
                 moved.confirmed.push(case.finding.id);
-            } else if self.casebook.verdict(finding) != Some(Verdict::Confirmed) {
+            } else if !is_confirmed {
                 fall += weight * ((case.finding.score() - ORDINARY_SCORE) / DISMISSALS_TO_ORDINARY).max(LEAST_FALL);
                 moved.dismissed.push(case.finding.id);
             }

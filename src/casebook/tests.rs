@@ -131,6 +131,36 @@ fn verdicts_move_like_findings_at_that_place_and_no_others() {
 }
 
 #[test]
+fn of_thousands_of_verdicts_on_one_ship_each_finding_has_its_own_and_names_twenty() {
+    let daily = |day: u32| {
+        let (start, own) = (86_400.0 * f64::from(day), near(2, Kind::Stop, 0.0, 0.5));
+        Finding::new(
+            own.detector,
+            own.kind,
+            (&Vessel { mmsi: 2, ..Vessel::default() }, 0),
+            Span::new(start, start + 1800.0),
+            own.at,
+        )
+    };
+    let case = |day| Case {
+        finding: daily(day),
+        verdict: Some(Verdict::Dismissed),
+        note: day.to_string(),
+        judged: None,
+        tracks: None,
+    };
+    let mut casebook = Casebook::default();
+    casebook.make(CaseEdit::Take((0..3000).rev().map(case).collect()));
+    assert!(
+        (0..3000).all(|day| casebook.note(&daily(day)) == day.to_string()) && casebook.case(&daily(3000)).is_none()
+    );
+    let mut next = Finding { rate: 0.001, ..daily(3000) };
+    Precedents::new(&casebook, 1000.0).weigh(&mut next);
+    assert!(next.explanation(None).ends_with("at least 20 like findings here were dismissed"));
+    assert_eq!(next.moved.unwrap().dismissed.len(), 20);
+}
+
+#[test]
 fn a_zone_is_offered_after_three_dismissals_at_one_place_unless_one_is_confirmed() {
     let (mut casebook, found) = (Casebook::default(), [2, 3, 4].map(|mmsi| near(mmsi, Kind::Stop, mmsi as f64, 0.5)));
     let offer = |casebook: &Casebook| Precedents::new(casebook, 1000.0).zone_for(&found[0]);

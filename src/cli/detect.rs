@@ -12,7 +12,9 @@ use crate::detect::{Detector, SummedNotice};
 use crate::error::{Error, Result};
 use crate::export::{Entry, ExportBundle, Format, ILLUSTRATED, PointsCsv};
 use crate::jobs::Progress;
-use crate::project::{Draft, Edit, Partition, PartitionedScoring, Period, Project, ScoringSummary, Settings, resolved};
+use crate::project::{
+    Draft, Edit, Partition, PartitionedScoring, Period, Project, ScoringSummary, Settings, read_whole, resolved,
+};
 use crate::store::Source;
 use crate::words;
 
@@ -55,7 +57,7 @@ pub struct Args {
 
 pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
     let (format, progress) = (args.check()?, terminal.progress());
-    let project = args.open(progress)?;
+    let project = read_whole(|| args.open(progress))?;
 
     let mut draft = args.points.as_deref().map(Draft::new).transpose()?;
     let (mut entries, mut backdrop, mut count) = (Vec::new(), None, 0);
@@ -200,7 +202,7 @@ impl Args {
             project.drop_damaged_findings(progress)?;
             // Scoring shares the view's traffic, where it needs the same.
             project.refresh_view(progress)?;
-            project.update_scores(progress)?;
+            project.update_scores_of_period(progress)?;
         }
         Ok(project)
     }

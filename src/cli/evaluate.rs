@@ -52,7 +52,7 @@ struct Results {
     drills: Vec<Drill>,
 }
 
-pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
+pub fn run(args: &Args, terminal: &Terminal) -> Result<()> {
     let progress = terminal.progress();
     if args.files.is_empty() && args.read.options() != Default::default() {
         return Err(Error::other("filters apply to FILES, and none were given"));
@@ -67,7 +67,7 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
         project.drop_damaged_findings(progress)?;
         project.show(if known.is_some() { Period::Everything } else { Period::History }, progress)?;
     } else {
-        let source = Source::Files(args.files);
+        let source = Source::Files(args.files.clone());
         let import = source.read(&args.read.over(project.settings.read_later()), progress)?;
         project = project.with_only(import, source, progress)?;
     }

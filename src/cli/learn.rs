@@ -8,7 +8,7 @@ use super::{Terminal, output};
 use crate::detect::Detector;
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
-use crate::project::{Edit, Lock, Project, Settings, Stage, resolved};
+use crate::project::{Edit, Lock, Project, Settings, Stage, keep_copy, resolved};
 use crate::store::Source;
 use crate::{lanes, words};
 
@@ -20,7 +20,7 @@ pub struct Args {
     /// The project to write [default: the project that is given]
     #[arg(short, long, value_name = "NAME.wakeline")]
     output: Option<PathBuf>,
-    /// Replace the project if it exists, keeping its verdicts, zones, lane edits and added batches
+    /// Replace the project if it exists, keeping all that was put into it but its first batch
     #[arg(long)]
     force: bool,
     /// Use these lanes in place of extracted ones
@@ -49,8 +49,8 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
     };
     let force = args.force || args.output.is_none();
     let traffic_files = args.files.iter().filter(|path| !Project::is_project(path));
-    output::check(path, force, &traffic_files.chain(&args.graph).cloned().collect::<Vec<_>>())?;
     let _lock = Lock::acquire(path)?;
+    output::check(path, force, &traffic_files.chain(&args.graph).cloned().collect::<Vec<_>>())?;
     if let Some(graph) = &args.graph {
         graph.metadata().map_err(|error| Error::file(graph, error))?;
     }
@@ -97,11 +97,9 @@ fn inherit(project: &mut Project, path: &Path, progress: &Progress) -> Result<Ve
             *project = heir;
             Ok(kept)
         }
-        Err(Error::Cancelled) => Err(Error::Cancelled),
+        Err(error) if error.is_passing() => Err(error),
         Err(error) => {
-            let mut names = (1..).map(|number| path.with_extension(format!("replaced-{number}.wakeline")));
-            let copy = names.find(|name| !name.exists()).unwrap_or_default();
-            std::fs::copy(path, &copy).map_err(|error| Error::file(&copy, error))?;
+            let copy = keep_copy(path, "replaced")?;
             progress.warn(format!("{error}. Its work cannot be carried over, so it is kept as {}.", copy.display()));
             Ok(Vec::new())
         }

@@ -29,7 +29,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::{Error, Result};
-use crate::project::Settings;
+use crate::project::{Settings, read_whole};
 use crate::ui;
 use terminal::Terminal;
 
@@ -139,7 +139,7 @@ fn dispatch(command: Command, terminal: &Terminal) -> Result<()> {
         Command::Zones(args) => zones::run(&args, terminal),
         Command::WatchList(args) => watch_list::run(&args, terminal),
         Command::Detect(args) => detect::run(args, terminal),
-        Command::Evaluate(args) => evaluate::run(args, terminal),
+        Command::Evaluate(args) => read_whole(|| evaluate::run(&args, terminal)),
         Command::Settings(args) => tuning::run(args, terminal),
         Command::Completions { shell } => packaging::completions(shell, Cli::command(), terminal),
         Command::Manual { folder } => packaging::pages(Cli::command(), &folder),

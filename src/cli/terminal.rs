@@ -14,6 +14,8 @@ use crate::words;
 pub const INTERRUPTED: u8 = 130;
 /// How often progress gets a line of its own when standard error is a log and not a terminal.
 const LOG_EVERY: Duration = Duration::from_secs(10);
+/// Characters beyond which a cell of a table runs on, and does not widen its column.
+const WIDEST_COLUMN: usize = 100;
 
 pub struct Terminal {
     progress: Progress,
@@ -53,11 +55,7 @@ impl Terminal {
 
     /// Writes a line of results to standard output.
     pub fn print(&self, text: impl AsRef<str>) -> Result<()> {
-        let text = text.as_ref();
-        self.stdout(|out| {
-            if io::stdout().is_terminal() { writeln!(out, "{}", harmless(text)) } else { writeln!(out, "{text}") }
-                .map_err(Error::other)
-        })
+        self.stdout(|out| writeln!(out, "{}", text.as_ref()).map_err(Error::other))
     }
 
     /// Lends standard output. A reader that goes away, as `head` does, ends the command quietly.
@@ -65,7 +63,11 @@ impl Terminal {
         self.show_warnings();
         let stream = || {
             let mut out = io::BufWriter::new(Stdout(None));
-            let result = write(&mut out).and_then(|()| out.flush().map_err(Error::other));
+            let written = match io::stdout().is_terminal() {
+                true => write(&mut Harmless { out: &mut out, unfinished: Vec::new() }),
+                false => write(&mut out),
+            };
+            let result = written.and_then(|()| out.flush().map_err(Error::other));
             out.get_mut().0.take().map_or(result, Err)
         };
         if io::stdout().is_terminal() { self.bar.suspend(stream) } else { stream() }
@@ -132,6 +134,28 @@ impl Write for Stdout {
     }
 }
 
+/// Passes on text as [`harmless`] leaves it.
+struct Harmless<W> {
+    out: W,
+    /// The first bytes of a character that the next write completes.
+    unfinished: Vec<u8>,
+}
+
+impl<W: Write> Write for Harmless<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let mut text = [&std::mem::take(&mut self.unfinished), bytes].concat();
+        if let Some(error) = str::from_utf8(&text).err().filter(|error| error.error_len().is_none()) {
+            self.unfinished = text.split_off(error.valid_up_to());
+        }
+        self.out.write_all(harmless(&String::from_utf8_lossy(&text)).as_bytes())?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic when that is closed.
 pub fn complain(text: &str) {
     let _ = writeln!(io::stderr(), "{}", harmless(text));
@@ -146,15 +170,39 @@ fn harmless(text: &str) -> String {
 pub fn table(rows: &[Vec<String>]) -> String {
     let cells = |column: usize| rows.iter().filter_map(move |row| row.get(column));
     let numeric = |cell: &String| cell == "-" || cell.trim_end_matches('%').replace(',', "").parse::<f64>().is_ok();
+    let widths = |column: usize| cells(column).map(|cell| cell.chars().count()).filter(|&width| width <= WIDEST_COLUMN);
     let columns: Vec<(usize, bool)> = (0..rows.iter().map(Vec::len).max().unwrap_or(0))
-        .map(|i| (cells(i).map(|cell| cell.chars().count()).max().unwrap_or(0), cells(i).skip(1).all(numeric)))
+        .map(|i| (widths(i).max().unwrap_or(0), cells(i).skip(1).all(numeric)))
         .collect();
     let line = |row: &Vec<String>| {
-        let padded = row
-            .iter()
-            .zip(&columns)
-            .map(|(cell, &(width, right))| if right { format!("{cell:>width$}") } else { format!("{cell:width$}") });
+        let padded = row.iter().zip(&columns).map(|(cell, &(width, right))| {
+            let cell = cell.replace(char::is_control, " ");
+            if right { format!("{cell:>width$}") } else { format!("{cell:width$}") }
+        });
         padded.collect::<Vec<_>>().join("  ").trim_end().to_owned()
     };
     rows.iter().map(line).collect::<Vec<_>>().join("\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_control_character_reaches_a_terminal_however_the_bytes_are_cut() {
+        let text = "Ærø \u{1b}]0;title\u{7} \u{9b}31m\r\n";
+        for size in 1..text.len() {
+            let mut terminal = Harmless { out: Vec::new(), unfinished: Vec::new() };
+            text.as_bytes().chunks(size).for_each(|piece| terminal.write_all(piece).unwrap());
+            assert_eq!(String::from_utf8(terminal.out).unwrap(), "Ærø  ]0;title   31m \n");
+        }
+    }
+
+    #[test]
+    fn a_cell_of_any_length_is_printed_whole_and_widens_no_other_row() {
+        let long = "x".repeat(70_000);
+        let rows =
+            [["Name", "Rule"], [&long, "mute"], ["two\nlines", "watch"]].map(|row| row.map(String::from).to_vec());
+        assert_eq!(table(&rows), format!("Name       Rule\n{long}  mute\ntwo lines  watch"));
+    }
 }

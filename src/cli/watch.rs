@@ -11,7 +11,7 @@ use crate::detect::Detector;
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
 use crate::project::{Edit, Lock, Project, WatchSettings};
-use crate::watch::{Event, Feed, SharedHealth, Status, Update, Watch};
+use crate::watch::{Event, Feed, Recorder, SharedHealth, Status, Update, Watch};
 use crate::words;
 
 #[derive(Debug, clap::Args)]
@@ -40,11 +40,14 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<()> {
     }
     let _lock = Lock::acquire(&args.project)?;
     let mut saved = Project::open_models(&args.project, progress)?;
-    if let Some(days) = args.keep {
-        saved.edit(Edit::WatchSettings(WatchSettings { keep_days: (days > 0).then_some(days) }))?;
-    }
     saved.warn_if_stale(progress);
     let (health, project) = (SharedHealth::default(), Arc::new(Mutex::new(args.for_this_run(&saved, progress)?)));
+    let settings = args.keep.map(|days| WatchSettings { keep_days: (days > 0).then_some(days) });
+    if let Some(settings) = settings.filter(|settings| *settings != saved.settings.watch) {
+        saved.edit(Edit::WatchSettings(settings))?;
+        saved.save(&args.project, progress)?;
+    }
+    let mut recorder = Recorder::new(saved, args.project.clone());
     let watch = Watch {
         feeds: args.sources.clone(),
         project: project.clone(),
@@ -61,10 +64,8 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<()> {
                 terminal.print(updates.iter().map(line).collect::<Vec<_>>().join("\n"))
             }
             Event::Recorded(recording, segment) => {
-                saved.edit(Edit::Record(recording))?;
-                saved.save(&args.project, &Progress::default())?;
-                segment.remove();
-                project.lock().unwrap_or_else(PoisonError::into_inner).take_records_of(&saved);
+                recorder.record(*recording, segment, progress)?;
+                project.lock().unwrap_or_else(PoisonError::into_inner).take_records_of(recorder.project());
                 Ok(())
             }
             Event::Ships(_) | Event::Live(_) => Ok(()),
@@ -74,7 +75,7 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<()> {
     if health.messages == 0 && health.unreadable > 0 {
         progress.warn("No AIS message could be read. A feed is NMEA; `wakeline add` takes other formats.");
     }
-    watched?;
+    watched.and(recorder.finish(progress))?;
     let passed_over = health.passed_over().map(|words| format!(" {words}.")).unwrap_or_default();
     terminal.note(format!(
         "{} in {}.{passed_over}",

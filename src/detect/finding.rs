@@ -234,12 +234,16 @@ pub struct Moved {
 }
 
 impl Moved {
+    /// Only this many of each verdict count, the nearest. Fewer already move a finding as far as it can go.
+    pub const MOST_COUNTED: usize = 20;
+
     /// `3 like findings here were dismissed`
     pub fn words(&self) -> String {
         let counts = [(self.dismissed.len(), "dismissed"), (self.confirmed.len(), "confirmed")];
         let parts = counts.into_iter().filter(|(count, _)| *count > 0).map(|(count, verdict)| {
             format!(
-                "{} here {} {verdict}",
+                "{}{} here {} {verdict}",
+                if count == Self::MOST_COUNTED { "at least " } else { "" },
                 words::counted(count, "like finding"),
                 if count == 1 { "was" } else { "were" }
             )

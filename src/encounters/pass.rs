@@ -16,6 +16,8 @@ const STRIKING_M: f64 = 50.0;
 const TURNING_M: f64 = 200.0;
 /// Metres a second under which the range has stopped falling. Two ships that are locked together never open it again.
 const CLOSING: f64 = 0.25;
+/// Of one ship's passes in a slot only this many count, the closest. A boat in a regatta has hundreds.
+const MOST_PASSES: usize = 6;
 /// Halvings of a slot, which find the moment to within two seconds.
 const HALVINGS: usize = 6;
 /// Seconds from that moment at which the hulls are compared.
@@ -76,20 +78,32 @@ pub(super) fn in_slot(block: &Block, slot: i64, grid: &Grid, passes: &mut Vec<Pa
         now.iter().enumerate().filter_map(|(i, it)| Some((i, it.filter(|it| it.knots() >= UNDER_WAY.into())?)));
     for (one, own) in under_way {
         let speed = own.velocity.length();
+        let mut nearest_first = Vec::new();
         for other in grid.near(own.at, WIDEST_M + TURNING_M + 2.0 * speed * SLOT_S).take(MOST_NEIGHBOURS) {
             // The faster of two looks for the slower.
-            let Some(theirs) = now[other].filter(|it| (it.velocity.length(), other) < (speed, one)) else { continue };
+            let is_slower = |theirs: &&Estimate| (theirs.velocity.length(), other) < (speed, one);
+            let Some(theirs) = now[other].as_ref().filter(is_slower) else { continue };
+            // The range cannot fall faster than their velocities differ, which in a fleet is seldom enough.
+            let relative = theirs.velocity - own.velocity;
+            if relative.dot(relative) < CLOSING * CLOSING || own.closing(theirs) < CLOSING {
+                continue;
+            }
             let is_still = theirs.knots() < UNDER_WAY.into();
             let reach =
                 if is_still { block.hulls[one].length + block.hulls[other].length + STRIKING_M } else { WIDEST_M };
-            let (_, nearest) = closest_point(Xy::between(own.at, theirs.at), theirs.velocity - own.velocity, SLOT_S);
+            let (_, nearest) = closest_point(Xy::between(own.at, theirs.at), relative, SLOT_S);
             if nearest <= reach + TURNING_M
-                && own.closing(&theirs) >= CLOSING
                 && next[one].zip(next[other]).is_none_or(|(own, theirs)| own.closing(&theirs) < CLOSING)
                 && let Some(pair) = block.pair(one, other)
             {
-                passes.extend(measure(block, pair, slot as f64 * SLOT_S).filter(|pass| pass.range <= reach));
+                nearest_first.push((nearest, pair, reach));
             }
+        }
+        if nearest_first.len() > MOST_PASSES {
+            nearest_first.sort_by(|a, b| a.0.total_cmp(&b.0));
+        }
+        for (_, pair, reach) in nearest_first.into_iter().take(MOST_PASSES) {
+            passes.extend(measure(block, pair, slot as f64 * SLOT_S).filter(|pass| pass.range <= reach));
         }
     }
 }

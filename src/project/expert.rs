@@ -1,12 +1,13 @@
 //! The expert's lanes and zones and the analyst's verdicts, laid over what the models found. None of it needs training.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::Project;
 use crate::ais::{Cadence, Span, Traffic, Voyage};
-use crate::casebook::{Case, Precedents, Verdict, apply_zones};
+use crate::casebook::{Case, Precedents, Stretch, Verdict, apply_zones};
 use crate::detect::{Detector, Finding, Scores, apply_lanes};
 use crate::error::Result;
 use crate::jobs::Progress;
@@ -41,16 +42,18 @@ impl Project {
         Precedents::new(&self.casebook, self.learned().map_or(USUAL_SCALE_M, |it| it.history().scale().into()))
     }
 
-    /// One MMSI's findings in a span as the lanes and zones leave them. It may wait on the disk.
-    pub(super) fn of_vessel(
+    /// Some MMSIs' findings in a span as the lanes and zones leave them. It may wait on the disk.
+    pub(super) fn of_vessels(
         &self,
         detector: Detector,
-        mmsi: u64,
+        mmsis: &BTreeSet<u64>,
         span: Span,
         progress: &Progress,
     ) -> Result<Vec<Finding>> {
         let scored = self.findings.get(&detector).map(|findings| findings.during(span)).transpose()?;
-        let findings = scored.into_iter().flatten().filter(|finding| finding.names(mmsi)).cloned().collect();
+        let is_wanted =
+            |finding: &&Finding| finding.others.iter().chain([&finding.mmsi]).any(|mmsi| mmsis.contains(mmsi));
+        let findings = scored.into_iter().flatten().filter(is_wanted).cloned().collect();
         let scores = Scores { detector, findings, ..Scores::default() };
         let has_zones = self.casebook.zones().iter().any(|zone| zone.raises_findings());
         if self.lanes.expert().is_none() && !has_zones {
@@ -60,7 +63,7 @@ impl Project {
         let routes = scores.findings.iter().filter_map(|finding| Some(finding.off_route.as_ref()?.span));
         // Broken rules are sought only in a short span, since a whole project's traffic would take long to read.
         let ruled = Some(span.widened(Case::SPARSE_MARGIN)).filter(|span| has_rules && span.seconds().is_finite());
-        let tracks = self.store.load_vessels_in(&[mmsi].into(), &routes.chain(ruled).collect::<Vec<_>>(), progress)?;
+        let tracks = self.store.load_vessels_in(mmsis, &routes.chain(ruled).collect::<Vec<_>>(), progress)?;
         let span = if ruled.is_some() { span } else { Span::NEVER };
         Ok(self.with_rules(&scores, &tracks, span).unwrap_or(scores).findings)
     }
@@ -82,7 +85,7 @@ impl Project {
         let is_ordinary = |voyage: &&Voyage| {
             let vessel = history.vessel_of(voyage);
             let mut cases =
-                self.casebook.cases_under(vessel.mmsi).iter().filter(|case| case.finding.ship == vessel.ship);
+                self.casebook.cases_near(Stretch { ship: vessel.id(), start: voyage.start(), end: voyage.end() });
             !cases.any(|case| case.verdict == Some(Verdict::Confirmed) && case.finding.span().overlaps(voyage.span()))
         };
         let kept: usize = history.voyages.iter().filter(is_ordinary).map(|voyage| voyage.reports.len()).sum();

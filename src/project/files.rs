@@ -25,13 +25,13 @@ pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
 }
 
 /// As [`write_file`], for a library that opens the draft by its name.
+///
+/// The draft is not locked meanwhile, so the caller holds the file's [`super::Lock`], or another process may sweep it.
 pub(super) fn replace_file(path: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
     let mut draft = Draft::new(path)?;
     if let Some((temporary, _)) = &draft.rename {
-        // On Windows a lock would keep the library out.
-        if cfg!(windows) {
-            let _ = temporary.as_file().unlock();
-        }
+        // On Windows, macOS and network folders this lock would keep the library's own out.
+        let _ = temporary.as_file().unlock();
         write(temporary.path())?;
     } else {
         // A device or a pipe gets a copy of a file that was made elsewhere.
@@ -144,8 +144,9 @@ fn remove_abandoned(folder: &Path, prefix: &str) {
         let name = entry.file_name().to_string_lossy().into_owned();
         if name.starts_with(prefix) && name.ends_with(PARTIAL) {
             let age = entry.metadata().and_then(|found| found.modified()).ok().and_then(|time| time.elapsed().ok());
-            if age > Some(Duration::from_secs(5)) && File::open(entry.path()).is_ok_and(|file| file.try_lock().is_ok())
-            {
+            // Network folders lock only a file that is open for writing.
+            let is_free = || File::options().write(true).open(entry.path()).is_ok_and(|file| file.try_lock().is_ok());
+            if age > Some(Duration::from_secs(5)) && is_free() {
                 let _ = fs::remove_file(entry.path());
             }
         }

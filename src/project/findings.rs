@@ -1,14 +1,16 @@
 //! One detector's findings in all of a project's traffic, kept by the day, so that a change costs only its own days.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
+use super::Project;
 use super::format::{decode_findings, decode_notices, encode_findings, encode_notices};
 use crate::ais::Span;
 use crate::detect::{DETECTOR_VERSION, Finding, FindingId};
 use crate::error::Result;
+use crate::revision::Revised;
 use crate::store::{Blob, Store};
 
 #[derive(Clone)]
@@ -54,6 +56,28 @@ impl Day {
     }
 }
 
+impl Project {
+    /// The findings of a removed batch name its ships, so they leave the file with it, scored again or not.
+    pub(super) fn without_findings_of_removed_batches(&self) -> Self {
+        let is_orphan = |finding: &Finding| finding.batch != 0 && self.store.batch(finding.batch).is_none();
+        let present: BTreeSet<u64> = self.store.batches().iter().map(|batch| batch.fingerprint).collect();
+        let mut project = self.clone();
+        for (detector, stored) in &self.findings {
+            let gone = stored.scored.iter().filter(|(fingerprint, _)| !present.contains(fingerprint));
+            let Some(span) = Span::around(gone.map(|(_, &span)| span)) else { continue };
+            let mut findings = FindingStore::clone(stored);
+            findings
+                .notices
+                .retain(|(raised, _)| self.store.batches().iter().any(|batch| batch.span.overlaps(*raised)));
+            match findings.replace(is_orphan, span, Vec::new()) {
+                Ok(()) => project.findings.insert(*detector, Revised::new(findings)),
+                Err(_) => project.findings.remove(detector),
+            };
+        }
+        project
+    }
+}
+
 impl FindingStore {
     pub const NOTICES: &str = "findings/notices.json";
 
@@ -67,17 +91,54 @@ impl FindingStore {
         (self.round, self.detector_version) == (round, DETECTOR_VERSION)
     }
 
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        (self.round, self.detector_version, &self.scored) == (other.round, other.detector_version, &other.scored)
+            && self.blobs().eq(other.blobs())
+    }
+
+    /// Lets go of the unpacked findings of the days that ended before a time. They are read again when they are needed.
+    pub fn forget_unpacked(&mut self, before: f64) {
+        for day in self.days.values_mut().filter(|day| day.span.end < before && day.findings.get().is_some()) {
+            *day = Day::stored(day.span, day.blob.clone());
+        }
+    }
+
     pub fn blobs(&self) -> impl Iterator<Item = &Blob> {
         self.days.values().map(|day| &day.blob).chain(self.notices.iter().map(|(_, blob)| blob))
     }
 
-    /// The time of each batch that has been added or removed since.
-    pub fn changes(&self, store: &Store) -> Vec<Span> {
-        let present: BTreeMap<u64, Span> =
-            store.batches().iter().map(|batch| (batch.fingerprint, batch.span)).collect();
-        let added = present.iter().filter(|(batch, _)| !self.scored.contains_key(batch));
-        let removed = self.scored.iter().filter(|(batch, _)| !present.contains_key(batch));
-        added.chain(removed).map(|(_, &span)| span).collect()
+    /// The fingerprint and the time of each batch that has been added or removed since.
+    pub fn changes(&self, store: &Store) -> impl Iterator<Item = (u64, Span)> + use<> {
+        let mut changes = self.scored.clone();
+        for batch in store.batches() {
+            if changes.remove(&batch.fingerprint).is_none() {
+                changes.insert(batch.fingerprint, batch.span);
+            }
+        }
+        changes.into_iter()
+    }
+
+    /// Notes the changes that overlap a span as scored, and returns their times for the caller to score.
+    pub fn take_changes(&mut self, store: &Store, within: Span) -> Vec<Span> {
+        let mut spans = Vec::new();
+        for (fingerprint, span) in self.changes(store).filter(|(_, span)| span.overlaps(within)) {
+            if self.scored.remove(&fingerprint).is_none() {
+                self.scored.insert(fingerprint, span);
+            }
+            spans.push(span);
+        }
+        spans
+    }
+
+    /// The same findings as a start for scoring by the models of a round. If others made them, every batch is unscored.
+    pub fn carried_into(&self, round: u32, store: &Store) -> Self {
+        let mut carried = Self { round, detector_version: DETECTOR_VERSION, ..self.clone() };
+        if !self.is_by(round) {
+            for batch in store.batches() {
+                carried.scored.remove(&batch.fingerprint);
+            }
+        }
+        carried
     }
 
     /// Those that overlap a span. It may wait on the disk.

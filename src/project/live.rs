@@ -6,13 +6,16 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::findings::FindingStore;
-use super::{Project, Shown};
+use super::{Project, Shown, edit};
 use crate::ais::{Span, Traffic};
 use crate::detect::{Detector, Finding, FindingId, Scores, Window};
 use crate::error::Result;
 use crate::jobs::Progress;
 use crate::revision::Revised;
-use crate::store::{Incoming, Store};
+use crate::store::{Incoming, Repacked, Store, day_of, span_of_day};
+
+/// Seconds for which a watch keeps a day's findings unpacked. It changes none that ended longer ago.
+const UNPACKED_S: f64 = 3.0 * 86_400.0;
 
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -22,9 +25,11 @@ pub struct WatchSettings {
 }
 
 /// A few minutes of a feed, ready to go into the project.
+#[derive(Clone)]
 pub struct Recording {
     /// One for each day that it touches.
     pub traffic: Vec<Incoming>,
+    pub repacked: Option<Repacked>,
     /// Findings as they now stand, and the ids of any that were withdrawn.
     pub findings: Vec<Finding>,
     pub withdrawn: Vec<FindingId>,
@@ -75,29 +80,33 @@ impl Project {
     }
 
     /// The batches still count as unscored. Scoring them with hindsight passes these findings' ids on.
-    pub(super) fn record(&mut self, Recording { traffic, findings, withdrawn, now }: Recording) -> Result<()> {
-        traffic.into_iter().for_each(|incoming| self.store.record(incoming));
+    pub(super) fn record(
+        &mut self,
+        Recording { traffic, repacked, findings, withdrawn, now }: Recording,
+    ) -> Result<()> {
+        if let Some(repacked) = repacked {
+            self.store.take_repacked(repacked);
+        }
+        for incoming in traffic {
+            self.store.record(incoming);
+        }
         let mut stored = match self.findings.get(&Detector::Combined) {
             Some(stored) => FindingStore::clone(stored),
             None => FindingStore::new(self.round(), &Store::default()),
         };
         let findings: Vec<Finding> = findings
             .into_iter()
-            .filter(|it| !it.kind.is_by_rule())
-            .map(|it| Finding { batch: self.latest_batch(it.span()), ..it })
+            .filter(|finding| !finding.kind.is_by_rule())
+            .map(|finding| Finding { batch: self.latest_batch(finding.span()), ..finding })
             .collect();
         let replaced: FxHashSet<FindingId> = findings.iter().map(|finding| finding.id).chain(withdrawn).collect();
-        let days = Span::around(replaced.iter().map(|id| crate::store::span_of_day(id.day.into()).widened(86_400.0)));
+        let days = Span::around(replaced.iter().map(|id| span_of_day(id.day.into()).widened(86_400.0)));
         stored.replace(|old| replaced.contains(&old.id), days.unwrap_or(Span::NEVER), findings)?;
 
-        let oldest = self.settings.watch.keep_days.map_or(f64::NEG_INFINITY, |days| now - 86_400.0 * f64::from(days));
-        for batch in self
-            .store
-            .batches()
-            .to_vec()
-            .iter()
-            .filter(|it| it.source.is_feed() && !it.in_history && it.span.end < oldest)
-        {
+        stored.forget_unpacked(now - UNPACKED_S);
+
+        let expired = self.settings.watch.keep_days.map(|days| self.store.expired_recordings(days, now, edit::now()));
+        for batch in expired.unwrap_or_default() {
             self.store.remove(batch.number);
             // Where other batches cover the same time, scoring again sorts out whose findings are whose.
             if !self.store.batches().iter().any(|other| other.span.overlaps(batch.span)) {
@@ -107,6 +116,15 @@ impl Project {
         }
         self.findings.insert(Detector::Combined, Revised::new(stored));
         Ok(())
+    }
+
+    /// Frees the memory of what a watch has recorded, once the file has it, so that a watch can run for years.
+    pub(super) fn release_recordings(&self) {
+        let recorded = || self.store.batches().iter().filter(|batch| batch.source.is_feed());
+        recorded().flat_map(|batch| &*batch.chunks).for_each(|chunk| chunk.blob.release());
+        let days: FxHashSet<i64> = recorded().map(|batch| day_of(batch.span.start)).collect();
+        let findings = self.findings.values().flat_map(|findings| &findings.days);
+        findings.filter(|&(&day, _)| days.contains(&day.into())).for_each(|(_, day)| day.blob.release());
     }
 }
 

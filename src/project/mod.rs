@@ -18,14 +18,14 @@ mod stages;
 mod state;
 #[cfg(test)]
 mod tests;
+mod user_data;
 mod verdicts;
 mod view;
 
 pub use autosave::{Abandoned, Autosave};
 pub use edit::Edit;
 pub use files::{Draft, write_bytes, write_file};
-pub use format::EXTENSION;
-pub use format::SavedFinding;
+pub use format::{EXTENSION, SavedFinding, keep_copy, read_whole};
 pub use live::{Live, Recording, WatchSettings};
 pub use lock::{Lock, resolved};
 pub use partitioned::{Partition, PartitionedScoring, ScoringSummary};

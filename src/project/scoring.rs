@@ -9,6 +9,7 @@ use crate::casebook::Stretch;
 use crate::detect::{Detector, Finding, FindingId, Learned, Window};
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
+use crate::store::{Batch, Store};
 
 /// The most reports scored in one pass, about 2 GB of memory. Longer runs of time are scored piece by piece.
 const REPORTS_A_PASS: usize = 20_000_000;
@@ -16,32 +17,27 @@ const REPORTS_A_PASS: usize = 20_000_000;
 impl Project {
     pub(super) fn is_scored(&self, detector: Detector) -> bool {
         let findings = self.findings.get(&detector);
-        findings.is_some_and(|findings| findings.is_by(self.round()) && findings.changes(&self.store).is_empty())
+        findings.is_some_and(|findings| findings.is_by(self.round()) && findings.changes(&self.store).next().is_none())
     }
 
-    pub(super) fn rescored(&self, detector: Detector, progress: &Progress) -> Result<FindingStore> {
+    /// The findings, up to date wherever the traffic has changed within a span. Other changes stay unscored.
+    pub(super) fn rescored(&self, detector: Detector, within: Span, progress: &Progress) -> Result<FindingStore> {
         let learned = self.learned_for(detector)?;
-        let old = self.findings.get(&detector);
-        let mut findings = FindingStore::new(self.round(), &self.store);
-        let attempt = |findings: &mut FindingStore, changes| {
-            self.windows(changes)
-                .into_iter()
-                .try_for_each(|it| self.score_window(findings, learned, detector, it, progress))
+        let update = |mut findings: FindingStore| {
+            for window in self.windows(findings.take_changes(&self.store, within)) {
+                self.score_window(&mut findings, learned, detector, window, progress)?;
+            }
+            Ok(findings)
         };
-        let everything = findings.scored.values().copied().collect::<Vec<_>>();
-        let Some(old) = old else { return attempt(&mut findings, everything).map(|()| findings) };
-        let changes = match old.is_by(self.round()) {
-            true => old.changes(&self.store),
-            false => [&everything[..], &old.scored.values().copied().collect::<Vec<_>>()].concat(),
-        };
-        let mut updated = FindingStore { days: old.days.clone(), notices: old.notices.clone(), ..findings.clone() };
-        match attempt(&mut updated, changes) {
+        let unscored = FindingStore::new(self.round(), &Store::default());
+        let Some(old) = self.findings.get(&detector) else { return update(unscored) };
+        match update(old.carried_into(self.round(), &self.store)) {
             // Findings can be made again, so damage to them costs only the time.
             Err(error @ Error::File { .. }) if old.during(Span::ALWAYS).is_err() => {
                 progress.warn(format!("{error}. All the traffic is scored again."));
-                attempt(&mut findings, everything).map(|()| findings)
+                update(unscored)
             }
-            outcome => outcome.map(|()| updated),
+            outcome => outcome,
         }
     }
 
@@ -85,7 +81,7 @@ impl Project {
             true => self.store.load(|_| true, window.context(), progress)?,
             false => self.store.load_reduced(window.context(), |piece| window.thin(piece), progress)?.into(),
         };
-        let is_unlearned = |batch: &crate::store::Batch| batch.span.overlaps(window.span) && !batch.in_history;
+        let is_unlearned = |batch: &Batch| batch.span.overlaps(window.span) && !batch.in_history;
         if self.store.batches().iter().any(is_unlearned) || self.retraining() != Freshness::Fresh {
             learned.check_waters(&traffic, detector, progress)?;
         }
@@ -135,26 +131,25 @@ impl Project {
         mut taken: FxHashSet<FindingId>,
     ) {
         let judged: FxHashSet<FindingId> = self.casebook.all().map(|case| case.finding.id).collect();
-        let mut heirs = Vec::new();
+        let mut matches = Vec::new();
         for (index, finding) in new.iter().enumerate() {
-            let cases = self.casebook.cases_under(finding.mmsi).iter().filter(|case| !case.is_flag());
-            let cases = cases.map(|case| &case.finding).filter(|it| it.detector == finding.detector);
-            let scored =
-                old.get(&finding.ship_id()).into_iter().flatten().copied().filter(|it| !judged.contains(&it.id));
-            for (is_judged, before) in cases.map(|it| (true, it)).chain(scored.map(|it| (false, it))) {
-                heirs.extend(
-                    Stretch::of(before).likeness(Stretch::of(finding)).map(|it| (it, is_judged, index, before)),
-                );
+            let cases = self.casebook.cases_near(Stretch::of(finding)).filter(|case| !case.is_flag());
+            let cases = cases.map(|case| &case.finding).filter(|judged| judged.detector == finding.detector);
+            let scored = old.get(&finding.ship_id()).into_iter().flatten().filter(|old| !judged.contains(&old.id));
+            for (is_judged, before) in cases.map(|case| (true, case)).chain(scored.map(|&old| (false, old))) {
+                if let Some(likeness) = Stretch::of(before).likeness(Stretch::of(finding)) {
+                    matches.push((likeness, is_judged, index, before));
+                }
             }
         }
-        heirs.sort_by(|a, b| b.0.total_cmp(&a.0).then(b.1.cmp(&a.1)));
-        let mut forebears: Vec<Option<&Finding>> = vec![None; new.len()];
-        for (_, _, index, before) in heirs {
-            if forebears[index].is_none() && taken.insert(before.id) {
-                forebears[index] = Some(before);
+        matches.sort_by(|a, b| b.0.total_cmp(&a.0).then(b.1.cmp(&a.1)));
+        let mut earlier_selves: Vec<Option<&Finding>> = vec![None; new.len()];
+        for (_, _, index, before) in matches {
+            if earlier_selves[index].is_none() && taken.insert(before.id) {
+                earlier_selves[index] = Some(before);
             }
         }
-        for (finding, before) in new.iter_mut().zip(forebears) {
+        for (finding, before) in new.iter_mut().zip(earlier_selves) {
             finding.voyage = 0;
             let Some(before) = before else {
                 while judged.contains(&finding.id) || !taken.insert(finding.id) {
@@ -164,7 +159,8 @@ impl Project {
                 continue;
             };
             let grown = (finding.end > before.end).then(|| self.latest_batch(Span::new(before.end, finding.end)));
-            (finding.id, finding.batch) = (before.id, grown.unwrap_or(0).max(before.batch));
+            let batch_before = self.store.batch(before.batch).map_or(self.latest_batch(finding.span()), |b| b.number);
+            (finding.id, finding.batch) = (before.id, grown.unwrap_or(0).max(batch_before));
         }
     }
 

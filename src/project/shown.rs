@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Project;
 use crate::ais::{Span, Traffic};
 use crate::casebook::{Case, Casebook, Watched, Zone, ZoneRule};
-use crate::detect::{Detector, Finding, Scores, Thresholds};
+use crate::detect::{Detector, Finding, FindingId, Scores, Thresholds};
 use crate::geo::LonLat;
 use crate::words;
 
@@ -124,20 +124,19 @@ impl Shown {
     /// Lists each case that a slider, a zone, a retraining or the loss of its traffic would otherwise have taken away.
     fn keep_cases(&mut self, (traffic, span): (&Traffic, Span), thresholds: &Thresholds, casebook: &Casebook) {
         let cases = || casebook.cases().filter(|case| case.finding.span().overlaps(span));
-        let mut candidates: FxHashMap<u64, Vec<usize>> = cases().map(|case| (case.finding.mmsi, Vec::new())).collect();
-        if candidates.is_empty() {
+        if cases().next().is_none() {
             return;
         }
         let scores = self.scores.clone();
+        let mut by_case = FxHashMap::<FindingId, Vec<usize>>::default();
         for (i, finding) in scores.findings.iter().enumerate() {
-            candidates.entry(finding.mmsi).and_modify(|of_vessel| of_vessel.push(i));
+            if let Some(case) = casebook.case(finding).filter(|case| !case.is_flag()) {
+                by_case.entry(case.finding.id).or_default().push(i);
+            }
         }
         let mut listed = marks(self.rows.iter().map(|row| row.finding), scores.findings.len());
         for case in cases() {
-            let of_vessel = candidates.get(&case.finding.mmsi).into_iter().flatten().copied();
-            let is_its =
-                |&i: &usize| casebook.case(&scores.findings[i]).is_some_and(|it| it.finding.id == case.finding.id);
-            let same: Vec<usize> = of_vessel.filter(|i| !case.is_flag() && is_its(i)).collect();
+            let same = by_case.remove(&case.finding.id).unwrap_or_default();
             match (same.first(), case.finding_in(traffic)) {
                 _ if same.iter().any(|&i| listed[i]) => {}
                 (Some(&i), _) => {

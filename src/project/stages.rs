@@ -9,8 +9,8 @@ use strum::IntoEnumIterator;
 use super::findings::FindingStore;
 use super::state::{LanesOrigin, Models};
 use super::{Period, Project, View};
-use crate::ais::Traffic;
-use crate::detect::{Detector, LearnSettings, Learned};
+use crate::ais::{Span, Traffic};
+use crate::detect::{Detector, LearnSettings, Learned, Window};
 use crate::error::{Error, Result};
 use crate::evaluate::{KnownIncident, Ranking, Unseen};
 use crate::jobs::Progress;
@@ -129,11 +129,22 @@ impl Project {
         }
     }
 
+    /// Scores only what the period on view needs, for a listing that is not saved.
+    pub fn update_scores_of_period(&mut self, progress: &Progress) -> Result<()> {
+        let detector = self.settings.detector;
+        if !self.is_scored(detector) {
+            // What a batch adds may reach a little into the traffic on each side of it.
+            let findings = self.rescored(detector, Window::of(self.period_span()).near(), progress)?;
+            self.take(self.outcome_of(detector, Revised::new(findings), progress)?);
+        }
+        Ok(())
+    }
+
     /// Scores whatever traffic a learned detector has not scored yet.
     pub fn score(&self, detector: Detector, progress: &Progress) -> Result<Outcome> {
         let findings = match self.findings.get(&detector).filter(|_| self.is_scored(detector)) {
             Some(findings) => findings.clone(),
-            None => Revised::new(self.rescored(detector, progress)?),
+            None => Revised::new(self.rescored(detector, Span::ALWAYS, progress)?),
         };
         self.outcome_of(detector, findings, progress)
     }

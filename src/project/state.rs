@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::findings::FindingStore;
+use super::format::Baseline;
 use super::{Live, Period, Settings, View};
 use crate::ais::{FileSummary, Import, ReadOptions, Span, Traffic};
 use crate::casebook::Casebook;
@@ -36,8 +37,10 @@ pub struct Project {
     pub(super) looked: u32,
     pub(super) view: Option<View>,
     pub(super) live: Option<Revised<Live>>,
-    /// Every blob that the file had when it was opened. Undo or a worker may still need one that a save removes.
+    /// Every blob that is read from its file. Undo or a worker may still need one that a save removes.
     pub(super) opened: Arc<[WeakBlob]>,
+    /// What its file held when it was opened or last saved.
+    pub(super) baseline: Option<Arc<Baseline>>,
     /// The file that it was opened from, for messages.
     pub(super) path: PathBuf,
 }

@@ -7,9 +7,10 @@ use super::Project;
 use super::edit::now;
 use crate::ais::{ShipId, Span, Traffic};
 use crate::casebook::{Case, ListedVerdict, Stretch, read_verdicts};
-use crate::detect::{Finding, FindingId, Kind};
+use crate::detect::{Detector, Finding, FindingId, Kind};
 use crate::error::Result;
 use crate::jobs::Progress;
+use crate::store::day_of;
 use crate::words;
 
 /// The most seconds over which findings begin that are served by one loading of the traffic.
@@ -68,14 +69,13 @@ impl Project {
         let place = |row: &ListedVerdict| format!("{}: line {}", path.display(), row.line);
         progress.stage("Matching the rows to findings", rows.len() as u64);
         let mut matched = BTreeMap::<FindingId, (Finding, Vec<&ListedVerdict>)>::new();
-        for row in &rows {
-            match self.finding_for(row, progress)? {
+        for (row, finding) in rows.iter().zip(self.findings_for(&rows, progress)?) {
+            match finding {
                 Some(finding) => matched.entry(finding.id).or_insert((finding, Vec::new())).1.push(row),
                 None => {
                     taken.unmatched.push(format!("{}: no finding in the project matches {}.", place(row), row.title()))
                 }
             }
-            progress.advance(1)?;
         }
 
         let mut changed = Vec::new();
@@ -126,30 +126,61 @@ impl Project {
         Ok(taken)
     }
 
-    /// By its id, or else by its vessel and time.
-    fn finding_for(&self, row: &ListedVerdict, progress: &Progress) -> Result<Option<Finding>> {
-        let detector = row.detector.filter(|it| self.findings.contains_key(it)).unwrap_or(self.settings.detector);
-        let scored = self.findings.get(&detector);
-        if let Some(id) = row.id {
-            let named = scored.map(|findings| findings.named(id)).transpose()?.flatten();
-            let judged = || self.casebook.all().map(|case| &case.finding).find(|finding| finding.id == id);
-            if let Some(finding) = named.or_else(judged) {
+    /// The finding of each row. Those that need tracks are matched a day at a time, with one loading for them all.
+    fn findings_for(&self, rows: &[ListedVerdict], progress: &Progress) -> Result<Vec<Option<Finding>>> {
+        let judged: BTreeMap<FindingId, &Finding> =
+            self.casebook.all().map(|case| (case.finding.id, &case.finding)).collect();
+        let mut found = Vec::new();
+        let mut by_day = BTreeMap::<(Detector, i64), Vec<(usize, u64, Span)>>::new();
+        for (index, row) in rows.iter().enumerate() {
+            let detector = row.detector.filter(|own| self.findings.contains_key(own)).unwrap_or(self.settings.detector);
+            let stored = self.findings.get(&detector).zip(row.id).map(|(findings, id)| findings.named(id));
+            let named = stored.transpose()?.flatten().or_else(|| judged.get(&row.id?).copied());
+            let sought = match named {
                 // A lane may have left only a part of it.
-                let is_changed = finding.off_route.is_some() && self.lanes.expert().is_some();
-                let listed =
-                    is_changed.then(|| self.of_vessel(detector, finding.mmsi, finding.span(), &progress.quiet()));
-                let listed = listed.transpose()?.into_iter().flatten().find(|listed| listed.id == id);
-                return Ok(Some(listed.unwrap_or_else(|| finding.clone())));
+                Some(named) if named.off_route.is_some() && self.lanes.expert().is_some() => {
+                    Some((named.mmsi, named.span()))
+                }
+                Some(_) => None,
+                None => row.mmsi.zip(row.span),
+            };
+            if let Some((mmsi, span)) = sought {
+                by_day.entry((detector, day_of(span.start))).or_default().push((index, mmsi, span));
+            }
+            found.push(named.cloned());
+        }
+        progress.advance((rows.len() - by_day.values().map(Vec::len).sum::<usize>()) as u64)?;
+        for ((detector, _), sought) in by_day {
+            let mmsis = sought.iter().map(|&(_, mmsi, _)| mmsi).collect();
+            let span = Span::around(sought.iter().map(|&(.., span)| span)).unwrap_or(Span::NEVER);
+            let mut listed = self.of_vessels(detector, &mmsis, span.widened(START_SLACK), &progress.quiet())?;
+            listed.sort_by_key(|finding| finding.mmsi);
+            let by_id: BTreeMap<FindingId, &Finding> = listed.iter().map(|finding| (finding.id, finding)).collect();
+            for (index, mmsi, span) in sought {
+                let row = &rows[index];
+                if let Some(&finding) = row.id.and_then(|id| by_id.get(&id)) {
+                    found[index] = Some(finding.clone());
+                } else if found[index].is_none() {
+                    let own = listed.partition_point(|f| f.mmsi < mmsi)..listed.partition_point(|f| f.mmsi <= mmsi);
+                    found[index] = self.finding_like(row, (mmsi, span), &listed[own], progress)?;
+                }
+                progress.advance(1)?;
             }
         }
-        let (Some(mmsi), Some(span)) = (row.mmsi, row.span) else { return Ok(None) };
+        Ok(found)
+    }
+
+    /// By a row's vessel and time, among that vessel's cases and `listed` findings.
+    fn finding_like(
+        &self,
+        row: &ListedVerdict,
+        (mmsi, span): (u64, Span),
+        listed: &[Finding],
+        progress: &Progress,
+    ) -> Result<Option<Finding>> {
         let is_flag = row.kind == Some(Kind::Manual);
-        let scored = self.of_vessel(detector, mmsi, span.widened(START_SLACK), &progress.quiet())?;
-        if let Some(breach) = scored.iter().find(|finding| Some(finding.id) == row.id) {
-            return Ok(Some(breach.clone()));
-        }
         let cases = self.casebook.cases_under(mmsi).iter().map(|case| &case.finding);
-        let candidates = cases.chain(&scored).filter(|it| it.mmsi == mmsi && (it.kind == Kind::Manual) == is_flag);
+        let candidates = cases.chain(listed).filter(|finding| (finding.kind == Kind::Manual) == is_flag);
         let alike = candidates.filter_map(|finding| {
             let likeness =
                 Stretch { ship: finding.ship_id(), start: span.start, end: span.end }.likeness(Stretch::of(finding));

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::findings::FindingStore;
-use super::{Edit, Live, Project};
+use super::{Edit, Live, Project, edit};
 use crate::ais::{Joiner, ShipId, Span, Summary, Traffic};
 use crate::casebook::{Case, Stretch};
 use crate::detect::{Detector, Finding, Scores};
@@ -257,7 +257,10 @@ impl Project {
             Period::Between(span) => return (all.filter(|batch| batch.span.overlaps(span)).collect(), span),
             Period::Live => return (Vec::new(), Span::NEVER),
             Period::LastWeek => {
-                let end = self.store.span().map_or(0.0, |span| span.end);
+                // A batch from a clock that was far ahead is no part of the last week.
+                let ends = self.store.batches().iter().map(|batch| batch.span.end);
+                let past = ends.clone().filter(|&end| end <= edit::now() + WEEK).reduce(f64::max);
+                let end = past.or(ends.reduce(f64::max)).unwrap_or(0.0);
                 let span = Span::new(end - WEEK, end);
                 return (all.filter(|batch| batch.span.overlaps(span)).collect(), span);
             }
@@ -330,7 +333,8 @@ impl Project {
         let cases = self.casebook.cases_under(ship.mmsi).iter().filter(|case| !case.is_empty());
         let mut all: Vec<Finding> = cases.map(|case| case.finding.clone()).filter(|it| it.ship == ship.ship).collect();
         let judged: BTreeSet<_> = all.iter().map(|finding| finding.id).collect();
-        let (scored, precedents) = (self.of_vessel(detector, ship.mmsi, Span::ALWAYS, progress)?, self.precedents());
+        let (scored, precedents) =
+            (self.of_vessels(detector, &[ship.mmsi].into(), Span::ALWAYS, progress)?, self.precedents());
         for mut finding in
             scored.into_iter().filter(|it| (it.mmsi != ship.mmsi || it.ship == ship.ship) && !judged.contains(&it.id))
         {

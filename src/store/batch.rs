@@ -13,6 +13,8 @@ use crate::words;
 const RECOGNITION: f64 = 86_400.0;
 /// The same for a few minutes of a feed, which follow straight on from the last few.
 const FEED_RECOGNITION: f64 = 600.0;
+/// A fingerprint has 48 bits, which every JSON reader keeps exactly.
+pub(super) const FINGERPRINT_BITS: u64 = u64::MAX >> 16;
 /// Lost files beyond these many are only counted.
 const NAMED: usize = 5;
 
@@ -96,13 +98,13 @@ impl Store {
         self.prepare(import, source, options, progress)
     }
 
-    /// Makes a batch of another store fit this one.
+    /// Makes a batch of another store fit this one. Only the numbers of ships that share an MMSI can change.
     pub fn adopt(&self, batch: &Batch, from: &Self, progress: &Progress) -> Result<Incoming> {
-        let traffic = Arc::unwrap_or_clone(from.load(|it| it.number == batch.number, Span::ALWAYS, progress)?);
-        let import = Import { traffic, summary: Summary::clone(&batch.summary) };
-        let mut incoming = self.prepare(import, batch.source.clone(), &batch.options, progress)?;
-        incoming.batch.fingerprint = batch.fingerprint;
-        Ok(incoming)
+        let traffic = Arc::unwrap_or_clone(from.load(|own| own.number == batch.number, Span::ALWAYS, progress)?);
+        let (traffic, repeats) = self.fitted(traffic, batch.span, &batch.source, progress)?;
+        let chunks = Chunk::cut(&traffic, progress)?.into();
+        let batch = Batch { chunks, has_shared_mmsi: has_shared_mmsi(&traffic), ..batch.clone() };
+        Ok(Incoming { batch, traffic: Arc::new(traffic), repeats })
     }
 
     /// Makes a batch of traffic that has been read.
@@ -113,27 +115,16 @@ impl Store {
         options: &ReadOptions,
         progress: &Progress,
     ) -> Result<Incoming> {
-        let Import { mut traffic, summary } = import;
+        let Import { traffic, summary } = import;
         let span = traffic.span().ok_or_else(|| Error::other("there are no reports to add"))?;
-        // 48 bits, which every JSON reader keeps exactly.
-        let fingerprint = traffic.fingerprint() >> 16;
-        let is_shared = |traffic: &Traffic| traffic.vessels.iter().any(|vessel| vessel.ship > 0);
-        let (near, shared) =
-            (span.widened(if source.is_feed() { FEED_RECOGNITION } else { RECOGNITION }), is_shared(&traffic));
-        // A new day with one ship to each MMSI needs nothing from the days before.
-        let matters = |batch: &Batch| batch.span.overlaps(if shared || batch.has_shared_mmsi { near } else { span });
-        let mut repeats = 0;
-        if self.batches().iter().any(matters) {
-            let known = self.load(|_| true, near, progress)?;
-            traffic = ships::recognised(traffic, &known);
-            repeats = ships::repeats(&traffic, &known);
-        }
+        let fingerprint = traffic.fingerprint() & FINGERPRINT_BITS;
+        let (traffic, repeats) = self.fitted(traffic, span, &source, progress)?;
         let batch = Batch {
             number: 0,
             in_history: false,
             fingerprint,
             span,
-            has_shared_mmsi: is_shared(&traffic),
+            has_shared_mmsi: has_shared_mmsi(&traffic),
             source: source.absolute(),
             options: options.clone(),
             summary: Arc::new(summary),
@@ -142,4 +133,37 @@ impl Store {
         };
         Ok(Incoming { batch, traffic: Arc::new(traffic), repeats })
     }
+
+    /// The traffic with its ships numbered as they are here, and how many of its reports are here already.
+    fn fitted(&self, traffic: Traffic, span: Span, source: &Source, progress: &Progress) -> Result<(Traffic, usize)> {
+        let Some(known) = self.known_around(&traffic, span, source, progress)? else { return Ok((traffic, 0)) };
+        let traffic = ships::recognised(traffic, &known);
+        let repeats = ships::repeats(&traffic, &known);
+        Ok((traffic, repeats))
+    }
+
+    /// The traffic without the reports that are here already.
+    pub(super) fn without_repeats(&self, traffic: Traffic, source: &Source, progress: &Progress) -> Result<Traffic> {
+        let Some(span) = traffic.span() else { return Ok(traffic) };
+        let Some(known) = self.known_around(&traffic, span, source, progress)? else { return Ok(traffic) };
+        Ok(ships::without_repeats(&ships::recognised(traffic, &known), &known))
+    }
+
+    /// What is here of the time around new traffic. A new day with one ship to each MMSI needs none of it.
+    fn known_around(
+        &self,
+        traffic: &Traffic,
+        span: Span,
+        source: &Source,
+        progress: &Progress,
+    ) -> Result<Option<Arc<Traffic>>> {
+        let near = span.widened(if source.is_feed() { FEED_RECOGNITION } else { RECOGNITION });
+        let is_shared = has_shared_mmsi(traffic);
+        let matters = |batch: &Batch| batch.span.overlaps(if is_shared || batch.has_shared_mmsi { near } else { span });
+        self.batches().iter().any(matters).then(|| self.load(|_| true, near, progress)).transpose()
+    }
+}
+
+fn has_shared_mmsi(traffic: &Traffic) -> bool {
+    traffic.vessels.iter().any(|vessel| vessel.ship > 0)
 }

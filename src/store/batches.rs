@@ -82,7 +82,9 @@ impl Store {
     }
 
     pub fn add(&mut self, Incoming { batch, traffic, repeats }: Incoming, in_history: bool) -> Added {
-        if let Some(same) = self.batches.iter().find(|old| old.fingerprint == batch.fingerprint) {
+        // Format versions before 4 have fingerprints of another kind.
+        let is_copy = |old: &Batch| repeats == batch.reports() && old.reports() == repeats && old.span == batch.span;
+        if let Some(same) = self.batches.iter().find(|old| old.fingerprint == batch.fingerprint || is_copy(old)) {
             let (number, joined_history) = (same.number, in_history && !same.in_history);
             if joined_history {
                 self.set_history(number, true);
@@ -118,7 +120,7 @@ impl Store {
         });
     }
 
-    fn change(&mut self, change: impl FnOnce(&mut Vec<Batch>)) {
+    pub(super) fn change(&mut self, change: impl FnOnce(&mut Vec<Batch>)) {
         let mut batches = self.batches.to_vec();
         change(&mut batches);
         self.batches = Revised::new(batches);

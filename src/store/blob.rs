@@ -88,6 +88,19 @@ impl Blob {
         Ok(())
     }
 
+    /// Frees the memory of bytes that a file has too.
+    pub fn release(&self) {
+        let mut place = self.place();
+        if place.file.is_some() {
+            place.bytes = None;
+        }
+    }
+
+    /// Whether the two are clones of one blob, and not only equal.
+    pub fn is_clone_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
     pub fn downgrade(&self) -> WeakBlob {
         WeakBlob(Arc::downgrade(&self.0))
     }

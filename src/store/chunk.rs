@@ -12,7 +12,7 @@ use crate::jobs::Progress;
 use crate::words;
 
 /// A chunk closes once it has this many reports, about 2 MB: quick to read, and large enough to pack well.
-const REPORTS: usize = 100_000;
+pub(super) const REPORTS: usize = 100_000;
 /// Chunks begin on whole multiples of this many seconds.
 const GRAIN: f64 = 600.0;
 

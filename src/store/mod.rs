@@ -14,5 +14,5 @@ pub use batch::{Batch, Incoming};
 pub use batches::{Added, Store};
 pub use blob::{Blob, BlobFile, Digest, WeakBlob};
 pub use chunk::Chunk;
-pub use recording::{day_of, span_of_day};
+pub use recording::{Repacked, day_of, span_of_day};
 pub use source::Source;

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::ais::{Report, Traffic, Voyage};
+use crate::ais::{Report, ShipId, Traffic, Voyage};
 use crate::geo::KNOT;
 
 /// Reports of a new track that are compared with a known one.
@@ -76,14 +76,26 @@ fn nearest_in_time(voyages: &[Voyage], time: f64) -> Option<&Report> {
 /// How many reports are for a ship and a moment that `known` has too.
 pub fn repeats(traffic: &Traffic, known: &Traffic) -> usize {
     let of_voyage = |voyage: &Voyage| {
-        let vessel = traffic.vessel_of(voyage);
-        let olds = known.voyages[known.voyages_under(vessel.mmsi)].iter();
-        let olds = olds.filter(|old| known.vessel_of(old).ship == vessel.ship);
-        let in_both = |old: &Voyage| {
-            let during = voyage.between(old.start(), old.end()).iter();
-            during.filter(|report| !old.between(report.time, report.time).is_empty()).count()
-        };
-        olds.map(in_both).sum::<usize>()
+        let is_repeat = repeat_test(traffic.vessel_of(voyage).id(), voyage, known);
+        voyage.reports.iter().filter(|report| is_repeat(report)).count()
     };
     traffic.voyages.iter().map(of_voyage).sum()
+}
+
+pub fn without_repeats(traffic: &Traffic, known: &Traffic) -> Traffic {
+    Traffic::of_ships(traffic.by_vessel().map(|(vessel, voyages)| {
+        let new_reports = voyages.iter().map(|voyage| {
+            let is_repeat = repeat_test(vessel.id(), voyage, known);
+            voyage.reports.iter().filter(|report| !is_repeat(report)).copied().collect::<Vec<_>>()
+        });
+        (vessel.clone(), new_reports.filter(|reports| !reports.is_empty()).collect())
+    }))
+}
+
+/// Tells whether `known` has a report of a voyage.
+fn repeat_test<'a>(ship: ShipId, voyage: &Voyage, known: &'a Traffic) -> impl Fn(&Report) -> bool + use<'a> {
+    let olds = known.voyages[known.voyages_under(ship.mmsi)].iter();
+    let olds: Vec<&Voyage> =
+        olds.filter(|old| known.vessel_of(old).id() == ship && old.span().overlaps(voyage.span())).collect();
+    move |report| olds.iter().any(|old| !old.between(report.time, report.time).is_empty())
 }

@@ -6,9 +6,11 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::clock::{AHEAD_S, LATE_S};
 use super::fleet::{Fleet, MEMORY_S};
 use super::intake::{Intake, Queue};
 use super::journal::{Journal, Line, Segment, SharedJournal};
+use super::repeats::{Novelty, Repeats};
 use super::source::{self, POLL};
 use super::tracker::Tracker;
 use super::{Feed, Item, LiveShip, SharedHealth, SourceState, Update};
@@ -72,6 +74,14 @@ struct Engine<'a> {
     scored: f64,
     due: f64,
     scored_rarely: f64,
+    repeats: Repeats,
+    /// Whether a report that was not recorded before has come since the last scoring, and since the watch began.
+    has_unscored_news: bool,
+    has_had_news: bool,
+    /// The time at which the tracker last took in the project's findings.
+    remembered: f64,
+    /// The last item ended what a crash had left.
+    has_just_recovered: bool,
     /// The last message was one of a run that had been held back.
     is_in_held_run: bool,
     /// When the window was last shown the ships, and the findings. `None` if it has seen them as they are.
@@ -81,6 +91,14 @@ struct Engine<'a> {
 impl Watch {
     fn project(&self) -> Project {
         self.project.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// The end of what the project has of feeds, less any day from a clock that was ahead. A replay ignores it all.
+    fn recorded_until(&self) -> Option<f64> {
+        let project = self.project();
+        let recorded = project.store().batches().iter().filter(|batch| batch.source.is_feed() && self.file.is_some());
+        let ends = recorded.map(|batch| batch.span.end);
+        ends.clone().filter(|&end| end <= source::now() + AHEAD_S).reduce(f64::max).or(ends.reduce(f64::max))
     }
 
     /// Follows the feeds until all have ended or `progress` is cancelled. Either way, all that was heard is recorded.
@@ -119,7 +137,6 @@ impl Watch {
             let line = source::Line { number, decoder, to_intake: to_intake.clone(), stop: stop.clone() };
             std::thread::spawn(move || read(line));
         }
-        let recorded = project.store().batches().iter().filter(|batch| batch.source.is_feed() && self.file.is_some());
         let ((sender, items), waiting) = (channel(), Arc::<AtomicUsize>::default());
         let intake = Intake {
             queue: Queue { sender, waiting: waiting.clone() },
@@ -127,7 +144,7 @@ impl Watch {
             health: self.health.clone(),
             progress: progress.clone(),
             stop: stop.clone(),
-            recorded: recorded.map(|batch| batch.span).collect(),
+            recorded_until: self.recorded_until(),
         };
         std::thread::spawn(move || intake.run(left, arrivals));
         Ok((items, waiting))
@@ -156,6 +173,11 @@ impl<'a> Engine<'a> {
             scored: never,
             due: never,
             scored_rarely: never,
+            repeats: Repeats::until(watch.recorded_until().unwrap_or(never)),
+            has_unscored_news: false,
+            has_had_news: false,
+            remembered: never,
+            has_just_recovered: false,
             is_in_held_run: false,
             unshown,
         }
@@ -215,24 +237,48 @@ impl<'a> Engine<'a> {
             }
             Item::ClockReset => {
                 self.end_findings()?;
-                let never = f64::NEG_INFINITY;
-                (self.now, self.scored, self.due, self.scored_rarely, self.outages) =
-                    (None, never, never, never, Vec::new());
+                self.forget_the_time();
                 Ok(())
             }
             Item::SegmentEnd(segment) => self.record(segment),
+            Item::Recovered => {
+                self.repeats = Repeats::until(self.repeats.until.max(self.now.unwrap_or(f64::NEG_INFINITY)));
+                self.has_just_recovered = true;
+                Ok(())
+            }
         }
+    }
+
+    fn forget_the_time(&mut self) {
+        let never = f64::NEG_INFINITY;
+        (self.now, self.scored, self.due, self.scored_rarely) = (None, never, never, never);
+        self.outages.clear();
     }
 
     fn hear(&mut self, message: FeedMessage, is_held: bool) -> Result<()> {
         let time = message.time();
-        let may_score = !(std::mem::replace(&mut self.is_in_held_run, is_held) && is_held);
+        // The intake's clock knows nothing of the journal, so it does not say when a log begins before that.
+        let furthest_back = if self.has_just_recovered { AHEAD_S } else { LATE_S };
+        self.has_just_recovered = false;
+        let was_held = self.is_in_held_run;
+        self.is_in_held_run = is_held;
+        let may_score = !(was_held && is_held);
+        if may_score && self.now.is_some_and(|now| time < now - furthest_back) {
+            self.score()?;
+            self.forget_the_time();
+        }
         match self.now {
             None => self.begin(time)?,
             Some(now) if time > self.due && time > now && may_score => self.score()?,
             Some(_) => {}
         }
-        self.now = Some(self.now.map_or(time, |now| now.max(time)));
+        let now = self.now.map_or(time, |now| now.max(time));
+        self.now = Some(now);
+        match self.repeats.novelty(&message, now, || self.watch.project().store().clone()) {
+            Novelty::New => (self.has_unscored_news, self.has_had_news) = (true, true),
+            Novelty::Repeat => self.watch.health.lock().repeats += 1,
+            Novelty::Unknown => {}
+        }
         self.fleet.hear(message);
         if self.watch.is_shown {
             self.unshown[0].get_or_insert_with(Instant::now);
@@ -244,24 +290,25 @@ impl<'a> Engine<'a> {
     fn begin(&mut self, time: f64) -> Result<()> {
         let (project, before) = (self.watch.project(), Span::new(time - MEMORY_S, time.next_down()));
         // A stop must still record what was heard, so this cannot be cancelled.
-        self.fleet = Fleet::of(project.store().load_reduced(
-            before,
-            |piece| Fleet::thinned(piece, time),
-            &Progress::default(),
-        )?);
+        let earlier = project.store().load_reduced(before, |piece| Fleet::thinned(piece, time), &Progress::default());
+        self.fleet = Fleet::of(unless_busy(earlier)?);
         self.outages.extend(project.store().feed_outages(before));
-        if self.watch.file.is_some() {
-            let until = project
-                .store()
-                .batches()
-                .iter()
-                .filter(|it| it.source.is_feed())
-                .map(|it| it.span.end)
-                .fold(time, f64::max);
-            let stored = project.stored_findings(Span::new(before.start, until.min(time + MEMORY_S)))?.into_iter();
-            self.tracker.remember(stored.filter(|it| project.settings.thresholds.passes(Detector::Combined, it)), time);
-        }
+        self.remember_findings(time)?;
         self.due = self.due.max(time + self.watch.every.unwrap_or(LEAST_INTERVAL_S));
+        Ok(())
+    }
+
+    /// Gives the tracker the findings that the project has of the days around a time, so that none is raised again.
+    fn remember_findings(&mut self, now: f64) -> Result<()> {
+        self.remembered = now;
+        if self.watch.file.is_none() {
+            return Ok(());
+        }
+        let (project, until) = (self.watch.project(), self.repeats.until.max(now));
+        let stored = unless_busy(project.stored_findings(Span::new(now - MEMORY_S, until.min(now + MEMORY_S))))?;
+        let listed =
+            stored.into_iter().filter(|finding| project.settings.thresholds.passes(Detector::Combined, finding));
+        self.tracker.remember(listed, until);
         Ok(())
     }
 
@@ -270,13 +317,20 @@ impl<'a> Engine<'a> {
         let Some(now) = self.now.filter(|&now| now > self.scored && self.progress.check().is_ok()) else {
             return Ok(());
         };
-        let (began, project, open) = (Instant::now(), self.watch.project(), self.tracker.vessels(true));
         let takes_quiet = now >= self.scored_rarely + RARELY_S;
         if takes_quiet {
             self.scored_rarely = now;
             self.fleet.forget(now);
             self.outages.retain(|outage| outage.end >= now - MEMORY_S);
         }
+        if !self.has_unscored_news {
+            self.due = now + self.watch.every.unwrap_or(LEAST_INTERVAL_S);
+            return Ok(());
+        }
+        if self.remembered < self.repeats.until && now > self.remembered + 0.5 * MEMORY_S {
+            self.remember_findings(now)?;
+        }
+        let (began, project, open) = (Instant::now(), self.watch.project(), self.tracker.vessels(true));
         let since = self.scored.max(now - MEMORY_S).min(now - if takes_quiet { RARELY_FOR_S } else { ACTIVE_S });
         let traffic = self.fleet.traffic(|mmsi, last| last >= since || open.contains(&mmsi));
         let shown = match project.score_live(&traffic, now, &self.outages, &self.progress.quiet()) {
@@ -285,13 +339,14 @@ impl<'a> Engine<'a> {
         };
         let updates = self.tracker.update(&shown, &traffic, &project, now);
         self.notices = shown.notices().to_vec();
-        self.scored = now;
+        (self.scored, self.has_unscored_news) = (now, false);
         self.announce(updates)?;
 
         let wanted = self.watch.every.unwrap_or(LEAST_INTERVAL_S + INTERVAL_S_A_REPORT * traffic.report_count() as f64);
         let took = began.elapsed().as_secs_f64();
         let outrun = (took > wanted).then_some(2.0 * took);
-        if let (None, Some(seconds)) = (std::mem::replace(&mut self.watch.health.lock().outrun, outrun), outrun) {
+        let outrun_before = std::mem::replace(&mut self.watch.health.lock().outrun, outrun);
+        if let (None, Some(seconds)) = (outrun_before, outrun) {
             let every = words::duration(seconds);
             self.progress.warn(format!(
                 "The feed outruns the detector, so it is scored only every {every}. All of it is still recorded."
@@ -303,15 +358,19 @@ impl<'a> Engine<'a> {
 
     fn end_findings(&mut self) -> Result<()> {
         self.score()?;
-        let updates = self.now.map(|now| self.tracker.end_all(now)).unwrap_or_default();
+        let updates = self.now.filter(|_| self.has_had_news).map(|now| self.tracker.end_all(now)).unwrap_or_default();
         self.announce(updates)
     }
 
     /// The journal has them first, so that a restart raises none a second time.
     fn announce(&mut self, updates: Vec<Update>) -> Result<()> {
         self.journal.with(|journal| {
-            updates.iter().try_for_each(|it| journal.write(&Line::Finding(it.status, Box::new(it.finding.clone()))))?;
-            self.scored.is_finite().then(|| journal.write(&Line::Scored(self.scored))).transpose()?;
+            for update in &updates {
+                journal.write(&Line::Finding(update.status, Box::new(update.finding.clone())))?;
+            }
+            if self.scored.is_finite() {
+                journal.write(&Line::Scored(self.scored))?;
+            }
             journal.flush()
         })?;
         if self.watch.is_shown {
@@ -321,9 +380,12 @@ impl<'a> Engine<'a> {
     }
 
     fn record(&mut self, segment: Segment) -> Result<()> {
-        let traffic = segment.traffic(&self.watch.project(), &Progress::default())?;
+        let (project, now) = (self.watch.project(), self.now.unwrap_or(f64::NEG_INFINITY));
+        let traffic = segment.traffic(project.store(), &Progress::default())?;
+        // A day that cannot be read stays as it is, and whoever reviews it is told why.
+        let repacked = project.store().repack_a_day(now, &Progress::default()).unwrap_or_default();
         let (findings, withdrawn) = self.tracker.take_unsaved();
-        let recording = Recording { traffic, findings, withdrawn, now: self.now.unwrap_or(f64::NEG_INFINITY) };
+        let recording = Recording { traffic, repacked, findings, withdrawn, now };
         (self.tell)(Event::Recorded(Box::new(recording), segment))
     }
 
@@ -338,5 +400,13 @@ impl<'a> Engine<'a> {
             (self.tell)(Event::Live(Box::new(self.tracker.live(traffic, self.notices.clone()))))?;
         }
         Ok(())
+    }
+}
+
+/// What is read from a project only helps a watch, so it goes on without that while another program has the file.
+fn unless_busy<T: Default>(read: Result<T>) -> Result<T> {
+    match read {
+        Err(Error::Busy(_) | Error::Changed(_)) => Ok(T::default()),
+        read => read,
     }
 }

@@ -1,14 +1,16 @@
 //! Merges the sources into one run of messages, and writes it to the journal before anything else is done with it.
 
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
-use super::clock::Clock;
+use super::clock::{Clock, Ruling};
 use super::journal::{Line, Segment, SharedJournal};
 use super::senders::{Admission, MOST_VESSELS, Senders};
 use super::source::{Arrival, POLL, now};
+use super::stations::{Station, Stations};
 use super::{Item, SharedHealth, SourceState};
 use crate::ais::{Decoded, FeedMessage, Span};
 use crate::error::Result;
@@ -72,17 +74,21 @@ pub struct Intake {
     /// For warnings.
     pub progress: Progress,
     pub stop: Progress,
-    /// The time that earlier watches have recorded. A log that is read again repeats it.
-    pub recorded: Vec<Span>,
+    /// The end of what earlier watches have recorded. The time from there to the first message is an outage.
+    pub recorded_until: Option<f64>,
 }
 
+/// What the intake knows of the feed.
 #[derive(Default)]
-struct State {
+struct Merger {
     clock: Clock,
+    stations: Stations,
     senders: Senders,
     sources: Vec<SourceTrack>,
     /// The end of the last watch, until this one has heard something.
     resumes: Option<f64>,
+    /// What is to be written and passed on.
+    items: Vec<Item>,
 }
 
 impl Intake {
@@ -99,64 +105,63 @@ impl Intake {
             std::thread::sleep(POLL);
         }
         self.queue.waiting.fetch_add(items.len(), Relaxed);
-        let _ = (!items.is_empty()).then(|| self.queue.sender.send(Ok(items)));
+        if !items.is_empty() {
+            // The detector has gone only if the watch is over.
+            let _ = self.queue.sender.send(Ok(items));
+        }
         Ok(())
     }
 
     fn recover(&mut self, left: Vec<Segment>) -> Result<()> {
         for segment in left {
-            let (mut items, mut span) = (Vec::new(), Span::NEVER);
+            let mut items = Vec::new();
             for line in segment.lines()? {
                 match line {
                     Line::Message(message) => {
-                        span = span.joined(Span::new(message.time(), message.time()));
+                        self.recorded_until = Some(self.recorded_until.unwrap_or(f64::MIN).max(message.time()));
                         items.push(Item::Message(message));
                     }
                     Line::Outage(outage) => items.push(Item::Outage(outage)),
                     Line::Sources(_) | Line::Finding(..) | Line::Scored(_) => {}
                 }
             }
-            self.recorded.push(span);
             items.push(Item::SegmentEnd(segment));
             self.pass_on(items)?;
         }
-        Ok(())
+        self.pass_on(vec![Item::Recovered])
     }
 
     fn follow(&self, arrivals: Receiver<(usize, Arrival)>) -> Result<()> {
         let sources = vec![SourceTrack::default(); self.health.lock().sources.len()];
-        let resumes = self.recorded.iter().map(|span| span.end).reduce(f64::max);
-        let mut state = State { sources, resumes, ..State::default() };
+        let mut merger = Merger { sources, resumes: self.recorded_until, ..Merger::default() };
         let (mut heard, mut counted) = (Instant::now(), (Instant::now(), 0));
         let mut is_over = false;
         while !is_over {
-            let mut believed = Vec::new();
-            let mut source = 0;
             match arrivals.recv_timeout(POLL) {
-                Ok((from, Arrival::Decoded(decoded))) => {
+                Ok((source, Arrival::Decoded(sender, decoded))) => {
                     heard = if decoded.messages.is_empty() { heard } else { Instant::now() };
-                    self.time(&mut state, decoded, &mut believed);
-                    source = from;
+                    self.hear(&mut merger, (source, sender), decoded);
                 }
-                Ok((from, Arrival::State(new))) => {
+                Ok((source, Arrival::State(new))) => {
                     if matches!(new, SourceState::Down(_)) {
-                        state.sources[from].go_down(&mut believed);
+                        merger.sources[source].go_down(&mut merger.items);
                     }
-                    self.tell(from, new);
+                    self.tell(source, new);
                 }
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => is_over = true,
             }
             is_over |= self.stop.check().is_err();
-            if is_over {
-                self.health.lock().mistimed = state.clock.finish(&mut believed);
-            } else if heard.elapsed() >= IDLE && state.clock.doubted() != 1 {
-                state.clock.settle(&mut believed);
+            if is_over || heard.elapsed() >= IDLE {
+                let mut rulings = Vec::new();
+                merger.clock.settle(is_over, now(), &mut rulings);
+                self.carry_out(&mut merger, rulings);
             }
-            let mut items = self.admit(&mut state, source, believed);
+            self.health.lock().mistimed = merger.clock.mistimed;
+            let mut items = std::mem::take(&mut merger.items);
             items.extend(self.write(&items, is_over)?.map(Item::SegmentEnd));
             if counted.0.elapsed() >= Duration::from_secs(1) || is_over {
-                counted = self.count(&state, counted);
+                counted = self.count(&merger, counted);
             }
             self.pass_on(items)?;
         }
@@ -164,51 +169,76 @@ impl Intake {
         Ok(())
     }
 
-    fn time(&self, state: &mut State, decoded: Decoded, believed: &mut Vec<Item>) {
-        let (wall, mut health) = (now(), self.health.lock());
+    fn hear(&self, merger: &mut Merger, (source, sender): (usize, Option<SocketAddr>), decoded: Decoded) {
+        let mut health = self.health.lock();
         health.unreadable += decoded.unreadable;
         health.messages += decoded.messages.len();
         health.last_message = decoded.messages.first().map(|_| Instant::now()).or(health.last_message);
-        for message in decoded.messages {
-            // The last second may have been recorded only in part.
-            match self.recorded.iter().any(|span| (span.start..span.end).contains(&message.time())) {
-                true => health.repeats += 1,
-                false => state.clock.hear(message, wall, believed),
-            }
+        drop(health);
+        let wall = now();
+        for (name, message) in decoded.messages {
+            let (station, mut rulings) = (merger.stations.number(Station { source, sender, name }), Vec::new());
+            merger.clock.hear(station, message, wall, &mut rulings);
+            self.carry_out(merger, rulings);
         }
-        health.mistimed = state.clock.mistimed;
+    }
+
+    fn carry_out(&self, merger: &mut Merger, rulings: Vec<Ruling>) {
+        for ruling in rulings {
+            let (station, seconds, outcome) = match ruling {
+                Ruling::Believed { station, message, is_held } => {
+                    self.admit(merger, station, message, is_held);
+                    continue;
+                }
+                Ruling::Reset => {
+                    merger.senders = Senders::default();
+                    merger.sources.fill(SourceTrack::default());
+                    merger.items.push(Item::ClockReset);
+                    self.progress.warn("The feed's clock has gone back, so the watch starts afresh from its new time.");
+                    continue;
+                }
+                Ruling::Outvoted { station, seconds } => (station, seconds, "the feed's. Its messages are skipped."),
+                Ruling::Corrected { station, seconds } => (station, seconds, "another's. Its times are corrected."),
+                Ruling::AheadOfComputer { station, seconds } => {
+                    (station, seconds, "this computer's. Its times are used, so check both clocks.")
+                }
+            };
+            let source = self.health.lock().sources[merger.stations.source_of(station)].0.clone();
+            self.progress.warn(format!("{} {outcome}", merger.stations.clock_words(station, &source, seconds)));
+        }
     }
 
     /// Leaves out repeats and floods, and notes when sources stall and resume.
-    fn admit(&self, state: &mut State, source: usize, believed: Vec<Item>) -> Vec<Item> {
-        let (mut items, mut health) = (Vec::with_capacity(believed.len()), self.health.lock());
-        for item in believed {
-            let (Item::Message(message) | Item::HeldMessage(message)) = &item else {
-                if matches!(item, Item::ClockReset) {
-                    (state.senders, state.sources) =
-                        (Senders::default(), vec![SourceTrack::default(); state.sources.len()]);
-                    self.progress.warn("The feed's clock has gone back, so the watch starts afresh from its new time.");
-                }
-                items.push(item);
-                continue;
-            };
-            let time = message.time();
-            items.extend(state.resumes.take().filter(|&end| end < time).map(|end| Item::Outage(Span::new(end, time))));
-            state.sources.iter_mut().filter(|it| it.has_stalled(time)).for_each(|it| it.go_down(&mut items));
-            state.sources[source].hear(message, &mut items);
-            match state.senders.admit(message, source) {
-                Admission::New => items.push(item),
-                Admission::Repeat => health.repeats += 1,
-                Admission::Flood => {
-                    if health.flooded == 0 {
-                        let most = words::count(MOST_VESSELS);
-                        self.progress.warn(format!("The feed is flooded with MMSIs. A new one now counts from its second message, up to {most} in all."));
-                    }
-                    health.flooded += 1;
-                }
-            }
+    fn admit(&self, merger: &mut Merger, station: usize, message: FeedMessage, is_held: bool) {
+        let Merger { sources, items, .. } = merger;
+        let time = message.time();
+        items.extend(merger.resumes.take().filter(|&end| end < time).map(|end| Item::Outage(Span::new(end, time))));
+        for stalled in sources.iter_mut().filter(|source| source.has_stalled(time)) {
+            stalled.go_down(items);
         }
-        items
+        sources[merger.stations.source_of(station)].hear(&message, items);
+        match merger.senders.admit(&message, station) {
+            Admission::New => {}
+            Admission::Restamped { by, seconds } => {
+                let mut rulings = Vec::new();
+                merger.clock.dispute([station, by], message.mmsi(), seconds, now(), &mut rulings);
+                self.carry_out(merger, rulings);
+            }
+            Admission::Repeat => return self.health.lock().repeats += 1,
+            Admission::Flood => return self.note_flood(),
+        }
+        merger.items.push(if is_held { Item::HeldMessage(message) } else { Item::Message(message) });
+    }
+
+    fn note_flood(&self) {
+        let mut health = self.health.lock();
+        if health.flooded == 0 {
+            let most = words::count(MOST_VESSELS);
+            self.progress.warn(format!(
+                "The feed is flooded with MMSIs. A new one now counts from its second message, up to {most} in all."
+            ));
+        }
+        health.flooded += 1;
     }
 
     /// Returns the segment that this has completed, if any.
@@ -220,7 +250,7 @@ impl Intake {
                         journal.write(&Line::Message(message.clone()))?
                     }
                     Item::Outage(span) if span.end.is_finite() => journal.write(&Line::Outage(*span))?,
-                    Item::Outage(_) | Item::ClockReset | Item::SegmentEnd(_) => {}
+                    Item::Outage(_) | Item::ClockReset | Item::SegmentEnd(_) | Item::Recovered => {}
                 }
             }
             if is_last || journal.is_full() { journal.close() } else { journal.flush().map(|()| None) }
@@ -241,12 +271,12 @@ impl Intake {
     }
 
     /// Takes and gives the time and the count of messages at the last counting.
-    fn count(&self, state: &State, (since, before): (Instant, usize)) -> (Instant, usize) {
+    fn count(&self, merger: &Merger, (since, before): (Instant, usize)) -> (Instant, usize) {
         let (seconds, mut health) = (since.elapsed().as_secs_f64(), self.health.lock());
         let weight = if before == 0 { 1.0 } else { (seconds / RATE_OVER.as_secs_f64()).min(1.0) };
         health.messages_a_second +=
             weight * ((health.messages - before) as f64 / seconds.max(1.0) - health.messages_a_second);
-        health.vessels = state.clock.now().map_or(0, |now| state.senders.heard_since(now - 3600.0));
+        health.vessels = merger.clock.now().map_or(0, |now| merger.senders.heard_since(now - 3600.0));
         (Instant::now(), health.messages)
     }
 }

@@ -12,13 +12,13 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::Status;
-use crate::ais::{FeedMessage, Import, Report, Span, Summary, Vessel, import_messages};
+use crate::ais::{FeedMessage, Report, Span, Vessel, import_messages};
 use crate::detect::Finding;
 use crate::error::{Error, Result};
 use crate::geo::LonLat;
 use crate::jobs::Progress;
-use crate::project::{Project, SavedFinding, resolved};
-use crate::store::{Incoming, Source, day_of, span_of_day};
+use crate::project::{SavedFinding, resolved};
+use crate::store::{Incoming, Store, day_of, span_of_day};
 
 /// A segment closes after this long, or with so many messages, which take a few seconds to put into the project.
 const SEGMENT_AGE: Duration = Duration::from_secs(600);
@@ -42,6 +42,7 @@ enum SavedLine {
     Scored(f64),
 }
 
+#[derive(Debug, PartialEq)]
 pub enum Line {
     /// The names of the feeds. Each segment begins with it.
     Sources(String),
@@ -133,7 +134,7 @@ impl Segment {
     }
 
     /// Its traffic, a day at a time, ready for the project.
-    pub(super) fn traffic(&self, project: &Project, progress: &Progress) -> Result<Vec<Incoming>> {
+    pub(super) fn traffic(&self, store: &Store, progress: &Progress) -> Result<Vec<Incoming>> {
         let (mut names, mut messages, mut outages) = (String::new(), Vec::new(), Vec::new());
         for line in self.lines()? {
             match line {
@@ -144,28 +145,20 @@ impl Segment {
             }
         }
         let days: BTreeSet<i64> = messages.iter().map(|message| day_of(message.time())).collect();
-        let (Import { traffic, summary }, mut all) = (import_messages(messages, progress)?, Vec::<Incoming>::new());
-        for traffic in days.into_iter().map(|day| traffic.excerpt(span_of_day(day), |_| true)) {
-            let Some(span) = traffic.span() else { continue };
-            let (kept, vessels, voyages) = (traffic.report_count(), traffic.vessels.len(), traffic.voyages.len());
-            let (start, end, area) = (Some(span.start), Some(span.end), summary.area);
-            let summary = Summary {
-                rows: kept,
-                positions: kept,
-                kept,
-                senders: vessels,
-                vessels,
-                voyages,
-                start,
-                end,
-                area,
-                ..Summary::default()
+        let (heard, mut all) = (import_messages(messages, progress)?.traffic, Vec::<Incoming>::new());
+        for day in days {
+            let prepare =
+                |store: &Store| store.prepare_recording(heard.excerpt(span_of_day(day), |_| true), &names, progress);
+            // If the file cannot be read just now, any repeats are kept, and count once when the day is loaded.
+            let prepared = match prepare(store) {
+                Err(Error::Busy(_) | Error::Changed(_)) => prepare(&Store::default()),
+                prepared => prepared,
             };
-            let source = Source::Feed(names.clone());
-            let mut incoming =
-                project.store().prepare(Import { traffic, summary }, source, &Default::default(), progress)?;
-            incoming.batch.feed_outages = outages.extract_if(.., |outage| outage.end <= span.end).collect();
-            all.push(incoming);
+            if let Some(mut incoming) = prepared? {
+                let end = incoming.batch.span.end;
+                incoming.batch.feed_outages = outages.extract_if(.., |outage| outage.end <= end).collect();
+                all.push(incoming);
+            }
         }
         Ok(all)
     }
@@ -196,7 +189,7 @@ struct OpenSegment {
 
 impl Journal {
     pub fn new(project: &Path, sources: String, left: &[Segment]) -> Self {
-        Self { folder: folder_of(project), sources, last_number: left.last().map_or(0, |it| it.number), open: None }
+        Self { folder: folder_of(project), sources, last_number: left.last().map_or(0, |last| last.number), open: None }
     }
 
     fn failed(&self, cause: impl std::fmt::Display) -> Error {

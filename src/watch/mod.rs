@@ -9,15 +9,22 @@ mod fleet;
 mod health;
 mod intake;
 mod journal;
+mod peers;
+mod recorder;
+mod repeats;
 mod replay;
 mod senders;
 mod source;
+mod stations;
+#[cfg(test)]
+mod tests;
 mod tracker;
 
 pub use engine::{Event, Watch};
 pub use fleet::LiveShip;
 pub use health::{SharedHealth, SourceState};
 pub use journal::{Segment, has_journal};
+pub use recorder::Recorder;
 pub use replay::Replay;
 pub use source::Feed;
 pub use tracker::{Status, Update};
@@ -36,4 +43,6 @@ enum Item {
     ClockReset,
     /// Everything in this part of the journal has been passed on.
     SegmentEnd(Segment),
+    /// So has all that a crash left. What follows may be of any time.
+    Recovered,
 }

@@ -21,10 +21,9 @@ impl Replay {
         while let Some(next) = self.next_report(from).filter(|_| !line.is_stopped()) {
             // Time in which nobody was heard is skipped.
             let until = (from + f64::from(self.pace) * POLL.as_secs_f64()).max(next.next_up());
-            line.send(Arrival::Decoded(Decoded {
-                messages: self.messages(Span::new(from, until.next_down())),
-                unreadable: 0,
-            }));
+            let messages = self.messages(Span::new(from, until.next_down()));
+            let messages = messages.into_iter().map(|message| (String::new(), message)).collect();
+            line.send(Arrival::Decoded(None, Decoded { messages, unreadable: 0 }));
             std::thread::sleep(POLL);
             from = until;
         }

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ais::FeedMessage;
+use crate::ais::{FeedMessage, UNDER_WAY};
 use crate::geo::LonLat;
 
 /// With this many MMSIs in hand, a new one is believed only on its second message.
@@ -14,7 +14,7 @@ const FORGOTTEN_S: [f64; 2] = [3600.0, super::fleet::MEMORY_S];
 const FEW_MESSAGES: u32 = 5;
 /// Seconds between two sweeps for those.
 const SWEEP_S: f64 = 300.0;
-/// The same position from another source within this many seconds is the same message.
+/// The same position from another station within this many seconds is the same message.
 const REPEAT_S: f64 = 30.0;
 /// Positions of each sender that are remembered for that.
 const REMEMBERED: usize = 8;
@@ -22,6 +22,11 @@ const REMEMBERED: usize = 8;
 #[derive(Debug, PartialEq)]
 pub enum Admission {
     New,
+    /// A ship under way is never twice at one spot, so this station stamped the same report so many seconds earlier.
+    Restamped {
+        by: usize,
+        seconds: f64,
+    },
     Repeat,
     Flood,
 }
@@ -30,7 +35,7 @@ pub enum Admission {
 struct Sender {
     last: f64,
     messages: u32,
-    /// Each with its time and its source.
+    /// Each with its time and its station.
     positions: [(LonLat, f64, usize); REMEMBERED],
 }
 
@@ -43,7 +48,7 @@ pub struct Senders {
 }
 
 impl Senders {
-    pub fn admit(&mut self, message: &FeedMessage, source: usize) -> Admission {
+    pub fn admit(&mut self, message: &FeedMessage, station: usize) -> Admission {
         let (mmsi, time) = (message.mmsi(), message.time());
         if time >= self.swept + SWEEP_S {
             self.known.retain(|_, it| time - it.last < FORGOTTEN_S[usize::from(it.messages >= FEW_MESSAGES)]);
@@ -58,18 +63,21 @@ impl Senders {
             }
         }
         let sender = self.known.entry(mmsi).or_default();
+        let mut admission = Admission::New;
         if let FeedMessage::Position(_, report) = message {
-            let is_same = |&(at, heard, from): &(LonLat, f64, usize)| {
-                at == report.at && (heard == time || from != source && (heard - time).abs() <= REPEAT_S)
-            };
-            if sender.positions.iter().any(is_same) {
-                return Admission::Repeat;
+            for &(_, heard, from) in sender.positions.iter().filter(|(at, ..)| *at == report.at) {
+                if heard == time || from != station && (heard - time).abs() <= REPEAT_S {
+                    return Admission::Repeat;
+                }
+                if from != station && report.sog >= UNDER_WAY {
+                    admission = Admission::Restamped { by: from, seconds: time - heard };
+                }
             }
-            sender.positions[sender.messages as usize % REMEMBERED] = (report.at, time, source);
+            sender.positions[sender.messages as usize % REMEMBERED] = (report.at, time, station);
             sender.messages = sender.messages.wrapping_add(1);
         }
         sender.last = sender.last.max(time);
-        Admission::New
+        admission
     }
 
     pub fn heard_since(&self, time: f64) -> usize {

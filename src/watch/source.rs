@@ -2,11 +2,12 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Seek};
-use std::net::{Ipv4Addr, TcpStream, ToSocketAddrs, UdpSocket};
+use std::net::{Ipv4Addr, SocketAddr, TcpStream, ToSocketAddrs, UdpSocket};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::SyncSender;
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
+use super::peers::Peers;
 use super::{Replay, SourceState};
 use crate::ais::{Decoded, FeedDecoder};
 use crate::error::{Error, Result};
@@ -35,7 +36,8 @@ pub enum Feed {
 }
 
 pub enum Arrival {
-    Decoded(Decoded),
+    /// With its sender, where a source has several.
+    Decoded(Option<SocketAddr>, Decoded),
     State(SourceState),
 }
 
@@ -142,7 +144,7 @@ impl Line {
 
     fn bytes(&mut self, bytes: &[u8], arrival: Option<f64>) {
         let decoded = self.decoder.decode(bytes, arrival);
-        self.send(Arrival::Decoded(decoded));
+        self.send(Arrival::Decoded(None, decoded));
     }
 
     /// Reads again and again, with growing pauses after a failure. A long spell of reading starts them afresh.
@@ -190,15 +192,16 @@ impl Line {
     }
 
     fn datagrams(&mut self, socket: &UdpSocket) -> io::Result<()> {
-        let mut buffer = vec![0; BUFFER + 1];
+        let (mut buffer, mut peers) = (vec![0; BUFFER + 1], Peers::new(self.decoder.another()));
         self.say(SourceState::Open);
         while !self.is_stopped() {
-            match socket.recv(&mut buffer[..BUFFER]) {
-                Ok(count) => {
+            match socket.recv_from(&mut buffer[..BUFFER]) {
+                Ok((count, from)) => {
                     // Some programs send a sentence with no line end, and serial bridges cut lines anywhere.
                     let is_whole = matches!(buffer[..count], [.., b'*', _, _]) && buffer[..count].contains(&b'!');
                     buffer[count] = b'\n';
-                    self.bytes(&buffer[..count + usize::from(is_whole)], Some(now()));
+                    let (sender, decoded) = peers.decode(from, &buffer[..count + usize::from(is_whole)], now());
+                    self.send(Arrival::Decoded(sender, decoded));
                 }
                 Err(error) if is_wait(&error) => {}
                 Err(error) => return Err(error),

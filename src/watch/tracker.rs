@@ -56,7 +56,7 @@ struct Tracked {
     entry: Entry,
     status: Status,
     /// Its kind, end and score when there was last news of it.
-    told: (Kind, f64, f64),
+    last_reported: (Kind, f64, f64),
     /// When a scoring first failed to list it.
     missed_since: Option<f64>,
     /// It has outlasted the time that is scored, so a scoring that lacks it says nothing of its earlier part.
@@ -67,12 +67,17 @@ struct Tracked {
 
 impl Tracked {
     fn new(status: Status, finding: Finding, entry: Entry) -> Self {
-        let told = (finding.kind, finding.end, finding.score());
-        Self { finding, entry, status, told, missed_since: None, is_partial: false, is_unsaved: true }
+        let last_reported = (finding.kind, finding.end, finding.score());
+        Self { finding, entry, status, last_reported, missed_since: None, is_partial: false, is_unsaved: true }
     }
 
     fn is_open(&self) -> bool {
         matches!(self.status, Status::Opened | Status::Grown)
+    }
+
+    /// Whether it is from later on than the feed has come, as when a log is read again. Nothing can be said of it yet.
+    fn is_ahead(&self, now: f64) -> bool {
+        self.finding.end > now + SAME_EVENT_S
     }
 
     fn is_same_event(&self, new: &Finding) -> bool {
@@ -85,7 +90,7 @@ impl Tracked {
     /// Takes the finding as it is now scored, and says whether that is news.
     fn follow(&mut self, listed: Listed, traffic: &Traffic, project: &Project, now: f64) -> bool {
         let (old, new) = (&self.finding, listed.finding);
-        let (kind, end, score) = self.told;
+        let (kind, end, score) = self.last_reported;
         let is_longer = new.end >= end + GROWN_S.max(GROWN_SHARE * old.span().seconds());
         if self.status == Status::Ended && !is_longer {
             return false;
@@ -137,12 +142,14 @@ impl Tracker {
         self.0.push(Tracked::new(status, finding, entry));
     }
 
-    /// Adds findings that the project holds, so that they are not raised again.
-    pub fn remember(&mut self, stored: impl IntoIterator<Item = Finding>, now: f64) {
+    /// Adds findings that the project holds, so that they are not raised again. It has traffic up to `heard_until`.
+    pub fn remember(&mut self, stored: impl IntoIterator<Item = Finding>, heard_until: f64) {
         let known: FxHashSet<FindingId> = self.0.iter().map(|tracked| tracked.finding.id).collect();
         for finding in stored.into_iter().filter(|finding| !known.contains(&finding.id)) {
-            let (status, entry) =
-                (if now < finding.end + SETTLED_S { Status::Opened } else { Status::Ended }, Entry::bare(&finding));
+            let (status, entry) = (
+                if heard_until < finding.end + SETTLED_S { Status::Opened } else { Status::Ended },
+                Entry::bare(&finding),
+            );
             self.0.push(Tracked { is_unsaved: false, ..Tracked::new(status, finding, entry) });
         }
     }
@@ -180,7 +187,7 @@ impl Tracker {
             let is_beside =
                 |&it: &usize| followed[it] && (new.kind.is_by_rule() || self.0[it].finding.kind.is_by_rule());
             match same.first().filter(|it| !is_beside(it)) {
-                Some(&index) if followed[index] => {}
+                Some(&index) if followed[index] || self.0[index].is_ahead(now) => {}
                 Some(&index) => {
                     followed[index] = true;
                     news.extend(self.0[index].follow(listed, traffic, project, now).then_some((index, Status::Grown)));
@@ -195,7 +202,8 @@ impl Tracker {
                 None => {}
             }
         }
-        for (index, tracked) in self.0.iter_mut().enumerate().take(followed.len()).filter(|(_, it)| it.is_open()) {
+        let known = self.0.iter_mut().enumerate().take(followed.len());
+        for (index, tracked) in known.filter(|(_, tracked)| tracked.is_open() && !tracked.is_ahead(now)) {
             let last = last_heard(tracked.finding.mmsi).unwrap_or(f64::NEG_INFINITY);
             // Where nothing more has been heard of the vessel for hours, nothing has shown it innocent either.
             if !followed[index] && now - last < ABANDONED_S {
@@ -221,7 +229,7 @@ impl Tracker {
         let update = |(index, status): (usize, Status)| {
             let tracked = &mut self.0[index];
             (tracked.status, tracked.is_unsaved) = (status, true);
-            tracked.told = (tracked.finding.kind, tracked.finding.end, tracked.finding.score());
+            tracked.last_reported = (tracked.finding.kind, tracked.finding.end, tracked.finding.score());
             let rank = 1 + rates.partition_point(|&rate| rate < tracked.finding.rate);
             Update { status, finding: tracked.finding.clone(), entry: tracked.entry.clone(), rank, raised: now }
         };

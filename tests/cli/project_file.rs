@@ -90,6 +90,36 @@ fn a_file_of_version_3_still_opens_whole_and_scores() {
 }
 
 #[test]
+fn models_of_an_earlier_release_are_calibrated_again_though_the_history_has_changed() {
+    let desk = Desk::new();
+    fs::copy(VERSION_2, desk.path("old.wakeline")).unwrap();
+    // As an earlier release leaves a project after `add --history`.
+    let database = rusqlite::Connection::open(desk.path("old.wakeline")).unwrap();
+    let read = |name: &str| -> (String, String) {
+        let query = "SELECT sha256, CAST(bytes AS TEXT) FROM parts WHERE name = ?1";
+        database.query_row(query, [name], |row| Ok((row.get(0)?, row.get(1)?))).unwrap()
+    };
+    let manifest = read("manifest.json").1.replace("\"models\":{\"history\":", "\"models\":{\"history\":1");
+    let digest = format!("{:x}", <sha2::Sha256 as sha2::Digest>::digest(&manifest));
+    let replace = "UPDATE parts SET sha256 = ?1, bytes = ?2 WHERE name = 'manifest.json'";
+    database.execute(replace, (&digest, manifest.as_bytes())).unwrap();
+    database.execute("UPDATE project SET manifest = ?1", [&digest]).unwrap();
+    let calibration = || {
+        let database = rusqlite::Connection::open(desk.path("old.wakeline")).unwrap();
+        let query = "SELECT group_concat(name) FROM parts WHERE name LIKE 'models/combined%'";
+        database.query_row(query, [], |row| row.get::<_, Option<String>>(0)).unwrap()
+    };
+    let before = calibration();
+    desk.write("today.csv", today());
+    let added = desk.run("add old.wakeline today.csv");
+    assert!(
+        added.status == Some(0) && desk.run("detect old.wakeline").stderr.contains("history has changed"),
+        "{added:?}"
+    );
+    assert!(calibration().is_some() && calibration() != before, "{before:?}");
+}
+
+#[test]
 fn what_is_not_a_sound_project_is_named_and_left_alone() {
     let desk = Desk::with_project();
     let good = fs::read(desk.path("strait.wakeline")).unwrap();

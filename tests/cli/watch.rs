@@ -144,7 +144,8 @@ fn server() -> (TcpListener, String) {
 fn a_stop_opens_while_it_lasts_grows_and_ends_under_the_id_that_the_project_keeps() {
     let (desk, feed) = (Desk::with_project(), feed_of(&today()));
     let lines = parsed(&desk.watch_input(text(&feed), "").ok());
-    let (stop, ids) = (about(&lines, STOPS), raised(&lines));
+    let stop = about(&lines, STOPS);
+    raised(&lines);
     let statuses: Vec<&Value> = stop.iter().map(|line| &line["status"]).collect();
     assert!(statuses[1] == "grown" && statuses[statuses.len() - 1] == "ended", "{stop:#?}");
     assert!((45.0..60.0).contains(&minutes(stop[0], "raised")) && stop.iter().all(|it| it["id"] == stop[0]["id"]));
@@ -158,7 +159,9 @@ fn a_stop_opens_while_it_lasts_grows_and_ends_under_the_id_that_the_project_keep
     let again = Desk::with_project();
     assert_eq!(parsed(&again.watch_input(text(&feed), "").ok()), lines);
     // The same log once more is neither recorded nor raised.
-    assert!(parsed(&desk.watch_input(text(&feed), "").ok()).iter().all(|it| ids.contains(it["id"].as_str().unwrap())));
+    let once_more = desk.watch_input(text(&feed), "");
+    assert!(once_more.stderr.contains(" repeated"), "{once_more:?}");
+    assert_eq!(once_more.ok(), "");
     assert_eq!(desk.recorded().iter().sum::<usize>(), feed.len());
 
     desk.run("batches strait.wakeline --history 2").ok();
@@ -295,6 +298,42 @@ fn old_traffic_goes_and_judged_findings_stay() {
     assert_eq!(desk.recorded(), [later.len()]);
     let listed = rows(&desk.run("detect strait.wakeline").ok());
     assert!(listed.iter().any(|row| row["id"] == id && row["verdict"] == "confirmed"), "{listed:#?}");
+}
+
+#[test]
+fn a_log_of_other_ships_or_of_the_hours_that_were_missed_is_recorded_and_scored() {
+    let feed = feed_of(&today());
+    let is_other_ship = |sent: &Sent| sent.mmsi % 2 == STOPS % 2;
+    let is_missed = |sent: &Sent| (0.0..120.0).contains(&((sent.time - SAILED) / 60.0));
+    for comes_later in [&is_other_ship as &dyn Fn(&Sent) -> bool, &is_missed] {
+        let (desk, (second, first)): (_, (Vec<_>, Vec<_>)) =
+            (Desk::with_project(), feed.iter().cloned().partition(comes_later));
+        desk.watch_input(text(&first), "").ok();
+        let lines = parsed(&desk.watch_input(text(&second), "").ok());
+        assert!(about(&lines, STOPS).iter().any(|line| line["status"] == "opened"), "{lines:#?}");
+        assert_eq!(desk.recorded().iter().sum::<usize>(), feed.len());
+    }
+}
+
+#[test]
+fn an_earlier_log_after_a_crash_raises_its_findings() {
+    let (desk, (listener, source), later) = (Desk::with_project(), server(), feed_of(&strait(1300..1312, -30.0)));
+    let mut watching = Watching::start(&desk, &source);
+    listener.accept().unwrap().0.write_all(text(&later).as_bytes()).unwrap();
+    watching.until(STOPS + 400, "ended");
+    watching.kill();
+    let lines = parsed(&desk.watch_input(text(&feed_of(&today())), "").ok());
+    assert!(about(&lines, STOPS)[0]["status"] == "opened" && about(&lines, STOPS + 400).is_empty(), "{lines:#?}");
+}
+
+#[test]
+fn the_days_to_keep_are_remembered_though_nothing_is_heard() {
+    let (desk, feed) = (Desk::with_project(), feed_of(&today()));
+    desk.watch_input(text(&feed), "--keep 2").ok();
+    desk.watch_input("", "--keep 0").ok();
+    let later = feed_of(&strait(1310..1313, -30.0));
+    desk.watch_input(text(&later), "").ok();
+    assert_eq!(desk.recorded().iter().sum::<usize>(), feed.len() + later.len());
 }
 
 #[test]

@@ -136,8 +136,9 @@ fn a_copy_of_a_track_by_a_wrong_clock_is_not_listed_as_a_second_ship() {
     let mut traffic = heard(&[Ship::on_passage(), Ship(late.collect())], 60.0);
     (0..).zip(&mut traffic.vessels).for_each(|(ship, vessel)| (vessel.mmsi, vessel.ship) = (219_000_001, ship));
     let found = score(&learned_from(&traffic), &traffic).findings;
-    let mut shared = found.iter().filter(|it| it.kind == Kind::SharedMmsi);
-    assert!(shared.all(|it| it.rate > 0.5 && it.reason.ends_with("a clock may be wrong")), "{found:#?}");
+    let shared: Vec<_> = found.iter().filter(|finding| finding.kind == Kind::SharedMmsi).collect();
+    let [copy] = shared[..] else { panic!("{found:#?}") };
+    assert!(copy.rate > 0.5 && copy.reason.ends_with("a clock may be wrong"), "{copy:?}");
 }
 
 #[test]

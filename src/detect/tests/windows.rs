@@ -7,7 +7,6 @@ use super::*;
 use crate::ais::{Particular, Report, Span, Statement, Statements};
 use crate::detect::ranking::{Basis, Evidence, Sources};
 use crate::detect::signals::{Hit, Reads, Signal};
-use crate::detect::signals::{look_ahead, look_back};
 use crate::geo::{KNOT, LonLat, NAUTICAL_MILE};
 use crate::lanes::LaneGraph;
 use crate::model::{Backend, Forecaster, ForecasterSettings, Split};
@@ -166,12 +165,13 @@ fn cutting_a_track_outside_a_signals_window_leaves_its_hit_as_it_was() {
 
 #[test]
 fn the_detectors_window_holds_every_signals_and_that_of_interference_holds_its_sources() {
-    let interference = Signal::Interference.spec();
+    let (interference, context) =
+        (Signal::Interference.spec(), crate::detect::Window::of(Span::new(0.0, 0.0)).context());
     for spec in Signal::iter().map(Signal::spec) {
-        assert!(spec.look_back <= look_back() && spec.look_ahead <= look_ahead());
+        assert!(context.covers(Span::new(-spec.look_back, spec.look_ahead)));
         let is_within = spec.look_back < interference.look_back && spec.look_ahead < interference.look_ahead;
         assert!(is_within || !matches!(spec.reads, Reads::Reports(_)));
     }
-    // As `docs/model.md` states.
-    assert_eq!([look_back(), look_ahead()].map(|seconds| (seconds / HOUR).ceil()), [85.0, 79.0]);
+    // As `docs/model.md` states, so that no signal can lengthen what every scoring reads unnoticed.
+    assert_eq!([-context.start, context.end].map(|seconds| (seconds / HOUR).ceil()), [85.0, 79.0]);
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, TransactionBehavior};
@@ -14,8 +15,14 @@ use crate::store::{Blob, BlobFile, Digest};
 
 /// "WAKE", which SQLite keeps at byte 68 to tell one program's files from another's.
 const APPLICATION_ID: u32 = u32::from_be_bytes(*b"WAKE");
-/// How long to wait for another process that is saving or reading.
-const PATIENCE: Duration = Duration::from_secs(60);
+/// How long a reading waits for another process that is saving, and a save for one that is reading. A save that gives
+/// up is tried again by its caller, which can be cancelled meanwhile.
+const READING_PATIENCE: Duration = Duration::from_secs(60);
+const SAVING_PATIENCE: Duration = Duration::from_secs(2);
+/// What is removed is overwritten, and on macOS a commit reaches the disk and not only its cache.
+const CAREFUL: &str = "PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON; PRAGMA secure_delete = ON;";
+/// A draft is synced as a whole, and thrown away if it is cut short.
+const HASTY: &str = "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;";
 /// Removed traffic leaves the file at once, since the file may be mailed.
 const SCHEMA: &str = "
     PRAGMA page_size = 16384;
@@ -34,38 +41,68 @@ pub fn journal_of(path: &Path) -> PathBuf {
     name.into()
 }
 
-/// A project file. It is opened anew for each reading: an open connection must never outlast a rename over its file.
+/// A project file. It is opened anew for each use: a connection that can write must never outlast a rename over its
+/// file, since it would take the new file's journal for its own.
 pub struct Database {
     path: PathBuf,
     /// The path as the user gave it, for messages.
     name: PathBuf,
+    /// The manifest whose parts are read from it, which tells a part that another program removed from a damaged one.
+    manifest: Option<Digest>,
+    /// The file as it was opened, read-only. It still has the parts after a sync service has put another in its place.
+    original: Option<Mutex<Connection>>,
+}
+
+pub struct Header {
+    pub version: u32,
+    pub manifest: Digest,
+}
+
+/// What a save does to the parts.
+pub struct Commit<'a, Parts> {
+    /// Each with its bytes.
+    pub added: Parts,
+    pub removed: Vec<&'a Digest>,
+    pub manifest: &'a Digest,
+    /// The manifest that the file must still have. A draft has none.
+    pub replaces: Option<&'a Digest>,
 }
 
 impl Database {
     pub fn at(path: &Path) -> Self {
-        Self { path: resolved(path), name: path.to_owned() }
+        Self::draft(&resolved(path), path)
     }
 
     /// A draft of the file at `path`.
     pub fn draft(draft: &Path, path: &Path) -> Self {
-        Self { path: draft.to_owned(), name: path.to_owned() }
+        Self { path: draft.to_owned(), name: path.to_owned(), manifest: None, original: None }
+    }
+
+    /// For reading the parts of one manifest, for as long as a project is open.
+    pub fn holding(path: &Path, manifest: &Digest) -> Arc<Self> {
+        // On Windows an open file cannot be replaced at all, not even by a later save.
+        let can_hold = cfg!(unix) && path.is_file();
+        let database = Self::at(path);
+        let original = can_hold.then(|| database.open(OpenFlags::SQLITE_OPEN_READ_ONLY).ok()).flatten();
+        Arc::new(Self { manifest: Some(manifest.clone()), original: original.map(Mutex::new), ..database })
     }
 
     /// For writing where that is allowed, since only a writer can take back a save that was cut short.
     fn connect(&self) -> rusqlite::Result<Connection> {
-        let connection = Connection::open_with_flags(
-            &self.path,
-            OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX,
-        )?;
-        connection.busy_timeout(PATIENCE)?;
+        self.open(OpenFlags::SQLITE_OPEN_READ_WRITE)
+    }
+
+    fn open(&self, access: OpenFlags) -> rusqlite::Result<Connection> {
+        let connection = Connection::open_with_flags(&self.path, access | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
+        connection.busy_timeout(READING_PATIENCE)?;
         // The file may come from anyone, so nothing in it may run.
         connection.set_db_config(rusqlite::config::DbConfig::SQLITE_DBCONFIG_ENABLE_TRIGGER, false)?;
         connection.set_db_config(rusqlite::config::DbConfig::SQLITE_DBCONFIG_ENABLE_VIEW, false)?;
         Ok(connection)
     }
 
-    /// The digest of the manifest. Fails for a format that is newer than this program.
-    pub fn manifest(&self) -> Result<Digest> {
+    /// Fails for a format that is newer than this program.
+    pub fn header(&self) -> Result<Header> {
         let connection = self.connect().map_err(|error| self.unreadable(&error))?;
         let header =
             connection.query_row("SELECT version, written_by FROM project", [], |row| Ok((row.get(0)?, row.get(1)?)));
@@ -73,9 +110,7 @@ impl Database {
         if version > VERSION {
             return Err(too_new(&self.name, &written_by, version));
         }
-        connection
-            .query_row("SELECT manifest FROM project", [], |row| row.get(0))
-            .map_err(|error| self.unreadable(&error))
+        Ok(Header { version, manifest: manifest(&connection).map_err(|error| self.unreadable(&error))? })
     }
 
     pub fn digests(&self) -> Result<BTreeSet<Digest>> {
@@ -84,39 +119,32 @@ impl Database {
 
     /// Makes an empty file a project with nothing in it. It is a draft, which needs no journal.
     pub fn create(&self) -> Result<()> {
-        let script = format!(
-            "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; {SCHEMA} PRAGMA application_id = {APPLICATION_ID};"
-        );
+        let script = format!("{HASTY} {SCHEMA} PRAGMA application_id = {APPLICATION_ID};");
         self.connect().and_then(|connection| connection.execute_batch(&script)).map_err(|error| self.unwritable(&error))
     }
 
-    /// In one transaction, puts parts in, takes others out, and names the manifest. `parts` gives each with its bytes.
-    pub fn commit(
-        &self,
-        parts: impl Iterator<Item = Result<(Blob, std::sync::Arc<[u8]>)>>,
-        unwanted: &[&Digest],
-        manifest: &Digest,
-        is_draft: bool,
-    ) -> Result<()> {
+    /// Makes the whole change in one transaction.
+    pub fn commit(&self, commit: Commit<impl Iterator<Item = Result<(Blob, Arc<[u8]>)>>>) -> Result<()> {
         let failed = |error: rusqlite::Error| self.unwritable(&error);
         let mut connection = self.connect().map_err(failed)?;
-        let care = if is_draft {
-            "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;"
-        } else {
-            "PRAGMA synchronous = EXTRA;"
-        };
-        connection.execute_batch(care).map_err(failed)?;
+        connection.busy_timeout(SAVING_PATIENCE).map_err(failed)?;
+        connection.execute_batch(if commit.replaces.is_some() { CAREFUL } else { HASTY }).map_err(failed)?;
         let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate).map_err(failed)?;
-        for part in parts {
+        if let Some(expected) = commit.replaces
+            && manifest(&transaction).map_err(failed)? != *expected
+        {
+            return Err(Error::Changed(self.name.clone()));
+        }
+        for part in commit.added {
             let (blob, bytes) = part?;
             let values = (blob.digest(), blob.name(), &*bytes);
             transaction.execute("INSERT OR REPLACE INTO parts VALUES (?1, ?2, ?3)", values).map_err(failed)?;
         }
-        for digest in unwanted {
+        for digest in commit.removed {
             transaction.execute("DELETE FROM parts WHERE sha256 = ?1", [digest]).map_err(failed)?;
         }
         transaction.execute("DELETE FROM project", []).map_err(failed)?;
-        let header = (VERSION, format!("Wakeline {}", env!("CARGO_PKG_VERSION")), manifest);
+        let header = (VERSION, format!("Wakeline {}", env!("CARGO_PKG_VERSION")), commit.manifest);
         transaction.execute("INSERT INTO project VALUES (?1, ?2, ?3)", header).map_err(failed)?;
         transaction.commit().map_err(failed)
     }
@@ -126,7 +154,7 @@ impl Database {
             _ if !self.path.exists() => {
                 "has been moved or deleted while it is open; put it back, since the traffic is in it"
             }
-            Some(ErrorCode::DatabaseBusy) => "is being saved by another program; try again when that has ended",
+            Some(ErrorCode::DatabaseBusy) => return Error::Busy(self.name.clone()),
             Some(ErrorCode::ReadOnly) => {
                 "was being saved when the program stopped; open it once where it can be written"
             }
@@ -139,6 +167,7 @@ impl Database {
     fn unwritable(&self, error: &rusqlite::Error) -> Error {
         use std::io::ErrorKind;
         let cause = match error.sqlite_error_code() {
+            Some(ErrorCode::DatabaseBusy) => return Error::Busy(self.name.clone()),
             Some(ErrorCode::DiskFull) => ErrorKind::StorageFull.into(),
             Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen | ErrorCode::PermissionDenied) => {
                 ErrorKind::PermissionDenied.into()
@@ -148,6 +177,14 @@ impl Database {
         };
         unwritable(&self.name, &cause)
     }
+}
+
+fn manifest(connection: &Connection) -> rusqlite::Result<Digest> {
+    connection.query_row("SELECT manifest FROM project", [], |row| row.get(0))
+}
+
+fn part(connection: &Connection, digest: &str) -> rusqlite::Result<Option<Vec<u8>>> {
+    connection.query_row("SELECT bytes FROM parts WHERE sha256 = ?1", [digest], |row| row.get(0)).optional()
 }
 
 fn digests(connection: &Connection) -> rusqlite::Result<BTreeSet<Digest>> {
@@ -160,15 +197,28 @@ impl BlobFile for Database {
     }
 
     fn read(&self, digest: &str, name: &str) -> Result<Vec<u8>> {
+        let from_original = || {
+            let original = self.original.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner);
+            part(&original, digest).ok()?.filter(|bytes| Blob::digest_of(bytes) == digest)
+        };
+        match self.read_present(digest, name) {
+            Err(error @ Error::Busy(_)) => Err(error),
+            Err(error) => from_original().ok_or(error),
+            bytes => bytes,
+        }
+    }
+}
+
+impl Database {
+    fn read_present(&self, digest: &str, name: &str) -> Result<Vec<u8>> {
         let connection = self.connect().map_err(|error| self.unreadable(&error))?;
-        let found =
-            connection.query_row("SELECT bytes FROM parts WHERE sha256 = ?1", [digest], |row| row.get::<_, Vec<u8>>(0));
-        match found.optional() {
+        let has_changed =
+            || self.manifest.as_ref().is_some_and(|own| manifest(&connection).is_ok_and(|now| now != *own));
+        match part(&connection, digest) {
             Ok(Some(bytes)) if Blob::digest_of(&bytes) == digest => Ok(bytes),
             Ok(Some(_)) => Err(damaged(&self.name, name, "its checksum is wrong")),
-            Ok(None) => {
-                Err(damaged(&self.name, name, "it is missing, unless another program has just changed the project"))
-            }
+            Ok(None) if has_changed() => Err(Error::Changed(self.name.clone())),
+            Ok(None) => Err(damaged(&self.name, name, "it is missing")),
             Err(error) if error.sqlite_error_code() == Some(ErrorCode::DatabaseBusy) => Err(self.unreadable(&error)),
             Err(error) => Err(damaged(&self.name, name, error)),
         }

@@ -1,6 +1,7 @@
 //! The project file: an SQLite database of parts that never change, and a manifest that lists them.
 //! `docs/project-file.md` describes it.
 
+mod baseline;
 mod database;
 mod open;
 mod save;
@@ -11,7 +12,10 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+pub(super) use self::baseline::Baseline;
+pub use self::baseline::keep_copy;
 pub(super) use self::database::journal_of;
+pub use self::open::read_whole;
 pub use self::saved::SavedFinding;
 pub(super) use self::saved::{decode_findings, decode_notices, encode_findings, encode_notices};
 use super::Project;
@@ -19,7 +23,7 @@ use crate::error::Error;
 
 pub const EXTENSION: &str = "wakeline";
 /// Raised whenever an older program would misread a file, or lose part of it by saving it again.
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 
 /// What a file is, by how it begins.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -3,24 +3,42 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::baseline::stamp_of;
 use super::database::Database;
 use super::saved::Unpacker;
-use super::{Container, Project, damaged, version_1};
+use super::{Baseline, Container, Project, damaged, version_1};
 use crate::ais::Span;
 use crate::detect::Learned;
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
 use crate::parts::Parts;
-use crate::project::Period;
 use crate::project::state::Models;
-use crate::store::BlobFile;
+use crate::project::{Period, resolved};
+use crate::revision::Revised;
+use crate::store::{Blob, BlobFile};
+
+/// How often work on a project begins again because another program has saved it meanwhile.
+const MOST_ATTEMPTS: usize = 20;
+
+/// Runs work that opens a project and reads from it, again if another program's save takes a part away meanwhile.
+///
+/// Parts never change, so work that ends has seen one whole state, and it has kept no writer waiting.
+pub fn read_whole<T>(mut work: impl FnMut() -> Result<T>) -> Result<T> {
+    for _ in 1..MOST_ATTEMPTS {
+        match work() {
+            Err(Error::Changed(_)) => {}
+            outcome => return outcome,
+        }
+    }
+    work()
+}
 
 impl Project {
     /// Reads a project with its models, and with the period on view that it was saved with.
     ///
     /// Damaged models or findings can be made again, so they are left out with a warning.
     pub fn open(path: &Path, progress: &Progress) -> Result<Self> {
-        Self::open_lists(path, progress)?.made_ready(progress)
+        read_whole(|| Self::open_lists(path, progress)?.made_ready(progress))
     }
 
     /// Reads a project with its models and no view, which is enough to add to it or to score other files.
@@ -41,11 +59,16 @@ impl Project {
         progress.stage("Opening the project", 0);
         let found = std::fs::metadata(path).map_err(|error| Error::file(path, error))?;
         let project = match Container::of(path) {
-            Container::Database => {
-                let database = Arc::new(Database::at(path));
-                Unpacker::unpack(path, &database.manifest()?, &|_| database.clone(), progress)
+            Container::Database => read_whole(|| {
+                let manifest = Database::at(path).header()?.manifest;
+                let database = Database::holding(path, &manifest);
+                Unpacker::unpack(path, &manifest, &|_| database.clone(), progress)
+            }),
+            Container::Zip => {
+                let stamp = stamp_of(path)?.unwrap_or_default();
+                let baseline = Some(Arc::new(Baseline { path: resolved(path), stamp, ..Baseline::default() }));
+                version_1::open(path, progress).map(|project| Self { baseline, ..project })
             }
-            Container::Zip => version_1::open(path, progress),
             Container::Other if !found.is_file() => {
                 Err(Error::file(path, "is a folder or a device, not a Wakeline project"))
             }
@@ -58,33 +81,24 @@ impl Project {
         Ok(Self { path: path.to_owned(), ..project? })
     }
 
-    /// Reads a spare copy, taking from the project's own file whatever it leaves out.
+    /// Reads a spare copy, taking from the project's own file whatever it leaves out, and whatever is newer there.
     pub(in crate::project) fn open_spare(path: &Path, origin: Option<&Path>, progress: &Progress) -> Result<Self> {
         let Some(origin) = origin.filter(|_| Container::of(path) == Container::Database) else {
             return Self::open(path, progress);
         };
-        let (spare, origin) = (Arc::new(Database::at(path)), Arc::new(Database::at(origin)));
-        let (own, others) = (spare.digests()?, origin.digests().unwrap_or_default());
-        let file =
-            |digest: &str| -> Arc<dyn BlobFile> { if own.contains(digest) { spare.clone() } else { origin.clone() } };
-        let mut project = Unpacker::unpack(path, &spare.manifest()?, &file, progress)?;
-        let is_lost = |digest: &String| !own.contains(digest) && !others.contains(digest);
-        for batch in project.store.batches().to_vec() {
-            if batch.chunks.iter().any(|chunk| is_lost(chunk.blob.digest())) {
-                progress.warn(format!(
-                    "{} no longer has the traffic of {}, which is left out.",
-                    origin.path().display(),
-                    batch.title()
-                ));
-                project.store.remove(batch.number);
-            }
-        }
-        project.findings.retain(|_, findings| !findings.blobs().any(|blob| is_lost(blob.digest())));
-        project.casebook = project.casebook.without_tracks(|blob| is_lost(blob.digest()));
-        Self { path: path.to_owned(), ..project }.made_ready(progress)
+        let (spare, own_file) = (Arc::new(Database::at(path)), Arc::new(Database::at(origin)));
+        let spared = spare.digests()?;
+        let file_of = |digest: &str| -> Arc<dyn BlobFile> {
+            if spared.contains(digest) { spare.clone() } else { own_file.clone() }
+        };
+        let mut project = Unpacker::unpack_spare(path, &spare.header()?.manifest, origin, &file_of, progress)?;
+        project.path = path.to_owned();
+        project.take_in_changes(origin, progress)?;
+        project.leave_out_lost(origin, progress)?;
+        project.made_ready(progress)
     }
 
-    fn salvage_models(&mut self, progress: &Progress) -> Result<()> {
+    pub(super) fn salvage_models(&mut self, progress: &Progress) -> Result<()> {
         if salvage(self.load_models(progress), "train again to replace the models", progress)?.is_none() {
             self.models = None;
         }
@@ -120,18 +134,20 @@ impl Project {
     /// Unpacks the models, if that is not done. Those that an earlier detector calibrated are calibrated again.
     pub fn load_models(&mut self, progress: &Progress) -> Result<()> {
         let Some(models) = self.models.clone().filter(|models| models.learned.is_none()) else { return Ok(()) };
-        let part = |blob: &crate::store::Blob| {
-            Ok((blob.name().trim_start_matches(Models::FOLDER).to_owned(), blob.read()?.to_vec()))
-        };
+        let part = |blob: &Blob| Ok((blob.name().trim_start_matches(Models::FOLDER).to_owned(), blob.read()?.to_vec()));
         let parts = models.parts.iter().map(part).collect::<Result<Parts>>()?;
         let learned = Learned::load(&parts).map_err(|error| damaged(&self.path, "models", error))?;
-        self.models = Some(match learned.is_calibrated() || self.store.history_fingerprint() != Some(models.history) {
-            true => Models { learned: Some(crate::revision::Revised::new(learned)), ..models },
-            false => {
-                let learned = learned.recalibrated(&*self.ordinary_history(progress)?, &models.settings, progress)?;
-                Models::new(learned, models.history, models.settings, models.round)?
-            }
-        });
+        let Some(first_batch) = self.store.batches().first().filter(|_| !learned.is_calibrated()) else {
+            self.models = Some(Models { learned: Some(Revised::new(learned)), ..models });
+            return Ok(());
+        };
+        // The history may have changed since training. Any vessel that the networks did not learn from will do.
+        let traffic = match self.store.history().next() {
+            Some(_) => self.ordinary_history(progress)?,
+            None => self.store.load(|batch| batch.number == first_batch.number, Span::ALWAYS, progress)?,
+        };
+        let learned = learned.recalibrated(&traffic, &models.settings, progress)?;
+        self.models = Some(Models::new(learned, models.history, models.settings, models.round)?);
         Ok(())
     }
 }
@@ -139,7 +155,7 @@ impl Project {
 /// Turns a failure into a warning that says what to do about it.
 pub(super) fn salvage<T>(outcome: Result<T>, remedy: &str, progress: &Progress) -> Result<Option<T>> {
     match outcome {
-        Err(Error::Cancelled) => Err(Error::Cancelled),
+        Err(error) if error.is_passing() => Err(error),
         Err(error) => {
             progress.warn(format!("{error}. The rest was opened; {remedy}."));
             Ok(None)

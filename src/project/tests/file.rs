@@ -47,7 +47,7 @@ fn a_saved_project_opens_as_it_was_and_scores_as_it_did() {
 fn saving_a_verdict_writes_only_the_case_and_removing_a_batch_shrinks_the_file() {
     let (folder, progress) = (tempfile::tempdir().unwrap(), Progress::default());
     let path = folder.path().join("a.wakeline");
-    TRAINED.save(&path, &progress).unwrap();
+    TRAINED.clone().save(&path, &progress).unwrap();
     let (before, mut project) = (parts(&path), Project::open(&path, &progress).unwrap());
     let top = project.review(Period::Everything).remove(0);
     project.judge(&top, Verdict::Confirmed);
@@ -66,7 +66,7 @@ fn saving_a_verdict_writes_only_the_case_and_removing_a_batch_shrinks_the_file()
 /// Saves the trained project, and changes its database.
 fn save_altered(path: &Path, change: &str) {
     let _ = std::fs::remove_file(path);
-    TRAINED.save(path, &Progress::default()).unwrap();
+    TRAINED.clone().save(path, &Progress::default()).unwrap();
     assert!(rusqlite::Connection::open(path).unwrap().execute(change, []).unwrap() > 0);
 }
 
@@ -98,7 +98,7 @@ fn damage_to_what_can_be_remade_costs_only_that_and_the_next_save_mends_it() {
 fn no_flipped_byte_or_lost_tail_is_misread() {
     let (folder, progress) = (tempfile::tempdir().unwrap(), Progress::default());
     let path = folder.path().join("a.wakeline");
-    TRAINED.save(&path, &progress).unwrap();
+    TRAINED.clone().save(&path, &progress).unwrap();
     let good = std::fs::read(&path).unwrap();
     let places = (0..good.len()).step_by(good.len() / 30).chain((1..900).step_by(31).map(|back| good.len() - back));
     for place in places.chain((16..120).step_by(4)) {
@@ -137,6 +137,6 @@ fn a_save_that_fails_or_is_cancelled_keeps_the_last_good_file() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_is_named() {
-    let message = TRAINED.save(Path::new("/dev/full"), &Progress::default()).unwrap_err().to_string();
+    let message = TRAINED.clone().save(Path::new("/dev/full"), &Progress::default()).unwrap_err().to_string();
     assert!(message.contains("the disk is full"), "{message}");
 }

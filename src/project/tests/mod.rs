@@ -3,6 +3,8 @@
 mod file;
 mod growth;
 mod list;
+mod sequences;
+mod sharing;
 mod stages;
 
 use std::sync::LazyLock;

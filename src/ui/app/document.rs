@@ -14,6 +14,7 @@ use crate::store::Source;
 use crate::ui::message::{PathRequest, Pick, Work, spawn};
 use crate::ui::widgets::Tone;
 use crate::ui::{Message, Step};
+use crate::watch::Segment;
 
 /// Something that replaces the open project, and so waits until unsaved work is settled.
 pub enum Leaving {
@@ -48,9 +49,33 @@ impl Held {
 }
 
 pub enum Done {
-    Opened { project: Project, file: Result<Option<Held>>, recovered: Option<Abandoned> },
-    Saved { project: Project, file: Held, then: Option<Leaving> },
-    SavedQuietly(Project),
+    Opened {
+        project: Box<Project>,
+        file: Result<Option<Held>>,
+        recovered: Option<Abandoned>,
+    },
+    Saved {
+        saving: Box<Saving>,
+        file: Held,
+        then: Option<Leaving>,
+    },
+    SavedRecordings(Box<Saving>),
+    /// Another program has the file, so these parts of a feed's journal wait for the next save.
+    Postponed(Vec<Segment>),
+}
+
+/// A snapshot of the project before a save and after it. They differ if the file had changes to merge.
+pub struct Saving {
+    before: Project,
+    after: Project,
+}
+
+impl Saving {
+    fn of(before: Project, save: impl FnOnce(&mut Project) -> Result<()>) -> Result<Box<Self>> {
+        let mut after = before.clone();
+        save(&mut after)?;
+        Ok(Box::new(Self { before, after }))
+    }
 }
 
 #[derive(Default)]
@@ -124,10 +149,10 @@ impl App {
         match leaving {
             Leaving::Open(path) => open(Box::new(move |progress| {
                 let file = Held::acquire(path.clone(), present).map(Some);
-                Ok(Done::Opened { project: Project::open(&path, progress)?, file, recovered: None })
+                Ok(Done::Opened { project: Box::new(Project::open(&path, progress)?), file, recovered: None })
             })),
             Leaving::Recover(copy) => open(Box::new(move |progress| {
-                let project = copy.open(progress)?;
+                let project = Box::new(copy.open(progress)?);
                 let file = copy.origin.clone().map(|path| Held::acquire(path, present)).transpose();
                 Ok(Done::Opened { project, file, recovered: Some(copy) })
             })),
@@ -175,7 +200,7 @@ impl App {
         (self.project, self.document, self.steps) = (project, Document::default(), Steps::default());
         (self.preparing, self.unsettled) = (false, None);
         // Work on the old project must not reach the new one.
-        (self.watching, self.recorded) = (None, Vec::new());
+        (self.watching, self.recorded, self.postponed) = (None, Vec::new(), Vec::new());
         self.jobs.clear();
         self.outbox.clear();
     }
@@ -201,19 +226,24 @@ impl App {
         let (project, present) = (self.project.clone(), self.document.file.clone());
         let worker = spawn(ctx, move |progress| {
             let file = Held::acquire(path, present)?;
-            project.save(&file.path, progress)?;
-            Ok(Done::Saved { project, file, then })
+            let saving = Saving::of(project, |project| project.save(&file.path, progress))?;
+            Ok(Done::Saved { saving, file, then })
         });
         self.document.working = Some((worker, "The project was not saved"));
     }
 
-    /// Saves to the project's own file without a word, and `then` tidies up on the same worker.
-    pub(super) fn save_quietly(&mut self, ctx: &Context, then: impl FnOnce() + Send + 'static) {
+    /// Saves to the project's own file without a word, and then removes these parts of a feed's journal.
+    pub(super) fn save_recordings(&mut self, ctx: &Context, segments: Vec<Segment>) {
         let (project, Some(file)) = (self.project.clone(), self.document.file.clone()) else { return };
         let worker = spawn(ctx, move |progress| {
-            project.save(&file.path, progress)?;
-            then();
-            Ok(Done::SavedQuietly(project))
+            match Saving::of(project, |project| project.save_unless_busy(&file.path, progress)) {
+                Err(Error::Busy(_)) => Ok(Done::Postponed(segments)),
+                saving => {
+                    let saving = saving?;
+                    segments.into_iter().for_each(Segment::remove);
+                    Ok(Done::SavedRecordings(saving))
+                }
+            }
         });
         self.document.working = Some((worker, "The feed was not saved, and waits in its journal"));
     }
@@ -225,18 +255,27 @@ impl App {
         self.document.working = None;
         match done {
             Ok(Done::Opened { project, file, recovered }) => {
-                self.arrive(ctx, |app| app.take_project(project, file, recovered))
+                self.arrive(ctx, |app| app.take_project(*project, file, recovered))
             }
-            Ok(Done::Saved { project, file, then }) => {
+            Ok(Done::Saved { saving, file, then }) => {
                 self.toasts.add(ctx, Tone::Good, format!("Saved {}", file.path.display()));
-                self.document.saved = Some(project);
+                self.take_saving(*saving);
                 self.hold(Some(file));
                 // Work done while it saved is asked about in turn.
                 then.into_iter().for_each(|leaving| self.leave(ctx, leaving));
             }
-            Ok(Done::SavedQuietly(project)) => self.document.saved = Some(project),
+            Ok(Done::SavedRecordings(saving)) => self.take_saving(*saving),
+            Ok(Done::Postponed(segments)) => self.postponed.extend(segments),
             Err(error) => self.fail(heading, &error),
         }
+    }
+
+    fn take_saving(&mut self, Saving { before, after }: Saving) {
+        self.project.take_saved(&before, &after);
+        if after.store() != before.store() && self.project.learned_for(self.project.settings.detector).is_ok() {
+            self.pipeline.plan(&[Stage::Score]);
+        }
+        self.document.saved = Some(after);
     }
 
     fn take_project(&mut self, project: Project, file: Result<Option<Held>>, recovered: Option<Abandoned>) {

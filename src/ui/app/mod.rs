@@ -80,6 +80,8 @@ pub struct App {
     watching: Option<watching::Watching>,
     /// Parts of a feed's journal that the project holds, and its file does not yet.
     recorded: Vec<crate::watch::Segment>,
+    /// The same, where the file was busy. They go with the next recording.
+    postponed: Vec<crate::watch::Segment>,
     /// A sample is being opened to be replayed.
     replays_when_ready: bool,
     /// Work outside the pipeline, with its title.
@@ -122,6 +124,7 @@ impl App {
             viewer: Viewer::default(),
             watching: None,
             recorded: Vec::new(),
+            postponed: Vec::new(),
             replays_when_ready: false,
             jobs: Vec::new(),
             watched: Vec::new(),

@@ -16,7 +16,7 @@ use crate::revision::Revised;
 use crate::ui::message::{WatchStatus, spawn};
 use crate::ui::widgets::Tone;
 use crate::ui::{Message, Step};
-use crate::watch::{Event, Feed, Replay, Segment, SharedHealth, Status, Update, Watch, has_journal};
+use crate::watch::{Event, Feed, Replay, SharedHealth, Status, Update, Watch, has_journal};
 
 /// Seconds between repaints of the feed's health.
 const PULSE: f32 = 1.0;
@@ -173,8 +173,8 @@ impl App {
 
     fn save_recorded(&mut self, ctx: &Context) {
         if !self.recorded.is_empty() && self.document.progress().is_none() {
-            let segments: Vec<Segment> = std::mem::take(&mut self.recorded);
-            self.save_quietly(ctx, move || segments.into_iter().for_each(Segment::remove));
+            let segments = self.postponed.drain(..).chain(self.recorded.drain(..)).collect();
+            self.save_recordings(ctx, segments);
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::revision::Revision;
 use crate::ui::{Command, Cx, widgets};
 use crate::words;
 
-/// The Why page names this many verdicts. The export has them all.
+/// The Why page names this many verdicts. The export has all that count.
 const MOST_NAMED: usize = 6;
 
 /// The zone on offer for a finding. It is kept between frames, since finding it indexes the whole casebook.

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use eframe::egui::{Key, Modifiers, ViewportCommand, ViewportEvent, ViewportId};
 
 use super::{Window, desk};
-use crate::casebook::Verdict;
+use crate::casebook::{CaseEdit, ShipNumber, Verdict};
 use crate::detect::Finding;
 use crate::jobs::Progress;
-use crate::project::Project;
+use crate::project::{Edit, Project};
 use crate::ui::{Command, Message};
 
 /// A saved project, and then a verdict that is not saved.
@@ -82,6 +82,32 @@ fn unsaved_work_is_offered_back_after_a_crash_until_it_is_saved() {
         Some(Verdict::Confirmed)
     );
     assert!(!window.crash_and_restart().sees("Recover"));
+}
+
+#[test]
+fn what_others_saved_after_a_crash_or_while_it_is_open_is_merged_with_the_work() {
+    let save_watched_ship = |path: &PathBuf, mmsi: u64| {
+        let mut theirs = Project::open(path, &Progress::default()).unwrap();
+        let mut list = theirs.casebook().watch_list().clone();
+        list.0.insert(ShipNumber::Mmsi(mmsi), String::new());
+        theirs.edit(Edit::Casebook(CaseEdit::SetWatchList(list))).unwrap();
+        theirs.save(path, &Progress::default()).unwrap();
+    };
+    let (mut window, finding, path) = at_work();
+    window.wait_for_autosave();
+    save_watched_ship(&path, 1);
+    let mut window = window.crash_and_restart();
+    window.click("Recover");
+    window.expect("Its changes are merged with yours");
+    assert_eq!(window.project().casebook().watch_list().0.len(), 1);
+
+    save_watched_ship(&path, 2);
+    window.press_with(Modifiers::COMMAND, Key::S);
+    assert!(!window.state().is_unsaved());
+    for project in [window.project(), &Project::open(&path, &Progress::default()).unwrap()] {
+        let casebook = project.casebook();
+        assert_eq!((casebook.verdict(&finding), casebook.watch_list().0.len()), (Some(Verdict::Confirmed), 2));
+    }
 }
 
 #[test]

@@ -25,6 +25,10 @@ const LAYOUT: &str = "nmea";
 const START_FLAG: &str = "say when it began with --log-start TIME";
 /// Unfinished messages kept waiting for their next part.
 const MOST_WAITING: usize = 64;
+/// Seconds after its arrival for which a stamp serves the messages that have none. A ship under way reports as often.
+const STAMP_LIFE_S: f64 = 10.0;
+/// Whether a live feed stamps its messages is judged by about this many of the latest.
+const LIVE_STAMPS: i64 = 50;
 
 pub fn holds_sentence(line: &[u8]) -> bool {
     memchr::memchr2_iter(b'!', b'$', line).any(|at| begins_sentence(&line[at..]))
@@ -82,9 +86,11 @@ pub struct Log {
     clock: Option<Clock>,
     groups: Vec<LineGroup>,
     heard_gps: bool,
-    /// In a live feed: when the present line arrived, and the last time that a message carried.
+    /// In a live feed: when the present line arrived, and the last time that a message carried, with its own arrival.
     arrival: Option<f64>,
-    last_stamp: Option<f64>,
+    last_stamp: Option<(f64, f64)>,
+    /// In a live feed: the station that the present line names as its source.
+    pub station: Vec<u8>,
     /// Set during a trial.
     survey: Option<StationSurvey>,
 }
@@ -172,6 +178,7 @@ impl Log {
     /// Takes a line of a live feed, with the time at which it arrived.
     pub fn arrived_line(&mut self, line: &[u8], arrival: Option<f64>, batch: &mut Batch) {
         self.arrival = arrival;
+        self.station.clear();
         self.line(line.trim_ascii(), batch);
     }
 
@@ -252,6 +259,7 @@ impl Log {
                         for text in [margin, trailer].into_iter().filter(|text| !text.is_empty()) {
                             self.wrapper.take_margin(text, &self.times);
                         }
+                        self.station.clone_from(&self.wrapper.source);
                         self.sentence(&sentence, batch);
                     }
                     Err(cause) => {
@@ -306,9 +314,23 @@ impl Log {
         message.payload.extend_from_slice(sentence.payload);
         (message.parts, message.time) = (sentence.index, message.time.or(time));
         if message.parts == sentence.count {
+            self.station.clone_from(&message.source);
             self.whole_message(&message.payload, message.time, batch);
         } else {
             self.waiting.push(message);
+        }
+    }
+
+    /// The time for a message of a live feed that has none of its own.
+    ///
+    /// A feed that stamps most messages may be a replay, which the time of arrival would not fit. Its last stamp then
+    /// serves, until that expires.
+    fn live_time(&mut self, stamp: Option<f64>, arrival: f64) -> f64 {
+        self.stamped = self.stamped.clamp(-LIVE_STAMPS, LIVE_STAMPS);
+        self.last_stamp = stamp.map(|stamp| (stamp, arrival)).or(self.last_stamp);
+        match self.last_stamp {
+            Some((stamp, arrived)) if self.stamped > 0 && arrival - arrived <= STAMP_LIFE_S => stamp,
+            _ => arrival,
         }
     }
 
@@ -323,9 +345,7 @@ impl Log {
         if let Some(survey) = &mut self.survey {
             message.station_time().into_iter().for_each(|time| survey.hear(message.mmsi(), time));
         }
-        self.last_stamp = time.or(self.last_stamp);
-        // A feed that keeps its own time may be a replay, so the time of arrival would not fit it.
-        let live = self.arrival.map(|arrival| self.last_stamp.filter(|_| self.stamped > 0).unwrap_or(arrival));
+        let live = self.arrival.map(|arrival| self.live_time(time, arrival));
         let time = time.or_else(|| self.clock.as_mut()?.hear(message)).or(live);
         if message.has_particulars() {
             let sender = batch.sender(message.mmsi());

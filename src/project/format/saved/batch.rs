@@ -1,13 +1,16 @@
 //! `batches.json`: each batch's account, and the parts that hold its reports.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Packer, SavedSpan, Unpacker, span_of, word};
+use super::{Packer, SavedSpan, Unpacker, paths, span_of, word};
 use crate::ais::{Dropped, FileSummary, ReadOptions, Summary};
 use crate::geo::Area;
+use crate::project::files::folder_of;
+use crate::project::resolved;
 use crate::store::{Batch, Chunk, Digest, Source};
 
 #[derive(Serialize, Deserialize)]
@@ -74,6 +77,7 @@ struct SavedFile {
 
 impl SavedBatch {
     pub fn of(batch: &Batch, packer: &mut Packer) -> Self {
+        let folder = packer.folder.clone();
         let chunk = |chunk: &Chunk| SavedChunk {
             span: [chunk.span.start, chunk.span.end],
             reports: chunk.reports as u32,
@@ -86,9 +90,8 @@ impl SavedBatch {
             span: [batch.span.start, batch.span.end],
             has_shared_mmsi: batch.has_shared_mmsi,
             source: match &batch.source {
-                // A name that is not Unicode must not keep a project from being saved.
-                Source::Files(paths) => {
-                    SavedSource::Files(paths.iter().map(|path| path.display().to_string()).collect())
+                Source::Files(files) => {
+                    SavedSource::Files(files.iter().map(|path| paths::shortened(path, folder.as_deref())).collect())
                 }
                 Source::Sample(sample) => SavedSource::Sample(sample.to_string()),
                 Source::Feed(names) => SavedSource::Feed(names.clone()),
@@ -101,6 +104,7 @@ impl SavedBatch {
     }
 
     pub fn restore(self, unpacker: &mut Unpacker) -> Result<Batch, String> {
+        let source = self.source.restore(unpacker.path)?;
         let chunk = |SavedChunk { span, reports, part }| Chunk {
             span: span_of(span),
             reports: reports as usize,
@@ -113,7 +117,7 @@ impl SavedBatch {
             fingerprint: self.fingerprint,
             span: span_of(self.span),
             has_shared_mmsi: self.has_shared_mmsi,
-            source: self.source.restore()?,
+            source,
             options: self.options,
             summary: Arc::new(self.summary.restore()),
             chunks: self.chunks.into_iter().map(chunk).collect(),
@@ -122,9 +126,12 @@ impl SavedBatch {
 }
 
 impl SavedSource {
-    pub fn restore(self) -> Result<Source, String> {
+    pub fn restore(self, project_file: &Path) -> Result<Source, String> {
         match self {
-            Self::Files(paths) => Ok(Source::Files(paths.into_iter().map(Into::into).collect())),
+            Self::Files(files) => {
+                let project_file = resolved(project_file);
+                Ok(Source::Files(files.iter().map(|text| paths::restored(text, folder_of(&project_file))).collect()))
+            }
             Self::Sample(name) => word(&name).map(Source::Sample),
             Self::Feed(names) => Ok(Source::Feed(names)),
         }
@@ -150,14 +157,21 @@ impl SavedSummary {
             files,
             warnings,
         } = summary.clone();
+        // Only reading again needs the folders, and the batch's source has them.
+        let folders = paths::folders_of(summary.files.iter().map(|file| file.name.as_str()));
+        let without_folder = |text: String| match folders.iter().find(|folder| text.contains(*folder)) {
+            Some(folder) => text.replace(folder, ""),
+            None => text,
+        };
         let file = |FileSummary { name, bytes, sha256, format, rows, fault, .. }| SavedFile {
-            name,
+            name: name.rsplit(std::path::is_separator).next().unwrap_or_default().to_owned(),
             bytes,
             sha256,
             format,
             rows,
-            fault,
+            fault: fault.map(without_folder),
         };
+        let warnings = warnings.into_iter().map(without_folder).collect();
         let files = files.into_iter().map(file).collect();
         Self {
             rows,

@@ -9,14 +9,15 @@ use serde::{Deserialize, Serialize};
 use super::batch::SavedBatch;
 use super::casebook::SavedCasebook;
 use super::finding::SavedFindings;
-use super::{Packer, SavedLanes, SavedSpan, Unpacker, span_of, word};
+use super::{Packed, Packer, SavedLanes, SavedSpan, Unpacker, span_of, word};
 use crate::detect::LearnSettings;
 use crate::error::Result;
 use crate::jobs::Progress;
 use crate::lanes::{self, LaneSettings};
+use crate::project::format::Baseline;
 use crate::project::format::open::salvage;
 use crate::project::state::{LanesOrigin, Models};
-use crate::project::{Period, Project, Settings};
+use crate::project::{Period, Project, Settings, resolved};
 use crate::revision::Revised;
 use crate::store::{Blob, BlobFile, Digest, Store};
 
@@ -43,6 +44,12 @@ struct Manifest {
     models: Option<SavedModels>,
     /// By detector.
     findings: BTreeMap<String, Digest>,
+    /// As [`Baseline::earlier_saves`].
+    #[serde(default)]
+    earlier_saves: Vec<String>,
+    /// In a spare copy, the manifest that the project's own file had. The copy holds that one's lists too.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    baseline: Option<Digest>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -73,9 +80,19 @@ struct SavedModels {
 }
 
 impl Packer {
-    /// The manifest's digest, and every part by its own.
-    pub fn pack(project: &Project) -> Result<(Digest, BTreeMap<Digest, Blob>)> {
-        let mut packer = Self::default();
+    /// For a file in a folder.
+    pub fn pack(project: &Project, folder: Option<&Path>) -> Result<Packed> {
+        Self { folder: folder.map(Path::to_owned), ..Self::default() }.packed(project, None)
+    }
+
+    /// With the state of the project's own file, so that recovery can tell what has changed there since.
+    pub fn pack_spare(project: &Project) -> Result<Packed> {
+        let Some(baseline) = &project.baseline else { return Self::pack(project, None) };
+        Self { parts: baseline.documents.clone(), folder: None }.packed(project, Some(baseline.stamp.clone()))
+    }
+
+    fn packed(self, project: &Project, baseline: Option<Digest>) -> Result<Packed> {
+        let mut packer = self;
         let batches: Vec<_> = project.store.batches().iter().map(|batch| SavedBatch::of(batch, &mut packer)).collect();
         let casebook = SavedCasebook::of(&project.casebook, &mut packer);
         let mut findings = BTreeMap::new();
@@ -113,20 +130,45 @@ impl Packer {
                 parts: models.parts.iter().map(|blob| (blob.name().to_owned(), packer.part(blob))).collect(),
             }),
             findings,
+            earlier_saves: project.baseline.as_ref().map(|baseline| baseline.lineage()).unwrap_or_default(),
+            baseline,
         };
-        Ok((packer.document(MANIFEST, &manifest)?, packer.0))
+        let digest = packer.document(MANIFEST, &manifest)?;
+        Ok(Packed { manifest: digest, earlier_saves: manifest.earlier_saves, parts: packer.parts })
     }
 }
 
 impl<'a> Unpacker<'a> {
-    pub fn unpack(
+    /// A spare copy, whose baseline is the state that the project's own file at `origin` had.
+    pub fn unpack_spare(
         path: &'a Path,
         manifest: &str,
+        origin: &'a Path,
         file_of: &'a dyn Fn(&str) -> Arc<dyn BlobFile>,
         progress: &Progress,
     ) -> Result<Project> {
-        let mut unpacker = Self { path, file_of, opened: BTreeMap::new() };
-        let manifest: Manifest = unpacker.document(MANIFEST, manifest, |manifest, _| Ok(manifest))?;
+        let stamp = Self::new(path, file_of).document(MANIFEST, manifest, |saved: Manifest, _| Ok(saved.baseline))?;
+        let stamp = stamp.unwrap_or_default();
+        // Only the stamp is known of a zip, and nothing of the origin of a copy from before format version 4.
+        let baseline = match Self::unpack(origin, &stamp, file_of, &progress.quiet()) {
+            Ok(project) => project.baseline,
+            Err(_) => Some(Arc::new(Baseline { path: resolved(origin), stamp, ..Baseline::default() })),
+        };
+        Ok(Project { baseline, ..Self::unpack(path, manifest, file_of, progress)? })
+    }
+
+    fn new(path: &'a Path, file_of: &'a dyn Fn(&str) -> Arc<dyn BlobFile>) -> Self {
+        Self { path, file_of, opened: BTreeMap::new(), documents: BTreeMap::new() }
+    }
+
+    pub fn unpack(
+        path: &'a Path,
+        stamp: &str,
+        file_of: &'a dyn Fn(&str) -> Arc<dyn BlobFile>,
+        progress: &Progress,
+    ) -> Result<Project> {
+        let mut unpacker = Self::new(path, file_of);
+        let manifest: Manifest = unpacker.document(MANIFEST, stamp, |manifest, _| Ok(manifest))?;
         let batches = unpacker.document(BATCHES, &manifest.batches, |saved: Vec<SavedBatch>, unpacker| {
             saved.into_iter().map(|batch| batch.restore(unpacker)).collect()
         })?;
@@ -159,6 +201,12 @@ impl<'a> Unpacker<'a> {
         };
         (project.seen, project.looked) = (manifest.looked_at_batch, manifest.looked_at_batch);
         project.opened = unpacker.opened.values().map(Blob::downgrade).collect();
+        project.baseline = Some(Arc::new(Baseline {
+            path: resolved(path),
+            stamp: stamp.to_owned(),
+            earlier_saves: manifest.earlier_saves,
+            documents: unpacker.documents,
+        }));
         Ok(project)
     }
 }

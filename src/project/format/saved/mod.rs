@@ -1,4 +1,4 @@
-//! The saved types of format versions 2 and 3. They are apart from the working types, so that renaming those breaks no file.
+//! The saved types of format version 2 and later. They are apart from the working types, so that renaming those breaks no file.
 //!
 //! A field may be added with a default. Any other change needs a new version and a migration.
 
@@ -7,9 +7,10 @@ mod casebook;
 mod finding;
 mod lanes;
 mod manifest;
+mod paths;
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
@@ -25,13 +26,25 @@ use crate::error::{Error, Result};
 use crate::geo::LonLat;
 use crate::store::{Blob, BlobFile, Digest};
 
+/// A project as it is written.
+pub struct Packed {
+    pub manifest: Digest,
+    /// As the manifest lists them.
+    pub earlier_saves: Vec<String>,
+    pub parts: BTreeMap<Digest, Blob>,
+}
+
 /// Gathers the parts that a project is made of.
 #[derive(Default)]
-pub struct Packer(BTreeMap<Digest, Blob>);
+pub struct Packer {
+    parts: BTreeMap<Digest, Blob>,
+    /// The folder of the project's file, from which the paths of its sources are written. A spare copy has none.
+    folder: Option<PathBuf>,
+}
 
 impl Packer {
     fn part(&mut self, blob: &Blob) -> Digest {
-        self.0.entry(blob.digest().clone()).or_insert_with(|| blob.clone());
+        self.parts.entry(blob.digest().clone()).or_insert_with(|| blob.clone());
         blob.digest().clone()
     }
 
@@ -54,6 +67,8 @@ pub struct Unpacker<'a> {
     path: &'a Path,
     file_of: &'a dyn Fn(&str) -> Arc<dyn BlobFile>,
     opened: BTreeMap<(Digest, String), Blob>,
+    /// The lists that have been read.
+    documents: BTreeMap<Digest, Blob>,
 }
 
 impl Unpacker<'_> {
@@ -71,6 +86,7 @@ impl Unpacker<'_> {
     ) -> Result<R> {
         let (path, bytes) = (self.path, (self.file_of)(digest).read(digest, name)?);
         let saved = serde_json::from_slice(&bytes).map_err(|error| damaged(path, name, error))?;
+        self.documents.insert(digest.to_owned(), Blob::new(name, bytes));
         restore(saved, self).map_err(|cause| damaged(path, name, cause))
     }
 }

@@ -120,7 +120,8 @@ pub fn open(path: &Path, progress: &Progress) -> Result<Project> {
 }
 
 fn add_set(project: &mut Project, archive: &mut Archive, set: &str) -> Result<Migrated> {
-    let restore = |it: Dataset| Ok((it.source.restore()?, it.options, it.summary.restore(), it.id));
+    let path = archive.path;
+    let restore = |saved: Dataset| Ok((saved.source.restore(path)?, saved.options, saved.summary.restore(), saved.id));
     let (source, options, summary, id) = archive.json(&format!("traffic/{set}.json"), restore)?;
     let name = format!("traffic/{set}.parquet");
     let old = Traffic::from_parquet(&archive.bytes(&name)?).map_err(|error| damaged(archive.path, &name, error))?;
