@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::clean::clean;
 use super::formats::{self, Source};
 use super::gather::{Collector, Spill, Tally, Track};
-use super::{Dropped, Import, ReadOptions, Report, Summary, Traffic, Vessel, Voyage};
+use super::{Dropped, Import, ReadOptions, Report, Span, Summary, Traffic, Vessel, Voyage};
 use crate::error::{Error, Result};
 use crate::geo::Area;
 use crate::jobs::Progress;
@@ -21,6 +21,8 @@ pub struct Partitions {
     summary: Summary,
     /// The most reports in a partition, unless one vessel has more.
     size: usize,
+    /// Reports outside this time have stray dates.
+    dated: Span,
     /// Why there may be nothing to show.
     failure: Option<Error>,
 }
@@ -39,12 +41,13 @@ impl Partitions {
     ) -> Result<Self> {
         let mut collector = Collector::new(&options.filters, size);
         let failure = formats::read_all(sources, options, &mut collector, progress)?;
-        Self::of(collector, size, failure)
+        let dated = collector.rule_out_strays();
+        Ok(Self { dated, ..Self::of(collector, size, failure)? })
     }
 
     pub(super) fn of(collector: Collector, size: Option<usize>, failure: Option<Error>) -> Result<Self> {
         let (tracks, spill, summary) = collector.finish()?;
-        Ok(Self { tracks, spill, summary, size: size.unwrap_or(usize::MAX), failure })
+        Ok(Self { tracks, spill, summary, size: size.unwrap_or(usize::MAX), dated: Span::ALWAYS, failure })
     }
 
     /// Whether the traffic was too large to stay in memory.
@@ -122,7 +125,12 @@ impl Partitions {
             track.spilled.iter().try_for_each(|&extent| spill.read(extent, &mut reports))?;
         }
         let mut dropped = Tally::default();
-        let ships = clean(reports, &mut dropped);
+        if self.dated != Span::ALWAYS {
+            let before = reports.len();
+            reports.retain(|report| self.dated.contains(report.time));
+            dropped.add(Dropped::StrayDate, before - reports.len());
+        }
+        let ships = if reports.is_empty() { Vec::new() } else { clean(reports, &mut dropped) };
         let mut cleaned = Cleaned { dropped, derived: [0; 2], area: None, ships: Vec::new() };
         let kept = || ships.iter().flatten().flatten();
         cleaned.derived = [kept().filter(|it| it.sog_derived).count(), kept().filter(|it| it.cog_derived).count()];

@@ -60,6 +60,12 @@ impl Statements {
         }
     }
 
+    /// Forgets what was said outside a span.
+    pub(super) fn keep_to(&mut self, span: Span) {
+        self.0.retain(|statement| statement.span.overlaps(span));
+        self.0.iter_mut().for_each(|statement| statement.span = statement.span.shared_with(span));
+    }
+
     /// Only those of a particular that has had more than one value, in order of time.
     pub fn changes(&self) -> Self {
         let are_rivals = |one: &Statement, other: &Statement| {

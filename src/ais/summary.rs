@@ -76,6 +76,7 @@ pub enum Dropped {
     WildFix,
     Late,
     OldPosition,
+    StrayDate,
 }
 
 impl Dropped {
@@ -102,6 +103,7 @@ impl Dropped {
             Self::WildFix => ("Wild fixes", "lone positions that the vessel could not have reached"),
             Self::Late => ("Late reports", "lone positions from earlier on the track, stamped with a later time"),
             Self::OldPosition => ("Old positions", "long-range reports that say their position is not current"),
+            Self::StrayDate => ("Stray dates", "a few reports dated far from all the others"),
         }
     }
 }

@@ -175,6 +175,7 @@ impl Reading<'_, '_> {
         self.file = FileState { name: name.into(), unit: "line", ..FileState::default() };
         let mut outcome = read(self);
         self.recheck.end_table();
+        self.collector.end_file();
         let mut file = std::mem::take(&mut self.file);
         if let Some((evidence, mut question)) = file.probe.take().filter(|_| !matches!(outcome, Err(Fault::Fatal(_)))) {
             question.path = name.into();

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::calendar::Calendar;
 use super::spill::Extent;
 use super::{Batch, Spill, Tally};
-use crate::ais::{Dropped, Filters, Report, Statements, Summary, Vessel, limits};
+use crate::ais::{Dropped, Filters, Report, Span, Statements, Summary, Vessel, limits};
 use crate::error::{Error, Result};
 use crate::words;
 
@@ -46,13 +47,14 @@ pub struct Collector<'a> {
     held: usize,
     spill: Option<Spill>,
     dropped: Tally,
+    calendar: Calendar,
     pub summary: Summary,
 }
 
 impl<'a> Collector<'a> {
     pub fn new(filters: &'a Filters, spill_at: Option<usize>) -> Self {
-        let (slots, tracks, dropped, summary) = Default::default();
-        Self { filters, spill_at, slots, tracks, held: 0, spill: None, dropped, summary }
+        let (slots, tracks, dropped, calendar, summary) = Default::default();
+        Self { filters, spill_at, slots, tracks, held: 0, spill: None, dropped, calendar, summary }
     }
 
     /// Forgets all that was read.
@@ -77,6 +79,7 @@ impl<'a> Collector<'a> {
                 self.dropped.add(Dropped::Repeat, 1);
             } else {
                 track.reports.push(report);
+                self.calendar.count(report.time);
                 self.held += 1;
             }
         }
@@ -90,6 +93,18 @@ impl<'a> Collector<'a> {
             return Err(Error::other(format!("more than {limit} reports would be held in memory; {advice}")));
         }
         if self.spill_at.is_some_and(|most| self.held > most) { self.spill() } else { Ok(()) }
+    }
+
+    pub fn end_file(&mut self) {
+        self.calendar.end_file();
+    }
+
+    /// Warns of any stray dates in the files, and returns the time that is free of them.
+    pub fn rule_out_strays(&mut self) -> Span {
+        let Some(strays) = self.calendar.strays(self.filters) else { return Span::ALWAYS };
+        self.summary.warnings.insert(0, strays.warning);
+        self.tracks.iter_mut().for_each(|track| track.said.keep_to(strays.kept));
+        strays.kept
     }
 
     fn introduce(&mut self, vessel: Vessel, sent_position: bool) -> usize {

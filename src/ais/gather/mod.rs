@@ -1,6 +1,7 @@
 //! Between the formats and the cleaning: rows are counted, filtered and sorted to their vessels.
 
 mod batch;
+mod calendar;
 mod collector;
 mod spill;
 

@@ -8,6 +8,7 @@ mod json;
 mod motion;
 mod nmea;
 pub mod sentence;
+mod strays;
 mod tables;
 mod typed;
 mod xml;
