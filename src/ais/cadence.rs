@@ -123,7 +123,7 @@ fn runs(reports: &[Report], joins: fn(&[Report], usize) -> bool) -> impl Iterato
 impl Voyage {
     /// Speeds and courses that are derived from sparse positions show the errors of their times, and no manoeuvre.
     pub fn shows_manoeuvres(&self) -> bool {
-        let derived = self.reports.iter().filter(|report| report.sog_derived).count();
+        let derived = self.reports.iter().filter(|report| report.sog_derived()).count();
         let minutes = (self.end() - self.start()) / 60.0;
         2 * derived < self.reports.len() || minutes <= 2.0 * self.reports.len() as f64
     }

@@ -30,7 +30,7 @@ impl Joiner {
         let each = self.0.into_par_iter().map(|(_, (vessel, said, mut reports))| {
             reports.sort_by(|a, b| a.time.total_cmp(&b.time));
             reports.dedup_by_key(|report| report.time);
-            (Vessel { changes: said.changes(), ..vessel }, voyage_runs(&reports).map(<[_]>::to_vec).collect::<Vec<_>>())
+            (vessel.with_changes(said.changes()), voyage_runs(&reports).map(<[_]>::to_vec).collect::<Vec<_>>())
         });
         Traffic::of_ships(each.collect::<Vec<_>>())
     }
@@ -52,7 +52,8 @@ impl Traffic {
     pub fn excerpt(&self, span: Span, wanted: impl Fn(&Vessel) -> bool) -> Self {
         Self::of_ships(self.by_vessel().filter(|(vessel, _)| wanted(vessel)).map(|(vessel, voyages)| {
             let parts = voyages.iter().map(|voyage| voyage.between(span.start, span.end));
-            (vessel.clone(), parts.filter(|reports| !reports.is_empty()).map(<[_]>::to_vec).collect())
+            let vessel = vessel.clone().with_changes(vessel.changes.during(span));
+            (vessel, parts.filter(|reports| !reports.is_empty()).map(<[_]>::to_vec).collect())
         }))
     }
 

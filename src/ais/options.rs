@@ -177,6 +177,7 @@ pub enum Role {
     Sog,
     Cog,
     Heading,
+    RateOfTurn,
     Status,
     Name,
     CallSign,
@@ -188,6 +189,17 @@ pub enum Role {
     ToStern,
     ToPort,
     ToStarboard,
+    Draught,
+    Destination,
+    Eta,
+    EtaMonth,
+    EtaDay,
+    EtaHour,
+    EtaMinute,
+    /// How the position was fixed: in words, or as AIS's second of the minute with its marks 61 to 63.
+    FixedBy,
+    /// Metres to which the position was rounded.
+    Precision,
     /// The kind of station or message, which tells ships from buoys and shore stations.
     Station,
     /// Says `sog`, `cog` or both where `wakeline convert` derived them, so that they are not taken as reported.
@@ -210,10 +222,11 @@ impl Role {
     pub(super) const TIME_PARTS: [Self; 6] =
         [Self::Year, Self::Month, Self::Day, Self::Hour, Self::Minute, Self::Second];
     /// What describes the vessel, and not one fix.
-    pub(super) const PARTICULARS: [Self; 10] = {
+    pub(super) const PARTICULARS: [Self; 13] = {
         use Role::*;
-        [Name, CallSign, Imo, ShipType, Length, Width, ToBow, ToStern, ToPort, ToStarboard]
+        [Name, CallSign, Imo, ShipType, Length, Width, ToBow, ToStern, ToPort, ToStarboard, Draught, Destination, Eta]
     };
+    pub(super) const ETA_PARTS: [Self; 4] = [Self::EtaMonth, Self::EtaDay, Self::EtaHour, Self::EtaMinute];
 
     pub fn title(self) -> &'static str {
         match self {
@@ -226,6 +239,7 @@ impl Role {
             Self::Sog => "Speed",
             Self::Cog => "Course",
             Self::Heading => "Heading",
+            Self::RateOfTurn => "Rate of turn",
             Self::Status => "Status",
             Self::Name => "Name",
             Self::CallSign => "Call sign",
@@ -237,6 +251,15 @@ impl Role {
             Self::ToStern => "To stern",
             Self::ToPort => "To port",
             Self::ToStarboard => "To starboard",
+            Self::Draught => "Draught",
+            Self::Destination => "Destination",
+            Self::Eta => "ETA",
+            Self::EtaMonth => "ETA month",
+            Self::EtaDay => "ETA day",
+            Self::EtaHour => "ETA hour",
+            Self::EtaMinute => "ETA minute",
+            Self::FixedBy => "How it was fixed",
+            Self::Precision => "Precision (m)",
             Self::Station => "Message type",
             Self::Derived => "Derived values",
             Self::OldPosition => "Old position",
@@ -260,6 +283,8 @@ impl Role {
             Self::Sog => &[Knots, Tenths, MetresPerSecond, KilometresPerHour, MilesPerHour],
             Self::Cog | Self::Heading => &[Degrees, Tenths, Radians],
             Self::Length | Self::Width => &[Metres, Feet],
+            Self::Draught => &[Metres, Tenths, Feet],
+            Self::RateOfTurn => &[DegreesAMinute, AisIndicator],
             _ => &[],
         }
     }
@@ -282,7 +307,7 @@ pub enum Unit {
     LonLat,
     LatLon,
     Knots,
-    /// Tenths of a knot or of a degree.
+    /// Tenths of a knot, a degree or a metre.
     Tenths,
     #[serde(rename = "m/s")]
     #[strum(serialize = "m/s")]
@@ -295,6 +320,11 @@ pub enum Unit {
     MilesPerHour,
     Metres,
     Feet,
+    #[serde(rename = "deg/min")]
+    #[strum(serialize = "deg/min")]
+    DegreesAMinute,
+    /// A rate of turn as AIS sends it, from -127 to 127.
+    AisIndicator,
 }
 
 impl Unit {
@@ -315,6 +345,8 @@ impl Unit {
             Self::MilesPerHour => "mph",
             Self::Metres => "Metres",
             Self::Feet => "Feet",
+            Self::DegreesAMinute => "Degrees a minute",
+            Self::AisIndicator => "As AIS sends it",
         }
     }
 
@@ -322,6 +354,7 @@ impl Unit {
     pub(super) fn divisor(self) -> f64 {
         match self {
             Self::Degrees | Self::Knots | Self::Metres | Self::DegreesMinutes | Self::LonLat | Self::LatLon => 1.0,
+            Self::DegreesAMinute | Self::AisIndicator => 1.0,
             Self::Radians => 1_f64.to_radians(),
             Self::AisMinutes => 600_000.0,
             Self::Microdegrees => 1e6,

@@ -133,7 +133,7 @@ impl Partitions {
         let ships = if reports.is_empty() { Vec::new() } else { clean(reports, &mut dropped) };
         let mut cleaned = Cleaned { dropped, derived: [0; 2], area: None, ships: Vec::new() };
         let kept = || ships.iter().flatten().flatten();
-        cleaned.derived = [kept().filter(|it| it.sog_derived).count(), kept().filter(|it| it.cog_derived).count()];
+        cleaned.derived = [kept().filter(|it| it.sog_derived()).count(), kept().filter(|it| it.cog_derived()).count()];
         cleaned.area = Area::around(kept().map(|report| report.at));
         Ok(Cleaned { ships, ..cleaned })
     }

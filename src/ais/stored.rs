@@ -6,7 +6,7 @@ use polars::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::formats::guarded;
-use super::{Particular, Report, Span, Statement, Statements, Traffic, Vessel, Voyage};
+use super::{Antenna, Eta, Particular, Quality, RateOfTurn, Report, Span, Statement, Statements, Traffic, Vessel, Voyage};
 use crate::error::{Error, Result};
 use crate::geo::LonLat;
 
@@ -33,6 +33,16 @@ struct SavedVessel {
     ship_type: Option<u8>,
     length: Option<f32>,
     width: Option<f32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    draught: Option<f32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    destination: Option<String>,
+    /// Month, day, hour and minute.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    eta: Option<[u8; 4]>,
+    /// Metres to the bow, the stern, port and starboard.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    antenna: Option<[u16; 4]>,
     /// Each with the first and the last time that it was given.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     changes: Vec<(SavedParticular, [f64; 2])>,
@@ -46,6 +56,10 @@ enum SavedParticular {
     Imo(u32),
     Length(f32),
     Width(f32),
+    Draught(f32),
+    Destination(String),
+    Eta([u8; 4]),
+    Antenna([u16; 4]),
 }
 
 fn save(Statement { particular, span }: Statement) -> (SavedParticular, [f64; 2]) {
@@ -55,33 +69,65 @@ fn save(Statement { particular, span }: Statement) -> (SavedParticular, [f64; 2]
         Particular::Imo(imo) => SavedParticular::Imo(imo),
         Particular::Length(metres) => SavedParticular::Length(metres),
         Particular::Width(metres) => SavedParticular::Width(metres),
+        Particular::Draught(metres) => SavedParticular::Draught(metres),
+        Particular::Destination(place) => SavedParticular::Destination(place),
+        Particular::Eta(eta) => SavedParticular::Eta(eta.parts()),
+        Particular::Antenna(antenna) => SavedParticular::Antenna(antenna.parts()),
     };
     (saved, [span.start, span.end])
 }
 
-fn statement((saved, [start, end]): (SavedParticular, [f64; 2])) -> Statement {
+fn statement((saved, [start, end]): (SavedParticular, [f64; 2])) -> Option<Statement> {
     let particular = match saved {
         SavedParticular::Name(name) => Particular::Name(name),
         SavedParticular::CallSign(call_sign) => Particular::CallSign(call_sign),
         SavedParticular::Imo(imo) => Particular::Imo(imo),
         SavedParticular::Length(metres) => Particular::Length(metres),
         SavedParticular::Width(metres) => Particular::Width(metres),
+        SavedParticular::Draught(metres) => Particular::Draught(metres),
+        SavedParticular::Destination(place) => Particular::Destination(place),
+        SavedParticular::Eta(parts) => Particular::Eta(Eta::new(parts)?),
+        SavedParticular::Antenna(parts) => Particular::Antenna(Antenna::new(parts)?),
     };
-    Statement { particular, span: Span::new(start, end) }
+    Some(Statement { particular, span: Span::new(start, end) })
 }
 
 impl SavedVessel {
     fn of(vessel: &Vessel) -> Self {
-        let Vessel { mmsi, ship, name, call_sign, imo, ship_type, length, width, changes } = vessel.clone();
-        let changes = changes.0.into_iter().map(save).collect();
-        Self { mmsi, ship: Some(ship), name, call_sign, imo, ship_type, length, width, changes }
+        Self {
+            mmsi: vessel.mmsi,
+            ship: Some(vessel.ship),
+            name: vessel.name.clone(),
+            call_sign: vessel.call_sign.clone(),
+            imo: vessel.imo,
+            ship_type: vessel.ship_type,
+            length: vessel.length,
+            width: vessel.width,
+            draught: vessel.draught,
+            destination: vessel.destination.clone(),
+            eta: vessel.eta.map(Eta::parts),
+            antenna: vessel.antenna.map(Antenna::parts),
+            changes: vessel.changes.0.iter().cloned().map(save).collect(),
+        }
     }
 
     fn restore(self, previous: Option<&Vessel>) -> Vessel {
-        let Self { mmsi, ship, name, call_sign, imo, ship_type, length, width, changes } = self;
-        let changes = Statements(changes.into_iter().map(statement).collect());
-        let next = previous.filter(|previous| previous.mmsi == mmsi).map(|previous| previous.ship.saturating_add(1));
-        Vessel { mmsi, ship: ship.or(next).unwrap_or(0), name, call_sign, imo, ship_type, length, width, changes }
+        let next = previous.filter(|previous| previous.mmsi == self.mmsi).map(|previous| previous.ship.saturating_add(1));
+        Vessel {
+            mmsi: self.mmsi,
+            ship: self.ship.or(next).unwrap_or(0),
+            name: self.name,
+            call_sign: self.call_sign,
+            imo: self.imo,
+            ship_type: self.ship_type,
+            length: self.length,
+            width: self.width,
+            draught: self.draught,
+            destination: self.destination,
+            eta: self.eta.and_then(Eta::new),
+            antenna: self.antenna.and_then(Antenna::new),
+            changes: Statements(self.changes.into_iter().filter_map(statement).collect()),
+        }
     }
 }
 
@@ -129,11 +175,9 @@ fn frame(rows: &[(u64, &Report)]) -> PolarsResult<DataFrame> {
         // AIS's own marks for an unknown heading and status.
         column::<UInt32Type>("heading", reports().map(|it| it.heading.map_or(511, u32::from))),
         column::<UInt32Type>("nav_status", reports().map(|it| it.status.map_or(15, u32::from))),
-        // 1 for a derived speed, plus 2 for a derived course.
-        column::<UInt32Type>(
-            "motion_derived",
-            reports().map(|it| u32::from(it.sog_derived) + 2 * u32::from(it.cog_derived)),
-        ),
+        // The bits of `Quality`. The column has its name from the two that came first.
+        column::<UInt32Type>("motion_derived", reports().map(|report| report.quality.0.into())),
+        column::<Int32Type>("rot_indicator", reports().map(|report| report.rate_of_turn.0.into())),
     ])
 }
 
@@ -181,13 +225,15 @@ fn decode(frame: &DataFrame) -> PolarsResult<Vec<Report>> {
     let (time, lon) = (column::<Float64Type>(frame, "unix_time")?, column::<Float64Type>(frame, "lon")?);
     let (lat, sog) = (column::<Float64Type>(frame, "lat")?, column::<Float32Type>(frame, "sog")?);
     let (cog, heading) = (column::<Float32Type>(frame, "cog")?, column::<UInt32Type>(frame, "heading")?);
-    let (status, derived) =
+    let (status, quality) =
         (column::<UInt32Type>(frame, "nav_status")?, column::<UInt32Type>(frame, "motion_derived")?);
+    // Format versions up to 3 have no rate of turn.
+    let turns = frame.column("rot_indicator").is_ok().then(|| column::<Int32Type>(frame, "rot_indicator")).transpose()?;
     let report = |row: usize| Report {
         heading: (heading[row] < 360).then_some(heading[row] as u16),
         status: (status[row] < 15).then_some(status[row] as u8),
-        sog_derived: derived[row] & 1 != 0,
-        cog_derived: derived[row] & 2 != 0,
+        rate_of_turn: turns.as_ref().map_or(RateOfTurn::UNKNOWN, |turns| RateOfTurn(turns[row] as i8)),
+        quality: Quality(quality[row] as u8),
         ..Report::new(time[row], LonLat::new(lon[row], lat[row]), sog[row], cog[row])
     };
     Ok((0..frame.height()).map(report).collect())

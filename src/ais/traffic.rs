@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Span, Statements, is_heard};
+use super::{Antenna, Eta, Quality, RateOfTurn, Span, Statements, is_heard};
 use crate::geo::LonLat;
 
 /// A vessel unheard for longer than this many seconds begins a new voyage, unless it is always heard that seldom.
@@ -26,14 +26,25 @@ pub struct Report {
     pub heading: Option<u16>,
     /// The AIS navigational status, 0 to 14.
     pub status: Option<u8>,
-    pub sog_derived: bool,
-    pub cog_derived: bool,
+    pub rate_of_turn: RateOfTurn,
+    pub quality: Quality,
 }
 
 impl Report {
     /// A report with its own speed and course and nothing more.
     pub fn new(time: f64, at: LonLat, sog: f32, cog: f32) -> Self {
-        Self { time, at, sog, cog, heading: None, status: None, sog_derived: false, cog_derived: false }
+        let (rate_of_turn, quality) = Default::default();
+        Self { time, at, sog, cog, heading: None, status: None, rate_of_turn, quality }
+    }
+
+    #[inline]
+    pub fn sog_derived(&self) -> bool {
+        self.quality.0 & Quality::SOG_DERIVED != 0
+    }
+
+    #[inline]
+    pub fn cog_derived(&self) -> bool {
+        self.quality.0 & Quality::COG_DERIVED != 0
     }
 }
 
@@ -58,7 +69,12 @@ pub struct Vessel {
     pub ship_type: Option<u8>,
     pub length: Option<f32>,
     pub width: Option<f32>,
-    /// The particulars that have had more than one value, with their times. Nearly always there are none.
+    /// Metres. This and the next three are the latest that it gave; [`Self::as_at`] has those of any time.
+    pub draught: Option<f32>,
+    pub destination: Option<String>,
+    pub eta: Option<Eta>,
+    pub antenna: Option<Antenna>,
+    /// The particulars that have had more than one value, with their times.
     pub changes: Statements,
 }
 
@@ -76,6 +92,10 @@ impl Vessel {
             ship_type: self.ship_type.or(other.ship_type),
             length: self.length.or(other.length),
             width: self.width.or(other.width),
+            draught: self.draught.or(other.draught),
+            destination: self.destination.or(other.destination),
+            eta: self.eta.or(other.eta),
+            antenna: self.antenna.or(other.antenna),
             ..self
         }
     }
@@ -83,9 +103,9 @@ impl Vessel {
     pub fn class(&self) -> ShipClass {
         match self.ship_type {
             None => ShipClass::Unknown,
-            Some(30) => ShipClass::Fishing,
+            Some(12 | 30 | 38) => ShipClass::Fishing,
             Some(36 | 37) => ShipClass::Pleasure,
-            Some(31..=35 | 50..=59) => ShipClass::Service,
+            Some(3..=7 | 13 | 14 | 17..=19 | 31..=35 | 39 | 50..=59) => ShipClass::Service,
             Some(40..=49 | 60..=69) => ShipClass::Passenger,
             Some(70..=79) => ShipClass::Cargo,
             Some(80..=89) => ShipClass::Tanker,
@@ -122,7 +142,7 @@ pub enum ShipClass {
     Tanker,
     Passenger,
     Fishing,
-    /// Tugs, pilots, dredgers, rescue and state craft.
+    /// Tugs, pilots, dredgers, support vessels, rescue and state craft.
     Service,
     Pleasure,
     Other,

@@ -6,11 +6,11 @@ use std::io::{self, Write};
 use polars::prelude::*;
 use rayon::prelude::*;
 
-use super::{Report, Traffic, Vessel, Voyage};
+use super::{Eta, Precision, Report, Traffic, Vessel, Voyage};
 use crate::jobs::Progress;
 use crate::words;
 
-const COLUMNS: [&str; 16] = [
+const COLUMNS: [&str; 26] = [
     "mmsi",
     "timestamp",
     "lon",
@@ -27,6 +27,16 @@ const COLUMNS: [&str; 16] = [
     "width",
     "flag",
     "derived",
+    "rate_of_turn",
+    "fixed_by",
+    "rounded_to_m",
+    "draught",
+    "destination",
+    "eta",
+    "to_bow",
+    "to_stern",
+    "to_port",
+    "to_starboard",
 ];
 /// Reports written at once.
 const CHUNK: usize = 1 << 18;
@@ -42,12 +52,12 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn motion(&self, report: &Report) -> [Option<f32>; 2] {
-        [(report.sog, report.sog_derived), (report.cog, report.cog_derived)]
+        [(report.sog, report.sog_derived()), (report.cog, report.cog_derived())]
             .map(|(it, derived)| (!(derived && self.lone)).then_some(it))
     }
 
     fn derived(&self, report: &Report) -> Option<&'static str> {
-        match (report.sog_derived, report.cog_derived) {
+        match (report.sog_derived(), report.cog_derived()) {
             (true, true) => Some("sog cog"),
             (true, false) => Some("sog"),
             (false, true) => Some("cog"),
@@ -55,6 +65,11 @@ impl Run<'_> {
         }
         .filter(|_| !self.lone)
     }
+}
+
+fn rounded_to_m(report: &Report) -> Option<i64> {
+    let precision = report.quality.precision();
+    (precision != Precision::Full).then(|| precision.metres() as i64)
 }
 
 /// Hands over the traffic in chunks of bounded size.
@@ -66,14 +81,17 @@ fn in_chunks(
     progress.stage("Writing", traffic.report_count() as u64);
     let runs = traffic.voyages.iter().flat_map(|voyage: &Voyage| {
         let (vessel, lone) = (traffic.vessel_of(voyage), voyage.reports.len() == 1);
-        let changes_by = |time: f64| {
-            let passed =
-                vessel.changes.0.iter().map(|it| usize::from(it.span.start <= time) + usize::from(it.span.end < time));
-            passed.sum::<usize>()
-        };
+        let vessel = vessel.clone().with_changes(vessel.changes.during(voyage.span()));
+        let spans = vessel.changes.0.iter().map(|change| change.span);
+        let mut moments: Vec<f64> = spans.flat_map(|span| [span.start, span.end.next_up()]).collect();
+        moments.sort_by(f64::total_cmp);
+        let changes_by = move |time: f64| moments.partition_point(|&moment| moment <= time);
         let alike = voyage.reports.chunk_by(move |a, b| changes_by(a.time) == changes_by(b.time));
         let runs = alike.flat_map(|reports| reports.chunks(CHUNK / 16));
-        runs.map(move |reports| Run { vessel: vessel.as_at(reports[0].time), reports, lone })
+        runs.map(move |reports| {
+            let vessel = Vessel { changes: Default::default(), ..vessel.as_at(reports[0].time) };
+            Run { vessel, reports, lone }
+        })
     });
     let (mut runs, mut chunk, mut size) = (runs.peekable(), Vec::new(), 0);
     while let Some(run) = runs.next() {
@@ -112,12 +130,18 @@ pub fn write_csv(traffic: &Traffic, out: &mut dyn Write, progress: &Progress) ->
         let [name, call_sign, flag] = [name.as_deref(), call_sign.as_deref(), run.vessel.flag()].map(field);
         let (imo, ship_type, length, width) = (Known(*imo), Known(*ship_type), Known(*length), Known(*width));
         let particulars = format!("{name},{call_sign},{imo},{ship_type},{length},{width},{flag}");
+        let Vessel { draught, destination, eta, antenna, .. } = &run.vessel;
+        let (draught, destination, eta) = (Known(*draught), field(destination.as_deref()), Known(eta.map(Eta::written)));
+        let [bow, stern, port, starboard] = [0, 1, 2, 3].map(|side| Known(antenna.map(|antenna| antenna.parts()[side])));
+        let voyage = format!("{draught},{destination},{eta},{bow},{stern},{port},{starboard}");
         let mut text = String::new();
         for report in run.reports {
             let ([sog, cog], derived) = (run.motion(report).map(Known), Known(run.derived(report)));
             let (time, lon, lat) = (words::iso_time(report.time), report.at.lon, report.at.lat);
             let (heading, status) = (Known(report.heading), Known(report.status));
-            writeln!(text, "{mmsi},{time},{lon},{lat},{sog},{cog},{heading},{status},{particulars},{derived}")?;
+            write!(text, "{mmsi},{time},{lon},{lat},{sog},{cog},{heading},{status},{particulars},{derived},")?;
+            let (turn, fixed_by) = (Known(report.rate_of_turn.degrees_a_minute()), Known(report.quality.fixed_by().name()));
+            writeln!(text, "{turn},{fixed_by},{},{voyage}", Known(rounded_to_m(report)))?;
         }
         Ok::<_, std::fmt::Error>(text)
     };
@@ -150,6 +174,12 @@ fn frame<'a>(runs: &'a [Run<'a>]) -> PolarsResult<DataFrame> {
         values.collect::<StringChunked>().into_series()
     };
     let micros = whole(|_, report| Some((report.time * 1e6).round() as i64));
+    let side = |side: usize| {
+        let metres = rows().map(|(run, _)| run.vessel.antenna.map(|antenna| i64::from(antenna.parts()[side])));
+        metres.collect::<Int64Chunked>().into_series()
+    };
+    let etas: Vec<Option<String>> = runs.iter().map(|run| run.vessel.eta.map(Eta::written)).collect();
+    let etas = runs.iter().zip(&etas).flat_map(|(run, eta)| std::iter::repeat_n(eta.as_deref(), run.reports.len()));
     let columns = [
         whole(|vessel, _| Some(vessel.mmsi as i64)).into_series(),
         micros.into_datetime(TimeUnit::Microseconds, Some(TimeZone::UTC)).into_series(),
@@ -167,6 +197,16 @@ fn frame<'a>(runs: &'a [Run<'a>]) -> PolarsResult<DataFrame> {
         real(|run, _| run.vessel.width),
         text(|vessel| vessel.flag()),
         rows().map(|(run, report)| run.derived(report)).collect::<StringChunked>().into_series(),
+        real(|_, report| report.rate_of_turn.degrees_a_minute()),
+        rows().map(|(_, report)| report.quality.fixed_by().name()).collect::<StringChunked>().into_series(),
+        whole(|_, report| rounded_to_m(report)).into_series(),
+        real(|run, _| run.vessel.draught),
+        text(|vessel| vessel.destination.as_deref()),
+        etas.collect::<StringChunked>().into_series(),
+        side(0),
+        side(1),
+        side(2),
+        side(3),
     ];
     let named = columns.into_iter().zip(COLUMNS).map(|(series, name)| series.with_name(name.into()).into_column());
     DataFrame::new_infer_height(named.collect())

@@ -47,7 +47,7 @@ impl Estimate {
         let (forward, back) = (entry * since, Xy::between(before.at, after.at) - exit * until);
         let share = since / (since + until);
         let velocity = entry * (1.0 - share) + exit * share;
-        let reckoned = if before.sog_derived { DERIVED_ERROR } else { RECKONING_ERROR } * velocity.length() * since;
+        let reckoned = if before.sog_derived() { DERIVED_ERROR } else { RECKONING_ERROR } * velocity.length() * since;
         Some(Self {
             at: moved(forward * (1.0 - share) + back * share),
             velocity,

@@ -50,10 +50,10 @@ impl Replay {
                 }
                 // What was derived with hindsight is derived again without it.
                 let sent = |value: f32, is_derived: bool| if is_derived { f32::NAN } else { value };
-                let (sog, cog) = (sent(report.sog, report.sog_derived), sent(report.cog, report.cog_derived));
+                let (sog, cog) = (sent(report.sog, report.sog_derived()), sent(report.cog, report.cog_derived()));
                 messages.push(FeedMessage::Position(
                     vessel.mmsi,
-                    Report { sog, cog, sog_derived: false, cog_derived: false, ..*report },
+                    Report { sog, cog, quality: report.quality.with_derived(false, false), ..*report },
                 ));
             }
         }

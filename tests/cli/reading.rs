@@ -36,9 +36,10 @@ fn convert_writes_the_promised_columns_in_either_format() {
     let desk = Desk::new();
     desk.write("a.csv", TABLE);
     let flags = "--date-order month-first --time-zone +01:00";
-    let csv = "mmsi,timestamp,lon,lat,sog,cog,heading,nav_status,name,call_sign,imo,ship_type,length,width,flag,derived\n\
-        219000001,2024-01-02T11:00:00Z,-11.5,54.25,12.3,271.4,,,TERNE,,,,,,Denmark,\n\
-        219000001,2024-01-02T11:01:00Z,-11.505,54.25,10.52,270,,,TERNE,,,,,,Denmark,sog\n";
+    let csv = "mmsi,timestamp,lon,lat,sog,cog,heading,nav_status,name,call_sign,imo,ship_type,length,width,flag,derived,\
+        rate_of_turn,fixed_by,rounded_to_m,draught,destination,eta,to_bow,to_stern,to_port,to_starboard\n\
+        219000001,2024-01-02T11:00:00Z,-11.5,54.25,12.3,271.4,,,TERNE,,,,,,Denmark,,,,,,,,,,,\n\
+        219000001,2024-01-02T11:01:00Z,-11.505,54.25,10.52,270,,,TERNE,,,,,,Denmark,sog,,,,,,,,,,\n";
     assert_eq!(desk.run(&format!("convert a.csv {flags}")).ok(), csv);
     desk.run(&format!("convert a.csv {flags} -o b.parquet")).ok();
     assert_eq!(desk.run("convert b.parquet --to 2024-01-02").ok(), csv);

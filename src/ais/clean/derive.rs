@@ -23,11 +23,11 @@ pub fn fill_motion(voyage: &mut [Report]) {
             let course = (metres >= STILL).then(|| from.at.bearing(to.at) as f32);
             let course = course.or(last_course).or(report.heading.map(f32::from)).unwrap_or(0.0);
             let report = &mut voyage[index];
-            (report.sog_derived, report.cog_derived) = (report.sog.is_nan(), report.cog.is_nan());
-            if report.sog_derived {
+            report.quality = report.quality.with_derived(report.sog.is_nan(), report.cog.is_nan());
+            if report.sog_derived() {
                 report.sog = (knots.min(TOP_SPEED) * 100.0).round() as f32 / 100.0;
             }
-            if report.cog_derived {
+            if report.cog_derived() {
                 report.cog = (course * 10.0).round() / 10.0 % 360.0;
             }
         }

@@ -87,6 +87,27 @@ fn ships_that_share_an_mmsi_become_a_track_each() {
 }
 
 #[test]
+fn three_or_four_ships_that_are_heard_in_spells_are_as_many() {
+    for (count, seed) in (0..40).map(|seed| (3 + seed as u32 % 2, seed)) {
+        let mut rng = StdRng::seed_from_u64(seed);
+        let boats = (0..count).map(|boat| {
+            let home = LonLat::new(4.0 * f64::from(boat), 57.0 - f64::from(boat));
+            // The first two are heard together for the first two hours.
+            let spells: Vec<bool> = (0..48).map(|spell| (boat < 2 && spell == 0) || rng.random_bool(0.45)).collect();
+            let heard = (0..48 * 12_u32).filter(|&tick| spells[tick as usize / 12]).map(|tick| {
+                let (along, course) = if tick % 12 < 6 { (tick % 12, 90.0) } else { (12 - tick % 12, 270.0) };
+                let at = home.moved([f64::from(along) * 600.0 * 5.0 * KNOT, 0.0]);
+                Report::new(f64::from(600 * tick + 70 * boat), at, 5.0, course)
+            });
+            heard.collect::<Vec<_>>()
+        });
+        let boats: Vec<Vec<Report>> = boats.collect();
+        let ships: Vec<Vec<Report>> = cleaned(&boats.concat()).0.iter().map(|voyages| voyages.concat()).collect();
+        assert!(ships.len() == boats.len() && boats.iter().all(|boat| ships.contains(boat)), "seed {seed}");
+    }
+}
+
+#[test]
 fn derived_motion_is_steady_though_times_are_whole_seconds() {
     let mut track = steaming(200, 2.4);
     for report in &mut track {
@@ -94,8 +115,8 @@ fn derived_motion_is_steady_though_times_are_whole_seconds() {
     }
     track[7].cog = 88.0;
     let voyage = &cleaned(&track).0[0][0];
-    assert_eq!((voyage.len(), voyage[7].cog, voyage[7].cog_derived), (200, 88.0, false));
-    assert!(voyage.iter().all(|it| it.sog_derived && (it.sog - 12.0).abs() < 0.4 && (it.cog - 90.0).abs() <= 2.0));
+    assert_eq!((voyage.len(), voyage[7].cog, voyage[7].cog_derived()), (200, 88.0, false));
+    assert!(voyage.iter().all(|it| it.sog_derived() && (it.sog - 12.0).abs() < 0.4 && (it.cog - 90.0).abs() <= 2.0));
     // Only the first half minute has to look ahead.
     assert_eq!(cleaned(&track[..50]).0[0][0], voyage[..50]);
 }

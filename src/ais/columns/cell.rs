@@ -155,6 +155,13 @@ impl<'a> Cell<'a> {
         if self.is_missing() {
             return None;
         }
+        // Nearly every name is already as it should be.
+        if let Self::Text(text @ [b'!'..=b'~', .., b'!'..=b'?' | b'A'..=b'~']) = self
+            && text.len() <= limits::NAME
+            && text.array_windows().all(|pair| (b' '..=b'~').contains(&pair[0]) && pair != b"  ")
+        {
+            return String::from_utf8(text.to_vec()).ok();
+        }
         let text = shown(self).replace(char::is_control, " ");
         let words: Vec<&str> = text.trim_end_matches(['@', ' ']).split_whitespace().collect();
         (!words.is_empty()).then(|| words.join(" "))

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::headers::words;
 use super::{Cell, shown};
-use crate::ais::Role;
+use crate::ais::{FixedBy, Role};
 
 /// The code of the first entry whose words the cell contains.
 fn by_words<T: Copy>(cell: Cell, table: &[(&str, T)]) -> Option<T> {
@@ -42,6 +42,17 @@ pub fn status(cell: Cell) -> Option<u8> {
             Some(code) => (0.0..15.0).contains(&code).then_some(code as u8),
             None => by_words(cell, &WORDS),
         },
+    }
+}
+
+/// From a report's second of the minute, or from words.
+#[inline]
+pub fn fixed_by(cell: Cell) -> FixedBy {
+    const WORDS: [(&str, FixedBy); 3] =
+        [("manual", FixedBy::Hand), ("reckon", FixedBy::DeadReckoning), ("inoperative", FixedBy::Inoperative)];
+    match cell {
+        Cell::Empty => FixedBy::Receiver,
+        _ => cell.number().map_or_else(|| by_words(cell, &WORDS).unwrap_or_default(), |second| FixedBy::from_second(second as u32)),
     }
 }
 

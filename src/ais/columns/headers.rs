@@ -141,8 +141,11 @@ impl Meaning {
         if matches!(self.role, Role::Time | Role::Date) {
             return self.qualify_time(text, written);
         }
-        if Role::TIME_PARTS.contains(&self.role) {
+        if Role::TIME_PARTS.contains(&self.role) || self.role == Role::Eta {
             return text == "utc";
+        }
+        if self.role == Role::Precision {
+            return text == "m";
         }
         let unit = unit(self.role, text).filter(|unit| self.role.units().contains(unit));
         self.unit = unit.or(self.unit);
@@ -192,7 +195,7 @@ fn unit(role: Role, text: &str) -> Option<Unit> {
     let tenths = ["tenthsofa", "tenthsof", "tenths", "tenth", "x10", "01", "110", "10th", "deci", "10"];
     let in_tenths = |mark: &&str| {
         let rest = text.strip_prefix(mark).or(text.strip_suffix(mark));
-        rest.is_some_and(|rest| rest.is_empty() || matches!(whole_unit(role, rest), Some(Unit::Knots | Unit::Degrees)))
+        rest.is_some_and(|rest| rest.is_empty() || matches!(whole_unit(role, rest), Some(Unit::Knots | Unit::Degrees | Unit::Metres)))
     };
     whole_unit(role, text).or_else(|| tenths.iter().any(in_tenths).then_some(Unit::Tenths))
 }
@@ -213,6 +216,9 @@ fn whole_unit(role: Role, text: &str) -> Option<Unit> {
         "e7" | "1e7" => Unit::E7,
         "110000min" | "110000minute" | "110000minutes" => Unit::AisMinutes,
         "m" | "metres" | "meters" if role != Role::Sog => Unit::Metres,
+        "dm" | "decimetres" | "decimeters" if role == Role::Draught => Unit::Tenths,
+        "degmin" | "min" | "degpermin" | "degreesperminute" => Unit::DegreesAMinute,
+        "raw" | "indicator" => Unit::AisIndicator,
         "ft" | "feet" => Unit::Feet,
         _ => return None,
     })
@@ -241,7 +247,7 @@ mod tests {
         for (name, role, unit) in cases {
             assert_eq!(meaning(name).map(|it| (it.role, it.unit, it.unclear)), Some((role, unit, false)), "{name}");
         }
-        for name in ["speed_limit", "Longitude_1", "Mother_ship_MMSI", "ETA", "Cargo type", ""] {
+        for name in ["speed_limit", "Longitude_1", "Mother_ship_MMSI", "ETD", "Cargo type", ""] {
             assert_eq!(meaning(name), None, "{name}");
         }
     }

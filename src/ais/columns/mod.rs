@@ -9,6 +9,7 @@ mod projection;
 mod row;
 pub mod scope;
 mod time;
+mod voyage;
 
 pub use cell::{Cell, Value, decode, shown};
 pub use codes::{ShipTypeCache, is_other_station};

@@ -7,14 +7,14 @@ use super::layout::Identity;
 use super::time::{Date, Stamp};
 use super::{Cell, Layout, Sample, codes, shown};
 use crate::ais::gather::{Batch, Fix, Sender};
-use crate::ais::{Dropped, Role, Unit, Vessel};
+use crate::ais::{Antenna, Dropped, Precision, Role, Unit, Vessel};
 use crate::geo::LonLat;
 
 /// Message 27's marks for a speed and a course that are not available.
 const LONG_RANGE_UNKNOWN: (f64, f64) = (63.0, 511.0);
 
-/// The cells that a vessel's name, numbers and size are read from.
-const PARTICULARS: [Role; 9] = [
+/// The cells that a vessel's particulars are read from, but for its type.
+pub(super) const DESCRIPTION: [Role; 16] = [
     Role::Name,
     Role::CallSign,
     Role::Imo,
@@ -24,6 +24,13 @@ const PARTICULARS: [Role; 9] = [
     Role::ToStern,
     Role::ToPort,
     Role::ToStarboard,
+    Role::Draught,
+    Role::Destination,
+    Role::Eta,
+    Role::EtaMonth,
+    Role::EtaDay,
+    Role::EtaHour,
+    Role::EtaMinute,
 ];
 
 impl Layout {
@@ -106,7 +113,14 @@ impl Layout {
         let converted = |value: Option<f64>, role| value.map(|value| value / self.divisor(role));
         let (sog, cog) = (converted(sog, Role::Sog), converted(cog, Role::Cog));
         let (heading, status) = (converted(heading, Role::Heading), codes::status(cell(Role::Status)));
-        batch.push(sender, Fix { time, at, sog, cog, heading, status });
+        let (rate_of_turn, fixed_by) = (self.rate_of_turn(cell(Role::RateOfTurn)), codes::fixed_by(cell(Role::FixedBy)));
+        let precision = match cell(Role::Precision).number() {
+            Some(metres) => Precision::from_metres(metres),
+            None if self.precision != Precision::Full && self.precision.holds(at) => self.precision,
+            None if kind == MessageKind::LongRange => Precision::TenthOfMinute,
+            None => Precision::Full,
+        };
+        batch.push(sender, Fix { time, at, sog, cog, heading, status, rate_of_turn, fixed_by, precision });
     }
 
     #[inline]
@@ -222,7 +236,7 @@ impl Layout {
             batch.vessel(sender).ship_type = batch.ship_types.code(cell(Role::ShipType));
         }
         let mut hasher = rustc_hash::FxHasher::default();
-        for role in PARTICULARS {
+        for &role in &self.described_by {
             match cell(role) {
                 Cell::Text(text) | Cell::Binary(text) => hasher.write(text),
                 Cell::Number(number) | Cell::Instant(number) | Cell::Clock(number) => {
@@ -241,12 +255,21 @@ impl Layout {
             let metres = cell(whole).number().map(|size| size / self.divisor(whole)).or_else(sides);
             metres.filter(|metres| (0.5..=1022.0).contains(metres)).map(|metres| metres as f32)
         };
+        let antenna = || {
+            let sides = [Role::ToBow, Role::ToStern, Role::ToPort, Role::ToStarboard];
+            let [a, b, c, d] = sides.map(|side| cell(side).number().filter(|&metres| metres >= 0.0));
+            Antenna::new([a?, b?, c?, d?].map(|metres| (metres + 0.5) as u16))
+        };
         let told = batch.tell(sender, hasher.finish(), || Vessel {
             name: label(cell(Role::Name)),
             call_sign: label(cell(Role::CallSign)),
             imo: codes::imo(cell(Role::Imo)),
             length: size(Role::Length, Role::ToBow, Role::ToStern),
             width: size(Role::Width, Role::ToPort, Role::ToStarboard),
+            draught: self.draught(cell(Role::Draught)),
+            destination: label(cell(Role::Destination)),
+            eta: self.eta(cell),
+            antenna: antenna(),
             ..Vessel::default()
         });
         let Vessel { mmsi, name, .. } = batch.vessel(sender);

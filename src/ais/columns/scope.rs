@@ -26,7 +26,12 @@ pub const PARENT: &str = "parent";
 /// The scope and the last key. A dot before a space or a digit is punctuation, as in `Nav. status` or `SOG (0.1 kn)`.
 pub fn split(name: &str) -> (&str, &str) {
     let is_key = |key: &str| key.starts_with(|c: char| !c.is_whitespace() && !c.is_ascii_digit());
-    name.rsplit_once('.').filter(|(scope, key)| is_key(key) && !scope.contains(['(', '['])).unwrap_or(("", name))
+    let (scope, key) =
+        name.rsplit_once('.').filter(|(scope, key)| is_key(key) && !scope.contains(['(', '['])).unwrap_or(("", name));
+    // The parts of an ETA are the vessel's own: `Eta.Month` is one key.
+    let (outer, object) = scope.rsplit_once('.').unwrap_or(("", scope));
+    let is_part = || ["month", "day", "hour", "minute"].iter().any(|part| part.eq_ignore_ascii_case(key));
+    if object.eq_ignore_ascii_case("eta") && is_part() { (outer, &name[scope.len() - object.len()..]) } else { (scope, key) }
 }
 
 /// The objects around a value, the outermost first.

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use strum::{EnumCount, IntoEnumIterator};
 
 use crate::ais::columns::{BlockSample, DateEvidence, ShipTypeCache, is_other_station};
-use crate::ais::{Dropped, Filters, Report, Span, Summary, Vessel};
+use crate::ais::{Dropped, Filters, FixedBy, Precision, Quality, RateOfTurn, Report, Span, Summary, Vessel};
 use crate::geo::{Area, LonLat};
 
 /// Rows dropped, by reason.
@@ -57,6 +57,9 @@ pub struct Fix {
     pub cog: Option<f64>,
     pub heading: Option<f64>,
     pub status: Option<u8>,
+    pub rate_of_turn: RateOfTurn,
+    pub fixed_by: FixedBy,
+    pub precision: Precision,
 }
 
 /// What a row says of its sender.
@@ -76,6 +79,13 @@ pub(in crate::ais) struct Told {
     pub span: Span,
 }
 
+impl Told {
+    fn is_of_voyage(&self) -> bool {
+        let Vessel { draught, destination, eta, antenna, .. } = &self.particulars;
+        draught.is_some() || destination.is_some() || eta.is_some() || antenna.is_some()
+    }
+}
+
 #[derive(Default)]
 pub struct Batch {
     area: Option<Area>,
@@ -87,6 +97,8 @@ pub struct Batch {
     /// Indices into `told`, by sender and by a hash of what was written: each sender's last, and all.
     last_told: Vec<Option<(u64, usize)>>,
     told_before: FxHashMap<(usize, u64), usize>,
+    /// By sender: the last of `told` that had a draught, a destination, an ETA or an antenna.
+    last_of_voyage: Vec<Option<usize>>,
     /// Each with its sender. Speed and course are NaN where unknown.
     pub(in crate::ais) reports: Vec<(u32, Report)>,
     pub(super) dropped: Tally,
@@ -119,6 +131,7 @@ impl Batch {
         *self.slots.entry(mmsi).or_insert_with(|| {
             self.senders.push((Vessel { mmsi, ..Vessel::default() }, false));
             self.last_told.push(None);
+            self.last_of_voyage.push(None);
             self.senders.len() as u32 - 1
         }) as usize
     }
@@ -135,13 +148,27 @@ impl Batch {
         if let Some((_, told)) = self.last_told[sender].filter(|last| last.0 == hash) {
             return told;
         }
-        let told = *self.told_before.entry((sender, hash)).or_insert_with(|| {
-            let (vessel, particulars) = (&mut self.senders[sender].0, read());
-            *vessel = std::mem::take(vessel).or(particulars.clone());
-            self.told.push(Told { sender, particulars, span: Span::NEVER });
-            self.told.len() - 1
-        });
+        let told = match self.told_before.get(&(sender, hash)) {
+            Some(&told) if !self.told[told].is_of_voyage() || self.last_of_voyage[sender] == Some(told) => told,
+            // A destination that comes round again begins a new spell.
+            Some(&earlier) => self.begin_told(sender, hash, self.told[earlier].particulars.clone()),
+            None => {
+                let (vessel, particulars) = (&mut self.senders[sender].0, read());
+                *vessel = std::mem::take(vessel).or(particulars.clone());
+                self.begin_told(sender, hash, particulars)
+            }
+        };
         self.last_told[sender] = Some((hash, told));
+        told
+    }
+
+    fn begin_told(&mut self, sender: usize, hash: u64, particulars: Vessel) -> usize {
+        let told = self.told.len();
+        self.told.push(Told { sender, particulars, span: Span::NEVER });
+        self.told_before.insert((sender, hash), told);
+        if self.told[told].is_of_voyage() {
+            self.last_of_voyage[sender] = Some(told);
+        }
         told
     }
 
@@ -220,7 +247,15 @@ impl Batch {
         let known = |value: Option<f64>, end: f32| value.map(|it| it as f32).filter(|it| (0.0..end).contains(it));
         let (sog, cog) = (known(fix.sog, 102.25).unwrap_or(f32::NAN), known(fix.cog, 360.0).unwrap_or(f32::NAN));
         let heading = known(fix.heading, 360.0).map(|heading| (heading + 0.5) as u16 % 360);
-        self.reports
-            .push((sender as u32, Report { heading, status: fix.status, ..Report::new(fix.time, fix.at, sog, cog) }));
+        // Many tables hold message 27 without saying which rows do. It has no heading, and only whole knots and degrees.
+        let is_whole = |value: f32| f32::from(value as u16) == value;
+        let is_long_range = || heading.is_none() && is_whole(sog) && is_whole(cog) && Precision::is_of_message_27(fix.at);
+        let precision = match fix.precision {
+            Precision::Full if is_long_range() => Precision::TenthOfMinute,
+            precision => precision,
+        };
+        let Fix { time, at, status, rate_of_turn, fixed_by, .. } = fix;
+        let quality = Quality::new(fixed_by, precision);
+        self.reports.push((sender as u32, Report { time, at, sog, cog, heading, status, rate_of_turn, quality }));
     }
 }

@@ -67,8 +67,8 @@ impl<'a> Collector<'a> {
         self.summary.positions += batch.positions;
         batch.dropped.add_to(&mut self.summary);
         let slots: Vec<usize> = batch.senders.into_iter().map(|(vessel, sent)| self.introduce(vessel, sent)).collect();
-        for told in batch.told.iter().filter(|told| told.span.seconds() >= 0.0) {
-            self.tracks[slots[told.sender]].said.add(&told.particulars, told.span);
+        for told in batch.told.into_iter().filter(|told| told.span.seconds() >= 0.0) {
+            self.tracks[slots[told.sender]].said.hear(told.particulars, told.span);
         }
         for (sender, report) in batch.reports {
             let track = &mut self.tracks[slots[sender as usize]];
@@ -150,8 +150,10 @@ impl<'a> Collector<'a> {
         self.tracks.retain(|track| track.len() > 0);
         for track in &mut self.tracks {
             track.vessel.changes = std::mem::take(&mut track.said).changes();
-            // The earliest in time, whatever the order of the rows.
-            track.vessel = track.vessel.as_at(f64::NEG_INFINITY);
+            // Its identity is the earliest in time, whatever the order of the rows.
+            let mut earliest = track.vessel.as_at(f64::NEG_INFINITY);
+            let changes = std::mem::take(&mut earliest.changes);
+            track.vessel = earliest.with_changes(changes);
         }
         self.tracks.sort_unstable_by_key(|track| track.vessel.mmsi);
         Ok((self.tracks, self.spill, self.summary))

@@ -4,12 +4,16 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Mutex, PoisonError};
 
-use crate::ais::Report;
+use crate::ais::{Quality, RateOfTurn, Report};
 use crate::error::{Error, Result};
 use crate::geo::LonLat;
 
-/// A report as words: time, longitude, latitude, speed, course, and heading with status and what was derived.
+/// A report as words: time, longitude, latitude, speed, course, and its codes: 9 bits of heading, 4 of status, a byte
+/// of rate of turn and a byte of quality.
 type Packed = [u32; 9];
+/// AIS's own marks for an unknown heading and status.
+const NO_HEADING: u16 = 511;
+const NO_STATUS: u8 = 15;
 
 /// Where one run of reports lies.
 #[derive(Debug, Clone, Copy)]
@@ -57,18 +61,20 @@ impl Spill {
 
 fn pack(report: &Report) -> Packed {
     let [a, b, c, d, e, f] = bytemuck::cast([report.time, report.at.lon, report.at.lat]);
-    let codes = u32::from(report.heading.unwrap_or(u16::MAX)) << 8 | u32::from(report.status.unwrap_or(u8::MAX));
-    let derived = u32::from(report.sog_derived) << 24 | u32::from(report.cog_derived) << 25;
-    [a, b, c, d, e, f, report.sog.to_bits(), report.cog.to_bits(), codes | derived]
+    let (heading, status) = (report.heading.unwrap_or(NO_HEADING), report.status.unwrap_or(NO_STATUS));
+    let [low, high] = (heading << 4 | u16::from(status)).to_le_bytes();
+    let codes = u32::from_le_bytes([low, high, report.rate_of_turn.0.cast_unsigned(), report.quality.0]);
+    [a, b, c, d, e, f, report.sog.to_bits(), report.cog.to_bits(), codes]
 }
 
 fn unpack([a, b, c, d, e, f, sog, cog, codes]: Packed) -> Report {
     let [time, lon, lat] = bytemuck::cast([a, b, c, d, e, f]);
+    let [low, high, rate_of_turn, quality] = codes.to_le_bytes();
     Report {
-        heading: Some((codes >> 8) as u16).filter(|&heading| heading != u16::MAX),
-        status: Some(codes as u8).filter(|&status| status != u8::MAX),
-        sog_derived: codes >> 24 & 1 == 1,
-        cog_derived: codes >> 25 & 1 == 1,
+        heading: Some(u16::from_le_bytes([low, high]) >> 4).filter(|&heading| heading != NO_HEADING),
+        status: Some(low & 15).filter(|&status| status != NO_STATUS),
+        rate_of_turn: RateOfTurn(rate_of_turn.cast_signed()),
+        quality: Quality(quality),
         ..Report::new(time, LonLat::new(lon, lat), f32::from_bits(sog), f32::from_bits(cog))
     }
 }

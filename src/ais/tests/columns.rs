@@ -111,8 +111,8 @@ fn a_message_type_says_what_its_row_is_worth() {
     let import = import(text);
     assert_eq!(dropped(&import), [(Dropped::NotAPosition, 1), (Dropped::OldPosition, 1)]);
     let [long_range, fast] = [import.traffic.voyages[0].reports[1], import.traffic.voyages[1].reports[0]];
-    assert!(long_range.sog_derived && (long_range.sog - 12.0).abs() < 0.1);
-    assert_eq!((fast.sog, fast.sog_derived), (63.0, false));
+    assert!(long_range.sog_derived() && (long_range.sog - 12.0).abs() < 0.1);
+    assert_eq!((fast.sog, fast.sog_derived()), (63.0, false));
 }
 
 #[test]

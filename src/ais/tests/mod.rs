@@ -11,6 +11,7 @@ pub mod sentence;
 mod strays;
 mod tables;
 mod typed;
+mod voyage;
 mod xml;
 
 use super::*;

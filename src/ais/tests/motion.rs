@@ -55,7 +55,7 @@ fn assert_sails(import: &Import, rows: &[Row]) {
         let voyage = import.traffic.voyages.iter().find(|it| import.traffic.vessel_of(it).mmsi == row.mmsi).unwrap();
         let read = voyage.between(row.time, row.time)[0];
         let errors = [read.at.distance(row.at) / 10.0, f64::from(read.sog) - row.sog, f64::from(read.cog) - row.cog];
-        assert!(errors.iter().all(|error| error.abs() < 0.02) && !read.sog_derived, "{read:?} {:#?}", import.summary);
+        assert!(errors.iter().all(|error| error.abs() < 0.02) && !read.sog_derived(), "{read:?} {:#?}", import.summary);
     }
 }
 

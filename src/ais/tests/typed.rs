@@ -106,7 +106,7 @@ fn varied() -> Traffic {
 #[test]
 fn what_is_written_reads_back_the_same() {
     let traffic = varied();
-    assert!(traffic.voyages.iter().any(|voyage| voyage.reports.len() > 1 && voyage.reports[1].sog_derived));
+    assert!(traffic.voyages.iter().any(|voyage| voyage.reports.len() > 1 && voyage.reports[1].sog_derived()));
     for write in [write_csv, write_parquet] {
         let mut bytes = Vec::new();
         write(&traffic, &mut bytes, &Progress::default()).unwrap();

@@ -64,7 +64,7 @@ fn reported_run(entries: &[Report]) -> f64 {
 fn circle_of(entries: &[Report]) -> Option<Circle> {
     let across = displacement(&entries[0], &entries[entries.len() - 1]).length();
     if across > MAX_CHORD_SHARE * reported_run(entries)
-        || entries.iter().all(|entry| entry.sog < SWINGING_KN && !entry.sog_derived)
+        || entries.iter().all(|entry| entry.sog < SWINGING_KN && !entry.sog_derived())
     {
         return None;
     }

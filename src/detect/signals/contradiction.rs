@@ -172,7 +172,7 @@ fn minutes(reports: &[Report]) -> Vec<Minute> {
     let (mut offset, mut allowance, mut leaps) = ([0.0; 2], 0.0, 0);
     let mut totals = Vec::with_capacity(reports.len());
     // Speed and course derived from the positions cannot contradict them.
-    let mut stated = reports.iter().filter(|report| !report.sog_derived && !report.cog_derived).peekable();
+    let mut stated = reports.iter().filter(|report| !report.sog_derived() && !report.cog_derived()).peekable();
     while let Some(report) = stated.next() {
         totals.push((report, offset, allowance, leaps));
         let Some(next) = stated.peek() else { break };

@@ -39,7 +39,7 @@ fn hits(log: &MotionLog) -> Vec<Hit> {
                 from.zip(to).map_or(0.0, |(from, to)| from.at.distance(to.at) / (to.time - from.time).max(1.0) / KNOT)
                     as f32
             };
-            !report.sog_derived
+            !report.sog_derived()
                 && report.sog > 2.0 * EXCESS_KN
                 && report.sog > cruise() + EXCESS_KN
                 && report.sog > MADE_GOOD_MARGIN * made_good() + EXCESS_KN

@@ -56,7 +56,7 @@ fn reported_run(from: &Report, to: &Report) -> f64 {
 }
 
 fn is_stuck(from: &Report, to: &Report) -> bool {
-    let steams = |report: &Report| !report.sog_derived && (STEAMING_KN..IMPOSSIBLE_KN).contains(&report.sog);
+    let steams = |report: &Report| !report.sog_derived() && (STEAMING_KN..IMPOSSIBLE_KN).contains(&report.sog);
     steams(from)
         && steams(to)
         && turn(from.cog.into(), to.cog.into()).abs() < MAX_TURN_DEG

@@ -41,7 +41,7 @@ fn hits(context: &VesselContext) -> Vec<Hit> {
     if context.under_same_mmsi.len() > voyages.len() {
         return Vec::new();
     }
-    let held: Vec<&Statement> = vessel.changes.0.iter().filter(|it| it.span.seconds() >= HELD_S).collect();
+    let held: Vec<&Statement> = vessel.changes.of_identity().filter(|given| given.span.seconds() >= HELD_S).collect();
     let changes = held.iter().enumerate().filter_map(|(i, new)| {
         let old = held[..i].iter().rfind(|old| old.particular.answers_the_same_as(&new.particular))?;
         let time = new.span.start;

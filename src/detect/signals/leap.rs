@@ -57,7 +57,7 @@ pub fn is_leap(log: &MotionLog, leg: usize) -> bool {
     let (from, to, seconds) = (&log.entries[leg], &log.entries[leg + 1], log.legs[leg].seconds);
     let stated = from.sog.max(to.sog).max(log.legs[leg].cruise);
     let knots =
-        if from.sog_derived || to.sog_derived { IMPOSSIBLE_KN } else { (stated + RESERVE_KN).min(IMPOSSIBLE_KN) };
+        if from.sog_derived() || to.sog_derived() { IMPOSSIBLE_KN } else { (stated + RESERVE_KN).min(IMPOSSIBLE_KN) };
     let reach = f64::from(knots) * KNOT * seconds + MIN_LEAP_M;
     let moved = displacement(from, to);
     moved.length() > reach && from.at.distance(to.at) > reach && !is_mistimed(log, leg, reach, MAX_DELAY_S)
@@ -68,7 +68,7 @@ fn is_mistimed(log: &MotionLog, leg: usize, metres: f64, seconds: f64) -> bool {
     let moved = displacement(&log.entries[leg], &log.entries[leg + 1]);
     log.entries[leg..=leg + 1].iter().any(|end| {
         let ahead = Xy::heading(end.cog);
-        !end.cog_derived
+        !end.cog_derived()
             && moved.length() < metres + f64::from(end.sog) * KNOT * seconds
             && moved.cross(ahead).abs() < ON_LINE_SLOPE * moved.dot(ahead).abs()
     })

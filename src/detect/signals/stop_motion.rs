@@ -90,7 +90,7 @@ fn sudden_stop(log: &MotionLog, stop: &Episode) -> Option<SuddenStop> {
     let (from, to) = (stop.span.start().saturating_sub(1), *stop.core.end());
     let index = (from..=to).find(|&i| log.entries[i].sog < AT_REST_KN)?;
     let (at_rest, least) = (&log.entries[index], (SUDDEN_FROM_PACE * log.legs[from].cruise).max(PASSAGE_KN));
-    if at_rest.sog_derived || log.legs[index.checked_sub(1)?].seconds > HEARD_GAP {
+    if at_rest.sog_derived() || log.legs[index.checked_sub(1)?].seconds > HEARD_GAP {
         // Where only the positions tell, a leg at speed must lead straight to one at rest.
         let made_good =
             |leg: usize| (log.entries[leg].at.distance(log.entries[leg + 1].at) / log.legs[leg].seconds / KNOT) as f32;

@@ -228,15 +228,21 @@ fn particulars(ui: &mut Ui, traffic: &Traffic, voyage: &Voyage, time: Option<f64
     let report =
         time.filter(|&time| voyage.is_heard_at(time)).and_then(|time| voyage.between(voyage.start(), time).last());
     let derived = |derived| if derived { " (derived)" } else { "" };
+    let said = vessel.as_at(time.unwrap_or(voyage.end()));
     let facts = [
         ("MMSI", Some(format!("{:09}", vessel.mmsi))),
         ("Flag", vessel.flag().map(str::to_owned)),
         ("Call sign", vessel.call_sign.clone()),
         ("IMO", vessel.imo.map(|imo| imo.to_string())),
         ("Size", size),
+        ("Draught", said.draught.map(|metres| format!("{metres:.1} m"))),
+        ("Destination", said.destination),
+        ("ETA", said.eta.map(|eta| eta.to_string())),
         ("Status", report.and_then(|report| report.status).map(|status| ais::status_name(status).to_owned())),
-        ("Speed", report.map(|report| format!("{:.1} kn{}", report.sog, derived(report.sog_derived)))),
-        ("Course", report.map(|report| format!("{:03.0}°{}", report.cog, derived(report.cog_derived)))),
+        ("Speed", report.map(|report| format!("{:.1} kn{}", report.sog, derived(report.sog_derived())))),
+        ("Course", report.map(|report| format!("{:03.0}°{}", report.cog, derived(report.cog_derived())))),
+        ("Rate of turn", report.and_then(|report| report.rate_of_turn.words())),
+        ("Position", report.and_then(|report| report.quality.words()).map(words::capitalised)),
         ("First heard", Some(words::time(voyage.start()))),
         ("Last heard", Some(words::time(voyage.end()))),
         ("Reports", Some(words::count(voyage.reports.len()))),
@@ -244,7 +250,7 @@ fn particulars(ui: &mut Ui, traffic: &Traffic, voyage: &Voyage, time: Option<f64
     for (name, value) in facts.into_iter().filter_map(|(name, value)| Some((name, value?))) {
         widgets::fact(ui, name, value);
     }
-    for change in &vessel.changes.0 {
+    for change in vessel.changes.of_identity() {
         widgets::hint(ui, format!("{}: {}", change.particular, words::period(change.span.start, change.span.end)));
     }
 }

@@ -17,7 +17,7 @@ use super::headers::{Meaning, meaning, normal};
 use super::projection::Projection;
 use super::time::Stamp;
 use super::{Cell, TimeReader, Value, codes, scope, shown};
-use crate::ais::{Answers, Role, Unit};
+use crate::ais::{Answers, Precision, Role, Unit};
 use crate::error::{Preview, PreviewColumn};
 
 #[derive(Debug, Clone, Default)]
@@ -32,6 +32,10 @@ pub struct Layout {
     /// What is written as the longitude is the latitude.
     pub(super) swapped: bool,
     pub(super) projection: Option<Projection>,
+    /// The grid that its positions were rounded to.
+    pub(super) precision: Precision,
+    /// The roles that describe a vessel and may have a value, which spares looking for the others in every row.
+    pub(super) described_by: Vec<Role>,
     /// The roles whose column or unit the analyst gave, which no correction overrules.
     given: Given,
     /// Doubts about a unit, which the movement of the positions may yet settle.
@@ -58,6 +62,8 @@ impl Layout {
     pub fn infer(sample: &Sample, answers: &Answers) -> Result<Self, Box<Preview>> {
         let (mut layout, meanings, mut doubts) = Self::assign(sample, answers);
         layout.assign_identity(sample, answers);
+        layout.assign_fixed_by(sample, answers);
+        layout.described_by = super::row::DESCRIPTION.into_iter().filter(|&role| layout.has(role)).collect();
         layout.choose_units(sample, &meanings, answers);
         if doubts.is_empty() {
             doubts.extend(layout.check_complete(sample, &meanings));
@@ -226,6 +232,26 @@ impl Layout {
         }
     }
 
+    /// AIS's time stamp is a second of the minute, and beyond 60 says how the position was fixed.
+    fn assign_fixed_by(&mut self, sample: &Sample, answers: &Answers) {
+        const NAMES: [&str; 6] = ["timestamp", "second", "utcsecond", "utcseconds", "utcsec", "timestampsecond"];
+        let mut stamps = self.free_columns(sample);
+        stamps.retain(|&column| {
+            NAMES.contains(&normal(scope::split(&sample.names[column]).1).as_str())
+                && sample.share(column, |cell| cell.identifier().is_some_and(|second| second < 64)) == Some(1.0)
+        });
+        // A base station's clock has a second too, in fewer rows.
+        stamps.sort_by_key(|&column| std::cmp::Reverse(sample.values(column).count()));
+        if !answers.columns.contains_key(&Role::FixedBy) {
+            self.columns[Role::FixedBy as usize].extend(stamps);
+        }
+    }
+
+    /// For records, any of which may bring a key that the sample did not have.
+    pub fn expect_any_particular(&mut self) {
+        self.described_by = super::row::DESCRIPTION.into();
+    }
+
     fn choose_units(&mut self, sample: &Sample, meanings: &[Option<Meaning>], answers: &Answers) {
         let mostly = |role, test: fn(f64) -> bool| {
             self.column(role).is_some_and(|it| sample.mostly(it, |cell| cell.number().is_some_and(test)))
@@ -240,8 +266,9 @@ impl Layout {
             let named = self.column(role).and_then(|it| meanings[it]).filter(|it| it.role == role);
             let published = match role {
                 Role::Lon | Role::Lat if as_sent => Some(Unit::AisMinutes),
-                Role::Sog | Role::Cog if as_sent => Some(Unit::Tenths),
+                Role::Sog | Role::Cog | Role::Draught if as_sent => Some(Unit::Tenths),
                 Role::Sog if in_tenths => Some(Unit::Tenths),
+                Role::Draught | Role::RateOfTurn => self.customary_unit(sample, role),
                 _ => None,
             };
             let given = answers.units.get(&role).copied();

@@ -2,8 +2,8 @@
 
 use chrono::NaiveDate;
 
-use crate::ais::Vessel;
 use crate::ais::gather::Fix;
+use crate::ais::{Antenna, Eta, FixedBy, Precision, RateOfTurn, Vessel};
 use crate::geo::LonLat;
 
 /// A whole message, still armoured.
@@ -67,8 +67,8 @@ impl<'a> Message<'a> {
     pub fn fix(self) -> Option<Fix> {
         let status = |code: u32| (code < 15).then_some(code as u8);
         match self.kind() {
-            1..=3 => Some(self.precise_fix::<50>(status(self.unsigned(38, 4)))),
-            18 | 19 => Some(self.precise_fix::<46>(None)),
+            1..=3 => Some(self.precise_fix::<50>(status(self.unsigned(38, 4)), RateOfTurn(self.unsigned(42, 8) as i8))),
+            18 | 19 => Some(self.precise_fix::<46>(None, RateOfTurn::UNKNOWN)),
             27 => Some(Fix {
                 time: 0.0,
                 at: LonLat::new(self.signed(44, 18) / 600.0, self.signed(62, 17) / 600.0),
@@ -76,6 +76,9 @@ impl<'a> Message<'a> {
                 cog: Some(self.unsigned(85, 9).into()),
                 heading: None,
                 status: status(self.unsigned(40, 4)),
+                rate_of_turn: RateOfTurn::UNKNOWN,
+                fixed_by: FixedBy::Receiver,
+                precision: Precision::TenthOfMinute,
             }),
             _ => None,
         }
@@ -83,7 +86,7 @@ impl<'a> Message<'a> {
 
     /// Classes A and B have the same fields from the speed on. With its place a constant, each is a few shifts.
     #[inline]
-    fn precise_fix<const SOG: usize>(self, status: Option<u8>) -> Fix {
+    fn precise_fix<const SOG: usize>(self, status: Option<u8>, rate_of_turn: RateOfTurn) -> Fix {
         Fix {
             time: 0.0,
             at: LonLat::new(self.signed(SOG + 11, 28) / 600_000.0, self.signed(SOG + 39, 27) / 600_000.0),
@@ -91,6 +94,9 @@ impl<'a> Message<'a> {
             cog: Some(f64::from(self.unsigned(SOG + 66, 12)) / 10.0),
             heading: Some(self.unsigned(SOG + 78, 9).into()),
             status,
+            rate_of_turn,
+            fixed_by: FixedBy::from_second(self.unsigned(SOG + 87, 6)),
+            precision: Precision::Full,
         }
     }
 
@@ -137,6 +143,10 @@ impl<'a> Message<'a> {
             Some((self.unsigned(start, width) + self.unsigned(start + width, width)) as f32).filter(|&it| it > 0.0)
         };
         let imo = (self.kind() == 5).then(|| self.unsigned(40, 30)).filter(|imo| (1_000_000..10_000_000).contains(imo));
+        let antenna = |at| [(0, 9), (9, 9), (18, 6), (24, 6)].map(|(on, width)| self.unsigned(at + on, width) as u16);
+        // A message that was cut short within its destination would seem to change it.
+        let has_voyage = self.kind() == 5 && 6 * self.0.len() >= 420;
+        let eta = || [(274, 4), (278, 5), (283, 5), (288, 6)].map(|(at, width)| self.unsigned(at, width) as u8);
         Vessel {
             name: name.and_then(|at| self.text(at, 20)),
             call_sign: call_sign.and_then(|at| self.text(at, 7)),
@@ -144,6 +154,10 @@ impl<'a> Message<'a> {
             ship_type: kind.map(|at| self.unsigned(at, 8) as u8).filter(|it| (1..100).contains(it)),
             length: size.and_then(|at| span(at, 9)),
             width: size.and_then(|at| span(at + 18, 6)),
+            draught: has_voyage.then(|| self.unsigned(294, 8) as f32 / 10.0).filter(|&metres| metres > 0.0),
+            destination: has_voyage.then(|| self.text(302, 20)).flatten(),
+            eta: has_voyage.then(eta).and_then(Eta::new),
+            antenna: size.map(antenna).and_then(Antenna::new),
             ..Vessel::default()
         }
     }

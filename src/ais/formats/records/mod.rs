@@ -70,7 +70,7 @@ impl Sampler {
             return Err(Fault::Damaged(format!("it is not AIS: the {format} has no records")));
         }
         let wrapper = (!log.is_empty()).then(|| Layout::of_wrapper(&sample, &reading.answers(&sample.key())));
-        let (layout, log) = match wrapper.flatten().transpose().map_err(Fault::Ambiguous)? {
+        let (mut layout, log) = match wrapper.flatten().transpose().map_err(Fault::Ambiguous)? {
             Some(mut layout) => {
                 let log = Log::begin(reading, &log, layout.has_time())?;
                 reading.file.format = format!("NMEA in {format}");
@@ -79,6 +79,7 @@ impl Sampler {
             }
             None => (reading.layout(&sample, format)?, None),
         };
+        layout.expect_any_particular();
         let mut roles = vec![None; sample.names.len()];
         // A name may also be what tells the vessels apart, and that comes first.
         layout.candidates().for_each(|(column, role, rank)| _ = roles[column].get_or_insert((role, rank)));
