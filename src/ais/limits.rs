@@ -17,6 +17,12 @@ pub const FREE_EXPANSION: u64 = 64 << 20;
 pub const WORKBOOK: u64 = 2 << 30;
 /// Reports held in memory at once, at 40 bytes each.
 pub const REPORTS: usize = 200_000_000;
+/// Messages in a table that other tables refer to, at about 50 bytes each.
+pub const LINKED_MESSAGES: usize = 50_000_000;
+/// Elements in a KML file, whose tracks are held whole.
+pub const KML_VALUES: usize = 10_000_000;
+/// Unused columns that are named for one file.
+pub const UNUSED_NAMED: usize = 200;
 /// Different MMSIs. The world has under a million in use.
 pub const SENDERS: usize = 2_000_000;
 /// Characters kept of a name or call sign. AIS sends 20.

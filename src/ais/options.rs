@@ -216,6 +216,8 @@ pub enum Role {
     Hour,
     Minute,
     Second,
+    /// The number that ties a row to its message in another table, which has the MMSI and the time.
+    MessageKey,
 }
 
 impl Role {
@@ -271,6 +273,7 @@ impl Role {
             Self::Hour => "Hour",
             Self::Minute => "Minute",
             Self::Second => "Second",
+            Self::MessageKey => "Message key",
         }
     }
 

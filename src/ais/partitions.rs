@@ -7,7 +7,9 @@ use rayon::prelude::*;
 use super::clean::clean;
 use super::formats::{self, Source};
 use super::gather::{Collector, Spill, Tally, Track};
-use super::{Dropped, Import, ReadOptions, Report, Span, Summary, Traffic, Vessel, Voyage};
+use super::{
+    Dropped, FixedBy, Import, Precision, Quality, ReadOptions, Report, Span, Summary, Traffic, Vessel, Voyage,
+};
 use crate::error::{Error, Result};
 use crate::geo::Area;
 use crate::jobs::Progress;
@@ -131,11 +133,16 @@ impl Partitions {
             dropped.add(Dropped::StrayDate, before - reports.len());
         }
         let ships = if reports.is_empty() { Vec::new() } else { clean(reports, &mut dropped) };
-        let mut cleaned = Cleaned { dropped, derived: [0; 2], area: None, ships: Vec::new() };
         let kept = || ships.iter().flatten().flatten();
-        cleaned.derived = [kept().filter(|it| it.sog_derived()).count(), kept().filter(|it| it.cog_derived()).count()];
-        cleaned.area = Area::around(kept().map(|report| report.at));
-        Ok(Cleaned { ships, ..cleaned })
+        let mut marked = [0; 4];
+        for report in kept().filter(|report| report.quality != Quality::default()) {
+            let (is_coarse, is_estimated) =
+                (report.quality.precision() != Precision::Full, report.quality.fixed_by() != FixedBy::Receiver);
+            let marks = [report.sog_derived(), report.cog_derived(), is_coarse, is_estimated];
+            marked.iter_mut().zip(marks).for_each(|(count, mark)| *count += usize::from(mark));
+        }
+        let area = Area::around(kept().map(|report| report.at));
+        Ok(Cleaned { ships, dropped, marked, area })
     }
 }
 
@@ -143,7 +150,8 @@ impl Partitions {
 struct Cleaned {
     ships: Vec<Vec<Vec<Report>>>,
     dropped: Tally,
-    derived: [usize; 2],
+    /// Reports with a derived speed, a derived course, a coarse position and an estimated one.
+    marked: [usize; 4],
     area: Option<Area>,
 }
 
@@ -155,8 +163,10 @@ fn assemble<'a>(
     let mut traffic = Traffic::default();
     for (cleaned, track) in cleaned.collect::<Result<Vec<_>>>()?.into_iter().zip(tracks) {
         cleaned.dropped.add_to(summary);
-        summary.derived_sog += cleaned.derived[0];
-        summary.derived_cog += cleaned.derived[1];
+        summary.derived_sog += cleaned.marked[0];
+        summary.derived_cog += cleaned.marked[1];
+        summary.coarse += cleaned.marked[2];
+        summary.estimated += cleaned.marked[3];
         summary.shared_mmsis += usize::from(cleaned.ships.len() > 1);
         summary.area = Area::around(summary.area.into_iter().chain(cleaned.area).flat_map(Area::outline));
         for (ship, voyages) in (0..).zip(cleaned.ships) {
@@ -178,6 +188,11 @@ fn conclude(mut summary: Summary) -> Summary {
     if 4 * no_fix > summary.rows && no_fix > 10 {
         let share = 100 * no_fix / summary.rows;
         summary.warnings.push(format!("{share}% of the rows have no fix; check that all positions are in degrees."));
+    }
+    if 2 * summary.coarse > summary.kept {
+        summary
+            .warnings
+            .push("Most positions are rounded, so findings that need exact ones are not looked for.".into());
     }
     // A few unknown values are ordinary, and the summary counts them anyway.
     let missing = [("speed", summary.derived_sog), ("course", summary.derived_cog)];

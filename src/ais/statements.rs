@@ -90,7 +90,8 @@ impl Statements {
         let nearest = same.map(|(at, old)| (at, pause(old))).min_by(|a, b| a.1.seconds().total_cmp(&b.1.seconds()));
         let is_broken = |pause: Span| {
             let mut rivals = self.0.iter().filter(|other| other.particular.is_rival_of(&new.particular));
-            rivals.any(|rival| [rival.span.start, rival.span.end].iter().any(|&end| pause.start < end && end < pause.end))
+            rivals
+                .any(|rival| [rival.span.start, rival.span.end].iter().any(|&end| pause.start < end && end < pause.end))
         };
         match nearest {
             Some((old, pause)) if new.particular.is_identity() || !is_broken(pause) => {
@@ -102,7 +103,8 @@ impl Statements {
                 }
             }
             _ => {
-                let spells = self.0.iter().enumerate().filter(|(_, old)| old.particular.answers_the_same_as(&new.particular));
+                let spells =
+                    self.0.iter().enumerate().filter(|(_, old)| old.particular.answers_the_same_as(&new.particular));
                 let earliest = spells.clone().min_by(|a, b| a.1.span.end.total_cmp(&b.1.span.end));
                 match earliest {
                     Some((at, _)) if spells.count() >= MOST_SPELLS => self.0[at] = new,
@@ -146,7 +148,8 @@ impl Statements {
     pub fn changes(&self) -> Self {
         // A name that was heard at one moment only, while another was being given, is garbled or another ship's.
         let is_stray = |one: &Statement| {
-            let covers = |other: &Statement| other.particular.is_rival_of(&one.particular) && other.span.covers(one.span);
+            let covers =
+                |other: &Statement| other.particular.is_rival_of(&one.particular) && other.span.covers(one.span);
             one.particular.is_identity() && one.span.seconds() == 0.0 && self.0.iter().any(covers)
         };
         let given: Vec<&Statement> = self.0.iter().filter(|one| !is_stray(one)).collect();

@@ -6,7 +6,9 @@ use polars::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::formats::guarded;
-use super::{Antenna, Eta, Particular, Quality, RateOfTurn, Report, Span, Statement, Statements, Traffic, Vessel, Voyage};
+use super::{
+    Antenna, Eta, Particular, Quality, RateOfTurn, Report, Span, Statement, Statements, Traffic, Vessel, Voyage,
+};
 use crate::error::{Error, Result};
 use crate::geo::LonLat;
 
@@ -112,7 +114,8 @@ impl SavedVessel {
     }
 
     fn restore(self, previous: Option<&Vessel>) -> Vessel {
-        let next = previous.filter(|previous| previous.mmsi == self.mmsi).map(|previous| previous.ship.saturating_add(1));
+        let next =
+            previous.filter(|previous| previous.mmsi == self.mmsi).map(|previous| previous.ship.saturating_add(1));
         Vessel {
             mmsi: self.mmsi,
             ship: self.ship.or(next).unwrap_or(0),
@@ -228,7 +231,8 @@ fn decode(frame: &DataFrame) -> PolarsResult<Vec<Report>> {
     let (status, quality) =
         (column::<UInt32Type>(frame, "nav_status")?, column::<UInt32Type>(frame, "motion_derived")?);
     // Format versions up to 3 have no rate of turn.
-    let turns = frame.column("rot_indicator").is_ok().then(|| column::<Int32Type>(frame, "rot_indicator")).transpose()?;
+    let turns =
+        frame.column("rot_indicator").is_ok().then(|| column::<Int32Type>(frame, "rot_indicator")).transpose()?;
     let report = |row: usize| Report {
         heading: (heading[row] < 360).then_some(heading[row] as u16),
         status: (status[row] < 15).then_some(status[row] as u8),

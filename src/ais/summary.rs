@@ -1,12 +1,14 @@
 //! The account of an import: every row is either kept or counted under a reason.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use strum::{EnumCount, EnumIter};
 
 use crate::error::Preview;
 use crate::geo::Area;
+use crate::words;
 
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -24,6 +26,9 @@ pub struct Summary {
     /// Kept reports whose speed was worked out from positions.
     pub derived_sog: usize,
     pub derived_cog: usize,
+    /// Kept reports whose position is rounded, and those that say it is by hand, by dead reckoning or inoperative.
+    pub coarse: usize,
+    pub estimated: usize,
     /// MMSIs that more than one ship was using.
     pub shared_mmsis: usize,
     /// The first and last time kept.
@@ -40,6 +45,29 @@ impl Summary {
     pub fn seconds(&self) -> f64 {
         self.start.zip(self.end).map_or(0.0, |(start, end)| end - start)
     }
+
+    /// What was passed over: a line for each set of files that agree in it.
+    pub fn unused(&self) -> Vec<String> {
+        let mut lines = Vec::new();
+        for (kind, noun) in ["Column", "Table"].into_iter().enumerate() {
+            let mut alike: BTreeMap<&Vec<String>, Vec<&FileSummary>> = BTreeMap::new();
+            for file in &self.files {
+                alike.entry([&file.unused_columns, &file.unused_tables][kind]).or_default().push(file);
+            }
+            for (names, files) in alike.into_iter().filter(|(names, _)| !names.is_empty()) {
+                let first = Path::new(&files[0].name).file_name().unwrap_or_default().display();
+                let others =
+                    (files.len() > 1).then(|| format!(" and {}", words::counted(files.len() - 1, "other file")));
+                let plural = if names.len() > 1 { "s" } else { "" };
+                lines.push(format!(
+                    "{noun}{plural} not used in {first}{}: {}",
+                    others.unwrap_or_default(),
+                    names.join(", ")
+                ));
+            }
+        }
+        lines
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -54,7 +82,11 @@ pub struct FileSummary {
     pub rows: usize,
     /// Why some or all of it could not be read.
     pub fault: Option<String>,
-    /// Set where the analyst's answers would let it be read.
+    /// Each by the name or number that `--column` takes.
+    pub unused_columns: Vec<String>,
+    /// Sheets, layers and tables that have rows and were passed over.
+    pub unused_tables: Vec<String>,
+    /// Set where the analyst's answers would let it be read, or more of it.
     #[serde(skip)]
     pub preview: Option<Preview>,
 }

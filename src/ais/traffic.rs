@@ -37,6 +37,11 @@ impl Report {
         Self { time, at, sog, cog, heading: None, status: None, rate_of_turn, quality }
     }
 
+    /// The most metres by which rounding may have moved its position: half the diagonal of its grid.
+    pub fn rounding_m(&self) -> f64 {
+        std::f64::consts::FRAC_1_SQRT_2 * self.quality.precision().metres()
+    }
+
     #[inline]
     pub fn sog_derived(&self) -> bool {
         self.quality.0 & Quality::SOG_DERIVED != 0

@@ -131,8 +131,10 @@ pub fn write_csv(traffic: &Traffic, out: &mut dyn Write, progress: &Progress) ->
         let (imo, ship_type, length, width) = (Known(*imo), Known(*ship_type), Known(*length), Known(*width));
         let particulars = format!("{name},{call_sign},{imo},{ship_type},{length},{width},{flag}");
         let Vessel { draught, destination, eta, antenna, .. } = &run.vessel;
-        let (draught, destination, eta) = (Known(*draught), field(destination.as_deref()), Known(eta.map(Eta::written)));
-        let [bow, stern, port, starboard] = [0, 1, 2, 3].map(|side| Known(antenna.map(|antenna| antenna.parts()[side])));
+        let (draught, destination, eta) =
+            (Known(*draught), field(destination.as_deref()), Known(eta.map(Eta::written)));
+        let [bow, stern, port, starboard] =
+            [0, 1, 2, 3].map(|side| Known(antenna.map(|antenna| antenna.parts()[side])));
         let voyage = format!("{draught},{destination},{eta},{bow},{stern},{port},{starboard}");
         let mut text = String::new();
         for report in run.reports {
@@ -140,7 +142,8 @@ pub fn write_csv(traffic: &Traffic, out: &mut dyn Write, progress: &Progress) ->
             let (time, lon, lat) = (words::iso_time(report.time), report.at.lon, report.at.lat);
             let (heading, status) = (Known(report.heading), Known(report.status));
             write!(text, "{mmsi},{time},{lon},{lat},{sog},{cog},{heading},{status},{particulars},{derived},")?;
-            let (turn, fixed_by) = (Known(report.rate_of_turn.degrees_a_minute()), Known(report.quality.fixed_by().name()));
+            let (turn, fixed_by) =
+                (Known(report.rate_of_turn.degrees_a_minute()), Known(report.quality.fixed_by().name()));
             writeln!(text, "{turn},{fixed_by},{},{voyage}", Known(rounded_to_m(report)))?;
         }
         Ok::<_, std::fmt::Error>(text)

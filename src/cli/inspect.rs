@@ -68,6 +68,8 @@ fn text(summary: &Summary) -> String {
     let notes = [
         ("  Speed derived", summary.derived_sog, "worked out from positions"),
         ("  Course derived", summary.derived_cog, "worked out from positions"),
+        ("  Coarse", summary.coarse, "positions rounded to 100 m or more"),
+        ("  Estimated", summary.estimated, "positions by hand, by dead reckoning or from an inoperative receiver"),
         ("  Shared MMSIs", summary.shared_mmsis, "each split into the ships that used it"),
     ];
     rows.extend(notes.iter().filter(|note| note.1 > 0).map(|&(label, number, how)| row([label, &count(number), how])));
@@ -78,6 +80,10 @@ fn text(summary: &Summary) -> String {
             [LonLat::new(area.west, area.south), LonLat::new(area.east, area.north)].map(words::position);
         text += &format!("\n\nPeriod  {} to {} UTC", words::time(start), words::time(end));
         text += &format!("\nArea    {south_west} to {north_east}");
+    }
+    let unused = summary.unused();
+    if !unused.is_empty() {
+        text += &format!("\n\n{}\n--column ROLE=COLUMN gives a column a meaning.", unused.join("\n"));
     }
     text
 }

@@ -6,6 +6,8 @@ use crate::geo::KNOT;
 
 /// The least seconds to measure over, so that times in whole seconds err by no more than a few per cent.
 const BASELINE: f64 = 30.0;
+/// Rounded positions need this many seconds for each metre of their grid, in which a ship at 10 knots crosses five cells.
+const BASELINE_S_PER_M: f64 = 1.0;
 /// A vessel that moved fewer metres than this shows only the noise of its fixes, and keeps its last course.
 const STILL: f64 = 10.0;
 /// The highest speed that AIS can state, in knots.
@@ -37,10 +39,11 @@ pub fn fill_motion(voyage: &mut [Report]) {
 
 fn baseline(voyage: &[Report], index: usize) -> (&Report, &Report) {
     let here = &voyage[index];
-    let before = voyage[..index].iter().rev().take(1000).find(|report| here.time - report.time >= BASELINE);
-    let after = || voyage[index..].iter().take(1000).find(|report| report.time - here.time >= BASELINE);
+    let least = BASELINE.max(BASELINE_S_PER_M * here.quality.precision().metres());
+    let before = voyage[..index].iter().rev().take(1000).find(|report| here.time - report.time >= least);
+    let after = || voyage[index..].iter().take(1000).find(|report| report.time - here.time >= least);
     match before {
-        Some(before) if here.time - before.time <= HEARD_GAP => (before, here),
+        Some(before) if here.time - before.time <= HEARD_GAP.max(2.0 * least) => (before, here),
         _ => match (before, after()) {
             (Some(before), Some(after)) if here.time - before.time <= after.time - here.time => (before, here),
             (_, Some(after)) => (here, after),

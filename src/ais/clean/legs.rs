@@ -24,7 +24,8 @@ pub fn is_impossible(a: &Report, b: &Report, slack: f64) -> bool {
     let knots = if reported.is_nan() { FASTEST } else { 1.5 * reported + (5.0 + seconds / 20.0).min(FASTEST) };
     let reach = slack + knots * KNOT * seconds;
     // This bound needs no cosine, and settles nearly every leg.
-    ((a.at.lon - b.at.lon).abs() + (a.at.lat - b.at.lat).abs()) * DEGREE > reach && distance(a, b) > reach
+    ((a.at.lon - b.at.lon).abs() + (a.at.lat - b.at.lat).abs()) * DEGREE > reach
+        && distance(a, b) > reach + a.rounding_m() + b.rounding_m()
 }
 
 /// Metres a second, east and north.

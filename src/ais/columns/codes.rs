@@ -15,7 +15,7 @@ fn by_words<T: Copy>(cell: Cell, table: &[(&str, T)]) -> Option<T> {
 /// The navigational status, 0 to 14.
 #[inline]
 pub fn status(cell: Cell) -> Option<u8> {
-    const WORDS: [(&str, u8); 15] = [
+    const WORDS: [(&str, u8); 16] = [
         ("engine", 0),
         ("anchor", 1),
         ("command", 2),
@@ -31,6 +31,7 @@ pub fn status(cell: Cell) -> Option<u8> {
         ("pushing", 12),
         ("reserved", 13),
         ("sart", 14),
+        ("motoring", 0),
     ];
     match cell {
         // Most rows of the largest files say one of these.
@@ -52,7 +53,9 @@ pub fn fixed_by(cell: Cell) -> FixedBy {
         [("manual", FixedBy::Hand), ("reckon", FixedBy::DeadReckoning), ("inoperative", FixedBy::Inoperative)];
     match cell {
         Cell::Empty => FixedBy::Receiver,
-        _ => cell.number().map_or_else(|| by_words(cell, &WORDS).unwrap_or_default(), |second| FixedBy::from_second(second as u32)),
+        _ => cell
+            .number()
+            .map_or_else(|| by_words(cell, &WORDS).unwrap_or_default(), |second| FixedBy::from_second(second as u32)),
     }
 }
 

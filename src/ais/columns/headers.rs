@@ -195,7 +195,9 @@ fn unit(role: Role, text: &str) -> Option<Unit> {
     let tenths = ["tenthsofa", "tenthsof", "tenths", "tenth", "x10", "01", "110", "10th", "deci", "10"];
     let in_tenths = |mark: &&str| {
         let rest = text.strip_prefix(mark).or(text.strip_suffix(mark));
-        rest.is_some_and(|rest| rest.is_empty() || matches!(whole_unit(role, rest), Some(Unit::Knots | Unit::Degrees | Unit::Metres)))
+        rest.is_some_and(|rest| {
+            rest.is_empty() || matches!(whole_unit(role, rest), Some(Unit::Knots | Unit::Degrees | Unit::Metres))
+        })
     };
     whole_unit(role, text).or_else(|| tenths.iter().any(in_tenths).then_some(Unit::Tenths))
 }

@@ -14,7 +14,7 @@ mod voyage;
 pub use cell::{Cell, Value, decode, shown};
 pub use codes::{ShipTypeCache, is_other_station};
 pub use headers::meaning;
-pub use layout::{Layout, Sample, find_header, is_header_or_report};
+pub use layout::{Layout, MessageIndex, Sample, find_header, is_header_or_report, key_column};
 pub use motion::{BlockSample, TrackSample, Verdict};
 pub use projection::Crs;
 pub use time::{DateEvidence, TimeReader, Zone, parse_end_time, parse_time, parse_time_zone, unix_time};

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::ais::{Role, Unit};
+use crate::ais::{Precision, Role, Unit};
 use crate::geo::{KNOT, LonLat, turn};
 use crate::stats::median;
 
@@ -17,6 +17,8 @@ const VESSELS_IN_FILE: usize = 2048;
 const FIXES: usize = 24;
 /// Degrees between a vessel's sampled fixes: about 100 m, far above the noise of a fix.
 const LEAST_MOVE: f64 = 0.001;
+/// Steps of their grid that a leg between rounded positions must span, so that its bearing is good to a few degrees.
+const LEAST_STEPS: f64 = 8.0;
 /// Seconds that a leg may take. Whole-second times spoil shorter ones, and turns longer ones.
 const LEG_SECONDS: std::ops::RangeInclusive<f64> = 5.0..=7200.0;
 /// Knots made good. A slower vessel may be swinging at anchor, and a faster leg has a wild fix.
@@ -142,6 +144,8 @@ pub enum Fit {
 pub struct Verdict {
     pub swapped: Option<bool>,
     pub eastward: bool,
+    /// Set where the positions are rounded.
+    pub precision: Option<Precision>,
     pub fits: [Option<Fit>; 3],
 }
 
@@ -149,8 +153,9 @@ impl Verdict {
     /// Fills what is open here from the verdict on more files.
     pub fn or(self, wider: Self) -> Self {
         let swapped = self.swapped.or(wider.swapped);
+        let precision = self.precision.or(wider.precision);
         let fits = std::array::from_fn(|index| self.fits[index].or(wider.fits[index]));
-        Self { swapped, eastward: self.eastward || (wider.eastward && self.swapped.is_none()), fits }
+        Self { swapped, eastward: self.eastward || (wider.eastward && self.swapped.is_none()), precision, fits }
     }
 }
 
@@ -182,12 +187,19 @@ impl TrackSample {
     }
 
     pub fn judge(&self, assumed: Assumptions) -> Verdict {
-        let written = Legs::of(self, |at| at);
-        let swapped = assumed.may_swap.then(|| Legs::of(self, |at| LonLat::new(at.lat, at.lon)));
+        let precision = Precision::of(&Vec::from_iter(self.tracks.values().flatten().map(|fix| fix.at)));
+        let written = Legs::of(self, precision, |at| at);
+        let swapped = assumed.may_swap.then(|| Legs::of(self, precision, |at| LonLat::new(at.lat, at.lon)));
         let is_swapped = swapped.as_ref().and_then(|swapped| written.are_swapped(swapped, assumed));
         let legs = swapped.as_ref().filter(|_| is_swapped == Some(true)).unwrap_or(&written);
         let fit = |role: usize| legs.fit(role, assumed.units[role].filter(|_| !assumed.given[role])?);
-        Verdict { swapped: is_swapped, eastward: self.longitudes.run_eastward(), fits: std::array::from_fn(fit) }
+        let precision = Some(precision).filter(|&precision| precision != Precision::Full);
+        Verdict {
+            swapped: is_swapped,
+            eastward: self.longitudes.run_eastward(),
+            precision,
+            fits: std::array::from_fn(fit),
+        }
     }
 }
 
@@ -239,7 +251,7 @@ impl Errors {
 }
 
 impl Legs {
-    fn of(sample: &TrackSample, place: fn(LonLat) -> LonLat) -> Self {
+    fn of(sample: &TrackSample, precision: Precision, place: fn(LonLat) -> LonLat) -> Self {
         let leg = |pair: &[RawFix]| {
             let (from, to, seconds) = (place(pair[0].at), place(pair[1].at), pair[1].time - pair[0].time);
             let knots = from.distance(to) / seconds / KNOT;
@@ -249,6 +261,9 @@ impl Legs {
         let tracks = sample.tracks.values().filter(|track| track.len() > 1).map(|track| {
             let mut track = track.clone();
             track.sort_by(|a, b| a.time.total_cmp(&b.time));
+            if precision != Precision::Full {
+                track.dedup_by(|next, kept| place(kept.at).distance(place(next.at)) < LEAST_STEPS * precision.metres());
+            }
             track.windows(2).filter_map(leg).collect()
         });
         Self(tracks.collect())

@@ -56,6 +56,14 @@ impl Layout {
     /// Adds a row to the batch, or counts why not. Cells are asked for only as they are needed.
     #[inline]
     pub fn take<'a>(&self, batch: &mut Batch, cell: impl Fn(Role) -> Cell<'a>) {
+        match &self.link {
+            None => self.take_whole(batch, cell),
+            Some(link) => self.take_linked(link, batch, &cell),
+        }
+    }
+
+    #[inline]
+    pub(super) fn take_whole<'a>(&self, batch: &mut Batch, cell: impl Fn(Role) -> Cell<'a>) {
         if self.probing {
             return batch.dates.see(cell(if self.has(Role::Date) { Role::Date } else { Role::Time }));
         }
@@ -113,7 +121,8 @@ impl Layout {
         let converted = |value: Option<f64>, role| value.map(|value| value / self.divisor(role));
         let (sog, cog) = (converted(sog, Role::Sog), converted(cog, Role::Cog));
         let (heading, status) = (converted(heading, Role::Heading), codes::status(cell(Role::Status)));
-        let (rate_of_turn, fixed_by) = (self.rate_of_turn(cell(Role::RateOfTurn)), codes::fixed_by(cell(Role::FixedBy)));
+        let (rate_of_turn, fixed_by) =
+            (self.rate_of_turn(cell(Role::RateOfTurn)), codes::fixed_by(cell(Role::FixedBy)));
         let precision = match cell(Role::Precision).number() {
             Some(metres) => Precision::from_metres(metres),
             None if self.precision != Precision::Full && self.precision.holds(at) => self.precision,

@@ -31,7 +31,11 @@ pub fn split(name: &str) -> (&str, &str) {
     // The parts of an ETA are the vessel's own: `Eta.Month` is one key.
     let (outer, object) = scope.rsplit_once('.').unwrap_or(("", scope));
     let is_part = || ["month", "day", "hour", "minute"].iter().any(|part| part.eq_ignore_ascii_case(key));
-    if object.eq_ignore_ascii_case("eta") && is_part() { (outer, &name[scope.len() - object.len()..]) } else { (scope, key) }
+    if object.eq_ignore_ascii_case("eta") && is_part() {
+        (outer, &name[scope.len() - object.len()..])
+    } else {
+        (scope, key)
+    }
 }
 
 /// The objects around a value, the outermost first.

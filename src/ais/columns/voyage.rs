@@ -11,7 +11,8 @@ const DEEPEST: f64 = 25.5;
 impl Layout {
     /// The unit of a draught or a rate of turn that its values show, or that its publisher is known to use.
     pub(super) fn customary_unit(&self, sample: &Sample, role: Role) -> Option<Unit> {
-        let numbers = || self.column(role).into_iter().flat_map(|column| sample.values(column)).filter_map(Cell::number);
+        let numbers =
+            || self.column(role).into_iter().flat_map(|column| sample.values(column)).filter_map(Cell::number);
         if numbers().any(|number| number.fract() != 0.0) {
             return None;
         }
@@ -22,7 +23,8 @@ impl Layout {
             (is_as_sent || 4 * too_deep > numbers().filter(|&number| number > 0.0).count()).then_some(Unit::Tenths)
         } else {
             let is_as_sent = is_as_sent || matches!(self.publisher, Some("Brest" | "AISHub" | "aisstream"));
-            let has_marks = numbers().any(|number| number.abs() >= 127.0) && numbers().all(|number| number.abs() <= 128.0);
+            let has_marks =
+                numbers().any(|number| number.abs() >= 127.0) && numbers().all(|number| number.abs() <= 128.0);
             (is_as_sent || has_marks).then_some(Unit::AisIndicator)
         }
     }
@@ -44,10 +46,13 @@ impl Layout {
             // gpsd's words.
             Cell::Text(b"fastright") => RateOfTurn(127),
             Cell::Text(b"fastleft") => RateOfTurn(-127),
-            _ => cell.number().map_or(RateOfTurn::UNKNOWN, match self.units[Role::RateOfTurn as usize] {
-                Some(Unit::AisIndicator) => RateOfTurn::from_indicator,
-                _ => RateOfTurn::from_degrees_a_minute,
-            }),
+            _ => cell.number().map_or(
+                RateOfTurn::UNKNOWN,
+                match self.units[Role::RateOfTurn as usize] {
+                    Some(Unit::AisIndicator) => RateOfTurn::from_indicator,
+                    _ => RateOfTurn::from_degrees_a_minute,
+                },
+            ),
         }
     }
 

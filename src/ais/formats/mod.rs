@@ -4,6 +4,8 @@ mod container;
 mod delimited;
 mod geopackage;
 mod json;
+mod kml;
+mod linking;
 mod nmea;
 mod parquet;
 mod reading;

@@ -1,14 +1,15 @@
 //! One pass over the sources: what every format reports to, and the account of each file.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use super::linking::Linking;
 use super::recheck::Recheck;
 use super::{Fault, Outcome, Source, container};
 use crate::ais::columns::{DateEvidence, Layout, Sample};
 use crate::ais::gather::{Batch, Collector, Examples};
-use crate::ais::{Answers, DateOrder, FileSummary, ReadOptions};
+use crate::ais::{Answers, DateOrder, FileSummary, ReadOptions, Role, limits};
 use crate::error::{Error, Preview, Result};
 use crate::jobs::Progress;
 use crate::words;
@@ -18,6 +19,7 @@ pub(super) struct Reading<'a, 'c> {
     pub progress: &'a Progress,
     collector: &'a mut Collector<'c>,
     recheck: &'a mut Recheck,
+    linking: &'a mut Linking,
     /// The source being read, and how many files within it have been begun.
     place: (usize, usize),
     pub file: FileState,
@@ -26,6 +28,8 @@ pub(super) struct Reading<'a, 'c> {
     /// The order that each layout's dates were seen to have: `None` where files disagree.
     orders: BTreeMap<String, Option<DateOrder>>,
     second_pass: bool,
+    /// The layouts of which some file has a preview for its unused columns.
+    previewed: BTreeSet<String>,
     /// Each warning with the first file that it concerns, and how many it does.
     warnings: Vec<(String, String, usize)>,
     failures: Vec<Error>,
@@ -44,6 +48,10 @@ pub(super) struct FileState {
     pub last_resort: Option<Box<Preview>>,
     /// Whether some text was not UTF-8.
     pub legacy_text: bool,
+    /// Columns and tables that were passed over, and the first table that had such a column.
+    unused_columns: Vec<String>,
+    pub unused_tables: Vec<String>,
+    preview: Option<Preview>,
     /// The tables in it that have been begun.
     tables: usize,
     rows: usize,
@@ -61,13 +69,18 @@ pub fn read_all(
     collector: &mut Collector,
     progress: &Progress,
 ) -> Result<Option<Error>> {
-    let mut recheck = Recheck::default();
-    let failure = read_once(sources, options, collector, &mut recheck, progress)?;
+    let (mut recheck, mut linking) = (Recheck::default(), Linking::default());
+    let mut failure = read_once(sources, options, collector, &mut recheck, &mut linking, progress)?;
+    while linking.needs_another_reading() {
+        collector.clear();
+        recheck = Recheck::default();
+        failure = read_once(sources, options, collector, &mut recheck, &mut linking, progress)?;
+    }
     if !recheck.finds_fault() {
         return Ok(failure);
     }
     collector.clear();
-    read_once(sources, options, collector, &mut recheck, progress)
+    read_once(sources, options, collector, &mut recheck, &mut linking, progress)
 }
 
 fn read_once(
@@ -75,19 +88,22 @@ fn read_once(
     options: &ReadOptions,
     collector: &mut Collector,
     recheck: &mut Recheck,
+    linking: &mut Linking,
     progress: &Progress,
 ) -> Result<Option<Error>> {
-    let (place, file, postponed, orders, second_pass, warnings, failures) = Default::default();
+    let (place, file, postponed, orders, second_pass, previewed, warnings, failures) = Default::default();
     let mut reading = Reading {
         options,
         progress,
         collector,
         recheck,
+        linking,
         place,
         file,
         postponed,
         orders,
         second_pass,
+        previewed,
         warnings,
         failures,
     };
@@ -151,7 +167,10 @@ impl Reading<'_, '_> {
             Err(Fault::Damaged(cause)) => (cause.clone(), Error::file(name, cause)),
             Err(Fault::Ambiguous(mut preview)) => {
                 preview.path = name.into();
-                self.account().preview.get_or_insert_with(|| (*preview).clone());
+                let account = self.account();
+                if account.fault.is_none() || account.preview.is_none() {
+                    account.preview = Some((*preview).clone());
+                }
                 (format!("{}; {}", preview.cause, preview.flag), Error::Ambiguous(preview))
             }
         };
@@ -196,6 +215,7 @@ impl Reading<'_, '_> {
             // What was assumed of a file that is left out no longer matters.
             return Ok(());
         }
+        self.note_unused(name, &mut file);
         if let Some(mut question) = file.last_resort.take() {
             question.path = name.into();
             self.failures.push(Error::Ambiguous(question));
@@ -205,6 +225,18 @@ impl Reading<'_, '_> {
         }
         file.into_warnings().into_iter().for_each(|warning| self.warn(name, warning));
         Ok(())
+    }
+
+    fn note_unused(&mut self, name: &str, file: &mut FileState) {
+        // Thousands of files may have the same columns, and one preview serves them all.
+        let preview = file.preview.take().filter(|preview| !self.previewed.contains(&preview.layout));
+        self.previewed.extend(preview.iter().map(|preview| preview.layout.clone()));
+        let account = self.account();
+        add_names(&mut account.unused_columns, std::mem::take(&mut file.unused_columns));
+        add_names(&mut account.unused_tables, std::mem::take(&mut file.unused_tables));
+        if account.preview.is_none() {
+            account.preview = preview.map(|preview| Preview { path: name.into(), ..preview });
+        }
     }
 
     fn warn(&mut self, name: &str, warning: String) {
@@ -224,10 +256,16 @@ impl Reading<'_, '_> {
 
     /// How to read a table that begins with this sample.
     pub fn layout(&mut self, sample: &Sample, format: &str) -> Outcome<Layout> {
+        self.layout_of(sample, format, false)
+    }
+
+    /// [`Self::layout`], where the rows may be nested records.
+    pub fn layout_of(&mut self, sample: &Sample, format: &str, are_records: bool) -> Outcome<Layout> {
         if sample.rows.is_empty() {
             return Err(Fault::Damaged("it has no rows of data".into()));
         }
-        let mut layout = Layout::infer(sample, &self.answers(&sample.key())).map_err(Fault::Ambiguous)?;
+        let answers = self.answers(&sample.key());
+        let mut layout = self.linking.layout(sample, &answers).map_err(Fault::Ambiguous)?;
         self.file.format = layout.publisher.map_or(format.to_owned(), |publisher| format!("{publisher} {format}"));
         self.file.last_resort = layout.no_positions.take();
         if layout.probing && self.second_pass {
@@ -243,6 +281,11 @@ impl Reading<'_, '_> {
             self.recheck.begin(table, &mut layout, sample).map_err(Fault::Ambiguous)?;
         }
         self.file.warnings.append(&mut layout.warnings);
+        let unused = layout.unused(sample, are_records);
+        if !unused.is_empty() && self.file.last_resort.is_none() && layout.column(Role::MessageKey).is_none() {
+            self.file.preview.get_or_insert_with(|| layout.preview(sample));
+        }
+        add_names(&mut self.file.unused_columns, unused);
         Ok(layout)
     }
 
@@ -271,7 +314,7 @@ impl Reading<'_, '_> {
         Batch::new(&self.options.filters)
     }
 
-    pub fn merge(&mut self, batch: Batch) -> Outcome {
+    pub fn merge(&mut self, mut batch: Batch) -> Outcome {
         self.progress.check()?;
         let file = &mut self.file;
         if let Some((evidence, question)) = &mut file.probe {
@@ -283,6 +326,8 @@ impl Reading<'_, '_> {
             return Err(Fault::DatesSettled);
         }
         self.recheck.see(&batch.motion);
+        self.linking.add(&batch.messages)?;
+        add_names(&mut file.unused_columns, std::mem::take(&mut batch.unused_keys));
         file.unreadable.merge(&batch.unreadable, file.lines);
         file.odd_values.merge(&batch.odd_values, file.lines);
         file.lines += batch.line;
@@ -332,6 +377,14 @@ impl Reading<'_, '_> {
         };
         // The file nearest to being read is the likeliest to be the one that was meant.
         self.failures.into_iter().rev().max_by_key(roles)
+    }
+}
+
+fn add_names(names: &mut Vec<String>, more: Vec<String>) {
+    for name in more {
+        if names.len() < limits::UNUSED_NAMED && !names.contains(&name) {
+            names.push(name);
+        }
     }
 }
 

@@ -69,6 +69,7 @@ impl Tables {
             let likely = self.unread.iter().filter(|(_, preview)| roles(preview) > 1);
             let warnings = likely.map(|(name, it)| format!("{} \"{name}\" was left out: {}", self.noun, it.cause));
             reading.file.warnings.extend(warnings);
+            reading.file.unused_tables.extend(self.unread.into_iter().map(|(name, _)| name));
             return Ok(());
         }
         let likeliest =

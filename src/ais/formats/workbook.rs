@@ -79,7 +79,10 @@ fn value(data: &Data) -> Value {
 
 /// `None` for a time of day alone, and for what lies beyond any calendar.
 fn clock(time: &ExcelDateTime) -> Option<f64> {
-    let (year, month, day, ..) = (1.0..100_000.0).contains(&time.as_f64()).then(|| time.to_ymd_hms_milli())?;
+    let (year, month, day, hour, ..) = (1.0..100_000.0).contains(&time.as_f64()).then(|| time.to_ymd_hms_milli())?;
     let midnight = NaiveDate::from_ymd_opt(year.into(), month.into(), day.into())?.to_epoch_days();
-    Some(f64::from(midnight) * 86_400.0 + (time.as_f64().fract() * 86_400e3).round() / 1e3)
+    let seconds = (time.as_f64().fract() * 86_400e3).round() / 1e3;
+    // A hair before midnight, the library has rounded up to the next day already.
+    let is_next_day = hour == 0 && seconds > 43_200.0;
+    Some(f64::from(midnight) * 86_400.0 + seconds - if is_next_day { 86_400.0 } else { 0.0 })
 }

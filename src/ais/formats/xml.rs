@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::container::Watched;
 use super::records::{Flattener, Halt, Items, Mark, Record, Sampler};
 use super::text::{self, Recoded};
-use super::{Fault, Outcome, Reading};
+use super::{Fault, Outcome, Reading, kml};
 use crate::ais::limits;
 
 pub fn is_xml(head: &[u8]) -> bool {
@@ -24,6 +24,8 @@ pub fn read(reading: &mut Reading, head: &[u8], reader: &mut dyn Read) -> Outcom
     let outline = Outline::of(head);
     if outline.root.eq_ignore_ascii_case("html") {
         return Err(Fault::Damaged("it is not AIS: it is a web page".into()));
+    } else if outline.root == "kml" {
+        return kml::read(reading, reader);
     }
     let (mut sampler, legacy) = (Sampler::default(), Cell::new(false));
     let sampled = outline.walk(head, &legacy, |record| sampler.add(record));
@@ -36,14 +38,14 @@ pub fn read(reading: &mut Reading, head: &[u8], reader: &mut dyn Read) -> Outcom
     outcome
 }
 
-enum Node<'a> {
+pub enum Node<'a> {
     Open(&'a BytesStart<'a>),
     Text(&'a str),
     Close,
 }
 
 /// Gives each node in turn. Entities other than XML's own are left as they are written, and never expanded.
-fn parse(reader: impl Read, legacy: &Cell<bool>, mut visit: impl FnMut(Node) -> Result<(), Halt>) -> Outcome {
+pub fn parse(reader: impl Read, legacy: &Cell<bool>, mut visit: impl FnMut(Node) -> Result<(), Halt>) -> Outcome {
     let unparsed = Cell::new(0);
     let limited = Watched(Recoded::new(reader, legacy, |text, out| out.extend_from_slice(text)), |bytes| {
         unparsed.set(unparsed.get() + bytes);

@@ -112,6 +112,10 @@ pub struct Batch {
     pub repeated_hours: usize,
     /// Whether some name was not UTF-8.
     pub legacy_text: bool,
+    /// Keys of records that the sample did not have, and that were not used.
+    pub unused_keys: Vec<String>,
+    /// From a table of messages: each one's key, MMSI and time.
+    pub messages: Vec<(u64, (u64, f64))>,
     pub dates: DateEvidence,
     pub motion: BlockSample,
     pub ship_types: ShipTypeCache,
@@ -249,7 +253,8 @@ impl Batch {
         let heading = known(fix.heading, 360.0).map(|heading| (heading + 0.5) as u16 % 360);
         // Many tables hold message 27 without saying which rows do. It has no heading, and only whole knots and degrees.
         let is_whole = |value: f32| f32::from(value as u16) == value;
-        let is_long_range = || heading.is_none() && is_whole(sog) && is_whole(cog) && Precision::is_of_message_27(fix.at);
+        let is_long_range =
+            || heading.is_none() && is_whole(sog) && is_whole(cog) && Precision::is_of_message_27(fix.at);
         let precision = match fix.precision {
             Precision::Full if is_long_range() => Precision::TenthOfMinute,
             precision => precision,

@@ -83,7 +83,8 @@ impl Calendar {
         let start = early.first().map_or(f64::NEG_INFINITY, |&day| (day + 1) as f64 * DAY);
         let end = late.first().map_or(f64::INFINITY, |&day| (day as f64 * DAY).next_down());
         let flags = [("--from", early.last()), ("--to", late.last())];
-        let flags: Vec<String> = flags.iter().filter_map(|&(flag, day)| Some(format!("{flag} {}", date(*day?)))).collect();
+        let flags: Vec<String> =
+            flags.iter().filter_map(|&(flag, day)| Some(format!("{flag} {}", date(*day?)))).collect();
         let days: Vec<i64> = early.into_iter().rev().chain(late).collect();
         let reports: usize = days.iter().map(|day| self.reports[day]).sum();
         let mut dates = days.iter().take(NAMED).map(|&day| date(day)).collect::<Vec<_>>().join(", ");

@@ -7,7 +7,7 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
 
 use super::archives::{gzip, tar, zip};
-use super::{NOON, PLAIN, fleet, gis, import, nmea, read_with, typed, xml};
+use super::{NOON, PLAIN, exports, fleet, gis, import, nmea, read_with, typed, xml};
 use crate::ais::columns::Crs;
 use crate::ais::{ReadOptions, parse_time, parse_time_zone, write_parquet};
 
@@ -27,6 +27,10 @@ static FILES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
         typed::workbook(&[PLAIN]),
         parquet,
         xml::gpx().into(),
+        exports::KML_TRACK.into(),
+        exports::signal_k().join("\n").into(),
+        exports::linked_tables(),
+        PLAIN.replace("cog\n", "cog,rot,draft,eta,second\n").replace("4\n", "4,-127,61,03-22T04:30Z,62\n").into(),
         gis::fixture("geometry-type.parquet"),
         gis::fixture("pax.tar.bz2"),
         format!("[{{'t': 1711022400, 'x': NaN, /* c */ 'port': {{'lat': 1}}, 'nmea': ['{}'],}}]", nmea::CLASS_A).into(),

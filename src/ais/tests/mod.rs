@@ -2,6 +2,7 @@
 
 mod archives;
 mod columns;
+mod exports;
 pub mod fuzz;
 mod gis;
 mod json;

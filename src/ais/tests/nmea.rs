@@ -45,7 +45,10 @@ fn every_type_of_message_is_decoded() {
         Report { quality: Quality::default().with_derived(true, true), ..report(179.5, -54.25, 0.0, 0.0, None, None) },
         report(5.25, 60.5, 5.1, 10.0, Some(12), None),
         report(5.5, 60.75, 6.0, 20.0, None, None),
-        Report { quality: Quality::new(FixedBy::Receiver, Precision::TenthOfMinute), ..report(-140.5, -30.1, 14.0, 95.0, None, Some(0)) },
+        Report {
+            quality: Quality::new(FixedBy::Receiver, Precision::TenthOfMinute),
+            ..report(-140.5, -30.1, 14.0, 95.0, None, Some(0))
+        },
     ];
     assert_eq!(import.traffic.voyages.iter().map(|voyage| voyage.reports[0]).collect::<Vec<_>>(), expected);
     let particulars = import.traffic.vessels.iter().map(|it| {

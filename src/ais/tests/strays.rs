@@ -34,7 +34,10 @@ fn a_period_that_the_analyst_gave_keeps_them() {
         read_with(&text, &options).unwrap().summary.dropped.get(&Dropped::StrayDate).copied()
     };
     let (from, to) = (Some(0.0), Some(NOON + 500.0 * DAY));
-    assert_eq!([strays(None, None), strays(from, None), strays(None, to), strays(from, to)], [Some(3), Some(1), Some(2), None]);
+    assert_eq!(
+        [strays(None, None), strays(from, None), strays(None, to), strays(from, to)],
+        [Some(3), Some(1), Some(2), None]
+    );
 }
 
 #[test]

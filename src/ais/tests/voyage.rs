@@ -22,7 +22,8 @@ fn voyage_data(minute: u32, decimetres: i64, destination: &str) -> String {
 fn ferry() -> Vec<String> {
     let lines = (0..40).map(|minute| {
         let (turn, second) = [(0, 5), (-16, 62), (-128, 61), (30, 63)][minute as usize % 4];
-        let said = voyage_data(minute, if minute < 20 { 41 } else { 53 }, ["ODDEN", "AARHUS"][minute as usize / 10 % 2]);
+        let said =
+            voyage_data(minute, if minute < 20 { 41 } else { 53 }, ["ODDEN", "AARHUS"][minute as usize / 10 % 2]);
         said + &position(minute, turn, second)
     });
     lines.collect()

@@ -80,6 +80,20 @@ fn files_that_were_left_out_are_named_and_can_be_settled() {
 }
 
 #[test]
+fn a_column_that_was_not_used_is_named_and_can_be_assigned() {
+    let table = two_ships("mmsi,time,lon,lat,v,name,ship_type,lpp").replace("01/02/2024", "2024-02-01");
+    let mut window = Window::empty();
+    window.open_little(&[("ships.csv", &table)]);
+    window.click("Not used");
+    window.expect("Columns not used in ships.csv: v, lpp");
+    window.click("Assign the columns of ships.csv");
+    window.choose("Meaning of lpp", "Length");
+    window.click("Read the file");
+    assert_eq!(window.summary().files[0].unused_columns, ["v"]);
+    window.expect("TERNE, 219000001 · Cargo · Denmark · 88 m");
+}
+
+#[test]
 fn an_area_drawn_on_the_map_and_other_filters_apply_to_the_next_reading() {
     let mut window = Window::empty();
     let mut csv = Vec::new();

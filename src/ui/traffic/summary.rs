@@ -36,16 +36,13 @@ pub fn show<'a>(ui: &mut Ui, view: &'a View) -> Option<&'a Preview> {
             others.iter().take(LISTED).for_each(|warning| warn(ui, warning));
         });
     }
-    let unclear = summary
-        .files
-        .iter()
-        .filter_map(|file| Some((file, file.preview.as_ref()?)))
-        .take(if view.batch.is_some() { 3 } else { 0 });
-    let mut asked = None;
-    for (file, preview) in unclear {
-        if widgets::list_row(ui, false, &format!("Say how to read {}…", file_name(file)), "").clicked() {
-            asked = Some(preview);
-        }
+    let unused = summary.unused();
+    let mut asked = offer_previews(ui, view, true);
+    if !unused.is_empty() {
+        widgets::folded(ui, "Not used", |ui| {
+            unused.into_iter().take(LISTED).for_each(|line| drop(widgets::hint(ui, line)));
+            asked = offer_previews(ui, view, false).or(asked);
+        });
     }
 
     // Only a whole batch has an account of its cleaning.
@@ -63,6 +60,23 @@ pub fn show<'a>(ui: &mut Ui, view: &'a View) -> Option<&'a Preview> {
     asked
 }
 
+/// A row for each of the first files that were left out, or that were read without some columns.
+fn offer_previews<'a>(ui: &mut Ui, view: &'a View, left_out: bool) -> Option<&'a Preview> {
+    const OFFERED: usize = 3;
+    // Only a batch can be read again.
+    view.batch.as_ref()?;
+    let files = view.summary.files.iter().filter_map(|file| Some((file, file.preview.as_ref()?)));
+    let mut asked = None;
+    // The question about a file that was left out names the flag that settles it.
+    for (file, preview) in files.filter(|(_, preview)| preview.flag.is_empty() != left_out).take(OFFERED) {
+        let action = if left_out { "Say how to read" } else { "Assign the columns of" };
+        if widgets::list_row(ui, false, &format!("{action} {}…", file_name(file)), "").clicked() {
+            asked = Some(preview);
+        }
+    }
+    asked
+}
+
 fn cleaning(ui: &mut Ui, summary: &Summary) {
     widgets::section(ui, "Cleaning");
     fact(ui, "Rows read", count(summary.rows));
@@ -73,6 +87,13 @@ fn cleaning(ui: &mut Ui, summary: &Summary) {
     if summary.derived_sog + summary.derived_cog > 0 {
         let (speeds, courses) = (counted(summary.derived_sog, "speed"), counted(summary.derived_cog, "course"));
         widgets::hint(ui, format!("Derived from positions: {speeds} and {courses}."));
+    }
+    if summary.coarse > 0 {
+        widgets::hint(ui, format!("Rounded to 100 m or more: {}.", counted(summary.coarse, "position")));
+    }
+    if summary.estimated > 0 {
+        let positions = counted(summary.estimated, "position");
+        widgets::hint(ui, format!("By hand, by dead reckoning or from an inoperative receiver: {positions}."));
     }
     if summary.shared_mmsis > 0 {
         widgets::hint(ui, format!("Used by more than one ship, and split: {}.", counted(summary.shared_mmsis, "MMSI")));

@@ -27,6 +27,7 @@ impl Layout {
             None => self.open_units.iter().all(|(open, _)| *open != role),
         };
         (verdict.swapped != Some(true) || !self.assumptions().may_swap)
+            && verdict.precision.is_none_or(|precision| precision == self.precision)
             && (self.eastward || !verdict.eastward)
             && MOTION.into_iter().enumerate().all(unit_stands)
     }
@@ -39,6 +40,7 @@ impl Layout {
         if verdict.eastward {
             self.run_eastward();
         }
+        self.precision = verdict.precision.unwrap_or(self.precision);
         let mut doubts = Vec::new();
         for (index, role) in MOTION.into_iter().enumerate() {
             let (Some(column), Some(fit), false) = (self.column(role), verdict.fits[index], self.given.units[index])

@@ -3,12 +3,15 @@
 mod checks;
 mod corrections;
 mod identity;
+mod links;
 mod nesting;
 mod positions;
 mod sample;
 mod times;
 
 pub(super) use identity::Identity;
+pub(super) use links::Link;
+pub use links::{MessageIndex, key_column};
 pub use sample::{Sample, find_header, is_header_or_report};
 use strum::{EnumCount, IntoEnumIterator};
 
@@ -24,14 +27,16 @@ use crate::error::{Preview, PreviewColumn};
 pub struct Layout {
     /// For each role, the columns that can fill it, the best first. A table uses the best alone, but JSON records
     /// differ in their keys.
-    pub(super) columns: [Vec<usize>; Role::COUNT],
-    pub(super) units: [Option<Unit>; Role::COUNT],
+    pub(super) columns: ByRole<Vec<usize>>,
+    pub(super) units: ByRole<Option<Unit>>,
     pub(super) identity: Identity,
     /// Longitudes run from 0 to 360.
     pub(super) eastward: bool,
     /// What is written as the longitude is the latitude.
     pub(super) swapped: bool,
     pub(super) projection: Option<Projection>,
+    /// Set where a message is spread over the rows of several tables.
+    pub(super) link: Option<Link>,
     /// The grid that its positions were rounded to.
     pub(super) precision: Precision,
     /// The roles that describe a vessel and may have a value, which spares looking for the others in every row.
@@ -47,6 +52,31 @@ pub struct Layout {
     pub warnings: Vec<String>,
     /// Set where the table has vessels' particulars and no positions: what to ask if no other file has any.
     pub no_positions: Option<Box<Preview>>,
+}
+
+/// An array with a place for each role. A bare one of this length has no default.
+#[derive(Debug, Clone)]
+pub(super) struct ByRole<T>([T; Role::COUNT]);
+
+impl<T: Default> Default for ByRole<T> {
+    fn default() -> Self {
+        Self(std::array::from_fn(|_| T::default()))
+    }
+}
+
+impl<T> std::ops::Deref for ByRole<T> {
+    type Target = [T; Role::COUNT];
+
+    #[inline]
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl<T> std::ops::DerefMut for ByRole<T> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.0
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -111,6 +141,7 @@ impl Layout {
         layout.assign_split_time(sample, &meanings);
         let doubts = layout.assign_as_answered(sample, answers);
         layout.assign_by_values(sample, answers);
+        layout.assign_by_hint(sample, answers);
         layout.assign_hemispheres(sample, answers);
         (layout, meanings, doubts)
     }
@@ -229,6 +260,44 @@ impl Layout {
                 self.warnings.push(format!("{} was taken as the {} by its values", sample.title(column), noun(role)));
                 self.columns[role as usize] = found;
             }
+        }
+    }
+
+    /// A vendor's own name for an IMO number or a status has that word in it, and the values bear it out.
+    fn assign_by_hint(&mut self, sample: &Sample, answers: &Answers) {
+        let is_imo: fn(Cell) -> bool = |cell| codes::imo(cell).is_some() || cell.number() == Some(0.0);
+        let is_status: fn(Cell) -> bool = |cell| cell.number().is_none() && codes::status(cell).is_some();
+        for (role, word, test) in [(Role::Imo, "imo", is_imo), (Role::Status, "stat", is_status)] {
+            let mut found = self.free_columns(sample);
+            found.retain(|&column| {
+                let name = normal(&sample.names[column]);
+                // Companies have IMO numbers too.
+                let is_own = !["owner", "company", "manager", "operator"].iter().any(|other| name.contains(other));
+                name.contains(word) && is_own && !sample.names_other_event(column) && sample.mostly(column, test)
+            });
+            if found.len() == 1 && !self.has(role) && !answers.columns.contains_key(&role) {
+                self.columns[role as usize] = found;
+            }
+        }
+    }
+
+    /// The columns that are not read. A table uses only the best for each role, and records any that they have.
+    pub fn unused(&self, sample: &Sample, are_records: bool) -> Vec<String> {
+        let used: Vec<usize> =
+            self.candidates().filter(|&(.., rank)| are_records || rank == 0).map(|(column, ..)| column).collect();
+        let name = |column: usize| match sample.names[column].as_str() {
+            "" => sample.values(column).next().map(|_| (column + 1).to_string()),
+            name => Some(name.to_owned()),
+        };
+        (0..sample.names.len()).filter(|column| !used.contains(column)).filter_map(name).collect()
+    }
+
+    /// What the analyst needs to see of a table that was read, to give its other columns a meaning.
+    pub fn preview(&self, sample: &Sample) -> Preview {
+        Preview {
+            cause: "some of its columns were not used".into(),
+            flag: String::new(),
+            ..*self.question(sample, Vec::new())
         }
     }
 

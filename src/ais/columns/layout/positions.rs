@@ -3,7 +3,8 @@
 use super::{Doubt, Layout, Sample, unit_flag};
 use crate::ais::columns::headers::meaning;
 use crate::ais::columns::{Cell, codes};
-use crate::ais::{Answers, Role, Unit};
+use crate::ais::{Answers, Precision, Role, Unit};
+use crate::geo::LonLat;
 
 /// Whether a column named `Länge` or `bredde` holds a ship's size. Sizes are whole metres, or nearly so.
 pub fn is_dimension(key: &str, sample: &Sample, column: usize) -> bool {
@@ -74,6 +75,7 @@ impl Layout {
             let cause = format!("its positions are not degrees, and it gives their CRS as {}", crs.name);
             return vec![(cause, "of projections, only UTM and Web Mercator are read, so save it in WGS 84".into())];
         }
+        self.precision = Precision::of(&Vec::from_iter(written.iter().map(|&[x, y]| LonLat::new(x, y))));
         let is_swapped = |[x, y]: [f64; 2]| x.abs() <= 90.0 && y.abs() > 91.0 && y.abs() <= 180.0 && y.fract() != 0.0;
         if !self.given.axes && share(&written, &is_swapped) > 0.5 {
             self.swap_axes(sample, "since no latitude lies beyond 90");

@@ -8,7 +8,7 @@ use crate::ais::columns::time::Stamp;
 use crate::ais::columns::{Cell, Crs, Value, codes, meaning, scope, shown};
 
 /// The start of a table.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Sample {
     /// One for each column, empty where the file gives none.
     pub names: Vec<String>,

@@ -1,6 +1,7 @@
 //! JSON documents, GeoJSON, JSON Lines and server-sent events. Their keys are read as a table's columns.
 
 mod lenient;
+mod signal_k;
 mod walk;
 
 use std::borrow::Cow;
@@ -25,8 +26,11 @@ fn is_framing(line: &[u8]) -> bool {
         || ["//", "#", "```", ":", "event:", "id:", "retry:"].iter().any(|mark| line.starts_with(mark.as_bytes()))
 }
 
-/// What comes before a line's JSON (`data:`, or an MQTT topic), and the JSON.
+/// What comes before a line's JSON (`data:`, an MQTT topic, or a Signal K log's time and kind), and the JSON.
 fn split_prefix(line: &[u8]) -> (&[u8], &[u8]) {
+    if let Some(parts) = signal_k::split_log_line(line) {
+        return parts;
+    }
     match line.iter().position(|byte| b"{[\",;\t!".contains(byte)) {
         Some(at) if line[at] == b'{' => line.split_at(at),
         _ => (&[], line),
@@ -116,7 +120,9 @@ fn walk_lines(block: &[u8], mut emit: impl FnMut(&Record) -> bool, mut ended: im
         let mut attempt = |json: &[u8]| {
             met.set(0);
             flat.reset();
-            if prefix.contains(&b'/') {
+            if signal_k::is_delta(json) {
+                return signal_k::walk(&mut flat, prefix, json);
+            } else if prefix.contains(&b'/') {
                 flat.add_named(b"topic", prefix).map_err(serde::de::Error::custom)?;
             }
             walk(&mut flat, SliceRead::new(json))

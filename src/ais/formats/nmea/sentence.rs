@@ -58,14 +58,23 @@ impl<'a> Sentence<'a> {
             return Err(MALFORMED);
         };
         let mut fields = fields.splitn(3, |&byte| byte == b',');
-        let (Some(sequence), Some(channel), Some([payload @ .., b',', _] | [payload @ .., b','])) =
-            (fields.next(), fields.next(), fields.next())
-        else {
+        let (Some(sequence), Some(channel), Some(tail)) = (fields.next(), fields.next(), fields.next()) else {
             return Err(MALFORMED);
         };
+        let payload = match tail {
+            [payload @ .., b',', _] | [payload @ .., b','] if is_armoured(payload) => payload,
+            _ => before_extra_fields(tail).ok_or(MALFORMED)?,
+        };
         let sentence = Self { count: count - b'0', index: index - b'0', sequence, channel, payload };
-        if index <= count && is_armoured(payload) { Ok((sentence, rest)) } else { Err(MALFORMED) }
+        if index <= count { Ok((sentence, rest)) } else { Err(MALFORMED) }
     }
+}
+
+/// The payload, where a plotter has put fields of its own after the count of fill bits.
+#[cold]
+fn before_extra_fields(tail: &[u8]) -> Option<&[u8]> {
+    let (payload, rest) = tail.split_at(memchr(b',', tail)?);
+    (matches!(rest, [b',', b'0'..=b'5', b',', ..]) && is_armoured(payload)).then_some(payload)
 }
 
 fn epoch(text: &[u8]) -> Option<f64> {

@@ -77,7 +77,7 @@ impl Sampler {
                 reading.file.warnings.append(&mut layout.warnings);
                 (layout, Some(log))
             }
-            None => (reading.layout(&sample, format)?, None),
+            None => (reading.layout_of(&sample, format, true)?, None),
         };
         layout.expect_any_particular();
         let mut roles = vec![None; sample.names.len()];
@@ -108,7 +108,7 @@ impl RecordReader {
     pub fn take(&mut self, record: &Record, batch: &mut Batch) {
         let mut cells = [(usize::MAX, Cell::Empty); Role::COUNT];
         for field in record.fields().filter(|field| field.cell != Cell::Empty) {
-            if let Some((role, rank)) = self.role(field.key, field.is_inherited) {
+            if let Some((role, rank)) = self.role(field.key, field.is_inherited, batch) {
                 // One object's MMSI of 0 does not hide another's.
                 let rank = if role == Role::Mmsi && field.cell.number() == Some(0.0) { usize::MAX } else { rank };
                 if rank <= cells[role as usize].0 {
@@ -125,11 +125,15 @@ impl RecordReader {
         lines.for_each(|line| log.timed_line(line, time.map(|(time, _)| time), batch));
     }
 
-    fn role(&mut self, key: &[u8], is_inherited: bool) -> Option<(Role, usize)> {
+    fn role(&mut self, key: &[u8], is_inherited: bool, batch: &mut Batch) -> Option<(Role, usize)> {
         if let Some(&role) = self.roles[usize::from(is_inherited)].get(key) {
             return role;
         }
-        let role = self.late_role(&column_name(key, is_inherited)).filter(|_| !is_inherited);
+        let name = column_name(key, is_inherited);
+        let role = self.late_role(&name).filter(|_| !is_inherited);
+        if role.is_none() && self.log.is_none() && batch.unused_keys.len() < limits::UNUSED_NAMED {
+            batch.unused_keys.push(name);
+        }
         let roles = &mut self.roles[usize::from(is_inherited)];
         if roles.len() < 2 * limits::COLUMNS {
             roles.insert(key.to_vec(), role);

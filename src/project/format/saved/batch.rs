@@ -56,6 +56,8 @@ pub struct SavedSummary {
     dropped: BTreeMap<Dropped, usize>,
     derived_sog: usize,
     derived_cog: usize,
+    coarse: usize,
+    estimated: usize,
     shared_mmsis: usize,
     start: Option<f64>,
     end: Option<f64>,
@@ -73,6 +75,8 @@ struct SavedFile {
     format: String,
     rows: usize,
     fault: Option<String>,
+    unused_columns: Vec<String>,
+    unused_tables: Vec<String>,
 }
 
 impl SavedBatch {
@@ -150,6 +154,8 @@ impl SavedSummary {
             dropped,
             derived_sog,
             derived_cog,
+            coarse,
+            estimated,
             shared_mmsis,
             start,
             end,
@@ -163,13 +169,15 @@ impl SavedSummary {
             Some(folder) => text.replace(folder, ""),
             None => text,
         };
-        let file = |FileSummary { name, bytes, sha256, format, rows, fault, .. }| SavedFile {
+        let file = |FileSummary { name, bytes, sha256, format, rows, fault, unused_columns, unused_tables, .. }| SavedFile {
             name: name.rsplit(std::path::is_separator).next().unwrap_or_default().to_owned(),
             bytes,
             sha256,
             format,
             rows,
             fault: fault.map(without_folder),
+            unused_columns,
+            unused_tables,
         };
         let warnings = warnings.into_iter().map(without_folder).collect();
         let files = files.into_iter().map(file).collect();
@@ -183,6 +191,8 @@ impl SavedSummary {
             dropped,
             derived_sog,
             derived_cog,
+            coarse,
+            estimated,
             shared_mmsis,
             start,
             end,
@@ -193,14 +203,8 @@ impl SavedSummary {
     }
 
     pub fn restore(self) -> Summary {
-        let file = |SavedFile { name, bytes, sha256, format, rows, fault }| FileSummary {
-            name,
-            bytes,
-            sha256,
-            format,
-            rows,
-            fault,
-            preview: None,
+        let file = |SavedFile { name, bytes, sha256, format, rows, fault, unused_columns, unused_tables }| {
+            FileSummary { name, bytes, sha256, format, rows, fault, unused_columns, unused_tables, preview: None }
         };
         Summary {
             rows: self.rows,
@@ -212,6 +216,8 @@ impl SavedSummary {
             dropped: self.dropped,
             derived_sog: self.derived_sog,
             derived_cog: self.derived_cog,
+            coarse: self.coarse,
+            estimated: self.estimated,
             shared_mmsis: self.shared_mmsis,
             start: self.start,
             end: self.end,
