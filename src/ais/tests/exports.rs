@@ -112,7 +112,8 @@ fn fields_after_the_fill_bits_are_passed_over_but_a_split_payload_is_not() {
     for extra in [",0", ",", ",12,x"] {
         assert_eq!(import(format!("1711022400 {}\n", summed(&format!("{body}{extra}")))).summary.kept, 1, "{extra}");
     }
-    assert_refused(format!("1711022400 {}\n", summed(&body.replace("O2d", "O,2d"))), &["wrong fields"]);
+    let split = summed(&body.replace("O2d", "O,2d"));
+    assert_warns(&import(format!("1711022400 {CLASS_A}\n1711022401 {split}\n")), "wrong fields");
 }
 
 #[test]
@@ -157,9 +158,10 @@ fn every_column_and_table_that_was_not_used_is_named() {
     let wide =
         PLAIN.replace("cog\n", "cog,Depth,,speed\n").replace("4\n", "4,30,x,1\n").replace("270\n", "270,31,x,2\n");
     let book = import(typed::workbook(&[&wide, "note,author,page\nchecked,me,3\n"])).summary;
-    assert_eq!(book.files[0].unused_columns, ["Depth", "8", "speed"]);
+    // The sheet begins in its second column.
+    assert_eq!(book.files[0].unused_columns, ["Depth", "9", "speed"]);
     assert_eq!(book.files[0].unused_tables.len(), 1);
-    assert_eq!(book.unused()[0], "Columns not used in file: Depth, 8, speed");
+    assert_eq!(book.unused()[0], "Columns not used in file: Depth, 9, speed");
     assert_eq!(import(PLAIN).summary.unused(), [""; 0]);
 
     let record = |second: u32, more: &str| {

@@ -4,7 +4,7 @@
 pub fn position(mmsi: u64, [time, lon, lat, knots, course]: [f64; 5]) -> String {
     let [knots, course] = [knots, course].map(|value| (10.0 * value).round() as i64);
     let [lon, lat] = [lon, lat].map(|degrees| (degrees * 600_000.0).round() as i64);
-    let fields = [(1, 6), (0, 2), (mmsi as i64, 30), (0, 12), (knots, 10), (0, 1), (lon, 28), (lat, 27)];
+    let fields = [(1, 6), (0, 2), (mmsi as i64, 30), (0, 4), (-128, 8), (knots, 10), (0, 1), (lon, 28), (lat, 27)];
     message(time, fields.into_iter().chain([(course.rem_euclid(3600), 12), (511, 9), (0, 31)]))
 }
 

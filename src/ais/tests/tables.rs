@@ -20,6 +20,7 @@ fn danish_files_give_particulars_with_or_without_a_header() {
         assert_eq!((import.summary.positions, import.summary.senders), (3, 2));
         let (name, call_sign) = (Some("TERNE".into()), Some("OXAB2".into()));
         let (imo, ship_type, length, width) = (Some(9_000_001), Some(80), Some(100.0), Some(15.0));
+        let (draught, destination, eta) = (Some(5.1), Some("AARHUS".into()), Eta::new([3, 22, 10, 0]));
         assert_eq!(
             import.traffic.vessels,
             [Vessel {
