@@ -5,7 +5,7 @@ use crate::geo::{LonLat, wrap_180};
 /// The WGS 84 ellipsoid's equatorial radius in metres, and its flattening.
 const RADIUS: f64 = 6_378_137.0;
 const FLATTENING: f64 = 1.0 / 298.257_223_563;
-/// Datums that lie within two metres of WGS 84.
+/// Datums that lie within two metres of WGS 84, in spellings that `utm_codes.txt` lacks.
 const DATUMS: [&str; 8] = ["wgs84", "wgs1984", "etrs", "nad83", "nad1983", "gda", "sirgas", "euref"];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -20,6 +20,11 @@ pub struct Crs {
     pub name: String,
     /// `None` for degrees, and for a projection that is not converted.
     pub projection: Option<Projection>,
+}
+
+/// Each datum's name, and its runs of EPSG codes.
+fn utm_datums() -> impl Iterator<Item = (&'static str, &'static str)> {
+    include_str!("utm_codes.txt").lines().skip(1).filter_map(|line| line.split_once(": "))
 }
 
 impl Crs {
@@ -42,20 +47,24 @@ impl Crs {
     }
 
     fn coded(epsg: u64) -> Self {
-        let utm = |south| Some(Projection::Utm { zone: (epsg % 100) as u32, south });
+        let in_run = |run: &str| {
+            let (codes, first_zone) = run.split_once(' ')?;
+            let (first, last) = codes.split_once('-')?;
+            let (first, last): (u64, u64) = (first.parse().ok()?, last.parse().ok()?);
+            let zone = first_zone.trim_end_matches(['N', 'S']).parse::<u32>().ok()?;
+            let utm = || Projection::Utm { zone: zone + (epsg - first) as u32, south: first_zone.ends_with('S') };
+            (first..=last).contains(&epsg).then(utm)
+        };
         let projection = match epsg {
-            // WGS 84, ETRS89 and NAD83.
-            32601..=32660 | 25828..=25838 | 26901..=26923 => utm(false),
-            // WGS 84, GDA94 and GDA2020.
-            32701..=32760 | 28348..=28358 | 7846..=7859 => utm(true),
             3857 | 3785 | 900_913 | 102_100 => Some(Projection::WebMercator),
-            _ => None,
+            _ => utm_datums().flat_map(|(_, runs)| runs.split(", ")).find_map(in_run),
         };
         Self { name: format!("EPSG:{epsg}"), projection }
     }
 
     fn named(name: &str, definition: &str) -> Self {
-        let plain = name.to_lowercase().replace(|c: char| !c.is_ascii_alphanumeric(), "");
+        let folded = |text: &str| text.to_lowercase().replace(|c: char| !c.is_ascii_alphanumeric(), "");
+        let plain = folded(name);
         let utm = || {
             let (rest, australian) = match plain.split_once("utmzone") {
                 Some((_, rest)) => (rest, false),
@@ -63,8 +72,9 @@ impl Crs {
             };
             let side = rest.trim_start_matches(|c: char| c.is_ascii_digit());
             let zone = rest[..rest.len() - side.len()].parse().ok().filter(|zone| (1..=60).contains(zone))?;
-            let is_known =
-                DATUMS.iter().any(|datum| plain.contains(datum)) && (australian || matches!(side, "n" | "s"));
+            let is_near = DATUMS.iter().any(|datum| plain.contains(datum))
+                || utm_datums().any(|(datum, _)| plain.starts_with(&folded(datum)));
+            let is_known = is_near && (australian || matches!(side, "n" | "s"));
             is_known.then_some(Projection::Utm { zone, south: australian || side == "s" })
         };
         let is_web = plain.contains("webmercator") || plain.contains("pseudomercator");
@@ -110,4 +120,26 @@ fn inverse_transverse_mercator(x: f64, y: f64) -> LonLat {
     let conformal = (xi.sin() / eta.cosh()).asin();
     let lat = conformal + series(delta, &|k| (k * conformal).sin());
     LonLat::new(eta.sinh().atan2(xi.cos()).to_degrees(), lat.to_degrees())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn utm_is_known_by_its_code_or_name_on_a_near_datum_only() {
+        let utm = |zone, south| Some(Projection::Utm { zone, south });
+        let cases = [
+            ("urn:ogc:def:crs:EPSG::31983", utm(23, true)),
+            ("EPSG:31972", utm(18, false)),
+            ("EPSG:6339", utm(10, false)),
+            ("EPSG:32760", utm(60, true)),
+            ("JGD2011 / UTM zone 54N", utm(54, false)),
+            ("EPSG:23031", None),
+            ("ED50 / UTM zone 31N", None),
+        ];
+        for (text, projection) in cases {
+            assert_eq!(Crs::parse(text).projection, projection, "{text}");
+        }
+    }
 }

@@ -32,6 +32,9 @@ fn danish_files_give_particulars_with_or_without_a_header() {
                 ship_type,
                 length,
                 width,
+                draught,
+                destination,
+                eta,
                 ..Vessel::default()
             }]
         );

@@ -169,16 +169,17 @@ impl SavedSummary {
             Some(folder) => text.replace(folder, ""),
             None => text,
         };
-        let file = |FileSummary { name, bytes, sha256, format, rows, fault, unused_columns, unused_tables, .. }| SavedFile {
-            name: name.rsplit(std::path::is_separator).next().unwrap_or_default().to_owned(),
-            bytes,
-            sha256,
-            format,
-            rows,
-            fault: fault.map(without_folder),
-            unused_columns,
-            unused_tables,
-        };
+        let file =
+            |FileSummary { name, bytes, sha256, format, rows, fault, unused_columns, unused_tables, .. }| SavedFile {
+                name: name.rsplit(std::path::is_separator).next().unwrap_or_default().to_owned(),
+                bytes,
+                sha256,
+                format,
+                rows,
+                fault: fault.map(without_folder),
+                unused_columns,
+                unused_tables,
+            };
         let warnings = warnings.into_iter().map(without_folder).collect();
         let files = files.into_iter().map(file).collect();
         Self {
