@@ -28,6 +28,7 @@ mod places;
 mod project;
 mod revision;
 mod samples;
+mod shapes;
 mod stats;
 mod store;
 mod ui;

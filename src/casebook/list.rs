@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Verdict;
-use crate::ais::{Sheet, SheetRow, Span, parse_mmsi, parse_time};
+use crate::ais::{Cell, Sheet, SheetRow, Span, parse_mmsi, parse_time, plain, shown};
 use crate::detect::{Detector, FindingId, Kind};
 use crate::error::{Error, Result};
 use crate::geo::LonLat;
@@ -45,7 +45,7 @@ pub fn read_verdicts(path: &Path) -> Result<Vec<ListedVerdict>> {
         let has = |name| sheet.column(&[name]).is_some();
         (has("verdict") || has("note")) && (has("id") || has("mmsi") && has("start"))
     };
-    let sheet = Sheet::read(path, is_header)?.ok_or_else(|| {
+    let mut sheet = Sheet::read(path, is_header)?.ok_or_else(|| {
         Error::file(
             path,
             "is not a list of findings: it needs a verdict or a note column, and an id or an mmsi and a start",
@@ -54,9 +54,10 @@ pub fn read_verdicts(path: &Path) -> Result<Vec<ListedVerdict>> {
     let [verdict, note, judged, id, mmsi, start, end, lon, lat, kind, detector] =
         ["verdict", "note", "judged", "id", "mmsi", "start", "end", "lon", "lat", "kind", "detector"]
             .map(|name| sheet.column(&[name]));
+    sheet.settle_dates(&[judged, start, end]);
     let read = |row: &SheetRow| {
         let time = |column| parse_time(row.cell(column)).ok();
-        let degrees = |column| row.cell(column).replace(',', ".").parse().ok();
+        let degrees = |column| Cell::text(row.cell(column).as_bytes()).coordinate();
         Ok(ListedVerdict {
             line: row.line,
             verdict: parse_verdict(row.cell(verdict))
@@ -80,15 +81,19 @@ pub fn read_verdicts(path: &Path) -> Result<Vec<ListedVerdict>> {
 }
 
 /// With what R, pandas and databases write for an empty cell.
-pub(super) fn is_blank(cell: &str) -> bool {
+fn is_blank(cell: &str) -> bool {
     ["", "NA", "NaN", "nan", "NULL", "null", "None", "\\N"].contains(&cell)
 }
 
 fn parse_verdict(cell: &str) -> Result<Option<Verdict>, String> {
-    match cell.to_lowercase().as_str() {
+    let word = cell.chars().map(plain).collect::<String>().to_lowercase();
+    match word.trim_end_matches(['.', '!']) {
         _ if is_blank(cell) => Ok(None),
         "confirmed" | "confirm" | "c" | "yes" | "y" => Ok(Some(Verdict::Confirmed)),
         "dismissed" | "dismiss" | "d" | "no" | "n" => Ok(Some(Verdict::Dismissed)),
-        _ => Err(format!("\"{}\" is no verdict; write confirmed or dismissed, or leave it empty", cell.escape_debug())),
+        _ => Err(format!(
+            "\"{}\" is no verdict; write confirmed or dismissed, or leave it empty",
+            shown(Cell::text(cell.as_bytes()))
+        )),
     }
 }

@@ -11,6 +11,7 @@ mod watch_list;
 mod zone;
 mod zone_file;
 mod zone_findings;
+mod zone_index;
 
 pub use book::{CaseEdit, Casebook};
 pub use case::{Case, Stretch, Verdict};
@@ -20,3 +21,4 @@ pub use watch_list::{ShipNumber, WatchList, Watched};
 pub use zone::{Zone, ZoneRule};
 pub use zone_file::ZoneDefaults;
 pub use zone_findings::apply_zones;
+pub use zone_index::ZoneIndex;

@@ -200,6 +200,8 @@ fn a_list_as_a_spreadsheet_saves_it_reads_as_the_clean_one() {
     for bytes in [&wide, &*encoding_rs::WINDOWS_1252.encode(saved).0, format!("\u{feff}{saved}").as_bytes()] {
         assert_eq!(read(bytes).unwrap(), clean);
     }
+    let typed = LIST.replace("confirmed", "Ｃonfirmed.").replace("2024-03-01T10:00:00Z", "01/03/2024 10:00");
+    assert_eq!(read(typed.replace("2024-03-01T11:00:00Z", "21/03/2024 11:00")).unwrap(), clean);
 }
 
 #[test]

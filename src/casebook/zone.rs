@@ -1,10 +1,11 @@
 //! Waters where the analyst wants to hear less, or more: areas, and lines such as cables.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use crate::ais::ShipClass;
 use crate::detect::Kind;
-use crate::geo::{LonLat, NAUTICAL_MILE, Segment, Xy, wrap_180};
+use crate::geo::{LonLat, NAUTICAL_MILE, Region};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, strum::Display, strum::EnumIter, strum::EnumString)]
 #[strum(serialize_all = "kebab-case", ascii_case_insensitive)]
@@ -28,9 +29,8 @@ pub struct Zone {
     pub kinds: BTreeSet<Kind>,
     /// The classes of ship that it is closed to. Empty means all.
     pub classes: BTreeSet<ShipClass>,
-    /// Outlines and holes alike, not closed: a position is inside an odd number of them.
-    pub rings: Vec<Vec<LonLat>>,
-    pub lines: Vec<Vec<LonLat>>,
+    /// Shared by every copy of the zone, so that its index is built once.
+    pub region: Arc<Region>,
     /// Metres from side to side of the corridor along each line.
     pub width: f64,
 }
@@ -43,13 +43,17 @@ impl Zone {
 
     /// An area, for every kind of finding.
     pub fn new(name: impl Into<String>, rule: ZoneRule, outline: Vec<LonLat>) -> Self {
-        let (kinds, classes, lines) = Default::default();
-        Self { name: name.into(), rule, kinds, classes, rings: vec![outline], lines, width: Self::USUAL_WIDTH }
+        Self::of(name.into(), rule, Region::new(vec![vec![outline]], Vec::new()))
     }
 
     /// A protected line.
     pub fn cable(name: impl Into<String>, line: Vec<LonLat>) -> Self {
-        Self { rings: Vec::new(), lines: vec![line], ..Self::new(name, ZoneRule::Protect, Vec::new()) }
+        Self::of(name.into(), ZoneRule::Protect, Region::new(Vec::new(), vec![line]))
+    }
+
+    fn of(name: String, rule: ZoneRule, region: Region) -> Self {
+        let (kinds, classes) = Default::default();
+        Self { name, rule, kinds, classes, region: Arc::new(region), width: Self::USUAL_WIDTH }
     }
 
     /// Whether it makes findings of its own.
@@ -61,65 +65,101 @@ impl Zone {
         self.kinds.is_empty() || [Some(kind), kind.parent()].iter().flatten().any(|kind| self.kinds.contains(kind))
     }
 
+    /// Metres that it reaches to each side of its lines, if it has any.
+    pub fn reach(&self) -> f64 {
+        if self.region.lines().is_empty() { 0.0 } else { 0.5 * self.width }
+    }
+
     pub fn contains(&self, at: LonLat) -> bool {
-        self.encloses(at) || self.is_along([at, at])
-    }
-
-    /// Whether a position is inside its area.
-    pub(super) fn encloses(&self, at: LonLat) -> bool {
-        // Counts the sides due north of the position, which needs no special case at 180°.
-        let north = |&[a, b]: &[LonLat; 2]| {
-            let from = wrap_180(a.lon - at.lon);
-            let to = wrap_180(b.lon - at.lon);
-            (from > 0.0) != (to > 0.0)
-                && (to - from).abs() < 180.0
-                && a.lat + (b.lat - a.lat) * from / (from - to) > at.lat
-        };
-        self.sides().filter(north).count() % 2 == 1
-    }
-
-    fn is_along(&self, leg: [LonLat; 2]) -> bool {
-        self.line_legs().any(|line| metres_between(leg, line) <= 0.5 * self.width)
+        self.region.encloses(at) || self.region.contact([at, at], self.reach()).is_along_line
     }
 
     /// Whether a track begins in the zone or enters it.
     pub fn touches(&self, track: &[LonLat]) -> bool {
-        let enters =
-            |&leg: &[LonLat; 2]| self.is_along(leg) || self.sides().any(|side| metres_between(leg, side) == 0.0);
+        let enters = |&leg: &[LonLat; 2]| {
+            let contact = self.region.contact(leg, self.reach());
+            contact.is_along_line || contact.meets_side
+        };
         track.first().is_some_and(|&first| self.contains(first)) || track.array_windows().any(enters)
     }
-
-    pub(super) fn sides(&self) -> impl Iterator<Item = [LonLat; 2]> {
-        self.rings.iter().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)).map(|(&a, &b)| [a, b]))
-    }
-
-    pub(super) fn line_legs(&self) -> impl Iterator<Item = [LonLat; 2]> {
-        self.lines.iter().flat_map(|line| line.array_windows().copied())
-    }
-
-    pub fn corners(&self) -> impl Iterator<Item = LonLat> {
-        self.rings.iter().chain(&self.lines).flatten().copied()
-    }
-}
-
-/// The least distance from a short leg to a line of any length, which runs straight in longitude and latitude.
-pub(super) fn metres_between([from, to]: [LonLat; 2], [a, b]: [LonLat; 2]) -> f64 {
-    let parallel = from.lat.to_radians().cos();
-    let step = |from: LonLat, to: LonLat| {
-        Xy::new(wrap_180(to.lon - from.lon) * parallel, to.lat - from.lat) * crate::geo::DEGREE
-    };
-    let start = step(from, a);
-    Segment::new(Xy::default(), step(from, to)).distance_to(&Segment::new(start, start + step(a, b)))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::casebook::ZoneDefaults;
-    use crate::geo::geojson::Layer;
+    use crate::jobs::Progress;
+
+    /// The zones, and the warnings.
+    fn read(text: &str, rule: Option<ZoneRule>) -> Result<(Vec<Zone>, Vec<String>), String> {
+        let (file, progress) = (tempfile::NamedTempFile::new().unwrap(), Progress::default());
+        std::fs::write(&file, text).unwrap();
+        let zones = ZoneDefaults { rule, ..ZoneDefaults::default() }.read(file.path(), &progress);
+        Ok((zones.map_err(|error| error.to_string())?, progress.take_warnings()))
+    }
 
     fn parse(text: &str) -> Result<Vec<Zone>, String> {
-        ZoneDefaults::default().zones(&Layer::parse(text)?, "file")
+        read(text, None).map(|(zones, _)| zones)
+    }
+
+    #[test]
+    fn long_sides_are_read_as_they_were_meant_and_doubtful_ones_are_warned_of() {
+        let round =
+            |lat: i32, step| (-180..=180).step_by(step).map(|lon| format!("{lon} {lat}")).collect::<Vec<_>>().join(",");
+        let places = [(0.5, 47.0), (179.5, 47.0), (-160.0, 47.0), (0.5, 75.0), (0.5, -75.0)];
+        for (ring, inside, is_doubtful) in [
+            ("-180 45, 180 45, 180 50, -180 50".to_owned(), "xxx..", false),
+            ("-200 45, 200 45, 200 50, -200 50".into(), "xxx..", false),
+            ("-100 40, 100 40, 100 50, -100 50".into(), "x....", true),
+            ("-100 40, -100 50, 100 50, 100 40".into(), "x....", true),
+            ("-100 40, 100 40, 0 60".into(), "x....", true),
+            ("-170 40, 170 40, 170 50, -170 50".into(), "x.x..", true),
+            ("170 40, -170 40, -170 50, 170 50".into(), ".x...", true),
+            ("179 40, -179 40, -179 50, 179 50".into(), ".x...", false),
+            ("179 40, 179 50, -179 50, -179 40".into(), ".x...", true),
+            ("170 40, 210 40, 210 50, 170 50".into(), ".xx..", false),
+            ("359 40, 1 40, 1 50, 359 50".into(), "x....", false),
+            ("170 40, 180 40, -180 40, -150 40, -150 50, -180 50, 180 50, 170 50".into(), ".xx..", false),
+            ("175 40, 180 40, -180 40, -180 50, 175 50".into(), ".x...", false),
+            (round(60, 10) + ", 180 90, -180 90", "...x.", false),
+            (round(-60, 10) + ", 180 -90, -180 -90", "....x", false),
+            ("-180 60, 180 60, 180 90, -180 90".into(), "...x.", false),
+            (round(60, 10), "...x.", false),
+            (round(45, 10) + ", 180 50, -180 50", "xxx..", false),
+            ("0 -60, 120 -60, -120 -60".into(), "....x", true),
+        ] {
+            let first = ring.split(',').next().unwrap();
+            let (zones, warnings) = read(&format!("POLYGON (({ring}, {first}))"), None).unwrap();
+            let found = places.map(|(lon, lat)| if zones[0].contains(LonLat::new(lon, lat)) { 'x' } else { '.' });
+            assert_eq!((String::from_iter(found), warnings.len()), (inside.into(), is_doubtful.into()), "{ring}");
+        }
+    }
+
+    #[test]
+    fn bare_positions_are_an_area_if_they_close_or_the_rule_is_for_one() {
+        let open = "lat,lon\n54,11\n54,12\n55,12\n";
+        let closed = format!("{open}54,11\n");
+        for (text, rule, is_area, warnings) in [
+            (open, None, false, 1),
+            (open, Some(ZoneRule::Closed), true, 0),
+            (&closed, None, true, 0),
+            (&closed, Some(ZoneRule::Protect), false, 0),
+        ] {
+            let (zones, said) = read(text, rule).unwrap();
+            assert_eq!((zones[0].contains(LonLat::new(11.8, 54.2)), said.len()), (is_area, warnings), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_property_of_the_wrong_type_is_refused_by_name() {
+        for key in ["name", "rule", "width_m", "classes", "kinds"] {
+            for value in ["[30]", "true", r#"{"a":"closed"}"#, r#"[["fishing"]]"#] {
+                let line = r#"{"type":"LineString","coordinates":[[0,0],[1,1]]}"#;
+                let error = parse(&format!(r#"{{"properties":{{"{key}":{value}}},"geometry":{line}}}"#)).unwrap_err();
+                assert!(error.contains("feature 1") && error.contains(key), "{error}");
+            }
+        }
+        assert!(parse("wkt;width_m\nLINESTRING (0 0, 1 1);1,000").unwrap_err().contains("thousands or a fraction"));
     }
 
     #[test]

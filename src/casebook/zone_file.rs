@@ -1,18 +1,21 @@
-//! Zones from GeoJSON.
+//! Zones from a file of shapes: what each feature's properties say of it.
 
 use std::collections::BTreeSet;
 use std::path::Path;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use serde_json::Value;
 
 use super::{Zone, ZoneRule};
-use crate::ais::ShipClass;
+use crate::ais::{Cell, ShipClass};
 use crate::error::{Error, Result};
-use crate::geo::LonLat;
-use crate::geo::geojson::{Feature, Layer, Shape};
+use crate::geo::{LonLat, Region};
+use crate::jobs::Progress;
+use crate::shapes::{self, Feature, Shape};
+use crate::words;
 
-/// The largest GeoJSON file of zones, in megabytes. It is parsed in memory, at many times its size.
+/// The largest file of zones, in megabytes when it is unpacked. It is parsed in memory, at many times its size.
 const LARGEST_FILE_MB: u64 = 64;
 
 /// What holds for a feature whose own properties do not say.
@@ -26,63 +29,101 @@ pub struct ZoneDefaults {
 
 impl ZoneDefaults {
     /// One zone for each feature that has polygons or lines.
-    pub fn read(&self, path: &Path) -> Result<Vec<Zone>> {
-        let layer = Layer::read(path, LARGEST_FILE_MB, "zones")?;
-        let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        self.zones(&layer, &name).map_err(|cause| Error::file(path, cause))
-    }
-
-    pub(super) fn zones(&self, Layer { features, .. }: &Layer, name: &str) -> Result<Vec<Zone>, String> {
-        let mut zones = Vec::new();
-        for feature in features {
-            let unnamed = if features.len() == 1 { name.to_owned() } else { format!("{name} {}", feature.number) };
-            zones.extend(self.zone(feature, unnamed).map_err(|cause| feature.locate(cause))?);
+    pub fn read(&self, path: &Path, progress: &Progress) -> Result<Vec<Zone>> {
+        let features = shapes::read(path, LARGEST_FILE_MB, "zones", progress)?;
+        let file_name = path.file_stem().unwrap_or_default().to_string_lossy();
+        let (mut zones, mut left_out) = (Vec::new(), Vec::new());
+        for (number, feature) in (1..).zip(&features) {
+            if feature.shapes.iter().all(|shape| matches!(shape, Shape::Point(_))) {
+                left_out.push(&feature.place);
+                continue;
+            }
+            let unnamed = if features.len() == 1 { file_name.to_string() } else { format!("{file_name} {number}") };
+            let warn = |text: &str| progress.warn(format!("{}: {}", path.display(), feature.locate(text)));
+            zones.push(self.zone(feature, unnamed, warn).map_err(|cause| Error::file(path, feature.locate(cause)))?);
         }
         if zones.is_empty() {
-            return Err("holds no polygons or lines; buffer points first".into());
+            return Err(Error::file(path, "holds no polygons or lines; buffer points first"));
+        }
+        if let Some(first) = left_out.first() {
+            let count = words::counted(left_out.len(), "feature");
+            progress.warn(format!("{}: left out {count} with no polygon or line, from {first}", path.display()));
         }
         Ok(zones)
     }
 
-    fn zone(&self, feature: &Feature, unnamed: String) -> Result<Option<Zone>, String> {
-        if matches!(feature.geometry_type(), None | Some("Point" | "MultiPoint")) {
-            return Ok(None);
-        }
-        let (mut rings, mut lines) = (Vec::new(), Vec::new());
-        for shape in feature.shapes()? {
+    fn zone(&self, feature: &Feature, unnamed: String, warn: impl Fn(&str)) -> Result<Zone, String> {
+        let rule = rule(feature)?.or(self.rule);
+        let (mut polygons, mut lines) = (Vec::new(), Vec::new());
+        for shape in feature.shapes.iter().cloned() {
             match shape {
-                Shape::Polygon(outlines) => rings.extend(outlines),
-                Shape::Line(line) if line.len() < 2 => return Err("a line needs at least two positions".into()),
-                Shape::Line(line) => lines.push(line),
                 Shape::Point(_) => {}
+                Shape::Polygon(rings) => polygons.push(rings.into_iter().map(open_ring).collect::<Result<_, _>>()?),
+                Shape::Line(line) | Shape::Positions(line) if line.len() < 2 => {
+                    return Err("a line needs at least two positions".into());
+                }
+                Shape::Positions(corners) if corners.len() > 2 => {
+                    let is_closed = corners.first() == corners.last();
+                    if rule.map_or(is_closed, |rule| rule != ZoneRule::Protect) {
+                        polygons.push(vec![open_ring(corners)?]);
+                        continue;
+                    } else if rule.is_none() {
+                        warn(
+                            "its positions were read as a line; for an area, repeat the first one last, or give a rule",
+                        );
+                    }
+                    lines.push(corners);
+                }
+                Shape::Line(line) | Shape::Positions(line) => lines.push(line),
             }
         }
-        let rings = rings.into_iter().map(open_ring).collect::<Result<Vec<_>, _>>()?;
-        let text = |key: &str| feature.property(key).and_then(Value::as_str).map(str::trim);
-        let rule = match text("rule") {
-            Some(rule) => rule.parse().or(Err(format!("rule \"{rule}\" is not mute, watch, protect or closed")))?,
-            None => self.rule.unwrap_or(if rings.is_empty() { ZoneRule::Protect } else { ZoneRule::Mute }),
-        };
-        let width = match feature.property("width_m") {
-            None => self.width.unwrap_or(Zone::USUAL_WIDTH),
-            Some(written) => (written.as_f64().or_else(|| text("width_m")?.parse().ok()))
-                .filter(|metres| Zone::WIDTHS.contains(metres))
-                .ok_or_else(|| format!("width_m is {written}, not metres from 1 to {}", Zone::WIDTHS.end()))?,
-        };
-        let classes = Some(words(feature, "classes", "a class of ship")?).filter(|classes| !classes.is_empty());
-        let classes = classes.unwrap_or_else(|| self.classes.clone());
-        let (name, kinds) =
-            (text("name").map_or(unnamed, str::to_owned), words(feature, "kinds", "a kind of finding")?);
-        Ok((rings.len() + lines.len() > 0).then_some(Zone { name, rule, kinds, classes, rings, lines, width }))
+        let classes = listed(feature, "classes", "a class of ship")?;
+        Ok(Zone {
+            name: feature.name()?.unwrap_or(unnamed),
+            rule: rule.unwrap_or(if polygons.is_empty() { ZoneRule::Protect } else { ZoneRule::Mute }),
+            kinds: listed(feature, "kinds", "a kind of finding")?,
+            classes: if classes.is_empty() { self.classes.clone() } else { classes },
+            width: width(feature)?.or(self.width).unwrap_or(Zone::USUAL_WIDTH),
+            region: Arc::new(Region::new(polygons, lines)),
+        })
     }
 }
 
+fn rule(feature: &Feature) -> Result<Option<ZoneRule>, String> {
+    let Some(written) = feature.property("rule") else { return Ok(None) };
+    let rule = written.as_str().and_then(|text| text.trim().parse().ok());
+    rule.map(Some).ok_or_else(|| format!("rule {} is not mute, watch, protect or closed", shapes::shown(written)))
+}
+
+fn width(feature: &Feature) -> Result<Option<f64>, String> {
+    let Some(written) = feature.property("width_m") else { return Ok(None) };
+    let text = written.as_str().unwrap_or_default().trim();
+    if let [b'1'..=b'9', b',' | b'.', _, _, _] | [b'1'..=b'9', _, b',' | b'.', _, _, _] = text.as_bytes() {
+        return Err(format!("width_m is {written}, which may be thousands or a fraction; write whole metres, as 1000"));
+    }
+    let metres = written.as_f64().or_else(|| Cell::text(text.as_bytes()).number());
+    let metres = metres.filter(|metres| Zone::WIDTHS.contains(metres));
+    metres
+        .map(Some)
+        .ok_or_else(|| format!("width_m is {}, not metres from 1 to {}", shapes::shown(written), Zone::WIDTHS.end()))
+}
+
 /// A property that is a list of words, or one text with commas between them.
-fn words<T: FromStr + Ord>(feature: &Feature, key: &str, what: &str) -> Result<BTreeSet<T>, String> {
-    let listed = feature.property(key).and_then(Value::as_array).into_iter().flatten().filter_map(Value::as_str);
-    let written = feature.property(key).and_then(Value::as_str).into_iter().flat_map(|text| text.split(','));
-    let parse = |word: &str| word.trim().to_lowercase().parse().or(Err(format!("\"{}\" is not {what}", word.trim())));
-    listed.chain(written).map(parse).collect()
+fn listed<T: FromStr + Ord>(feature: &Feature, key: &str, what: &str) -> Result<BTreeSet<T>, String> {
+    let items = match feature.property(key) {
+        None => &[],
+        Some(Value::Array(items)) => items.as_slice(),
+        Some(item) => std::slice::from_ref(item),
+    };
+    let refusal = |item: &Value| format!("{} among its {key} is not {what}", shapes::shown(item));
+    let mut all = BTreeSet::new();
+    for item in items {
+        let text = item.as_str().ok_or_else(|| refusal(item))?;
+        for word in text.split([',', ';', '|']).map(str::trim).filter(|word| !word.is_empty()) {
+            all.insert(word.to_lowercase().parse().map_err(|_| refusal(&word.into()))?);
+        }
+    }
+    Ok(all)
 }
 
 /// A ring without the corner that closes it.

@@ -23,8 +23,8 @@ pub struct Args {
     /// Replace the project if it exists, keeping all that was put into it but its first batch
     #[arg(long)]
     force: bool,
-    /// Use these lanes in place of extracted ones
-    #[arg(long, value_name = "G.geojson")]
+    /// Use these lanes in place of extracted ones: GeoJSON, KML, KMZ, shapefile, GeoPackage, GPX, RTZ, WKT or a table
+    #[arg(long, value_name = "FILE")]
     graph: Option<PathBuf>,
     /// Train even if nothing is stale, so that the models take in the lane edits and leave out the confirmed incidents
     #[arg(long)]
@@ -59,7 +59,8 @@ pub fn run(args: Args, terminal: &Terminal) -> Result<()> {
     // Every stage shares this copy.
     let history = project.history(progress)?;
     if let Some(graph) = &args.graph {
-        project.edit(Edit::ImportLanes(lanes::read_geojson(graph, &history, &project.settings.lanes)?.into()))?;
+        project
+            .edit(Edit::ImportLanes(lanes::read_lanes(graph, &history, &project.settings.lanes, progress)?.into()))?;
     }
     project.update_stage(Stage::Lanes, progress)?;
     let is_replacing = Project::is_at(path) && given.map(|given| resolved(given)) != Some(resolved(path));

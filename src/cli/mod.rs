@@ -78,7 +78,7 @@ enum Command {
     Watch(watch::Args),
     /// Take the verdicts and notes of exported lists into a project
     Judge(judge::Args),
-    /// List a project's zones, cables and closed areas, add more from GeoJSON, or remove some
+    /// List a project's zones, cables and closed areas, add more from files, or remove some
     Zones(zones::Args),
     /// List the ships whose findings are marked and listed more readily, add more, or remove some
     WatchList(watch_list::Args),

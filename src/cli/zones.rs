@@ -16,8 +16,9 @@ use crate::words;
 pub struct Args {
     /// A project from `wakeline learn` or the window
     project: PathBuf,
-    /// GeoJSON files of polygons and lines to add; a feature's name, rule, width_m, classes and kinds are used
-    #[arg(value_name = "ZONES.geojson")]
+    /// Files of polygons and lines to add: GeoJSON, KML, KMZ, shapefile, GeoPackage, GPX, RTZ, WKT or a table of
+    /// positions. A feature's name, rule, width_m, classes and kinds are used
+    #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The rule for features that state none [default: protect for lines, mute for areas]
     #[arg(long, value_name = "RULE", value_parser = choice::<ZoneRule>(), requires = "files")]
@@ -53,7 +54,7 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<()> {
     }
     let defaults = ZoneDefaults { rule: args.rule, width: args.width, classes: args.classes.iter().copied().collect() };
     for path in &args.files {
-        let mut zones = defaults.read(path)?;
+        let mut zones = defaults.read(path, terminal.progress())?;
         zones.retain(|new| !project.casebook().zones().iter().any(|old| **old == *new));
         project.edit(Edit::Casebook(CaseEdit::AddZones(zones)))?;
     }
@@ -63,8 +64,11 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<()> {
 
     let head = ["Zone", "Name", "Rule", "Shape", "For"].map(String::from).to_vec();
     let rows = (1..).zip(project.casebook().zones()).map(|(number, zone): (usize, _)| {
-        let shape =
-            if zone.lines.is_empty() { "area".into() } else { format!("line, {} wide", words::distance(zone.width)) };
+        let shape = if zone.region.lines().is_empty() {
+            "area".into()
+        } else {
+            format!("line, {} wide", words::distance(zone.width))
+        };
         let chosen: Vec<String> = match zone.rule {
             ZoneRule::Closed => zone.classes.iter().map(ToString::to_string).collect(),
             ZoneRule::Protect => Vec::new(),

@@ -86,7 +86,8 @@ impl Thresholds {
         let rate = self.weighted_rate(finding);
         rate.is_finite()
             && match (detector, self.own.get(&detector)) {
-                _ if finding.kind == Kind::Breach => true,
+                // The analyst's own rules hold at any alarm rate.
+                _ if matches!(finding.kind, Kind::Breach | Kind::ClosedArea) => true,
                 (_, None) => rate <= *self.class_rates.get(&finding.class).unwrap_or(&self.alarm_rate),
                 (Detector::Uncertainty | Detector::McDropout, Some(theta)) => {
                     finding.value < *self.class_thetas.get(&finding.class).unwrap_or(theta)

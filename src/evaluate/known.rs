@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::ais::{Sheet, SheetRow, Traffic, parse_end_time, parse_mmsi, parse_time};
+use crate::ais::{Cell, Sheet, SheetRow, Traffic, parse_end_time, parse_mmsi, parse_time, shown};
 use crate::detect::{Finding, Scores, Thresholds};
 use crate::error::{Error, Result};
 
@@ -47,13 +47,15 @@ fn is_header(sheet: &Sheet) -> bool {
 }
 
 fn incidents_in(sheet: Option<Sheet>) -> Result<Vec<KnownIncident>, String> {
-    let sheet = sheet.ok_or("no line names both an mmsi and a start column")?;
+    let mut sheet = sheet.ok_or("no line names both an mmsi and a start column")?;
     let [mmsi, start, end, name, kind] = [MMSI, START, END, NAME, KIND].map(|names| sheet.column(names));
+    sheet.settle_dates(&[start, end]);
+    let quoted = |text: &str| format!("\"{}\"", shown(Cell::text(text.as_bytes())));
+    let is_given = |cell: &&str| !Cell::text(cell.as_bytes()).is_missing();
     let incident = |row: &SheetRow| {
-        let mmsi = parse_mmsi(row.cell(mmsi)).ok_or_else(|| format!("\"{}\" is not an MMSI", row.cell(mmsi)))?;
-        let (start, last) =
-            (row.cell(start), Some(row.cell(end)).filter(|end| !end.is_empty()).unwrap_or(row.cell(start)));
-        let named = |text: &str, cause: String| format!("\"{}\" is no time; {cause}", text.escape_debug());
+        let mmsi = parse_mmsi(row.cell(mmsi)).ok_or_else(|| format!("{} is not an MMSI", quoted(row.cell(mmsi))))?;
+        let (start, last) = (row.cell(start), Some(row.cell(end)).filter(is_given).unwrap_or(row.cell(start)));
+        let named = |text: &str, cause: String| format!("{} is no time; {cause}", quoted(text));
         let end = parse_end_time(last).map_err(|cause| named(last, cause));
         let (start, end) = (parse_time(start).map_err(|cause| named(start, cause))?, end?);
         let incident =
@@ -183,6 +185,10 @@ mod tests {
         for mmsi in ["2.19000001E+08", "\"219,000,001\"", "'219000001"] {
             assert_eq!(parse(CLEAN.replace("219000001", mmsi)).unwrap(), clean, "{mmsi}");
         }
+        let by_locale =
+            parse("mmsi,start,end\n219000001,01/03/2024 10:00,01/03/2024 12:30\n7,21/03/2024,NA\n```").unwrap();
+        assert_eq!((by_locale[0].start, by_locale[0].end), (clean[0].start, clean[0].end));
+        assert_eq!(by_locale[1].end - by_locale[1].start, 86_400.0);
         let day = &parse("mmsi,date\n7,2024-03-01\n").unwrap()[0];
         assert_eq!(day.end - day.start, 86_400.0);
     }
@@ -194,6 +200,7 @@ mod tests {
             ("mmsi,start\n", "no incidents"),
             ("mmsi,start\n1,2024-03-01\n2.19E+08,2024-03-01", "line 3: \"2.19E+08\" is not an MMSI"),
             ("mmsi,start\n1,soon", "line 2"),
+            ("mmsi,start\n\n1,01/03/2024", "line 3: \"01/03/2024\" is no time"),
             ("mmsi,start,end\n1,2024-03-05,2024-03-01", "ends before it starts"),
         ] {
             assert!(parse(text).unwrap_err().contains(cause), "{text}");

@@ -1,4 +1,5 @@
-//! Lanes as GeoJSON (RFC 7946). On reading, the geometry decides what joins what, so a GIS may change it freely.
+//! Lanes written as GeoJSON (RFC 7946), and read from any file of shapes. On reading, the geometry decides what joins
+//! what, so a GIS may change it freely.
 
 use std::path::Path;
 
@@ -9,8 +10,9 @@ use super::edit::tidy_name;
 use super::{Association, Edge, LaneAssignment, LaneGraph, LaneMethod, LaneSettings, Node, fit, properties};
 use crate::ais::Traffic;
 use crate::error::{Error, Result};
-use crate::geo::geojson::{Feature, Layer, Shape};
 use crate::geo::{LonLat, wrap_180};
+use crate::jobs::Progress;
+use crate::shapes::{self, Feature, Shape};
 
 /// In megabytes: room for a graph at [`LaneGraph::LIMIT`], however it is indented.
 const LARGEST_FILE_MB: u64 = 32;
@@ -48,13 +50,14 @@ pub fn to_geojson(graph: &LaneGraph, assignment: Option<&LaneAssignment>) -> Str
     format!("{{\"type\":\"FeatureCollection\",\"features\":[\n{}\n]}}\n", features.join(",\n"))
 }
 
-/// Reads lanes from a GeoJSON file, all of them to be kept when extracting again. Their reach is the one in the settings, or else
+/// Reads lanes from a file, all of them to be kept when extracting again. Their reach is the one in the settings, or else
 /// the file's, or else the one that suits the traffic.
-pub fn read_geojson(path: &Path, traffic: &Traffic, settings: &LaneSettings) -> Result<LaneGraph> {
+pub fn read_lanes(path: &Path, traffic: &Traffic, settings: &LaneSettings, progress: &Progress) -> Result<LaneGraph> {
     settings.check()?;
-    let layer = Layer::read(path, LARGEST_FILE_MB, "a lane graph")?;
-    let mut graph = from_layer(&layer).map_err(|cause| Error::file(path, cause))?;
-    let reach = layer.features.iter().find_map(|feature| feature.property("reach_m")?.as_f64());
+    let features = shapes::read(path, LARGEST_FILE_MB, "a lane graph", progress)?;
+    let mut graph = from_features(&features).map_err(|cause| Error::file(path, cause))?;
+    let reach = features.iter().find_map(|feature| properties::number(feature, "reach_m").transpose());
+    let reach = reach.transpose().map_err(|cause| Error::file(path, cause))?;
     graph.association = match settings.method {
         LaneMethod::Paper => settings.paper.association(),
         LaneMethod::Fitted => (settings.reach.or(reach).or_else(|| fit::reach(traffic)))
@@ -64,12 +67,9 @@ pub fn read_geojson(path: &Path, traffic: &Traffic, settings: &LaneSettings) -> 
     Ok(graph)
 }
 
-fn from_layer(layer: &Layer) -> Result<LaneGraph, String> {
-    if let Some(system) = &layer.foreign_crs {
-        return Err(format!("its coordinates are in {system}; save it in WGS 84 (EPSG:4326)"));
-    }
+fn from_features(features: &[Feature]) -> Result<LaneGraph, String> {
     let mut builder = Builder::default();
-    for feature in &layer.features {
+    for feature in features {
         builder.add(feature).map_err(|cause| feature.locate(cause))?;
     }
     builder.graph.drop_repeats();
@@ -88,17 +88,14 @@ struct Builder {
 
 impl Builder {
     fn add(&mut self, feature: &Feature) -> Result<(), String> {
-        let name = feature.property("name").and_then(|name| match name {
-            Value::Number(number) => Some(number.to_string()),
-            _ => tidy_name(name.as_str()?),
-        });
-        for shape in feature.shapes()? {
+        let name = feature.name()?.and_then(|name| tidy_name(&name));
+        for shape in feature.shapes.iter().cloned() {
             match shape {
                 Shape::Point(at) => {
                     let node = self.node(at)?;
                     self.graph.nodes[node].name = self.graph.nodes[node].name.take().or(name.clone());
                 }
-                Shape::Line(line) => {
+                Shape::Line(line) | Shape::Positions(line) => {
                     let lane = Edge { name: name.clone(), edited: true, ..properties::read(feature, &line)? };
                     let nodes = line.into_iter().map(|at| self.node(at)).collect::<Result<Vec<_>, _>>()?;
                     let edge = |ends: &[usize]| Edge { from: ends[0], to: ends[1], ..lane.clone() };

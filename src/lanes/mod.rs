@@ -17,7 +17,7 @@ mod settings;
 pub use assignment::{LaneAssignment, LaneStats, OUTLIER, assign};
 pub use associate::{Associator, LaneFix};
 pub use edit::{Anchor, Edit};
-pub use geojson::{read_geojson, to_geojson};
+pub use geojson::{read_lanes, to_geojson};
 pub use graph::{Association, Edge, LaneGraph, Node};
 pub use keep::keep_edits;
 pub use mend::{Mend, Mender};

@@ -1,4 +1,4 @@
-//! A lane's width and rules as GeoJSON properties, however a GIS has spelled them.
+//! A lane's width and rules as a feature's properties, however a GIS has spelled them.
 
 use serde_json::{Value, json};
 use strum::IntoEnumIterator;
@@ -6,7 +6,7 @@ use strum::IntoEnumIterator;
 use super::{Edge, LaneGraph, Rules};
 use crate::ais::ShipClass;
 use crate::geo::LonLat;
-use crate::geo::geojson::Feature;
+use crate::shapes::Feature;
 
 /// Metres by which a GIS's rounding may move a lane's end or its side.
 const ROUNDING_M: f64 = 2.0;
@@ -69,7 +69,7 @@ fn flag(feature: &Feature, name: &str) -> Result<Option<bool>, String> {
     feature.property(name).map(parse).transpose()
 }
 
-fn number(feature: &Feature, name: &str) -> Result<Option<f64>, String> {
+pub fn number(feature: &Feature, name: &str) -> Result<Option<f64>, String> {
     let parse = |value| text(value).parse().map_err(|_| format!("its {name} is {value}, but must be a number"));
     feature.property(name).map(parse).transpose()
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Project;
 use crate::ais::{Span, Traffic};
-use crate::casebook::{Case, Casebook, Watched, Zone, ZoneRule};
+use crate::casebook::{Case, Casebook, Watched, Zone, ZoneIndex, ZoneRule};
 use crate::detect::{Detector, Finding, FindingId, Scores, Thresholds};
 use crate::geo::LonLat;
 use crate::words;
@@ -92,20 +92,24 @@ impl Shown {
         (casebook, on_list): (&Casebook, Arc<Watched>),
     ) -> Self {
         let zones = casebook.zones().to_vec();
-        let ruling = |rule, kind| zones.iter().enumerate().filter(move |(_, z)| z.rule == rule && z.concerns(kind));
+        let [watch_zones, mute_zones] =
+            [ZoneRule::Watch, ZoneRule::Mute].map(|rule| ZoneIndex::of(&zones, |zone| zone.rule == rule));
+        let first_touched = |index: &ZoneIndex, kind, track: &[LonLat]| {
+            index.near(track).into_iter().find(|&zone| zones[zone].concerns(kind) && zones[zone].touches(track))
+        };
         let passes = marks(thresholds.select(&scores), scores.findings.len());
-        let watching = !on_list.is_empty() || zones.iter().any(|zone| zone.rule == ZoneRule::Watch);
+        let watching = !on_list.is_empty() || !watch_zones.is_empty();
         let nearly = marks(if watching { lenient(thresholds).select(&scores) } else { Vec::new() }, passes.len());
 
         let (mut rows, mut muted) = (Vec::new(), 0);
         for (i, finding) in scores.findings.iter().enumerate() {
-            let mut watchers = ruling(ZoneRule::Watch, finding.kind).filter(|_| nearly[i]);
-            let watched = watchers.find(|(_, zone)| zone.touches(&outline(traffic, finding))).map(|(zone, _)| zone);
+            let track = if nearly[i] && !watch_zones.is_empty() { outline(traffic, finding) } else { Vec::new() };
+            let watched = first_touched(&watch_zones, finding.kind, &track);
             let is_wanted = watched.is_some() || nearly[i] && mark(&on_list, finding).is_some();
             if !is_wanted && !passes[i] {
                 continue;
             }
-            if !is_wanted && ruling(ZoneRule::Mute, finding.kind).any(|(_, zone)| zone.contains(finding.at)) {
+            if !is_wanted && first_touched(&mute_zones, finding.kind, &[finding.at]).is_some() {
                 muted += usize::from(casebook.case(finding).is_none_or(|case| case.is_empty()));
             } else {
                 rows.push(Row { finding: i, uncertain: thresholds.is_uncertain(scores.detector, finding), watched });

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const ORDER: [&str; 27] = [
+const ORDER: [&str; 28] = [
     "error",
     "stats",
     "geo",
@@ -12,6 +12,7 @@ const ORDER: [&str; 27] = [
     "revision",
     "jobs",
     "ais",
+    "shapes",
     "chart",
     "samples",
     "store",

@@ -104,8 +104,10 @@ fn a_watched_ship_is_listed_at_a_tenth_of_the_threshold() {
     assert_eq!(rows(&desk.run(&strict).ok())[0]["watch_list"], format!("MMSI {STOPS}"));
     desk.write("ships.csv", "MMSI;IMO\nn/a;9074729\n");
     assert_eq!(desk.run("watch-list strait.wakeline ships.csv").ok().lines().count(), 3);
-    desk.write("ships.csv", "MMSI;IMO\nn/a;9074729\nunknown;\n");
-    desk.run("watch-list strait.wakeline ships.csv").fails(&["ships.csv", "line 3"]);
+    desk.write("ships.csv", "MMSI;IMO\nn/a;9176187\nwithheld;\n");
+    let partly = desk.run("watch-list strait.wakeline ships.csv 211 900 001");
+    assert!(partly.stderr.contains("ships.csv: left out 1 value: line 3"), "{partly:?}");
+    assert!(partly.stdout.contains("MMSI 211900001") && partly.ok().lines().count() == 5);
     desk.run("watch-list strait.wakeline ALFA").fails(&["\"ALFA\" is no MMSI or IMO number"]);
     desk.run(&format!("watch-list strait.wakeline {STOPS} --remove")).ok();
     assert_eq!(rows(&desk.run(&strict).ok()).len(), 0);
@@ -133,4 +135,24 @@ fn a_new_name_is_found_in_any_order_of_rows_across_batches_and_after_converting(
             "{files}: {found:#?}"
         );
     }
+}
+
+#[test]
+fn a_notice_closes_an_area_at_any_alarm_rate_and_a_route_is_a_lane() {
+    let desk = Desk::with_project();
+    let stop = rows(&desk.run("detect strait.wakeline today.csv").ok()).remove(0);
+    let [lon, lat] = ["lon", "lat"].map(|axis| stop[axis].parse::<f64>().unwrap());
+    let side = if lon < 0.0 { 'W' } else { 'E' };
+    let corner = |[east, north]: [f64; 2]| format!("{:.4}N {:.4}{side}", lat + north, (lon + east).abs());
+    let corners = [[-0.01, -0.01], [0.01, -0.01], [0.0, 0.01]].map(corner).join(", ");
+    desk.write("range.txt", format!("FIRING IN AREA BOUNDED BY {corners}."));
+    let added = desk.run("zones strait.wakeline range.txt --rule closed");
+    assert!(added.stderr.contains("read 3 positions") && added.ok().contains("range  closed  area"));
+    let found = rows(&desk.run("detect strait.wakeline today.csv --alarm-rate 0").ok());
+    assert!(found.iter().any(|row| row["kind"] == "closed-area" && row["mmsi"] == stop["mmsi"]), "{found:#?}");
+
+    let route =
+        format!(r#"<gpx><rte><rtept lat="{lat}" lon="{lon}"/><rtept lat="{lat}" lon="{}"/></rte></gpx>"#, lon + 0.5);
+    desk.write("route.gpx", route);
+    desk.run("learn strait.wakeline --graph route.gpx").ok();
 }

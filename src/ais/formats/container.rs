@@ -18,7 +18,7 @@ use crate::ais::limits;
 use crate::jobs::Progress;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+pub enum Kind {
     Gzip,
     Bzip2,
     Zstandard,
@@ -38,7 +38,7 @@ enum Kind {
 const MAGIC: usize = 512;
 const PROJECT: &str = "it is a Wakeline project, not a file of AIS reports";
 
-fn kind(head: &[u8]) -> Kind {
+pub fn kind(head: &[u8]) -> Kind {
     match head {
         [0x1F, 0x8B, ..] => Kind::Gzip,
         // Parallel compressors begin with a frame that is to be skipped.

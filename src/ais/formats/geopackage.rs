@@ -56,7 +56,7 @@ fn crs(definition: &str, code: &str) -> Crs {
     Some(Crs::parse(code)).filter(|coded| coded.projection.is_some() || !definition.contains('[')).unwrap_or(defined)
 }
 
-fn value(stored: ValueRef) -> Value {
+pub fn value(stored: ValueRef) -> Value {
     /// Below this a whole number is exact as a float.
     const EXACT: u64 = 1 << 53;
     match stored {

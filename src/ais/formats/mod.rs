@@ -28,12 +28,23 @@ pub use source::Source;
 
 use crate::error::{Error, Preview};
 
+/// The parts of these readers that also serve files of shapes and lists.
+pub mod shared {
+    pub use super::container::{Kind, kind};
+    pub use super::geopackage::value as stored_value;
+    pub use super::json::Lenient;
+    pub use super::shapefile::{Attributes, Parts, code_page, part_of};
+    pub use super::source::is_hidden;
+    pub use super::text::declared_encoding;
+    pub use super::{Fault, guarded};
+}
+
 /// Rows in a batch, where they come one by one.
 const BATCH_ROWS: usize = 20_000;
 
 /// Why the reading of one file stopped.
 #[derive(Debug)]
-enum Fault {
+pub enum Fault {
     /// This file is at fault, and the others are still read.
     Damaged(String),
     Ambiguous(Box<Preview>),

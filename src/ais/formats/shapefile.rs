@@ -95,7 +95,7 @@ fn well_known_point(x: f64, y: f64) -> Value {
 }
 
 /// A `.cpg` file has an encoding's name, or the number of a Windows code page.
-fn code_page(name: &str) -> Option<&'static Encoding> {
+pub fn code_page(name: &str) -> Option<&'static Encoding> {
     let label = match name.trim_start_matches(|c: char| !c.is_ascii_digit()) {
         "932" => "shift_jis".into(),
         "936" => "gbk".into(),
@@ -105,23 +105,23 @@ fn code_page(name: &str) -> Option<&'static Encoding> {
     Encoding::for_label_no_replacement(name.as_bytes()).or(Encoding::for_label(label.as_bytes()))
 }
 
-struct Field {
-    name: String,
+pub struct Field {
+    pub name: String,
     kind: u8,
     length: usize,
 }
 
 /// A dBASE table. The `dbase` crate rounds `F` fields to 32 bits, which changes an MMSI, so the text is taken as it is.
-struct Attributes<R> {
+pub struct Attributes<R> {
     reader: R,
     encoding: Option<&'static Encoding>,
-    fields: Vec<Field>,
-    records: usize,
+    pub fields: Vec<Field>,
+    pub records: usize,
     record: Vec<u8>,
 }
 
 impl<R: Read> Attributes<R> {
-    fn open(mut reader: R, encoding: Option<&'static Encoding>) -> Outcome<Self> {
+    pub fn open(mut reader: R, encoding: Option<&'static Encoding>) -> Outcome<Self> {
         /// Bytes in the header's start, and in each field's description.
         const ENTRY: usize = 32;
         let mut start = [0; ENTRY];
@@ -145,7 +145,7 @@ impl<R: Read> Attributes<R> {
     }
 
     /// `None` for one that is deleted.
-    fn next_record(&mut self) -> Outcome<Option<Vec<Value>>> {
+    pub fn next_record(&mut self) -> Outcome<Option<Vec<Value>>> {
         self.reader.read_exact(&mut self.record)?;
         let mut rest = &self.record[1..];
         let values = self.fields.iter().map(|field| {

@@ -65,7 +65,7 @@ pub fn read(reading: &mut Reading, reader: &mut dyn Read) -> Outcome {
 }
 
 /// As in `<?xml version="1.0" encoding="ISO-8859-1"?>`. What can be read this way is not UTF-16, whatever it says.
-fn declared_encoding(start: &[u8]) -> Option<&'static Encoding> {
+pub fn declared_encoding(start: &[u8]) -> Option<&'static Encoding> {
     let declaration = decode(start.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?);
     let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
     Encoding::for_label_no_replacement(label.as_bytes()).map(Encoding::output_encoding)

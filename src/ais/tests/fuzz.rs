@@ -71,14 +71,14 @@ fn piece() -> impl Strategy<Value = Vec<u8>> {
     prop_oneof![select(telling.to_vec()).prop_map(Vec::from), any::<u8>().prop_map(|byte| vec![byte])]
 }
 
-type Damage = (Vec<(Index, usize, Vec<u8>)>, Option<Index>);
+pub type Damage = (Vec<(Index, usize, Vec<u8>)>, Option<Index>);
 
 /// Places where some bytes give way to a piece, and perhaps where the rest is cut off.
-fn damage() -> impl Strategy<Value = Damage> {
+pub fn damage() -> impl Strategy<Value = Damage> {
     (prop::collection::vec((any::<Index>(), 0..3_usize, piece()), 1..8), prop::option::weighted(0.2, any::<Index>()))
 }
 
-fn damaged(mut bytes: Vec<u8>, (edits, keep): Damage) -> Vec<u8> {
+pub fn damaged(mut bytes: Vec<u8>, (edits, keep): Damage) -> Vec<u8> {
     for (at, removed, piece) in edits {
         let at = at.index(bytes.len() - removed);
         bytes.splice(at..at + removed, piece);

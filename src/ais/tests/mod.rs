@@ -1,6 +1,6 @@
 //! Reading, from bytes to traffic. Every file here is made up.
 
-mod archives;
+pub mod archives;
 mod columns;
 mod exports;
 pub mod fuzz;
@@ -11,7 +11,7 @@ mod nmea;
 pub mod sentence;
 mod strays;
 mod tables;
-mod typed;
+pub mod typed;
 mod voyage;
 mod xml;
 

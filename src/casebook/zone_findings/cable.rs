@@ -1,6 +1,6 @@
 //! Did a ship slow, stop or anchor over a cable, or keep crossing it?
 
-use super::index::Visit;
+use super::visits::Visit;
 use crate::ais::{Report, ShipClass, Span, UNDER_WAY, Vessel, Voyage};
 use crate::casebook::ZoneRule;
 use crate::detect::{Detector, Finding, Kind};
@@ -44,7 +44,7 @@ const ON_PASSAGE_WITHIN_S: f64 = 3.0 * 3600.0;
 /// Scores off for a craft that changes speed all day and has a light anchor, and for one by the shore.
 const LIGHT_CRAFT_SCORE: f64 = 1.2;
 const INSHORE_SCORE: f64 = 1.5;
-const AT_ANCHOR: u8 = 1;
+pub const AT_ANCHOR: u8 = 1;
 
 pub fn risks(vessel: &Vessel, voyages: &[Voyage], visits: &[Visit], waiting: &WaitingPlaces) -> Vec<Finding> {
     let mut visits: Vec<&Visit> = visits.iter().filter(|visit| visit.zone.rule == ZoneRule::Protect).collect();
@@ -62,7 +62,7 @@ pub fn risks(vessel: &Vessel, voyages: &[Voyage], visits: &[Visit], waiting: &Wa
     visits.chunk_by(is_same_event).filter_map(|visits| risk(&log, visits, waiting)).collect()
 }
 
-fn is_by_the_shore(report: &Report) -> bool {
+pub fn is_by_the_shore(report: &Report) -> bool {
     is_land(report.at) || distance_to_shore(report.at, CALLING_M) < CALLING_M
 }
 

@@ -3,24 +3,22 @@
 //! They need the tracks and no model, so they follow a change of zone at once.
 
 mod cable;
-mod index;
+mod closed;
 #[cfg(test)]
 mod tests;
+mod visits;
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use self::index::{Visit, ZoneIndex};
-use super::{Zone, ZoneRule};
-use crate::ais::{ShipId, Span, Traffic, Vessel};
-use crate::detect::{Detector, Finding, Kind};
+use self::visits::{Visit, visits};
+use super::{Zone, ZoneIndex};
+use crate::ais::{ShipId, Span, Traffic};
+use crate::detect::{Finding, Kind};
 use crate::places::WaitingPlaces;
-use crate::words;
 
-/// The rate of the briefest entry into a closed area. One of an hour has half of it.
-const ENTRY_RATE: f64 = 0.03;
 /// A finding of the models' is part of a zone's if it lasts at most so many times as long, and these seconds more.
 const LONGEST_RATIO: f64 = 3.0;
 const LONGEST_EXTRA_S: f64 = 2.0 * 3600.0;
@@ -34,20 +32,23 @@ pub fn apply_zones(
     zones: &[Arc<Zone>],
     waiting: &WaitingPlaces,
 ) -> Option<Vec<Finding>> {
-    let index = ZoneIndex::of(zones)?;
+    let index = ZoneIndex::of(zones, Zone::raises_findings);
+    if index.is_empty() {
+        return None;
+    }
     let vessels: Vec<_> = traffic.by_vessel().collect();
     let raised = vessels.par_iter().flat_map_iter(|&(vessel, voyages)| {
-        let visits: Vec<Visit> = voyages.iter().flat_map(|voyage| index.visits(voyage)).collect();
-        let closed = visits.iter().filter_map(|visit| entry(vessel, visit));
+        let visits: Vec<Visit> = voyages.iter().flat_map(|voyage| visits(voyage, zones, &index)).collect();
+        let closed = visits.iter().filter_map(|visit| closed::entry(vessel, visit));
         closed.chain(cable::risks(vessel, voyages, &visits, waiting)).collect::<Vec<_>>()
     });
-    let placed = raised.filter(|it| it.span().overlaps(span)).filter_map(|finding| {
+    let placed = raised.filter(|finding| finding.span().overlaps(span)).filter_map(|finding| {
         Some(Finding { voyage: traffic.voyage_during(finding.ship_id(), finding.span())?, ..finding })
     });
     let mut all: Vec<Finding> = placed.collect();
 
     let mut cables = FxHashMap::<ShipId, Vec<usize>>::default();
-    for (index, cable) in all.iter().enumerate().filter(|(_, it)| it.kind == Kind::Cable) {
+    for (index, cable) in all.iter().enumerate().filter(|(_, finding)| finding.kind == Kind::Cable) {
         cables.entry(cable.ship_id()).or_default().push(index);
     }
     for finding in findings {
@@ -65,18 +66,4 @@ pub fn apply_zones(
         all.extend((!is_taken_in).then(|| finding.clone()));
     }
     Some(all)
-}
-
-fn entry(vessel: &Vessel, visit: &Visit) -> Option<Finding> {
-    let Zone { name, rule, classes, .. } = visit.zone;
-    if *rule != ZoneRule::Closed || !classes.is_empty() && !classes.contains(&vessel.class()) {
-        return None;
-    }
-    let span = visit.span();
-    let to_whom = if classes.is_empty() { String::new() } else { format!(" to {} vessels", vessel.class()) };
-    let mut finding = Finding::new(Detector::Combined, Kind::ClosedArea, (vessel, 0), span, visit.middle());
-    finding.reason =
-        format!("Was in {name} for about {}, which is closed{to_whom}", words::duration(span.seconds().max(1.0)));
-    finding.set_rate(ENTRY_RATE / (1.0 + span.seconds() / 3600.0));
-    Some(finding)
 }

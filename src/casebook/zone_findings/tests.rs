@@ -1,5 +1,7 @@
 use super::*;
-use crate::ais::{Report, ShipClass};
+use crate::ais::{Report, ShipClass, Vessel};
+use crate::casebook::ZoneRule;
+use crate::detect::{Detector, Thresholds};
 use crate::geo::{KNOT, LonLat};
 
 const SEA: LonLat = LonLat::new(-30.0, 45.0);
@@ -86,4 +88,40 @@ fn a_voyage_wholly_inside_a_closed_area_is_one_entry() {
     let corners = [(-40.0, 40.0), (-20.0, 40.0), (-20.0, 50.0), (-40.0, 50.0)].map(|(lon, lat)| LonLat::new(lon, lat));
     let found = raised(&sailed(30, 1, &DRAGGING), Zone::new("Reserve", ZoneRule::Closed, corners.into()), &[]);
     assert_eq!(found.iter().map(Finding::span).collect::<Vec<_>>(), [Span::new(0.0, 195.0 * 60.0)]);
+}
+
+#[test]
+fn an_entry_is_listed_at_any_alarm_rate() {
+    let entry = Finding { kind: Kind::ClosedArea, rate: 0.03, ..Finding::example() };
+    for thresholds in [
+        Thresholds { alarm_rate: 0.0, ..Thresholds::default() },
+        Thresholds { class_rates: [(entry.class, 0.0)].into(), ..Thresholds::default() },
+        Thresholds { own: [(Detector::Combined, 1e9)].into(), ..Thresholds::default() },
+    ] {
+        assert!(thresholds.passes(Detector::Combined, &entry));
+        assert!(!thresholds.passes(Detector::Combined, &Finding { kind: Kind::Stop, ..entry.clone() }));
+    }
+}
+
+#[test]
+fn a_boat_at_its_berth_has_not_entered_but_one_that_leaves_or_lies_at_sea_has() {
+    let hirtshals = LonLat::new(9.96, 57.592);
+    for (at, status, knots, entries) in [
+        (hirtshals, None, 0.0, 0),
+        (hirtshals, Some(7), 0.0, 0),
+        (hirtshals, Some(5), 6.0, 1),
+        (SEA, Some(5), 0.0, 0),
+        (SEA, Some(1), 0.0, 1),
+        (SEA, None, 0.0, 1),
+    ] {
+        let report = |minute: u32| {
+            let sailed = f64::from(minute.saturating_sub(50)) * 60.0 * KNOT * f64::from(knots);
+            let fix = at.moved([f64::from(minute % 3) * 10.0, sailed]);
+            Report { status, ..Report::new(f64::from(minute) * 60.0, fix, if minute > 50 { knots } else { 0.0 }, 0.0) }
+        };
+        let traffic = Traffic::of_ships([(Vessel::default(), vec![(0..60).map(report).collect()])]);
+        let corners = [[-9e3, -9e3], [9e3, -9e3], [9e3, 9e3], [-9e3, 9e3]].map(|by| at.moved(by));
+        let found = raised(&traffic, Zone::new("Coast", ZoneRule::Closed, corners.into()), &[]);
+        assert_eq!(found.len(), entries, "{at:?} {status:?} {knots}");
+    }
 }

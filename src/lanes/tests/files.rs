@@ -3,7 +3,7 @@ use super::*;
 fn read(text: &str) -> Result<LaneGraph> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, text).unwrap();
-    read_geojson(file.path(), &Traffic::default(), &LaneSettings::default())
+    read_lanes(file.path(), &Traffic::default(), &LaneSettings::default(), &crate::jobs::Progress::default())
 }
 
 #[test]
@@ -92,7 +92,8 @@ fn a_bad_file_is_refused_with_its_cause() {
         (r#"{"type": "Polygon", "coordinates": []}"#, "feature 1: a Polygon"),
         (r#"{"type": "LineString", "coordinates": [[1, 2], ["3"]]}"#, "pair of numbers"),
         (r#"{"type": "LineString", "coordinates": [[650000, 6000000], [1, 2]]}"#, "WGS 84"),
-        (r#"{"type": "LineString", "crs": {"properties": {"name": "EPSG:3857"}}}"#, "EPSG:3857"),
+        (r#"{"type": "LineString", "crs": {"properties": {"name": "EPSG:27700"}}}"#, "EPSG:27700"),
+        (r#"{"type": "LineString", "crs": "EPSG:3857", "coordinates": [[1, 2], [2, 2]]}"#, "EPSG:3857"),
         (r#"{"type": "LineString", "coordinates": [[1, 2], [2, 2]], "properties": {"reach_m": -5}}"#, "reach"),
     ];
     for (text, cause) in cases {

@@ -116,14 +116,16 @@ impl LanesStep {
     }
 
     fn files(&self, ui: &mut Ui, cx: &mut Cx) {
-        widgets::section(ui, "GeoJSON");
+        widgets::section(ui, "Files");
         ui.columns_const(|[left, right]| {
-            if widgets::wide_button(left, "Import lanes…").clicked()
+            if widgets::wide_button(left, "Import lanes…")
+                .on_hover_text(format!("From {}", crate::shapes::FORMATS))
+                .clicked()
                 && let Some(traffic) = cx.project.traffic().cloned()
             {
                 let settings = cx.project.settings.lanes;
-                cx.open_file("Import lanes", EXTENSIONS, move |path, _| {
-                    let graph = lanes::read_geojson(path, &traffic, &settings)?;
+                cx.open_file("Import lanes", crate::shapes::EXTENSIONS, move |path, progress| {
+                    let graph = lanes::read_lanes(path, &traffic, &settings, progress)?;
                     let said =
                         Message::Say(Tone::Good, format!("Imported {}", words::counted(graph.edges.len(), "lane")));
                     Ok(Message::All(vec![Message::Edit(Edit::ImportLanes(graph.into())), said]))

@@ -54,20 +54,28 @@ impl WatchListForm {
         self.problem.take_if(|_| field.changed());
         ui.columns_const(|[add, import]| {
             is_added |= widgets::wide_button(add, "Add ships").clicked();
-            if widgets::wide_button(import, "Import a list…").on_hover_text("With an mmsi or an imo column").clicked()
+            if widgets::wide_button(import, "Import a list…")
+                .on_hover_text("A table or a text with MMSIs or IMO numbers")
+                .clicked()
             {
                 let list = list.clone();
-                cx.open_file("Import a watch list", &["csv", "xlsx", "txt"], move |path, progress| {
-                    let more = WatchList::read(path, progress)?;
-                    let said = Message::Say(Tone::Good, format!("Imported {}", words::counted(more.0.len(), "number")));
-                    Ok(Message::All(vec![set(list.with(more)), said]))
-                });
+                cx.open_file(
+                    "Import a watch list",
+                    &["csv", "tsv", "xlsx", "xls", "txt", "json", "xml"],
+                    move |path, progress| {
+                        let more = WatchList::read(path, progress)?;
+                        let said =
+                            Message::Say(Tone::Good, format!("Imported {}", words::counted(more.0.len(), "number")));
+                        Ok(Message::All(vec![set(list.extended(more)?), said]))
+                    },
+                );
             }
         });
         if is_added {
-            match WatchList::parse(&self.typed) {
-                Ok(more) => {
-                    cx.send(set(list.with(more)));
+            match WatchList::parse(&self.typed).and_then(|more| list.extended(more).map_err(|error| error.to_string()))
+            {
+                Ok(all) => {
+                    cx.send(set(all));
                     *self = Self::default();
                 }
                 Err(cause) => self.problem = Some(words::capitalised(cause.trim_start_matches("line 1: "))),
@@ -86,7 +94,7 @@ fn without(list: &WatchList, number: ShipNumber) -> WatchList {
 /// Puts one vessel on the list by its MMSI, or takes it off.
 pub fn toggle(ui: &mut Ui, cx: &mut Cx, vessel: &Vessel) {
     let (list, number) = (cx.project.casebook().watch_list(), ShipNumber::Mmsi(vessel.mmsi));
-    let listed = [number].into_iter().chain(vessel.imo.map(ShipNumber::Imo)).find(|it| list.0.contains_key(it));
+    let listed = [number].into_iter().chain(vessel.imo.map(ShipNumber::Imo)).find(|number| list.0.contains_key(number));
     let text = if listed.is_some() { "Take off the watch list" } else { "Put on the watch list" };
     if ui.add(Button::new(text)).clicked() {
         let added = || list.with(WatchList([(number, vessel.name.clone().unwrap_or_default())].into()));

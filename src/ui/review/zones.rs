@@ -18,7 +18,7 @@ use crate::project::Edit;
 use crate::ui::map::{Canvas, Symbol, colour};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Cx, Message, capitalised};
-use crate::words;
+use crate::{shapes, words};
 
 /// The map draws about this many corners in all, however finely the zones were surveyed.
 const MOST_CORNERS: usize = 20_000;
@@ -45,11 +45,11 @@ impl ReviewStep {
                 self.tool = if drawing { Tool::None } else { Tool::Zone(Vec::new()) };
             }
             if widgets::wide_button(import, "Import zones…")
-                .on_hover_text("Areas, cables and pipelines from GeoJSON")
+                .on_hover_text(format!("Areas, cables and pipelines from {}", shapes::FORMATS))
                 .clicked()
             {
-                cx.open_file("Import zones", &["geojson", "json"], |path, _| {
-                    let zones = ZoneDefaults::default().read(path)?;
+                cx.open_file("Import zones", shapes::EXTENSIONS, |path, progress| {
+                    let zones = ZoneDefaults::default().read(path, progress)?;
                     let said = Message::Say(Tone::Good, format!("Imported {}", words::counted(zones.len(), "zone")));
                     Ok(Message::All(vec![Message::Edit(Edit::Casebook(CaseEdit::AddZones(zones))), said]))
                 });
@@ -119,7 +119,7 @@ impl ReviewStep {
         }
         // The width is taken when the drag ends, so that it is one step to undo.
         let mut width = self.zone_width.take_if(|(of, _)| *of == index).map_or(zone.width, |(_, metres)| metres);
-        if !zone.lines.is_empty() {
+        if !zone.region.lines().is_empty() {
             widgets::number(ui, "Width", "From side to side of the corridor", &mut width, Zone::WIDTHS, " m");
             if width != zone.width && ui.input(|input| input.pointer.any_down()) {
                 self.zone_width = Some((index, std::mem::replace(&mut width, zone.width)));
@@ -129,7 +129,7 @@ impl ReviewStep {
             set(Some(Zone { rule, kinds, classes, width: width.round(), ..Zone::clone(zone) }));
         }
         if sought {
-            self.fit(cx, zone.corners());
+            self.fit(cx, zone.region.paths().iter().flatten().copied());
         }
     }
 
@@ -168,15 +168,14 @@ impl ReviewStep {
 pub fn paint_zones(canvas: &mut Canvas, zones: &[Arc<Zone>]) {
     let marking = colour(canvas.palette.marking);
     let stroke = |rule| Stroke::new(if rule == ZoneRule::Closed { 3.0 } else { 1.5 }, marking);
-    let corners: usize = zones.iter().flat_map(|zone| zone.rings.iter().chain(&zone.lines)).map(Vec::len).sum();
+    let corners: usize = zones.iter().flat_map(|zone| zone.region.paths()).map(Vec::len).sum();
     let mut names = Vec::new();
     for zone in zones {
-        let rings = zone.rings.iter().map(|ring| (ring, ring.first(), 0.0));
-        for (i, (line, end, width)) in
-            rings.chain(zone.lines.iter().map(|line| (line, line.last(), zone.width))).enumerate()
-        {
+        for (i, line) in zone.region.paths().iter().enumerate() {
+            let (end, width) = (line.last(), if i < zone.region.rings().len() { 0.0 } else { zone.width });
             let stride = (corners / MOST_CORNERS).min(line.len() / 8) + 1;
-            let points = canvas.project_line(line.iter().step_by(stride).chain(end).copied().collect::<Vec<LonLat>>());
+            let drawn: Vec<LonLat> = line.iter().step_by(stride).chain(end).copied().collect();
+            let points = canvas.project_line(drawn.array_windows().flat_map(|&side| bent(side)).chain(end.copied()));
             let wide = end.map_or(0.0, |&at| canvas.project(at).distance(canvas.project(at.moved([0.0, width]))));
             if wide > 3.0 {
                 let corridor = Stroke::new(wide, marking.gamma_multiply(0.12));
@@ -198,6 +197,16 @@ pub fn paint_zones(canvas: &mut Canvas, zones: &[Arc<Zone>]) {
         let symbol = if rule == ZoneRule::Mute { Symbol::Dashes(stroke(rule)) } else { Symbol::Line(stroke(rule)) };
         canvas.legend(symbol, ["Muted zone", "Watched zone", "Cable or pipeline", "Closed area"][rule as usize]);
     }
+}
+
+/// Points along a side, a degree apart at most: what is straight in longitude and latitude is curved on the map.
+fn bent([from, to]: [LonLat; 2]) -> impl Iterator<Item = LonLat> {
+    let (east, north) = (to.lon - from.lon, to.lat - from.lat);
+    let steps = east.abs().max(north.abs()).ceil().clamp(1.0, 360.0);
+    (0..steps as u32).map(move |step| {
+        let share = f64::from(step) / steps;
+        LonLat::new(from.lon + share * east, from.lat + share * north)
+    })
 }
 
 /// The topmost point of an outline that is well within the map, since a cable's ends seldom are.

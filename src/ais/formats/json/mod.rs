@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::io::{BufReader, Read};
 
-use lenient::Lenient;
+pub use lenient::Lenient;
 use rayon::prelude::*;
 use serde_json::de::{IoRead, SliceRead};
 use serde_json::error::Category;

@@ -1,10 +1,13 @@
 //! `casebook.json`: the cases, the zones and the watch list.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::finding::SavedFinding;
 use super::{Packer, SavedPosition, Unpacker, word};
 use crate::casebook::{Case, Casebook, ShipNumber, WatchList, Zone};
+use crate::geo::{LonLat, Region};
 use crate::store::Digest;
 
 #[derive(Serialize, Deserialize)]
@@ -39,7 +42,11 @@ pub struct SavedZone {
     kinds: Vec<String>,
     #[serde(default)]
     classes: Vec<String>,
+    /// Each side goes the short way round.
     rings: Vec<Vec<SavedPosition>>,
+    /// How many of the rings each polygon has. Before version 4 they all made one polygon.
+    #[serde(default)]
+    ring_counts: Vec<usize>,
     #[serde(default)]
     lines: Vec<Vec<SavedPosition>>,
     width_m: Option<f64>,
@@ -54,15 +61,7 @@ impl SavedCasebook {
             judged: case.judged,
             tracks: case.tracks.as_ref().map(|tracks| packer.part(tracks)),
         });
-        let zones = casebook.zones().iter().map(|zone| SavedZone {
-            name: zone.name.clone(),
-            rule: zone.rule.to_string(),
-            kinds: zone.kinds.iter().map(ToString::to_string).collect(),
-            classes: zone.classes.iter().map(ToString::to_string).collect(),
-            rings: converted(&zone.rings),
-            lines: converted(&zone.lines),
-            width_m: Some(zone.width),
-        });
+        let zones = casebook.zones().iter().map(|zone| SavedZone::of(zone));
         let watched = casebook.watch_list().0.iter().map(|(&number, note)| match number {
             ShipNumber::Mmsi(mmsi) => (SavedShipNumber::Mmsi(mmsi), note.clone()),
             ShipNumber::Imo(imo) => (SavedShipNumber::Imo(imo), note.clone()),
@@ -92,19 +91,60 @@ impl SavedCasebook {
 }
 
 impl SavedZone {
+    fn of(zone: &Zone) -> Self {
+        Self {
+            name: zone.name.clone(),
+            rule: zone.rule.to_string(),
+            kinds: zone.kinds.iter().map(ToString::to_string).collect(),
+            classes: zone.classes.iter().map(ToString::to_string).collect(),
+            rings: zone.region.rings().map(converted).collect(),
+            ring_counts: zone.region.ring_counts(),
+            lines: zone.region.lines().iter().map(|line| converted(line)).collect(),
+            width_m: Some(zone.width),
+        }
+    }
+
     pub fn restore(self) -> Result<Zone, String> {
+        let mut rings = self.rings.iter().map(|ring| converted::<_, LonLat>(ring));
+        let mut polygons: Vec<_> = self.ring_counts.iter().map(|&count| rings.by_ref().take(count).collect()).collect();
+        polygons.push(rings.collect());
+        let lines = self.lines.iter().map(|line| converted(line)).collect();
         Ok(Zone {
             name: self.name,
             rule: word(&self.rule)?,
             kinds: self.kinds.iter().map(|kind| word(kind)).collect::<Result<_, _>>()?,
             classes: self.classes.iter().map(|class| word(class)).collect::<Result<_, _>>()?,
-            rings: converted(&self.rings),
-            lines: converted(&self.lines),
+            region: Arc::new(Region::new(polygons, lines)),
             width: self.width_m.filter(|metres| Zone::WIDTHS.contains(metres)).unwrap_or(Zone::USUAL_WIDTH),
         })
     }
 }
 
-fn converted<A: Copy + Into<B>, B>(lines: &[Vec<A>]) -> Vec<Vec<B>> {
-    lines.iter().map(|line| line.iter().map(|&at| at.into()).collect()).collect()
+fn converted<A: Copy + Into<B>, B>(line: &[A]) -> Vec<B> {
+    line.iter().map(|&at| at.into()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{Value, json};
+
+    use super::*;
+
+    #[test]
+    fn a_zone_keeps_its_meaning_from_before_polygons_were_told_apart_and_after() {
+        let square = |west: f64, east: f64, half: f64| -> Vec<Value> {
+            [(west, -half), (east, -half), (east, half), (west, half)]
+                .map(|(lon, lat)| json!({"lon": lon, "lat": lat}))
+                .into()
+        };
+        let mut saved = json!({"name": "Z", "rule": "mute", "kinds": [], "rings": [square(150.0, -100.0, 9.0), square(170.0, -170.0, 1.0)]});
+        for (ring_counts, inside) in [(None, [false, true, false]), (Some([1, 1]), [false, true, true])] {
+            if let Some(counts) = ring_counts {
+                saved["ring_counts"] = json!(counts);
+            }
+            let zone = SavedZone::deserialize(&saved).unwrap().restore().unwrap();
+            assert_eq!([0.0, -120.0, 179.0].map(|lon| zone.contains(LonLat::new(lon, 0.0))), inside);
+            assert_eq!(SavedZone::of(&zone).restore(), Ok(zone));
+        }
+    }
 }
