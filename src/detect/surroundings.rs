@@ -179,8 +179,10 @@ fn chosen<'a, T>(events: &'a [T], indices: Option<&'a Vec<usize>>) -> impl Itera
 }
 
 fn false_positions(log: &MotionLog) -> Vec<FalsePosition> {
-    let found = Signal::all(false).map(Signal::spec).flat_map(|spec| {
-        let hits = if let Reads::Reports(read) = spec.reads { read(log) } else { Vec::new() };
+    let found = Signal::all(false).flat_map(|signal| {
+        let spec = signal.spec();
+        let mut hits = if let Reads::Reports(read) = spec.reads { read(log) } else { Vec::new() };
+        hits.retain(|hit| !signal.is_blurred(hit, log.voyages));
         hits.into_iter().map(|hit| {
             let strength = hit.log_score - spec.once_in_100_hours as f32;
             FalsePosition { mmsi: log.vessel.mmsi, start: hit.start, end: hit.end, at: hit.at, strength }

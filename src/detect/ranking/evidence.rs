@@ -171,7 +171,9 @@ impl Sources<'_> {
             Reads::Vessel(read) => read(&context),
             Reads::Reports(read) => read(log),
         }));
+        hits.retain(|(signal, hit)| !signal.is_blurred(hit, voyages));
         let clue = |(signal, mut hit): (Signal, Hit)| {
+            hit.note_how_fixed(voyages);
             hit.log_score += (signal.spec().rules.reweigh)(&context, &hit);
             excuse_giving_way(&context, signal.spec(), &mut hit);
             let during = expectations.between(hit.start - STEP, hit.end + STEADY_STRIDE as f64 * STEP);

@@ -3,7 +3,7 @@
 //! The difference between the two wanders slowly when both are true. A step in its running median is a finding;
 //! single late or wild reports do not move a median.
 
-use super::{Hit, Reads, Rules, Spec, Steadiness, VesselContext, events, saturating};
+use super::{Hit, Reads, Rules, Signal, Spec, Steadiness, VesselContext, events, saturating};
 use crate::ais::{HEARD_GAP, Report, UNDER_WAY};
 use crate::detect::Kind;
 use crate::geo::{KNOT, LonLat, turn};
@@ -171,8 +171,9 @@ fn minutes(reports: &[Report]) -> Vec<Minute> {
     };
     let (mut offset, mut allowance, mut leaps) = ([0.0; 2], 0.0, 0);
     let mut totals = Vec::with_capacity(reports.len());
-    // Speed and course derived from the positions cannot contradict them.
-    let mut stated = reports.iter().filter(|report| !report.sog_derived() && !report.cog_derived()).peekable();
+    // Speed and course derived from the positions cannot contradict them, and a rounded position always does.
+    let is_stated = |report: &&Report| !report.sog_derived() && !report.cog_derived();
+    let mut stated = reports.iter().filter(is_stated).filter(|report| !Signal::Sideways.is_blurred_by(report)).peekable();
     while let Some(report) = stated.next() {
         totals.push((report, offset, allowance, leaps));
         let Some(next) = stated.peek() else { break };

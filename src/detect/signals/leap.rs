@@ -58,7 +58,7 @@ pub fn is_leap(log: &MotionLog, leg: usize) -> bool {
     let stated = from.sog.max(to.sog).max(log.legs[leg].cruise);
     let knots =
         if from.sog_derived() || to.sog_derived() { IMPOSSIBLE_KN } else { (stated + RESERVE_KN).min(IMPOSSIBLE_KN) };
-    let reach = f64::from(knots) * KNOT * seconds + MIN_LEAP_M;
+    let reach = f64::from(knots) * KNOT * seconds + MIN_LEAP_M + from.rounding_m() + to.rounding_m();
     let moved = displacement(from, to);
     moved.length() > reach && from.at.distance(to.at) > reach && !is_mistimed(log, leg, reach, MAX_DELAY_S)
 }

@@ -25,6 +25,7 @@ mod loitering;
 mod manoeuvre;
 mod meeting;
 mod pairs;
+mod rounding;
 mod shared_mmsi;
 mod silence;
 mod slowing;

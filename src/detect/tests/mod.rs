@@ -5,6 +5,7 @@ mod baltic;
 mod expert;
 mod kinds;
 mod pairs;
+mod rounding;
 mod ship;
 mod windows;
 
