@@ -33,7 +33,7 @@ mod write;
 pub use cadence::{Cadence, heard_runs, is_heard, usual_interval};
 pub use columns::{Cell, Crs, Projection, Value, decode, meaning, name_words, plain, shown};
 pub use columns::{parse_end_time, parse_mmsi, parse_time, parse_time_zone};
-pub use feed::{Decoded, FeedDecoder, FeedMessage, import_messages, voyages_from};
+pub use feed::{Decoded, FeedDecoder, FeedMessage, PARTICULARS_S, import_messages, voyages_from};
 pub use formats::shared;
 pub use import::*;
 pub use join::Joiner;

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::Terminal;
-use crate::ais::{self, DateOrder, Filters, ReadOptions, Role, ShipTypes, Span, Unit};
+use crate::ais::{self, Answers, DateOrder, Filters, ReadOptions, Role, ShipTypes, Span, Unit};
 use crate::error::Error;
 use crate::geo::Area;
 
@@ -25,7 +25,25 @@ pub struct ReadArgs {
     #[arg(long, value_name = "TYPES", value_delimiter = ',')]
     #[arg(help_heading = "Filters")]
     ship_types: Vec<ShipTypes>,
+    #[command(flatten)]
+    layout: LayoutArgs,
+    /// The encoding of text that is not Unicode [default: windows-1252]
+    #[arg(long, value_name = "NAME", value_parser = ais::parse_encoding)]
+    #[arg(help_heading = "Ambiguous files")]
+    encoding: Option<String>,
+    /// When an NMEA log without times began
+    #[arg(long, value_name = "TIME", value_parser = ais::parse_time)]
+    #[arg(help_heading = "Ambiguous files")]
+    log_start: Option<f64>,
+    /// The vessel of a file that names none
+    #[arg(long, value_name = "MMSI")]
+    #[arg(help_heading = "Ambiguous files")]
+    assume_mmsi: Option<u64>,
+}
 
+/// The answers that a feed may need too.
+#[derive(Debug, Clone, Default, clap::Args)]
+pub struct LayoutArgs {
     /// Say which column is which, by name or number, as in lat=Y or time=3
     #[arg(long, value_name = "ROLE=COLUMN", value_parser = column)]
     #[arg(help_heading = "Ambiguous files")]
@@ -42,18 +60,15 @@ pub struct ReadArgs {
     #[arg(long, value_name = "ZONE", value_parser = ais::parse_time_zone, allow_hyphen_values = true)]
     #[arg(help_heading = "Ambiguous files")]
     time_zone: Option<String>,
-    /// The encoding of text that is not Unicode [default: windows-1252]
-    #[arg(long, value_name = "NAME", value_parser = ais::parse_encoding)]
-    #[arg(help_heading = "Ambiguous files")]
-    encoding: Option<String>,
-    /// When an NMEA log without times began
-    #[arg(long, value_name = "TIME", value_parser = ais::parse_time)]
-    #[arg(help_heading = "Ambiguous files")]
-    log_start: Option<f64>,
-    /// The vessel of a file that names none
-    #[arg(long, value_name = "MMSI")]
-    #[arg(help_heading = "Ambiguous files")]
-    assume_mmsi: Option<u64>,
+}
+
+impl LayoutArgs {
+    pub fn add_to(&self, answers: &mut Answers) {
+        answers.columns.extend(self.column.iter().cloned());
+        answers.units.extend(self.unit.iter().copied());
+        answers.date_order = self.date_order.or(answers.date_order);
+        answers.time_zone = self.time_zone.clone().or(answers.time_zone.take());
+    }
 }
 
 impl ReadArgs {
@@ -67,10 +82,7 @@ impl ReadArgs {
             filters.ship_types.clone_from(&self.ship_types);
         }
         for answers in base.layouts.values_mut().chain([&mut base.answers]) {
-            answers.columns.extend(self.column.iter().cloned());
-            answers.units.extend(self.unit.iter().copied());
-            answers.date_order = self.date_order.or(answers.date_order);
-            answers.time_zone = self.time_zone.clone().or(answers.time_zone.take());
+            self.layout.add_to(answers);
             answers.encoding = self.encoding.clone().or(answers.encoding.take());
             answers.log_start = self.log_start.or(answers.log_start);
             answers.mmsi = self.assume_mmsi.or(answers.mmsi);

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use super::Terminal;
+use super::input::LayoutArgs;
 use super::lists::ListArgs;
 use super::thresholds::ThresholdArgs;
 use crate::detect::Detector;
@@ -18,7 +19,8 @@ use crate::words;
 pub struct Args {
     /// A project from `wakeline learn` or the window; what is heard is recorded in it
     project: PathBuf,
-    /// NMEA from tcp://HOST:PORT, udp://:PORT (loopback) or udp://ADDRESS:PORT, a growing file, or - for standard input
+    /// NMEA, JSON lines or CSV from tcp://HOST:PORT, udp://:PORT (loopback), udp://ADDRESS:PORT, serial://PORT,
+    /// gpsd://HOST, signalk://HOST, a growing file, or - for standard input
     #[arg(required = true, value_name = "SOURCE")]
     sources: Vec<Feed>,
     /// Days for which recorded traffic is kept, or 0 for all; the project remembers it [default: all]
@@ -31,6 +33,8 @@ pub struct Args {
     thresholds: ThresholdArgs,
     #[command(flatten)]
     lists: ListArgs,
+    #[command(flatten)]
+    layout: LayoutArgs,
 }
 
 pub fn run(args: &Args, terminal: &Terminal) -> Result<()> {
@@ -48,7 +52,10 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<()> {
         saved.save(&args.project, progress)?;
     }
     let mut recorder = Recorder::new(saved, args.project.clone());
+    let mut answers = Default::default();
+    args.layout.add_to(&mut answers);
     let watch = Watch {
+        answers,
         feeds: args.sources.clone(),
         project: project.clone(),
         file: Some(args.project.clone()),
@@ -73,7 +80,9 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<()> {
     });
     let health = health.lock().clone();
     if health.messages == 0 && health.unreadable > 0 {
-        progress.warn("No AIS message could be read. A feed is NMEA; `wakeline add` takes other formats.");
+        progress.warn(
+            "No AIS message could be read. A feed is lines of NMEA, JSON or CSV; `wakeline add` takes other formats.",
+        );
     }
     watched.and(recorder.finish(progress))?;
     let passed_over = health.passed_over().map(|words| format!(" {words}.")).unwrap_or_default();

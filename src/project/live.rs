@@ -46,6 +46,8 @@ pub struct Live {
     pub open: FxHashSet<FindingId>,
     pub withdrawn: FxHashSet<FindingId>,
     pub notices: Vec<String>,
+    /// It is earlier traffic played again, and must not pass for the present.
+    pub is_replay: bool,
 }
 
 impl Project {

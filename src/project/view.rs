@@ -203,7 +203,7 @@ impl Project {
             span,
             traffic: Revised::new(live.traffic.clone()),
             summary: summary(&[], span, &live.traffic),
-            title: "Live".into(),
+            title: if live.is_replay { "Replay" } else { "Live" }.into(),
             sample: self.store.batches().iter().find_map(|batch| batch.source.sample()),
             batch: None,
             scores: [(Detector::Combined, scores)].into(),

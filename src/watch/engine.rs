@@ -14,7 +14,7 @@ use super::repeats::{Novelty, Repeats};
 use super::source::{self, POLL};
 use super::tracker::Tracker;
 use super::{Feed, Item, LiveShip, SharedHealth, SourceState, Update};
-use crate::ais::{FeedDecoder, FeedMessage, Span};
+use crate::ais::{Answers, FeedDecoder, FeedMessage, ReadOptions, Span};
 use crate::detect::{Detector, Window};
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
@@ -50,6 +50,8 @@ pub enum Event {
 
 pub struct Watch {
     pub feeds: Vec<Feed>,
+    /// How to read a feed of JSON or of rows that does not say.
+    pub answers: Answers,
     /// Its owner keeps it up to date, so that edits and verdicts count at the next scoring.
     pub project: Arc<Mutex<Project>>,
     /// The project's file, beside which the journal is kept. Without one nothing is recorded, as for a replay.
@@ -131,9 +133,11 @@ impl Watch {
         [progress, stop]: [&Progress; 2],
     ) -> Result<(Items, Arc<AtomicUsize>)> {
         let (project, (to_intake, arrivals)) = (self.project(), sync_channel(WAITING_READS));
+        // Answers that were given for all of the history's files say nothing of a feed. Those for its very layout do.
+        let options = ReadOptions { answers: self.answers.clone(), ..project.settings.read.clone() };
         let opened = self.feeds.iter().map(|feed| feed.clone().open()).collect::<Result<Vec<_>>>()?;
         for (number, read) in opened.into_iter().enumerate() {
-            let decoder = FeedDecoder::new(&project.settings.read.filters);
+            let decoder = FeedDecoder::new(&options);
             let line = source::Line { number, decoder, to_intake: to_intake.clone(), stop: stop.clone() };
             std::thread::spawn(move || read(line));
         }
@@ -395,9 +399,9 @@ impl<'a> Engine<'a> {
             (self.tell)(Event::Ships(self.fleet.ships(now)))?;
         }
         if self.unshown[1].take_if(|since| at_once || since.elapsed() >= LIVE_EVERY).is_some() {
-            let named = self.tracker.vessels(false);
+            let (named, is_replay) = (self.tracker.vessels(false), matches!(self.watch.feeds[..], [Feed::Replay(_)]));
             let traffic = self.fleet.traffic(|mmsi, last| last >= now - ACTIVE_S || named.contains(&mmsi));
-            (self.tell)(Event::Live(Box::new(self.tracker.live(traffic, self.notices.clone()))))?;
+            (self.tell)(Event::Live(Box::new(self.tracker.live(traffic, self.notices.clone(), is_replay))))?;
         }
         Ok(())
     }

@@ -174,6 +174,9 @@ impl Intake {
         health.unreadable += decoded.unreadable;
         health.messages += decoded.messages.len();
         health.last_message = decoded.messages.first().map(|_| Instant::now()).or(health.last_message);
+        for notice in &decoded.notices {
+            self.progress.warn(format!("{}: {notice}.", health.sources[source].0));
+        }
         drop(health);
         let wall = now();
         for (name, message) in decoded.messages {

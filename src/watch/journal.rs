@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::Status;
-use crate::ais::{FeedMessage, Report, Span, Vessel, import_messages};
+use crate::ais::{Antenna, Eta, FeedMessage, Quality, RateOfTurn, Report, Span, Vessel, import_messages};
 use crate::detect::Finding;
 use crate::error::{Error, Result};
 use crate::geo::LonLat;
@@ -26,10 +26,37 @@ const SEGMENT_MESSAGES: usize = 500_000;
 /// The most that a crash or a power cut can lose, with the intake's own round.
 const SYNC_EVERY: Duration = Duration::from_secs(2);
 
-/// MMSI, time, longitude, latitude, speed, course, heading and status.
-type SavedPosition = (u64, f64, f64, f64, Option<f32>, Option<f32>, Option<u16>, Option<u8>);
-/// MMSI, time, name, call sign, IMO number, ship type, length and width.
-type SavedParticulars = (u64, f64, Option<String>, Option<String>, Option<u32>, Option<u8>, Option<f32>, Option<f32>);
+/// MMSI, time, longitude, latitude, speed, course, heading and status, then the rate of turn and the quality, which
+/// format versions up to 3 lack.
+#[derive(Serialize, Deserialize)]
+struct SavedPosition(
+    u64,
+    f64,
+    f64,
+    f64,
+    Option<f32>,
+    Option<f32>,
+    Option<u16>,
+    Option<u8>,
+    #[serde(default)] Option<(i8, u8)>,
+);
+
+/// MMSI, time, name, call sign, IMO number, ship type, length and width, then what format versions up to 3 lack.
+#[derive(Serialize, Deserialize)]
+struct SavedParticulars(
+    u64,
+    f64,
+    Option<String>,
+    Option<String>,
+    Option<u32>,
+    Option<u8>,
+    Option<f32>,
+    Option<f32>,
+    #[serde(default)] SavedVoyageData,
+);
+
+/// Draught, destination, ETA and antenna.
+type SavedVoyageData = (Option<f32>, Option<String>, Option<[u8; 4]>, Option<[u16; 4]>);
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -59,12 +86,32 @@ impl SavedLine {
         let known = |value: f32| value.is_finite().then_some(value);
         match line {
             Line::Sources(names) => Self::Sources(names.clone()),
-            &Line::Message(FeedMessage::Position(mmsi, Report { time, at, sog, cog, heading, status, .. })) => {
-                Self::Position((mmsi, time, at.lon, at.lat, known(sog), known(cog), heading, status))
+            &Line::Message(FeedMessage::Position(
+                mmsi,
+                Report { time, at, sog, cog, heading, status, rate_of_turn, quality },
+            )) => {
+                let marks = Some((rate_of_turn.0, quality.0));
+                Self::Position(SavedPosition(
+                    mmsi,
+                    time,
+                    at.lon,
+                    at.lat,
+                    known(sog),
+                    known(cog),
+                    heading,
+                    status,
+                    marks,
+                ))
             }
             Line::Message(FeedMessage::Particulars(vessel, time)) => {
                 let Vessel { mmsi, name, call_sign, imo, ship_type, length, width, .. } = Vessel::clone(vessel);
-                Self::Particulars((mmsi, *time, name, call_sign, imo, ship_type, length, width))
+                let voyage = (
+                    vessel.draught,
+                    vessel.destination.clone(),
+                    vessel.eta.map(Eta::parts),
+                    vessel.antenna.map(Antenna::parts),
+                );
+                Self::Particulars(SavedParticulars(mmsi, *time, name, call_sign, imo, ship_type, length, width, voyage))
             }
             Line::Outage(span) => Self::Outage([span.start, span.end]),
             Line::Finding(status, finding) => Self::Finding(*status, Box::new(SavedFinding::of(finding))),
@@ -75,13 +122,21 @@ impl SavedLine {
     fn restore(self) -> Option<Line> {
         Some(match self {
             Self::Sources(names) => Line::Sources(names),
-            Self::Position((mmsi, time, lon, lat, sog, cog, heading, status)) => {
+            Self::Position(SavedPosition(mmsi, time, lon, lat, sog, cog, heading, status, marks)) => {
+                let (rate_of_turn, quality) =
+                    marks.map(|(turn, bits)| (RateOfTurn(turn), Quality(bits))).unwrap_or_default();
                 let report = Report::new(time, LonLat::new(lon, lat), sog.unwrap_or(f32::NAN), cog.unwrap_or(f32::NAN));
                 let is_sound = lon.abs() <= 180.0 && lat.abs() <= 90.0 && time.abs() < 1e10;
-                Line::Message(is_sound.then_some(FeedMessage::Position(mmsi, Report { heading, status, ..report }))?)
+                Line::Message(is_sound.then_some(FeedMessage::Position(
+                    mmsi,
+                    Report { heading, status, rate_of_turn, quality, ..report },
+                ))?)
             }
-            Self::Particulars((mmsi, time, name, call_sign, imo, ship_type, length, width)) => {
+            Self::Particulars(SavedParticulars(mmsi, time, name, call_sign, imo, ship_type, length, width, voyage)) => {
+                let (draught, destination, eta, antenna) = voyage;
+                let (eta, antenna) = (eta.and_then(Eta::new), antenna.and_then(Antenna::new));
                 let vessel = Vessel { mmsi, name, call_sign, imo, ship_type, length, width, ..Vessel::default() };
+                let vessel = Vessel { draught, destination, eta, antenna, ..vessel };
                 Line::Message(FeedMessage::Particulars(Box::new(vessel), time))
             }
             Self::Outage([start, end]) => Line::Outage(Span::new(start, end)),

@@ -3,6 +3,7 @@
 //! Each source has a thread that reads it. One more, the intake, merges them, keeps the clock and writes the journal.
 //! The thread that calls [`Watch::run`] scores what has come, with the same signals as for files.
 
+mod address;
 mod clock;
 mod engine;
 mod fleet;
@@ -19,14 +20,15 @@ mod stations;
 #[cfg(test)]
 mod tests;
 mod tracker;
+mod udp;
 
+pub use address::Feed;
 pub use engine::{Event, Watch};
 pub use fleet::LiveShip;
 pub use health::{SharedHealth, SourceState};
 pub use journal::{Segment, has_journal};
 pub use recorder::Recorder;
 pub use replay::Replay;
-pub use source::Feed;
 pub use tracker::{Status, Update};
 
 use crate::ais::{FeedMessage, Span};

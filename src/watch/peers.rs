@@ -33,7 +33,7 @@ impl Peers {
                 let has_its_start = self.last_newcomer == Some(from);
                 *decoder = Some(if has_its_start { std::mem::replace(&mut self.newcomers, fresh) } else { fresh });
             }
-            return (Some(from), decoder.as_mut().map(|own| own.decode(bytes, Some(arrival))).unwrap_or_default());
+            return (Some(from), decoder.as_mut().map(|own| own.decode_datagram(bytes, arrival)).unwrap_or_default());
         }
         if self.known.len() >= MOST_PEERS {
             let mut heard: Vec<u64> = self.known.values().map(|&(last_heard, _)| last_heard).collect();
@@ -42,7 +42,7 @@ impl Peers {
         }
         self.known.insert(from, (self.datagrams, None));
         self.last_newcomer = Some(from);
-        (None, self.newcomers.decode(bytes, Some(arrival)))
+        (None, self.newcomers.decode_datagram(bytes, arrival))
     }
 }
 

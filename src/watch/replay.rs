@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::SourceState;
 use super::source::{Arrival, Line, POLL};
-use crate::ais::{Decoded, FeedMessage, Report, Span, Traffic, Vessel};
+use crate::ais::{Decoded, FeedMessage, PARTICULARS_S, Report, Span, Traffic, Vessel};
 
 #[derive(Debug, Clone)]
 pub struct Replay {
@@ -23,7 +23,7 @@ impl Replay {
             let until = (from + f64::from(self.pace) * POLL.as_secs_f64()).max(next.next_up());
             let messages = self.messages(Span::new(from, until.next_down()));
             let messages = messages.into_iter().map(|message| (String::new(), message)).collect();
-            line.send(Arrival::Decoded(None, Decoded { messages, unreadable: 0 }));
+            line.send(Arrival::Decoded(None, Decoded { messages, ..Decoded::default() }));
             std::thread::sleep(POLL);
             from = until;
         }
@@ -36,8 +36,6 @@ impl Replay {
     }
 
     fn messages(&self, span: Span) -> Vec<FeedMessage> {
-        /// Seconds between a ship's messages of particulars.
-        const PARTICULARS_S: f64 = 360.0;
         let mut messages = Vec::new();
         for voyage in self.traffic.voyages.iter().filter(|voyage| voyage.span().overlaps(span)) {
             let (vessel, earlier) = (self.traffic.vessel_of(voyage), voyage.between(self.from, span.start.next_down()));

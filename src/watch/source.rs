@@ -1,14 +1,17 @@
-//! Where a feed comes from, and the thread that reads it.
+//! Opening a feed, and the thread that reads it.
 
 use std::fs::File;
-use std::io::{self, ErrorKind, Read, Seek};
-use std::net::{Ipv4Addr, SocketAddr, TcpStream, ToSocketAddrs, UdpSocket};
-use std::path::{Path, PathBuf};
+use std::io::{self, ErrorKind, Read, Seek, Write};
+use std::net::{SocketAddr, TcpStream, ToSocketAddrs, UdpSocket};
+use std::path::Path;
 use std::sync::mpsc::SyncSender;
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
+use serial2::SerialPort;
+
+use super::address::Server;
 use super::peers::Peers;
-use super::{Replay, SourceState};
+use super::{Feed, SourceState, udp};
 use crate::ais::{Decoded, FeedDecoder};
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
@@ -22,18 +25,8 @@ const CONNECTING: Duration = Duration::from_secs(10);
 const STALLED: Duration = Duration::from_secs(200);
 /// Bytes read at once, which is also the largest datagram.
 const BUFFER: usize = 1 << 16;
-
-#[derive(Debug, Clone)]
-pub enum Feed {
-    /// `HOST:PORT` to connect to.
-    Tcp(String),
-    /// `ADDRESS:PORT` to listen on.
-    Udp(String),
-    /// A file that grows.
-    File(PathBuf),
-    Stdin,
-    Replay(Replay),
-}
+const SHARED_PORT: &str = "another program listens on this port too. Broadcasts reach both, but what is sent to this \
+    computer alone reaches only one";
 
 pub enum Arrival {
     /// With its sender, where a source has several.
@@ -52,53 +45,37 @@ pub struct Line {
 /// A source that has been opened, and only waits for its thread.
 pub type Opened = Box<dyn FnOnce(Line) + Send>;
 
-impl std::str::FromStr for Feed {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let Some((scheme, address)) = text.trim().split_once("://") else {
-            return match text.trim() {
-                "" => Err("name a source: tcp://HOST:PORT, udp://:PORT or a file".into()),
-                "-" => Ok(Self::Stdin),
-                path => Ok(Self::File(path.into())),
-            };
-        };
-        let (host, port) = address.trim_end_matches('/').rsplit_once(':').unwrap_or(("", address));
-        let port = port.parse::<u16>().ok().filter(|&port| port > 0);
-        match (scheme.to_lowercase().as_str(), host, port) {
-            ("tcp" | "udp", _, None) => {
-                Err(format!("{text} needs a port from 1 to 65535, as in {scheme}://localhost:10110"))
-            }
-            ("tcp", "", _) => Err(format!("{text} needs a host, as in tcp://localhost:10110")),
-            ("tcp", host, Some(port)) => Ok(Self::Tcp(format!("{host}:{port}"))),
-            ("udp", "", Some(port)) => Ok(Self::Udp(format!("{}:{port}", Ipv4Addr::LOCALHOST))),
-            ("udp", host, Some(port)) => Ok(Self::Udp(format!("{host}:{port}"))),
-            _ => Err(format!("{text} is no source; only tcp:// and udp:// are")),
-        }
-    }
-}
-
-impl std::fmt::Display for Feed {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        match self {
-            Self::Tcp(address) => write!(out, "tcp://{address}"),
-            Self::Udp(address) => write!(out, "udp://{address}"),
-            Self::File(path) => write!(out, "{}", path.file_name().unwrap_or(path.as_os_str()).display()),
-            Self::Stdin => write!(out, "standard input"),
-            Self::Replay(replay) => write!(out, "Replay, {} a second", crate::words::duration(replay.pace.into())),
-        }
-    }
-}
-
 impl Feed {
-    /// Fails at once on what waiting cannot mend: a port that is taken, or a file that is not there.
+    /// Fails at once on what waiting cannot mend: a port that another program will not share, or a file that is not there.
     pub(super) fn open(self) -> Result<Opened> {
         Ok(match self.clone() {
-            Self::Tcp(address) => Box::new(move |line| line.retry(|line| line.connection(&address))),
-            Self::Udp(address) => {
-                let socket = UdpSocket::bind(address).and_then(|it| it.set_read_timeout(Some(POLL)).map(|()| it));
-                let socket = socket.map_err(|error| Error::other(format!("{self} cannot be listened on: {error}")))?;
-                Box::new(move |line| line.retry(|line| line.datagrams(&socket)))
+            Self::Tcp(server, address) => Box::new(move |line| line.retry(|line| line.connection(server, &address))),
+            Self::Udp(address, interface) => {
+                let failed = |error| Error::other(format!("{self} cannot be listened on: {error}"));
+                let (socket, is_shared) = udp::listen(&address, interface).map_err(failed)?;
+                socket.set_read_timeout(Some(POLL)).map_err(failed)?;
+                Box::new(move |line| {
+                    if is_shared {
+                        line.send(Arrival::Decoded(
+                            None,
+                            Decoded { notices: vec![SHARED_PORT.into()], ..Decoded::default() },
+                        ));
+                    }
+                    line.retry(|line| line.datagrams(&socket));
+                })
+            }
+            Self::Serial(path, baud) => {
+                let opened = serial_port(&path, baud);
+                let mut first =
+                    Some(opened.map_err(|error| Error::other(format!("{self} cannot be opened: {error}")))?);
+                Box::new(move |line| {
+                    line.retry(|line| {
+                        let port = first.take().map_or_else(|| serial_port(&path, baud), Ok)?;
+                        line.say(SourceState::Open);
+                        // A receiver that hears no ship says nothing, and one that is unplugged fails.
+                        line.stream(port, Duration::MAX)
+                    });
+                })
             }
             Self::File(path) => {
                 let found = path.metadata().map_err(|error| Error::file(&path, error))?;
@@ -111,12 +88,18 @@ impl Feed {
             Self::Stdin => Box::new(|mut line| {
                 line.say(SourceState::Open);
                 let _ = line.stream(io::stdin().lock(), Duration::MAX);
-                line.bytes(b"\n", Some(now()));
+                let last = line.decoder.finish(now());
+                line.send(Arrival::Decoded(None, last));
                 line.say(SourceState::Ended);
             }),
             Self::Replay(replay) => Box::new(move |line| replay.run(line)),
         })
     }
+}
+
+fn serial_port(path: &Path, baud: u32) -> io::Result<SerialPort> {
+    let mut port = SerialPort::open(path, baud)?;
+    port.set_read_timeout(POLL).map(|()| port)
 }
 
 /// In Unix seconds.
@@ -164,11 +147,12 @@ impl Line {
         }
     }
 
-    fn connection(&mut self, address: &str) -> io::Result<()> {
+    fn connection(&mut self, server: Server, address: &str) -> io::Result<()> {
         let mut attempts = address.to_socket_addrs()?.map(|address| TcpStream::connect_timeout(&address, CONNECTING));
         let first = attempts.next().ok_or(ErrorKind::NotFound)?;
-        let stream = first.or_else(|error| attempts.find_map(io::Result::ok).ok_or(error))?;
+        let mut stream = first.or_else(|error| attempts.find_map(io::Result::ok).ok_or(error))?;
         stream.set_read_timeout(Some(POLL))?;
+        stream.write_all(server.request().as_bytes())?;
         self.say(SourceState::Open);
         self.stream(stream, STALLED)
     }
@@ -192,15 +176,12 @@ impl Line {
     }
 
     fn datagrams(&mut self, socket: &UdpSocket) -> io::Result<()> {
-        let (mut buffer, mut peers) = (vec![0; BUFFER + 1], Peers::new(self.decoder.another()));
+        let (mut buffer, mut peers) = (vec![0; BUFFER], Peers::new(self.decoder.another()));
         self.say(SourceState::Open);
         while !self.is_stopped() {
-            match socket.recv_from(&mut buffer[..BUFFER]) {
+            match socket.recv_from(&mut buffer) {
                 Ok((count, from)) => {
-                    // Some programs send a sentence with no line end, and serial bridges cut lines anywhere.
-                    let is_whole = matches!(buffer[..count], [.., b'*', _, _]) && buffer[..count].contains(&b'!');
-                    buffer[count] = b'\n';
-                    let (sender, decoded) = peers.decode(from, &buffer[..count + usize::from(is_whole)], now());
+                    let (sender, decoded) = peers.decode(from, &buffer[..count], now());
                     self.send(Arrival::Decoded(sender, decoded));
                 }
                 Err(error) if is_wait(&error) => {}
@@ -246,33 +227,4 @@ fn is_same(one: &std::fs::Metadata, other: &std::fs::Metadata) -> bool {
 #[cfg(not(unix))]
 fn is_same(one: &std::fs::Metadata, other: &std::fs::Metadata) -> bool {
     one.created().ok() == other.created().ok()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn it_listens_on_the_loopback_address_unless_told_otherwise() {
-        let named = |text: &str| text.parse::<Feed>().map(|feed| feed.to_string());
-        let read = ["udp://:10110", "UDP://10110", "udp://0.0.0.0:5", "tcp://[::1]:5631/", "logs/a.nmea", "-"]
-            .map(|it| named(it).unwrap());
-        let wanted = [
-            "udp://127.0.0.1:10110",
-            "udp://127.0.0.1:10110",
-            "udp://0.0.0.0:5",
-            "tcp://[::1]:5631",
-            "a.nmea",
-            "standard input",
-        ];
-        assert_eq!(read, wanted);
-        for (text, cause) in [
-            ("tcp://shore", "a port"),
-            ("tcp://:80", "a host"),
-            ("udp://:70000", "a port"),
-            ("http://a:1", "no source"),
-        ] {
-            assert!(named(text).unwrap_err().contains(cause), "{text}");
-        }
-    }
 }

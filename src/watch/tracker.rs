@@ -250,7 +250,7 @@ impl Tracker {
     }
 
     /// Its findings in some traffic, for the window.
-    pub fn live(&self, traffic: Traffic, notices: Vec<String>) -> Live {
+    pub fn live(&self, traffic: Traffic, notices: Vec<String>, is_replay: bool) -> Live {
         let place = |Tracked { finding, .. }: &Tracked| {
             Some(Finding { voyage: traffic.voyage_during(finding.ship_id(), finding.span())?, ..finding.clone() })
         };
@@ -258,6 +258,13 @@ impl Tracker {
             self.0.iter().filter(|it| is_chosen(it)).map(|it| it.finding.id).collect()
         };
         let (open, withdrawn) = (ids(Tracked::is_open), ids(|it| it.status == Status::Withdrawn));
-        Live { findings: self.0.iter().filter_map(place).collect(), open, withdrawn, notices, traffic: traffic.into() }
+        Live {
+            findings: self.0.iter().filter_map(place).collect(),
+            open,
+            withdrawn,
+            notices,
+            traffic: traffic.into(),
+            is_replay,
+        }
     }
 }

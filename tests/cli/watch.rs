@@ -344,5 +344,20 @@ fn a_source_that_cannot_work_is_refused_at_once() {
     desk.run("watch strait.wakeline missing.nmea").fails(&["missing.nmea"]);
     desk.run("watch strait.wakeline tcp://localhost").misused("needs a port");
     desk.run("watch strait.wakeline - --detector kalman").fails(&["combined detector"]);
-    assert!(desk.watch_input(today(), "").stderr.contains("A feed is NMEA"));
+    desk.run("watch strait.wakeline serial://missing").fails(&["serial://missing", "cannot be opened"]);
+    assert!(desk.watch_input("<ais>\n<row/>\n</ais>\n", "").stderr.contains("A feed is lines of NMEA"));
+}
+
+#[test]
+fn rows_whose_columns_must_be_named_raise_what_sentences_do() {
+    let csv = today();
+    let (header, body) = csv.split_once('\n').unwrap();
+    let mut lines: Vec<&str> = body.lines().collect();
+    lines.sort_by_key(|line| line.split(',').nth(1).unwrap().parse::<f64>().unwrap() as i64);
+    let table = format!("{}\n{}", header.replace("lon", "along"), lines.join("\n"));
+    let desk = Desk::with_project();
+    assert!(desk.watch_input(&table, "").stderr.contains("--column lon=NAME"));
+    let lines = parsed(&desk.watch_input(&table, "--column lon=along").ok());
+    assert!(about(&lines, STOPS).iter().any(|line| line["kind"] == "stop"), "{lines:#?}");
+    assert_eq!(desk.recorded().iter().sum::<usize>(), body.lines().count());
 }

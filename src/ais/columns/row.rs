@@ -71,8 +71,11 @@ impl Layout {
         let mmsi = self.mmsi(id);
         let sender = mmsi.map(|mmsi| batch.sender(mmsi));
         let told = sender.map(|sender| self.describe(batch, sender, &cell));
+        let arrival = batch.arrival;
+        let is_untimed = || cell(Role::Time).is_missing() && cell(Role::Hour).is_missing();
+        let time = || self.time(&cell).or_else(|| arrival.filter(|_| is_untimed()).map(|arrival| (arrival, false)));
         let particulars_alone = |batch: &mut Batch| {
-            told.zip(self.time(&cell)).into_iter().for_each(|(told, (time, _))| batch.told_at(told, time));
+            told.zip(time()).into_iter().for_each(|(told, (time, _))| batch.told_at(told, time));
             batch.drop(Dropped::NotAPosition)
         };
 
@@ -107,10 +110,10 @@ impl Layout {
             return batch.drop(Dropped::OldPosition);
         }
 
-        let Some((time, twice)) = self.time(&cell) else {
+        let Some((time, twice)) = self.time(&cell).or_else(time) else {
             let parts = [Role::Date].into_iter().chain(Role::TIME_PARTS).chain([Role::Time]).map(&cell);
             let written: Vec<String> = parts.filter(|&it| it != Cell::Empty).map(shown).collect();
-            return match cell(Role::Time).is_missing() && cell(Role::Hour).is_missing() {
+            return match is_untimed() {
                 true => batch.drop(Dropped::NoTime),
                 false => batch.unreadable(|| format!("\"{}\" is no date and time", written.join(" "))),
             };

@@ -18,7 +18,7 @@ const LONGEST_QUOTE: usize = 4096;
 const TELLING_LINES: usize = 12;
 
 #[derive(Clone, Copy)]
-struct Dialect {
+pub struct Dialect {
     /// A space stands for any run of them.
     separator: u8,
     /// The usual number of fields.
@@ -27,19 +27,8 @@ struct Dialect {
 
 /// `head` is the first whole lines of what `reader` gives.
 pub fn read(reading: &mut Reading, head: &[u8], reader: &mut dyn Read) -> Outcome {
-    let dialect = Dialect::of(head)?;
-    let (mut rest, mut fields, mut lines) = (head, Vec::new(), 0);
-    // Each row, with the bytes and lines up to its end.
-    let (mut rows, mut ends) = (Vec::new(), vec![(0, 0)]);
-    while !rest.is_empty() && rows.len() < Sample::ROWS {
-        lines += dialect.split(&mut rest, &mut fields).0;
-        rows.push(fields.iter().take(limits::COLUMNS).map(|field| Value::from(Cell::text(field))).collect());
-        ends.push((head.len() - rest.len(), lines));
-    }
-    let (sample, first_row) = find_header(rows);
-    let (skipped, lines) = ends[first_row];
+    let (dialect, sample, (skipped, lines)) = Dialect::sample(head)?;
     let layout = reading.layout(&sample, "CSV")?;
-    let dialect = Dialect { width: sample.names.len(), ..dialect };
     // Where every row has all its fields, a last one without them was cut short.
     let full_width = sample.rows.iter().map(Vec::len).rev().skip(1).filter(|&width| width > 1).min().unwrap_or(0);
     reading.file.lines = lines;
@@ -51,6 +40,28 @@ pub fn read(reading: &mut Reading, head: &[u8], reader: &mut dyn Read) -> Outcom
 }
 
 impl Dialect {
+    /// How a table that begins so is written, its first rows, and the bytes and lines above them.
+    pub fn sample(head: &[u8]) -> Outcome<(Self, Sample, (usize, usize))> {
+        let dialect = Self::of(head)?;
+        let (mut rest, mut fields, mut lines) = (head, Vec::new(), 0);
+        // Each row, with the bytes and lines up to its end.
+        let (mut rows, mut ends) = (Vec::new(), vec![(0, 0)]);
+        while !rest.is_empty() && rows.len() < Sample::ROWS {
+            lines += dialect.split(&mut rest, &mut fields).0;
+            rows.push(fields.iter().take(limits::COLUMNS).map(|field| Value::from(Cell::text(field))).collect());
+            ends.push((head.len() - rest.len(), lines));
+        }
+        let (sample, first_row) = find_header(rows);
+        Ok((Self { width: sample.names.len(), ..dialect }, sample, ends[first_row]))
+    }
+
+    /// Whether a line is a header or else a row with a vessel and a time. `None` if it is neither.
+    pub fn begins_table(line: &[u8]) -> Option<bool> {
+        let mut fields = Vec::new();
+        Self::of(line).ok()?.split(&mut { line }, &mut fields);
+        is_header_or_report(&fields).then(|| fields.iter().all(|field| Cell::text(field).number().is_none()))
+    }
+
     /// The separator that makes sense of a line, and else the one that gives the most lines the same number of fields.
     fn of(head: &[u8]) -> Outcome<Self> {
         let scored = [b' ', b'|', b',', b';', b'\t'].map(|separator| {
@@ -84,7 +95,7 @@ impl Dialect {
         }
     }
 
-    fn parse(self, block: &[u8], layout: &Layout, full_width: usize, mut batch: Batch) -> Outcome<Batch> {
+    pub fn parse(self, block: &[u8], layout: &Layout, full_width: usize, mut batch: Batch) -> Outcome<Batch> {
         let (mut rest, mut fields) = (block, Vec::with_capacity(self.width + 1));
         let is_blank = |fields: &[&[u8]]| fields.iter().all(|field| field.trim_ascii().is_empty());
         while !rest.is_empty() {

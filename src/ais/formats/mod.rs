@@ -6,6 +6,7 @@ mod geopackage;
 mod json;
 mod kml;
 mod linking;
+mod live;
 mod nmea;
 mod parquet;
 mod reading;
@@ -20,7 +21,9 @@ mod xml;
 
 use std::io;
 
-pub use nmea::Log as NmeaLog;
+pub use json::{is_framing, is_line as is_json_line};
+pub use live::{LiveLines, Taken};
+pub use nmea::{Log as NmeaLog, ends_sentence, holds_sentence};
 pub use parquet::guarded;
 use reading::Reading;
 pub use reading::read_all;

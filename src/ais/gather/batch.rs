@@ -105,6 +105,8 @@ pub struct Batch {
     pub positions: usize,
     /// The line or row being read, from 1 at the start of the block.
     pub line: usize,
+    /// In a live feed: when the line came, which is the time of a row that gives none.
+    pub arrival: Option<f64>,
     pub unreadable: Examples,
     /// Speeds and courses that were no numbers.
     pub odd_values: Examples,

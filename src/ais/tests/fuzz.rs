@@ -7,7 +7,7 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
 
 use super::archives::{gzip, tar, zip};
-use super::{NOON, PLAIN, exports, fleet, gis, import, nmea, read_with, typed, xml};
+use super::{NOON, PLAIN, exports, feeds, fleet, gis, import, nmea, read_with, typed, xml};
 use crate::ais::columns::Crs;
 use crate::ais::{ReadOptions, parse_time, parse_time_zone, write_parquet};
 
@@ -94,6 +94,16 @@ fn unnamed_error(bytes: Vec<u8>) -> Option<String> {
 
 proptest! {
     #![proptest_config(config(200))]
+
+    #[test]
+    fn a_damaged_feed_gives_only_sound_reports(file in any::<Index>(), damage in damage(), piece in 1..300_usize) {
+        for (_, message) in feeds::fed(&damaged(file.get(&FILES).clone(), damage), piece).messages {
+            prop_assert!(message.time().abs() < 1e10 && message.mmsi() > 0);
+            if let crate::ais::FeedMessage::Position(_, report) = message {
+                prop_assert!(report.at.lon.abs() <= 180.0 && report.at.lat.abs() <= 90.0);
+            }
+        }
+    }
 
     #[test]
     fn damaged_shapefiles_are_read_or_refused(part in 0..4_usize, damage in damage()) {

@@ -3,6 +3,7 @@
 pub mod archives;
 mod columns;
 mod exports;
+mod feeds;
 pub mod fuzz;
 mod gis;
 mod json;

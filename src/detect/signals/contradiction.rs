@@ -173,7 +173,8 @@ fn minutes(reports: &[Report]) -> Vec<Minute> {
     let mut totals = Vec::with_capacity(reports.len());
     // Speed and course derived from the positions cannot contradict them, and a rounded position always does.
     let is_stated = |report: &&Report| !report.sog_derived() && !report.cog_derived();
-    let mut stated = reports.iter().filter(is_stated).filter(|report| !Signal::Sideways.is_blurred_by(report)).peekable();
+    let mut stated =
+        reports.iter().filter(is_stated).filter(|report| !Signal::Sideways.is_blurred_by(report)).peekable();
     while let Some(report) = stated.next() {
         totals.push((report, offset, allowance, leaps));
         let Some(next) = stated.peek() else { break };

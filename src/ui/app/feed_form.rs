@@ -34,12 +34,12 @@ impl FeedForm {
 
     /// Returns what to do, once the analyst has answered.
     pub fn show(&mut self, ui: &mut Ui, is_saved: bool) -> Option<Message> {
-        ui.label("NMEA from a receiver or a shore network, one source on each line:");
+        ui.label("NMEA, JSON or CSV from a receiver or a shore network, one source on each line:");
         let field = TextEdit::multiline(&mut self.sources).desired_rows(3).desired_width(f32::INFINITY);
         ui.add(field.hint_text("udp://:10110")).accessible_name("Sources");
         widgets::hint(
             ui,
-            "tcp://HOST:PORT connects to a server. udp://:PORT listens to this computer, and udp://0.0.0.0:PORT to the network. A file's path follows it as it grows.",
+            "tcp://HOST:PORT connects to a server. udp://:PORT listens to this computer, and udp://0.0.0.0:PORT to the network. serial://PORT, gpsd://HOST and signalk://HOST read those. A file's path follows it as it grows.",
         );
         let mut is_limited = self.keep_days.is_some();
         ui.checkbox(&mut is_limited, "Delete old traffic")

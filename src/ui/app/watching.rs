@@ -11,7 +11,7 @@ use crate::ais::Traffic;
 use crate::detect::Detector;
 use crate::error::Error;
 use crate::jobs::Worker;
-use crate::project::{Edit, Period, Project, Stage};
+use crate::project::{Edit, Live, Period, Project, Stage};
 use crate::revision::Revised;
 use crate::ui::message::{WatchStatus, spawn};
 use crate::ui::widgets::Tone;
@@ -69,7 +69,15 @@ impl App {
         let (is_replay, is_shown) = (matches!(feeds[..], [Feed::Replay(_)]), !feeds.is_empty());
         let (health, project) = (SharedHealth::default(), Arc::new(Mutex::new(self.project.clone())));
         let file = self.document.path().filter(|_| !is_replay).map(ToOwned::to_owned);
-        let watch = Watch { feeds, project: project.clone(), file, every: None, is_shown, health: health.clone() };
+        let watch = Watch {
+            feeds,
+            answers: Default::default(),
+            project: project.clone(),
+            file,
+            every: None,
+            is_shown,
+            health: health.clone(),
+        };
         let ((sender, events), waker) = (channel(), ctx.clone());
         let worker = spawn(ctx, move |progress| {
             watch.run(progress, |event| {
@@ -88,7 +96,8 @@ impl App {
             is_leaving: !is_shown,
         });
         if is_shown {
-            [Edit::Detector(Detector::Combined), Edit::Period(Period::Live)]
+            let nothing_yet = Edit::Live(Some(Box::new(Live { is_replay, ..Live::default() })));
+            [Edit::Detector(Detector::Combined), nothing_yet, Edit::Period(Period::Live)]
                 .into_iter()
                 .for_each(|edit| self.edit(ctx, edit, Tone::Info));
             self.show(Step::Review);
@@ -162,11 +171,17 @@ impl App {
         if ctx.input(|input| input.viewport().focused == Some(false)) {
             ctx.send_viewport_cmd(ViewportCommand::RequestUserAttention(UserAttentionType::Informational));
         }
+        let is_replay = self.watching.as_ref().is_some_and(|watching| watching.status.is_replay);
         if self.step != Step::Review || self.project.period() != Period::Live {
             self.toasts.add(
                 ctx,
                 Tone::Info,
-                format!("Live: {}, {}", opened.entry.label(), opened.finding.kind.title()),
+                format!(
+                    "{}: {}, {}",
+                    if is_replay { "Replay" } else { "Live" },
+                    opened.entry.label(),
+                    opened.finding.kind.title()
+                ),
             );
         }
     }

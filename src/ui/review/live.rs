@@ -25,6 +25,10 @@ pub fn status(ui: &mut Ui, cx: &mut Cx, watch: &WatchStatus) {
         for (name, state) in &health.sources {
             let (tone, word) = match state {
                 SourceState::Connecting => (Tone::Info, "connecting"),
+                // The detector may be far behind the traffic that a replay has handed to it.
+                SourceState::Open | SourceState::Ended if watch.is_replay && watch.is_running => {
+                    (Tone::Good, "playing")
+                }
                 SourceState::Open => (Tone::Good, "open"),
                 SourceState::Down(_) => (Tone::Error, "down"),
                 SourceState::Ended => (Tone::Info, "ended"),
@@ -52,7 +56,8 @@ pub fn status(ui: &mut Ui, cx: &mut Cx, watch: &WatchStatus) {
                 format!("The feed outruns the detector, and is scored only every {}.", words::duration(seconds)),
             );
         }
-        if cx.project.period() != Period::Live && widgets::wide_button(ui, "Show the live picture").clicked() {
+        let show = if watch.is_replay { "Show the replay" } else { "Show the live picture" };
+        if cx.project.period() != Period::Live && widgets::wide_button(ui, show).clicked() {
             cx.edit(Edit::Period(Period::Live));
         }
         if cx.is_live() && !watch.is_replay && widgets::wide_button(ui, "Look at earlier traffic").clicked() {

@@ -106,6 +106,10 @@ fn a_replay_raises_findings_and_leaves_the_project_as_it_was() {
     let (rows, batches) = (window.rows(), window.project().store().batches().len());
     window.command(Command::ReplayFaster);
     window.until(|window| window.rows().iter().any(|row| row.contains(", open")));
+    assert!(window.sees("playing") && !window.sees("ended"));
+    assert!(!window.texts().iter().any(|text| text.starts_with("Live")), "{:#?}", window.texts());
+    let vessels = &window.project().live().unwrap().traffic.vessels;
+    assert!(!vessels.is_empty() && vessels.iter().all(|vessel| vessel.name.is_some()), "{vessels:#?}");
     window.click("Leave the replay");
     window.until(|window| window.project().live().is_none());
     assert_eq!((window.rows(), window.project().store().batches().len()), (rows, batches));

@@ -57,7 +57,7 @@ fn round(source: usize, station: &str, seconds: f64, ahead: f64) -> (usize, Arri
         message.set_time(message.time() + ahead);
         (station.to_owned(), message)
     };
-    (source, Arrival::Decoded(None, Decoded { messages: [1, 2, 3].map(heard).into(), unreadable: 0 }))
+    (source, Arrival::Decoded(None, Decoded { messages: [1, 2, 3].map(heard).into(), ..Decoded::default() }))
 }
 
 fn of_rounds(seconds: impl IntoIterator<Item = f64>) -> Vec<FeedMessage> {

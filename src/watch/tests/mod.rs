@@ -3,6 +3,7 @@
 mod intake;
 mod journal;
 mod recorder;
+mod sources;
 mod tracker;
 
 use crate::ais::{FeedMessage, Report};

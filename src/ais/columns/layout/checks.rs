@@ -10,7 +10,7 @@ impl Layout {
     pub(super) fn missing(&self) -> Vec<Role> {
         let is_missing = |&role: &Role| match role {
             Role::Mmsi => !self.has(role) && !matches!(self.identity, Identity::Assumed(_)),
-            Role::Time => !self.has_time(),
+            Role::Time => !self.has_time() && !self.is_live,
             _ => !self.has(role) && !self.has(Role::Point),
         };
         [Role::Mmsi, Role::Time, Role::Lon, Role::Lat].into_iter().filter(is_missing).collect()

@@ -45,6 +45,7 @@ pub struct Layout {
     given: Given,
     /// Doubts about a unit, which the movement of the positions may yet settle.
     open_units: Vec<(Role, Doubt)>,
+    is_live: bool,
     pub times: TimeReader,
     /// Set while the order of the dates is unknown: rows are then only searched for a date that settles it.
     pub probing: bool,
@@ -90,7 +91,23 @@ type Doubt = (String, String);
 
 impl Layout {
     pub fn infer(sample: &Sample, answers: &Answers) -> Result<Self, Box<Preview>> {
+        Self::infer_as(sample, answers, false)
+    }
+
+    /// For a feed, whose rows need no time and must have positions, and which cannot be searched for a telling date.
+    pub fn infer_live(sample: &Sample, answers: &Answers) -> Result<Self, Box<Preview>> {
+        let mut layout = Self::infer_as(sample, answers, true)?;
+        if layout.probing {
+            return Err(layout.date_question(sample));
+        } else if !layout.has_time() {
+            layout.warnings.push("it gives no times, so each report has the time of its arrival".into());
+        }
+        layout.no_positions.take().map_or(Ok(layout), Err)
+    }
+
+    fn infer_as(sample: &Sample, answers: &Answers, is_live: bool) -> Result<Self, Box<Preview>> {
         let (mut layout, meanings, mut doubts) = Self::assign(sample, answers);
+        layout.is_live = is_live;
         layout.assign_identity(sample, answers);
         layout.assign_fixed_by(sample, answers);
         layout.described_by = super::row::DESCRIPTION.into_iter().filter(|&role| layout.has(role)).collect();

@@ -21,7 +21,7 @@ use crate::ais::columns::decode;
 use crate::ais::gather::Batch;
 
 /// Lines that carry no data: comments, code fences and the framing of server-sent events.
-fn is_framing(line: &[u8]) -> bool {
+pub fn is_framing(line: &[u8]) -> bool {
     line.is_empty()
         || ["//", "#", "```", ":", "event:", "id:", "retry:"].iter().any(|mark| line.starts_with(mark.as_bytes()))
 }
@@ -45,14 +45,18 @@ fn opens(text: &[u8]) -> bool {
     }
 }
 
+/// Whether a trimmed line begins and ends as JSON does.
+pub fn is_line(line: &[u8]) -> bool {
+    opens(split_prefix(line).1) && (line.ends_with(b"}") || line.ends_with(b"]"))
+}
+
 pub fn is_lines(head: &[u8]) -> bool {
     let lines: Vec<&[u8]> =
         text::lines(head).map(<[u8]>::trim_ascii).filter(|line| !is_framing(line)).take(50).collect();
-    let is_whole = |line: &[u8]| opens(split_prefix(line).1) && (line.ends_with(b"}") || line.ends_with(b"]"));
     let begins_document = lines.first().is_some_and(|line| line.ends_with(b"[") || line.ends_with(b"{"));
     lines.len() > usize::from(lines.first().is_some_and(|line| opens(line)))
         && !begins_document
-        && 2 * lines.iter().filter(|line| is_whole(line)).count() >= lines.len()
+        && 2 * lines.iter().filter(|line| is_line(line)).count() >= lines.len()
         && !lines.iter().take(2).any(|line| line.ends_with(b"},"))
 }
 
@@ -69,36 +73,42 @@ pub fn is_document(head: &[u8]) -> bool {
 }
 
 pub fn read_lines(reading: &mut Reading, head: &[u8], reader: &mut dyn Read) -> Outcome {
-    let mut sampler = Sampler::default();
-    // A line that fails here is counted when it is read in earnest.
-    walk_lines(head, |record| sampler.add(record), |_| {});
-    let mut records = sampler.into_reader(reading, "JSON Lines")?;
+    let mut records = sample_lines(head).into_reader(reading, "JSON Lines")?;
     let filters = &reading.options.filters;
-    let parse = |block: Vec<u8>, records: &mut RecordReader| {
-        let batch = RefCell::new(Batch::new(filters));
-        batch.borrow_mut().line = 1;
-        let take = |record: &Record| {
-            records.take(record, &mut batch.borrow_mut());
-            true
-        };
-        walk_lines(&block, take, |walked| {
-            let mut batch = batch.borrow_mut();
-            match walked {
-                Ok(legacy) => batch.legacy_text |= legacy,
-                Err(cause) => {
-                    batch.unreadable(|| format!("the JSON is broken ({})", cause.to_string().replace("line 1 ", "")))
-                }
-            }
-            batch.line += 1;
-        });
-        batch.borrow_mut().line -= 1;
-        Ok(batch.into_inner())
-    };
+    let parse = |block: Vec<u8>, records: &mut RecordReader| Ok(parse_lines(&block, records, Batch::new(filters)));
     reading.pipeline(text::round(), Blocks::new(reader), |blocks| match records.needs_order() {
         true => blocks.into_iter().map(|block| parse(block, &mut records)).collect(),
         false => blocks.into_par_iter().map(|block| parse(block, &mut records.clone())).collect(),
     })?;
     records.finish(reading)
+}
+
+pub fn sample_lines(head: &[u8]) -> Sampler {
+    let mut sampler = Sampler::default();
+    // A line that fails here is counted when it is read in earnest.
+    walk_lines(head, |record| sampler.add(record), |_| {});
+    sampler
+}
+
+pub fn parse_lines(block: &[u8], records: &mut RecordReader, batch: Batch) -> Batch {
+    let batch = RefCell::new(batch);
+    batch.borrow_mut().line = 1;
+    let take = |record: &Record| {
+        records.take(record, &mut batch.borrow_mut());
+        true
+    };
+    walk_lines(block, take, |walked| {
+        let mut batch = batch.borrow_mut();
+        match walked {
+            Ok(legacy) => batch.legacy_text |= legacy,
+            Err(cause) => {
+                batch.unreadable(|| format!("the JSON is broken ({})", cause.to_string().replace("line 1 ", "")))
+            }
+        }
+        batch.line += 1;
+    });
+    batch.borrow_mut().line -= 1;
+    batch.into_inner()
 }
 
 /// Walks each line by itself, so that a broken one costs no other, until `emit` wants no more.

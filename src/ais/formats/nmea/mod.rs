@@ -34,6 +34,17 @@ pub fn holds_sentence(line: &[u8]) -> bool {
     memchr::memchr2_iter(b'!', b'$', line).any(|at| begins_sentence(&line[at..]))
 }
 
+/// Whether a line with no end is whole even so: it stops at a sentence's checksum, or at a time after that.
+pub fn ends_sentence(line: &[u8]) -> bool {
+    let Some(start) = memchr::memrchr2(b'!', b'$', line) else { return false };
+    let Some([_, _, _, trailer @ ..]) = memchr(b'*', &line[start..]).map(|star| &line[start + star..]) else {
+        return false;
+    };
+    let mut wrapper = Wrapper::default();
+    wrapper.take_margin(trailer, &TimeReader::default());
+    trailer.is_empty() || wrapper.time.is_some()
+}
+
 pub fn is_log(head: &[u8]) -> bool {
     // A table of decoded fields may carry the raw sentence beside them.
     let header = text::split_line(head).0.split(|byte| b",;\t".contains(byte)).take(limits::COLUMNS);
@@ -171,7 +182,7 @@ impl Log {
 
     /// Takes a line that came with this time, unless it has one of its own.
     pub fn timed_line(&mut self, line: &[u8], time: Option<f64>, batch: &mut Batch) {
-        self.wrapper.time = time;
+        (self.wrapper.time, self.arrival) = (time, batch.arrival);
         self.line(line.trim_ascii(), batch);
     }
 

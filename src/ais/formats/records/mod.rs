@@ -10,7 +10,8 @@ use super::nmea::{self, Log};
 use super::{Fault, Outcome, Reading, text};
 use crate::ais::columns::{Cell, Crs, Layout, Sample, Value, decode, meaning, scope};
 use crate::ais::gather::Batch;
-use crate::ais::{Dropped, Role, limits};
+use crate::ais::{Answers, Dropped, Role, limits};
+use crate::error::Preview;
 
 /// Something for each key: first those of a record itself, then those that it inherits.
 type ByKey<T> = [FxHashMap<Vec<u8>, T>; 2];
@@ -31,7 +32,7 @@ fn sentences(record: &Record) -> impl Iterator<Item = &[u8]> {
 /// Lays the first records out as a table.
 #[derive(Default)]
 pub struct Sampler {
-    sample: Sample,
+    pub sample: Sample,
     columns: ByKey<usize>,
     /// Any NMEA sentences in them, a line each.
     log: Vec<u8>,
@@ -65,33 +66,40 @@ impl Sampler {
     }
 
     pub fn into_reader(self, reading: &mut Reading, format: &str) -> Outcome<RecordReader> {
-        let Self { sample, columns, log } = self;
-        if sample.rows.is_empty() {
+        if self.is_empty() {
             return Err(Fault::Damaged(format!("it is not AIS: the {format} has no records")));
         }
-        let wrapper = (!log.is_empty()).then(|| Layout::of_wrapper(&sample, &reading.answers(&sample.key())));
-        let (mut layout, log) = match wrapper.flatten().transpose().map_err(Fault::Ambiguous)? {
-            Some(mut layout) => {
-                let log = Log::begin(reading, &log, layout.has_time())?;
-                reading.file.format = format!("NMEA in {format}");
-                reading.file.warnings.append(&mut layout.warnings);
-                (layout, Some(log))
-            }
-            None => (reading.layout_of(&sample, format, true)?, None),
+        let answers = if self.log.is_empty() { Answers::default() } else { reading.answers(&self.sample.key()) };
+        let Some(mut layout) = self.wrapper_layout(&answers).transpose().map_err(Fault::Ambiguous)? else {
+            return Ok(self.reader(reading.layout_of(&self.sample, format, true)?, None));
         };
+        let log = Log::begin(reading, &self.log, layout.has_time())?;
+        reading.file.format = format!("NMEA in {format}");
+        reading.file.warnings.append(&mut layout.warnings);
+        Ok(self.reader(layout, Some(log)))
+    }
+
+    /// `None` unless the records only wrap NMEA sentences.
+    pub fn wrapper_layout(&self, answers: &Answers) -> Option<Result<Layout, Box<Preview>>> {
+        if self.log.is_empty() { None } else { Layout::of_wrapper(&self.sample, answers) }
+    }
+
+    pub fn reader(&self, mut layout: Layout, log: Option<Log>) -> RecordReader {
         layout.expect_any_particular();
-        let mut roles = vec![None; sample.names.len()];
+        let mut roles = vec![None; self.sample.names.len()];
         // A name may also be what tells the vessels apart, and that comes first.
         layout.candidates().for_each(|(column, role, rank)| _ = roles[column].get_or_insert((role, rank)));
-        let used = layout.candidates().map(|(column, role, _)| (sample.names[column].clone(), role)).collect();
-        let roles = columns.map(|columns| columns.into_iter().map(|(key, column)| (key, roles[column])).collect());
-        Ok(RecordReader { layout, roles, used, log })
+        let used = layout.candidates().map(|(column, role, _)| (self.sample.names[column].clone(), role)).collect();
+        let by_key = |columns: &FxHashMap<Vec<u8>, usize>| {
+            columns.iter().map(|(key, &column)| (key.clone(), roles[column])).collect()
+        };
+        RecordReader { layout, roles: self.columns.each_ref().map(by_key), used, log }
     }
 }
 
 #[derive(Clone)]
 pub struct RecordReader {
-    layout: Layout,
+    pub layout: Layout,
     /// Each key's role, and its place in the order of preference.
     roles: ByKey<Option<(Role, usize)>>,
     /// The sample's columns that have a role.
@@ -103,6 +111,13 @@ pub struct RecordReader {
 impl RecordReader {
     pub fn needs_order(&self) -> bool {
         self.log.is_some()
+    }
+
+    /// Goes on with the messages that an earlier reader of the same records had begun.
+    pub fn take_over_from(&mut self, earlier: &mut Self) {
+        if let (Some(own), Some(begun)) = (&mut self.log, &mut earlier.log) {
+            std::mem::swap(own, begun);
+        }
     }
 
     pub fn take(&mut self, record: &Record, batch: &mut Batch) {
