@@ -166,7 +166,7 @@ impl FeedDecoder {
         match &mut self.table {
             Some(table) if !is_nmea && table.has_header(line) => {}
             Some(table) if !is_nmea => table.push(line, arrival),
-            _ if self.json.is_some() && is_framing(line) => {}
+            _ if !is_nmea && is_framing(line) => {}
             _ => {
                 self.take_waiting(false, decoded);
                 let mut batch = Batch::new(&self.options.filters);

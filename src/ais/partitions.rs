@@ -192,7 +192,7 @@ fn conclude(mut summary: Summary) -> Summary {
     if 2 * summary.coarse > summary.kept {
         summary
             .warnings
-            .push("Most positions are rounded, so findings that need exact ones are not looked for.".into());
+            .push("Most positions are rounded, and no finding is raised that the rounding could explain.".into());
     }
     // A few unknown values are ordinary, and the summary counts them anyway.
     let missing = [("speed", summary.derived_sog), ("course", summary.derived_cog)];

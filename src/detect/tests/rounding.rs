@@ -16,14 +16,17 @@ fn kinds(traffic: &Traffic) -> Vec<Kind> {
 
 #[test]
 fn a_rounded_passage_raises_nothing_but_its_stop() {
-    let stopping = Ship::at(MID_ATLANTIC, 0.0).sail(24.0, 12.0, 70.0).sail(2.0, 0.0, 70.0).sail(12.0, 12.0, 70.0);
+    // Nearly along a line of the grid, rounding makes a rare and sudden step to the side.
+    let stopping = Ship::at(MID_ATLANTIC, 0.0).sail(24.0, 12.0, 88.0).sail(2.0, 0.0, 88.0).sail(12.0, 12.0, 88.0);
+    let mut unmarked = Vec::new();
     for (steps, precision) in [(100.0, Precision::HundredthOfDegree), (10.0, Precision::TenthOfDegree)] {
         let mut traffic = heard(std::slice::from_ref(&stopping), 60.0);
         traffic.voyages[0].reports.iter_mut().for_each(|report| round(report, steps, precision));
         assert_eq!(kinds(&traffic), [Kind::Stop], "{precision:?}");
         traffic.voyages[0].reports.iter_mut().for_each(|report| report.quality = Quality::default());
-        assert_ne!(kinds(&traffic), [Kind::Stop], "the rounding would have done no harm");
+        unmarked.extend(kinds(&traffic));
     }
+    assert!(unmarked.iter().any(|&kind| kind != Kind::Stop), "the rounding would have done no harm");
 }
 
 #[test]
