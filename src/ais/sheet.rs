@@ -23,10 +23,12 @@ const MOST_TITLE_LINES: usize = 20;
 const DELIMITERS: [u8; 4] = *b",|;\t";
 /// Rows at the top from which the delimiter is chosen.
 const SAMPLE_ROWS: usize = 200;
+/// How a last row of sums begins. In capitals, these could be a ship's name.
+const TOTALS: [&str; 5] = ["Total", "Total:", "Totals", "Grand Total", "Sum"];
 /// A last line that is added to the text. A quoted cell that is never closed swallows it, and so shows itself.
 const END: &str = "\u{4}";
 
-/// The rows under a header. Empty rows and repeats of the header are left out.
+/// The rows under a header. Empty rows, repeats of the header and a last row of sums are left out.
 pub struct Sheet {
     header: Vec<String>,
     pub rows: Vec<Row>,
@@ -143,6 +145,7 @@ impl Sheet {
         let mut rows = above.split_off(first);
         let header = above.pop().map(|row| row.cells).unwrap_or_default();
         rows.retain(|row| row.cells != header);
+        rows.pop_if(|last| last.cells().find(|cell| !cell.is_empty()).is_some_and(|cell| TOTALS.contains(&cell)));
         Self { header, rows }
     }
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::{Zone, ZoneRule};
-use crate::ais::{Cell, ShipClass};
+use crate::ais::{Cell, ShipClass, plain};
 use crate::error::{Error, Result};
 use crate::geo::{LonLat, Region};
 use crate::jobs::Progress;
@@ -91,7 +91,9 @@ impl ZoneDefaults {
 
 fn rule(feature: &Feature) -> Result<Option<ZoneRule>, String> {
     let Some(written) = feature.property("rule") else { return Ok(None) };
-    let rule = written.as_str().and_then(|text| text.trim().parse().ok());
+    let rule = written
+        .as_str()
+        .and_then(|text| text.chars().map(plain).collect::<String>().trim_matches([' ', '\t', '\n', '.']).parse().ok());
     rule.map(Some).ok_or_else(|| format!("rule {} is not mute, watch, protect or closed", shapes::shown(written)))
 }
 

@@ -4,9 +4,9 @@ use serde_json::{Value, json};
 use strum::IntoEnumIterator;
 
 use super::{Edge, LaneGraph, Rules};
-use crate::ais::ShipClass;
+use crate::ais::{Cell, ShipClass};
 use crate::geo::LonLat;
-use crate::shapes::Feature;
+use crate::shapes::{Feature, shown};
 
 /// Metres by which a GIS's rounding may move a lane's end or its side.
 const ROUNDING_M: f64 = 2.0;
@@ -70,7 +70,12 @@ fn flag(feature: &Feature, name: &str) -> Result<Option<bool>, String> {
 }
 
 pub fn number(feature: &Feature, name: &str) -> Result<Option<f64>, String> {
-    let parse = |value| text(value).parse().map_err(|_| format!("its {name} is {value}, but must be a number"));
+    let parse = |value| {
+        // A comma may set off thousands or decimals.
+        let number =
+            Some(text(value)).filter(|text| !text.contains(',')).and_then(|text| Cell::text(text.as_bytes()).number());
+        number.ok_or_else(|| format!("its {name} is {}, but must be a number", shown(value)))
+    };
     feature.property(name).map(parse).transpose()
 }
 

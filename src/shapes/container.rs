@@ -134,6 +134,9 @@ fn text(bytes: &[u8]) -> Result<Contents, String> {
     let text = declared_encoding(bytes).filter(|_| str::from_utf8(bytes).is_err());
     let text = text.map_or_else(|| Sheet::text(bytes), |encoding| encoding.decode(bytes).0.into_owned());
     let start = text.trim_start_matches(|letter: char| letter.is_whitespace() || "\u{feff}\u{1e}".contains(letter));
+    // Text that is copied from a chat or a wiki may be fenced as code.
+    let fenced = start.strip_prefix("```").and_then(|rest| rest.split_once('\n')?.1.trim().strip_suffix("```"));
+    let start = fenced.unwrap_or(start);
     if Sheet::is_binary(start) {
         Err(no_shapes())
     } else if start.starts_with(['{', '[', '/']) {
@@ -141,7 +144,7 @@ fn text(bytes: &[u8]) -> Result<Contents, String> {
     } else if start.starts_with('<') {
         xml::read(start)
     } else if wkt::is_document(start) {
-        wkt::read(&text).map(Contents::from)
+        wkt::read(fenced.unwrap_or(&text)).map(Contents::from)
     } else if let Some(contents) = table::read(bytes)? {
         Ok(contents)
     } else {

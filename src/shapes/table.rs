@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::crs::System;
 use super::feature::printable;
 use super::{Contents, Feature, Shape, notice, wkb, wkt};
-use crate::ais::{Cell, Role, Sheet, SheetRow, meaning, name_words};
+use crate::ais::{Cell, Role, Sheet, SheetRow, meaning, name_words, plain};
 use crate::geo::LonLat;
 
 /// The names that columns go by, in lower case and without punctuation. This one says which shape a corner is of.
@@ -262,7 +262,7 @@ fn corners(sheet: &Sheet, columns: &Columns) -> Result<Contents, String> {
                 let varies = |column: &usize| {
                     let mut filled =
                         shape.iter().map(|corner| corner.row.cell(Some(*column))).filter(|cell| !is_missing(cell));
-                    filled.next().is_some_and(|first| filled.any(|cell| cell != first))
+                    filled.next().is_some_and(|first| filled.any(|cell| folded(cell) != folded(first)))
                 };
                 let names = sheet
                     .header()
@@ -281,6 +281,19 @@ fn corners(sheet: &Sheet, columns: &Columns) -> Result<Contents, String> {
     Ok(contents)
 }
 
+/// A label without the case, accents and punctuation by which one typing of it differs from another.
+fn folded(label: &str) -> String {
+    let mut folded = String::new();
+    for word in name_words(&label.chars().map(plain).collect::<String>()) {
+        // 1.1 is not 11.
+        if folded.ends_with(char::is_numeric) && word.starts_with(char::is_numeric) {
+            folded.push('.');
+        }
+        folded += &word;
+    }
+    folded
+}
+
 /// One cell of words. A number or a letter alone is a corner's label.
 fn is_heading(row: &SheetRow) -> bool {
     let filled: Vec<&str> = row.cells().filter(|cell| !cell.is_empty()).collect();
@@ -291,12 +304,10 @@ fn is_heading(row: &SheetRow) -> bool {
 fn shape_column(sheet: &Sheet, corners: &[Corner]) -> Option<usize> {
     let translated = sheet.header().position(|name| role(name) == Some(Role::Name));
     SHAPE.iter().filter_map(|name| sheet.column(&[name])).chain(translated).find(|&column| {
-        let mut labels: Vec<&str> = corners.iter().map(|corner| corner.row.cell(Some(column))).collect();
-        let begins_with_one = labels.first().is_some_and(|label| !label.is_empty());
-        labels.retain(|label| !label.is_empty());
-        labels.sort_unstable();
-        labels.dedup();
-        begins_with_one && 2 * labels.len() <= corners.len()
+        let labels = corners.iter().map(|corner| corner.row.cell(Some(column)));
+        let begins_with_one = labels.clone().next().is_some_and(|label| !label.is_empty());
+        let different: BTreeSet<String> = labels.filter(|label| !label.is_empty()).map(folded).collect();
+        begins_with_one && 2 * different.len() <= corners.len()
     })
 }
 
@@ -307,7 +318,7 @@ fn grouped<'a>(corners: Vec<Corner<'a>>, key: Option<usize>) -> Vec<(&'a str, Ve
         if !corner.row.cell(key).is_empty() {
             label = corner.row.cell(key);
         }
-        let place = *places.entry(label).or_insert(groups.len());
+        let place = *places.entry(folded(label)).or_insert(groups.len());
         if place == groups.len() {
             groups.push((label, Vec::new()));
         }

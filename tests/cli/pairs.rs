@@ -156,3 +156,18 @@ fn a_notice_closes_an_area_at_any_alarm_rate_and_a_route_is_a_lane() {
     desk.write("route.gpx", route);
     desk.run("learn strait.wakeline --graph route.gpx").ok();
 }
+
+#[test]
+fn zones_and_ships_as_people_type_them_read_as_clean_ones() {
+    let desk = Desk::with_project();
+    let corners = "area,lat,lon,rule\nRange 1.1,54,11,Closed.\nRANGE\u{a0}1.1.,54,12,\nＲange 1.1,55,12,\n";
+    desk.write("typed.csv", format!("{corners}Range 11,56,11,protect\nRange 11,56,12,\nTotal,275,58,\n"));
+    desk.write("fenced.txt", "```json\n{\"type\":\"LineString\",\"coordinates\":[[1,2],[3,4]]}\n```\n");
+    let listed = desk.run("zones strait.wakeline typed.csv fenced.txt").ok();
+    let zones: Vec<String> =
+        listed.lines().skip(1).map(|line| line.split_whitespace().take(5).collect::<Vec<_>>().join(" ")).collect();
+    assert_eq!(zones, ["1 Range 1.1 closed area", "2 Range 11 protect line,", "3 fenced protect line, 0.5"]);
+
+    desk.write("ships.csv", "name,mmsi\nALFA,219000001\nTOTAL,219000002\nTotal,438000003\n");
+    assert_eq!(desk.run("watch-list strait.wakeline ships.csv").ok().lines().count(), 3);
+}
