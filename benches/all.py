@@ -32,6 +32,7 @@ def commands(traffic: Path, wakeline: str, inner: str) -> dict[str, list[str | P
         "encounters": [inner, "encounters"],
         "feed": [sys.executable, HERE / "feed.py", "--wakeline", wakeline],
         "findings": [sys.executable, HERE / "findings.py", traffic, "--wakeline", wakeline, "--inner", inner],
+        "logbook": [sys.executable, HERE / "logbook.py", traffic, "--wakeline", wakeline],
         "frames": [inner, "frames"],
         "growth": [sys.executable, HERE / "growth.py", "--wakeline", wakeline],
         "archive": [sys.executable, HERE / "archive.py", "--wakeline", wakeline],

@@ -108,7 +108,7 @@ def speed(wakeline: str, project: Path, vessels: int) -> bool:
 
 
 def memory(wakeline: str, project: Path, vessels: int) -> bool:
-    command = [wakeline, "watch", "-q", str(project), "-", "--every=1800", "--keep=2", "--alarm-rate=10"]
+    command = [wakeline, "watch", "-q", str(project), "-", "--every=1800", "--alarm-rate=10"]
     peaks, scored = [0] * 10, [float(START + DAY)]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as watch:
         assert watch.stdin and watch.stdout

@@ -39,7 +39,7 @@ pub use import::*;
 pub use join::Joiner;
 pub use limits::REPORTS as MOST_REPORTS_HELD;
 pub use options::*;
-pub use particulars::{Antenna, Eta, status_name};
+pub use particulars::{Antenna, Eta, has_right_check_digit, status_name};
 pub use partitions::Partitions;
 pub use quality::{FixedBy, Precision, Quality};
 pub use resample::{STEP, Step, resample};

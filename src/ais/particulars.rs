@@ -158,6 +158,11 @@ pub fn status_name(status: u8) -> &'static str {
     }
 }
 
+/// The last digit of an IMO number is that of the sum of the other six, weighted from 7 down to 2.
+pub fn has_right_check_digit(imo: u32) -> bool {
+    (1..7).map(|place| imo / 10_u32.pow(place) % 10 * (place + 1)).sum::<u32>() % 10 == imo % 10
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::Terminal;
 use super::terminal::table;
+use crate::ais::Span;
 use crate::error::{Error, Result};
 use crate::project::{Edit, Lock, Project};
 use crate::words;
@@ -47,6 +48,7 @@ pub fn run(args: &Args, terminal: &Terminal) -> Result<()> {
             project.edit(edit)?;
         }
         project.update_scores(progress)?;
+        project.edit(Edit::Records(project.updated_records(Span::NEVER, progress)?))?;
         project.save(&args.project, progress)?;
         if project.store().history_fingerprint().is_some_and(|now| Some(now) != history) {
             terminal.note("`wakeline learn PROJECT` trains the models on the new history.");

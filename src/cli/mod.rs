@@ -13,6 +13,7 @@ mod inspect;
 mod judge;
 mod learn;
 mod lists;
+mod logbook;
 mod output;
 mod packaging;
 mod patterns;
@@ -74,6 +75,8 @@ enum Command {
     Batches(batches::Args),
     /// List the findings in traffic, with a project or without one
     Detect(detect::Args),
+    /// List what each vessel is, where it called and what it did there
+    Logbook(logbook::Args),
     /// Follow live feeds, record them, and print a JSON line whenever a finding opens, grows or ends
     Watch(watch::Args),
     /// Take the verdicts and notes of exported lists into a project
@@ -96,6 +99,9 @@ enum Command {
         /// Where to write them, such as ~/.local/share/man/man1
         folder: PathBuf,
     },
+    /// Train the classifier of roles, and write its weights
+    #[command(hide = true)]
+    TrainRoles(logbook::TrainArgs),
     /// Print the program's icon as a PNG, for packaging
     #[command(hide = true)]
     Icon {
@@ -139,6 +145,8 @@ fn dispatch(command: Command, terminal: &Terminal) -> Result<()> {
         Command::Zones(args) => zones::run(&args, terminal),
         Command::WatchList(args) => watch_list::run(&args, terminal),
         Command::Detect(args) => detect::run(args, terminal),
+        Command::Logbook(args) => logbook::run(&args, terminal),
+        Command::TrainRoles(args) => logbook::train(&args, terminal),
         Command::Evaluate(args) => read_whole(|| evaluate::run(&args, terminal)),
         Command::Settings(args) => tuning::run(args, terminal),
         Command::Completions { shell } => packaging::completions(shell, Cli::command(), terminal),

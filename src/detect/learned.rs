@@ -50,7 +50,7 @@ impl LearnSettings {
 }
 
 /// Raised whenever a signal changes, since the saved scales then no longer fit its scores.
-pub const DETECTOR_VERSION: u32 = 5;
+pub const DETECTOR_VERSION: u32 = 6;
 
 /// What was measured of the default forecaster.
 #[derive(Serialize, Deserialize)]

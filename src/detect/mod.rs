@@ -2,6 +2,7 @@
 
 mod calibration;
 mod expert;
+mod explained;
 mod finding;
 mod identity;
 mod learned;
@@ -12,13 +13,14 @@ mod ranking;
 mod signals;
 mod surroundings;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod thresholds;
 mod untrained;
 mod window;
 
 pub use calibration::RateCurve;
 pub use expert::apply_lanes;
+pub use explained::unexplained;
 pub use finding::{Detector, Finding, Kind, Moved, OffRoute, Scores};
 pub use identity::FindingId;
 pub use learned::{DETECTOR_VERSION, LearnSettings, Learned};

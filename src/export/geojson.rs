@@ -12,14 +12,19 @@ pub fn render(bundle: &ExportBundle) -> Vec<u8> {
         let tracks = [&entry.stretch].into_iter().chain(entry.partner.as_ref().map(|partner| &partner.stretch));
         let lines: Vec<_> = tracks.flat_map(|track| cut_at_180(track.iter().map(|report| report.at))).collect();
         let geometry = (!entry.stretch.is_empty()).then(|| json!({ "type": "MultiLineString", "coordinates": lines }));
-        format!("\n{}", json!({ "type": "Feature", "properties": properties, "geometry": geometry }))
+        json!({ "type": "Feature", "properties": properties, "geometry": geometry }).to_string()
     });
-    let features = features.collect::<Vec<_>>().join(",");
-    format!("{{\"type\":\"FeatureCollection\",\"features\":[{features}\n]}}\n").into_bytes()
+    collection(features.collect())
+}
+
+/// With a line for each feature.
+pub fn collection(features: Vec<String>) -> Vec<u8> {
+    let lines: Vec<String> = features.into_iter().map(|feature| format!("\n{feature}")).collect();
+    format!("{{\"type\":\"FeatureCollection\",\"features\":[{}\n]}}\n", lines.join(",")).into_bytes()
 }
 
 /// Lines of at least two positions each, none of which crosses the antimeridian.
-fn cut_at_180(track: impl Iterator<Item = LonLat>) -> Vec<Vec<[f64; 2]>> {
+pub fn cut_at_180(track: impl Iterator<Item = LonLat>) -> Vec<Vec<[f64; 2]>> {
     let (mut lines, mut line) = (Vec::new(), Vec::<[f64; 2]>::new());
     for at in track {
         let [lon, lat] = [at.lon, at.lat].map(|degrees| decimals(degrees, 6));

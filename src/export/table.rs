@@ -8,10 +8,14 @@ use crate::error::{Error, Result};
 use crate::words::inert;
 
 pub fn render(bundle: &ExportBundle) -> Result<Vec<u8>> {
+    let findings = (1..).zip(&bundle.entries).map(|(rank, entry)| entry.values(rank));
+    rows([COLUMNS.map(Value::from)].into_iter().chain(findings))
+}
+
+pub fn rows<const N: usize>(rows: impl IntoIterator<Item = [Value; N]>) -> Result<Vec<u8>> {
     let mut csv = csv::Writer::from_writer(Vec::new());
-    csv.write_record(COLUMNS).map_err(Error::other)?;
-    for (rank, entry) in (1..).zip(&bundle.entries) {
-        let cells = entry.values(rank).map(|value| match value {
+    for row in rows {
+        let cells = row.map(|value| match value {
             Value::Null => String::new(),
             Value::String(text) => inert(&text).into_owned(),
             plain => plain.to_string(),

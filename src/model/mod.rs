@@ -6,6 +6,8 @@ mod forecast;
 mod gamma;
 pub mod net;
 pub mod paper;
+mod perceptron;
+mod roles;
 mod split;
 mod weights;
 
@@ -16,4 +18,5 @@ pub use default::{
 };
 pub use forecast::{Ellipse, Feature, Forecast, NormalRange, Outlook, Point};
 pub use net::{Architecture, Backend};
+pub use roles::{Example, RoleClassifier};
 pub use split::{Role, Split};

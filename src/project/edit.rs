@@ -3,13 +3,14 @@
 use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use super::{Live, Outcome, Period, Preset, Project, Recording, View, WatchSettings};
+use super::{Live, Outcome, Period, Preset, Project, Recording, Records, View, WatchSettings};
 use crate::ais::{Answers, ReadOptions};
 use crate::casebook::CaseEdit;
 use crate::detect::{Detector, LearnSettings, Thresholds};
 use crate::error::Result;
 use crate::geo::Area;
 use crate::lanes::{LaneChange, LaneGraph, LaneSettings};
+use crate::logbook::Correction;
 use crate::revision::Revised;
 use crate::store::{Added, Incoming};
 use crate::words;
@@ -46,6 +47,7 @@ pub enum Edit {
     /// Lanes from elsewhere count as up to date until they are extracted again.
     ImportLanes(Arc<LaneGraph>),
     Casebook(CaseEdit),
+    Correct(Correction),
 
     Period(Period),
     /// The newest findings are on show.
@@ -54,6 +56,8 @@ pub enum Edit {
     MarkSeen,
     /// Takes in a stage's result. If its inputs changed meanwhile, it shows as stale.
     Outcome(Box<Outcome>),
+    /// Keeps days of the logbook that a worker has measured.
+    Records(Records),
     /// Takes in a view, unless the project has moved on from it.
     View(Box<View>),
 }
@@ -100,7 +104,9 @@ impl Project {
                 let traffic = self.traffic().cloned().unwrap_or_default();
                 self.casebook.apply(edit, &traffic, now())?;
             }
+            Edit::Correct(correction) => self.corrections.apply(correction),
 
+            Edit::Records(records) => self.take_records(&records),
             Edit::Period(period) => self.period = period,
             Edit::Look => self.looked = self.store.last_number(),
             Edit::MarkSeen => (self.seen, self.looked) = (self.store.last_number(), self.store.last_number()),

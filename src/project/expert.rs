@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::Project;
 use crate::ais::{Cadence, Span, Traffic, Voyage};
 use crate::casebook::{Case, Precedents, Stretch, Verdict, apply_zones};
-use crate::detect::{Detector, Finding, Scores, apply_lanes};
+use crate::detect::{Detector, Finding, Scores, apply_lanes, unexplained};
 use crate::error::Result;
 use crate::jobs::Progress;
 use crate::model::{Point, count_lanes};
@@ -17,16 +17,18 @@ use crate::model::{Point, count_lanes};
 const USUAL_SCALE_M: f64 = 1000.0;
 
 impl Project {
-    /// `None` where the lanes and zones change nothing. The paper's detectors stay as published.
+    /// `None` where the places, lanes and zones change nothing. The paper's detectors stay as published.
     pub fn with_rules(&self, scores: &Scores, traffic: &Traffic, span: Span) -> Option<Scores> {
         if scores.detector != Detector::Combined {
             return None;
         }
-        let by_lanes = self.lanes.expert().map(|lanes| apply_lanes(&scores.findings, traffic, lanes, span));
-        let (findings, none) = (by_lanes.as_ref().unwrap_or(&scores.findings), Default::default());
+        let by_places = unexplained(&scores.findings, &self.places(), &self.corrections.present().roles);
+        let findings = by_places.as_ref().unwrap_or(&scores.findings);
+        let by_lanes = self.lanes.expert().map(|lanes| apply_lanes(findings, traffic, lanes, span));
+        let (findings, none) = (by_lanes.as_ref().unwrap_or(findings), Default::default());
         let waiting = self.learned().and_then(|learned| learned.waiting_places()).unwrap_or(&none);
         let by_zones = apply_zones(findings, (traffic, span), self.casebook.zones(), waiting);
-        by_zones.or(by_lanes).map(|findings| scores.with_findings(findings))
+        by_zones.or(by_lanes).or(by_places).map(|findings| scores.with_findings(findings))
     }
 
     /// `None` where the verdicts change nothing.
@@ -56,11 +58,9 @@ impl Project {
         let findings = scored.into_iter().flatten().filter(is_wanted).cloned().collect();
         let scores = Scores { detector, findings, ..Scores::default() };
         let has_zones = self.casebook.zones().iter().any(|zone| zone.raises_findings());
-        if self.lanes.expert().is_none() && !has_zones {
-            return Ok(scores.findings);
-        }
         let has_rules = has_zones || self.lanes.expert().is_some_and(|lanes| lanes.has_rules());
-        let routes = scores.findings.iter().filter_map(|finding| Some(finding.off_route.as_ref()?.span));
+        let off_route = scores.findings.iter().filter(|_| self.lanes.expert().is_some());
+        let routes = off_route.filter_map(|finding| Some(finding.off_route.as_ref()?.span));
         // Broken rules are sought only in a short span, since a whole project's traffic would take long to read.
         let ruled = Some(span.widened(Case::SPARSE_MARGIN)).filter(|span| has_rules && span.seconds().is_finite());
         let tracks = self.store.load_vessels_in(mmsis, &routes.chain(ruled).collect::<Vec<_>>(), progress)?;

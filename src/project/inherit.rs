@@ -54,6 +54,8 @@ fn gains(before: &UserData, after: &UserData) -> Vec<String> {
         (more(|data| data.casebook.cases().count()), "judged finding"),
         (more(|data| data.casebook.zones().len()), "zone"),
         (more(|data| data.casebook.watch_list().0.len()), "watched ship"),
+        (more(|data| data.corrections.present().places.added.len()), "place"),
+        (more(|data| data.corrections.present().roles.len()), "role"),
     ];
     let gained = counts.into_iter().filter(|(count, _)| *count > 0);
     let mut gains: Vec<String> = gained.map(|(count, noun)| words::counted(count, noun)).collect();

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::findings::FindingStore;
-use super::{Project, Shown, edit};
+use super::{Project, Records, Shown, edit};
 use crate::ais::{Span, Traffic};
 use crate::detect::{Detector, Finding, FindingId, Scores, Window};
 use crate::error::Result;
@@ -30,6 +30,8 @@ pub struct Recording {
     /// One for each day that it touches.
     pub traffic: Vec<Incoming>,
     pub repacked: Option<Repacked>,
+    /// With the logbook of a day that has ended.
+    pub records: Records,
     /// Findings as they now stand, and the ids of any that were withdrawn.
     pub findings: Vec<Finding>,
     pub withdrawn: Vec<FindingId>,
@@ -73,6 +75,7 @@ impl Project {
     /// Takes the traffic and the findings of another copy of the project.
     pub fn take_records_of(&mut self, other: &Self) {
         (self.store, self.findings) = (other.store.clone(), other.findings.clone());
+        self.take_records(&other.records);
     }
 
     /// The combined detector's findings that overlap a span. It may wait on the disk.
@@ -84,7 +87,7 @@ impl Project {
     /// The batches still count as unscored. Scoring them with hindsight passes these findings' ids on.
     pub(super) fn record(
         &mut self,
-        Recording { traffic, repacked, findings, withdrawn, now }: Recording,
+        Recording { traffic, repacked, records, findings, withdrawn, now }: Recording,
     ) -> Result<()> {
         if let Some(repacked) = repacked {
             self.store.take_repacked(repacked);
@@ -92,6 +95,7 @@ impl Project {
         for incoming in traffic {
             self.store.record(incoming);
         }
+        self.take_records(&records);
         let mut stored = match self.findings.get(&Detector::Combined) {
             Some(stored) => FindingStore::clone(stored),
             None => FindingStore::new(self.round(), &Store::default()),
@@ -125,6 +129,8 @@ impl Project {
         let recorded = || self.store.batches().iter().filter(|batch| batch.source.is_feed());
         recorded().flat_map(|batch| &*batch.chunks).for_each(|chunk| chunk.blob.release());
         let days: FxHashSet<i64> = recorded().map(|batch| day_of(batch.span.start)).collect();
+        let logbook = days.iter().filter_map(|day| self.records.days.get(day)?.parts.as_ref());
+        logbook.flatten().for_each(|blob| blob.release());
         let findings = self.findings.values().flat_map(|findings| &findings.days);
         findings.filter(|&(&day, _)| days.contains(&day.into())).for_each(|(_, day)| day.blob.release());
     }

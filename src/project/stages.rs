@@ -8,7 +8,7 @@ use strum::IntoEnumIterator;
 
 use super::findings::FindingStore;
 use super::state::{LanesOrigin, Models};
-use super::{Period, Project, View};
+use super::{Period, Project, Records, View};
 use crate::ais::{Span, Traffic};
 use crate::detect::{Detector, LearnSettings, Learned, Window};
 use crate::error::{Error, Result};
@@ -39,8 +39,8 @@ pub struct Outcome(Made);
 enum Made {
     Lanes(LaneGraph, LanesOrigin),
     Models(Box<Models>),
-    /// With the view that shows them, where the project had one.
-    Findings(Detector, Revised<FindingStore>, Option<Box<View>>),
+    /// With the logbook of the same traffic, and the view that shows them, where the project had one.
+    Findings(Detector, Revised<FindingStore>, Records, Option<Box<View>>),
 }
 
 impl Project {
@@ -99,7 +99,8 @@ impl Project {
                 });
             }
             Made::Models(models) => self.models = Some(*models),
-            Made::Findings(detector, findings, view) => {
+            Made::Findings(detector, findings, records, view) => {
+                self.take_records(&records);
                 self.findings.insert(detector, findings);
                 view.into_iter().for_each(|view| self.take_view(*view));
             }
@@ -146,7 +147,8 @@ impl Project {
             Some(findings) => findings.clone(),
             None => Revised::new(self.rescored(detector, Span::ALWAYS, progress)?),
         };
-        self.outcome_of(detector, findings, progress)
+        let project = Self { records: self.updated_records(Span::ALWAYS, progress)?, ..self.clone() };
+        project.outcome_of(detector, findings, progress)
     }
 
     pub(super) fn outcome_of(
@@ -158,7 +160,7 @@ impl Project {
         let mut scored = self.clone();
         scored.findings.insert(detector, findings.clone());
         let view = self.view.as_ref().map(|_| scored.load_view(progress)).transpose()?;
-        Ok(Outcome(Made::Findings(detector, findings, view.map(Box::new))))
+        Ok(Outcome(Made::Findings(detector, findings, scored.records, view.map(Box::new))))
     }
 
     /// The models, or how to get ones that have this detector.

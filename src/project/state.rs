@@ -6,13 +6,14 @@ use std::sync::Arc;
 
 use super::findings::FindingStore;
 use super::format::Baseline;
-use super::{Live, Period, Settings, View};
+use super::{Live, Period, Records, Settings, View};
 use crate::ais::{FileSummary, Import, ReadOptions, Span, Traffic};
 use crate::casebook::Casebook;
 use crate::detect::{Detector, Finding, LearnSettings, Learned, Scores};
 use crate::error::{Error, Result};
 use crate::jobs::Progress;
 use crate::lanes::{LaneGraph, LaneSettings, Lanes};
+use crate::logbook::Corrections;
 use crate::revision::{Revised, Revision};
 use crate::store::{Batch, Blob, Source, Store, WeakBlob};
 
@@ -23,6 +24,7 @@ pub struct Project {
     pub(super) store: Store,
     pub(super) lanes: Lanes,
     pub(super) casebook: Casebook,
+    pub(super) corrections: Corrections,
     /// Findings that take in a batch after this one are marked as new.
     pub(super) seen: u32,
 
@@ -33,6 +35,7 @@ pub struct Project {
 
     // Looking at a project is not work on it, so the rest is not compared.
     pub(super) period: Period,
+    pub(super) records: Records,
     /// The last batch whose findings have been on show. It becomes `seen` at the next opening or batch.
     pub(super) looked: u32,
     pub(super) view: Option<View>,
@@ -51,7 +54,7 @@ impl PartialEq for Project {
             == (&other.settings, &other.store, &other.lanes, &other.casebook)
             && (&self.lanes_origin, &self.models, &self.findings)
                 == (&other.lanes_origin, &other.models, &other.findings)
-            && self.seen == other.seen
+            && (&self.corrections, self.seen) == (&other.corrections, other.seen)
     }
 }
 
@@ -123,6 +126,7 @@ impl Project {
     pub fn with_only(&self, import: Import, source: Source, progress: &Progress) -> Result<Self> {
         let mut other = Self::of_import(self.settings.clone(), import, source, progress)?;
         (other.lanes, other.models) = (self.lanes.clone(), self.models.clone());
+        (other.records.places, other.corrections) = (self.records.places.clone(), self.corrections.clone());
         other.store.set_history(1, false);
         other.refresh_view(progress).map(|()| other)
     }
@@ -133,6 +137,10 @@ impl Project {
 
     pub fn casebook(&self) -> &Casebook {
         &self.casebook
+    }
+
+    pub fn corrections(&self) -> &Corrections {
+        &self.corrections
     }
 
     pub fn lanes(&self) -> Option<&Arc<LaneGraph>> {

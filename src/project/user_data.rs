@@ -11,6 +11,8 @@ use super::{Project, Settings};
 use crate::casebook::{Case, Casebook, WatchList, Zone};
 use crate::detect::FindingId;
 use crate::lanes::{Lanes, keep_edits};
+use crate::logbook::{Corrected, Corrections};
+use crate::places::{Place, PlaceEdits};
 use crate::store::{Batch, Store};
 
 #[derive(Clone, Default)]
@@ -20,6 +22,7 @@ pub(super) struct UserData {
     pub lanes: Lanes,
     pub lanes_origin: Option<LanesOrigin>,
     pub casebook: Casebook,
+    pub corrections: Corrections,
 }
 
 /// What the other copy said where both had changed one thing, such as `the note on 20240321-K7QM2X9D ("Towing")`.
@@ -34,7 +37,9 @@ impl Project {
             lanes,
             lanes_origin,
             casebook,
+            corrections,
             seen: _,
+            records: _,
             models: _,
             findings: _,
             period: _,
@@ -45,13 +50,13 @@ impl Project {
             baseline: _,
             path: _,
         } = self.clone();
-        UserData { settings, store, lanes, lanes_origin, casebook }
+        UserData { settings, store, lanes, lanes_origin, casebook, corrections }
     }
 
     pub(super) fn set_user_data(&mut self, data: UserData) {
-        let UserData { settings, store, lanes, lanes_origin, casebook } = data;
+        let UserData { settings, store, lanes, lanes_origin, casebook, corrections } = data;
         (self.settings, self.store, self.casebook) = (settings, store, casebook);
-        (self.lanes, self.lanes_origin) = (lanes, lanes_origin);
+        (self.lanes, self.lanes_origin, self.corrections) = (lanes, lanes_origin, corrections);
     }
 }
 
@@ -69,6 +74,7 @@ impl UserData {
             lanes,
             lanes_origin,
             casebook: merge_casebooks(copies.map(|copy| &copy.casebook), &mut conflicts),
+            corrections: merge_corrections(copies.map(|copy| &copy.corrections), &mut conflicts),
         };
         (merged, conflicts)
     }
@@ -238,4 +244,27 @@ fn merge_watch_lists(copies: [&Casebook; 3], conflicts: &mut Conflicts) -> Watch
         }
     }
     merged
+}
+
+/// As with zones, a changed place is one removed and one added.
+fn merge_corrections(copies @ [base, ours, theirs]: [&Corrections; 3], conflicts: &mut Conflicts) -> Corrections {
+    if theirs == base || theirs == ours {
+        return ours.clone();
+    }
+    let copies = copies.map(Corrections::present);
+    let merge_places = |lists: [&Vec<Place>; 3]| {
+        let all = lists[1].iter().chain(lists[2].iter().filter(|place| !lists[1].contains(place)));
+        all.filter(|place| is_kept(lists.map(|list| list.contains(place)))).cloned().collect()
+    };
+    let places = PlaceEdits {
+        added: merge_places(copies.map(|copy| &copy.places.added)),
+        removed: merge_places(copies.map(|copy| &copy.places.removed)),
+    };
+    let mut roles = BTreeMap::new();
+    for &ship in copies[1].roles.keys().chain(copies[2].roles.keys()).collect::<BTreeSet<_>>() {
+        let states = copies.map(|copy| copy.roles.get(&ship).copied());
+        let role = merge_item(states, conflicts, |role| format!("the role of MMSI {} ({role})", ship.mmsi));
+        roles.extend(role.map(|role| (ship, role)));
+    }
+    Corrections::new(Corrected { places, roles })
 }

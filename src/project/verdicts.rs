@@ -57,6 +57,7 @@ impl Project {
     /// It first scores whatever the list's detectors have not scored.
     pub fn read_verdicts(&mut self, path: &Path, progress: &Progress) -> Result<TakenVerdicts> {
         let (rows, mut taken) = (read_verdicts(path)?, TakenVerdicts::default());
+        self.salvage_places(progress)?;
         let detectors: BTreeSet<_> = rows.iter().map(|row| row.detector.unwrap_or(self.settings.detector)).collect();
         for detector in detectors {
             if !self.is_scored(detector) {

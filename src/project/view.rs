@@ -10,6 +10,7 @@ use crate::casebook::{Case, Stretch};
 use crate::detect::{Detector, Finding, Scores};
 use crate::error::Result;
 use crate::jobs::Progress;
+use crate::logbook::VesselLog;
 use crate::revision::{Revised, Revision};
 use crate::samples::Sample;
 use crate::store::Batch;
@@ -44,6 +45,7 @@ pub struct ViewKey {
     findings: Vec<Revision>,
     lanes: Revision,
     zones: Revision,
+    places: [Revision; 2],
     verdicts: Revision,
 }
 
@@ -105,9 +107,10 @@ impl View {
         Ok(scores)
     }
 
-    /// Whether only the lanes tell it from an earlier view.
-    pub fn follows_lane_edit(&self, earlier: &Self) -> bool {
-        self.key.lanes != earlier.key.lanes && ViewKey { lanes: earlier.key.lanes, ..self.key.clone() } == earlier.key
+    /// Whether only an edit of the lanes, the places or a role tells it from an earlier view.
+    pub fn follows_edit(&self, earlier: &Self) -> bool {
+        let ViewKey { lanes, places, .. } = earlier.key;
+        self.key != earlier.key && ViewKey { lanes, places, ..self.key.clone() } == earlier.key
     }
 }
 
@@ -136,6 +139,7 @@ impl Project {
             findings,
             lanes: self.lanes.revision(),
             zones: self.casebook.zones_revision(),
+            places: self.places_revision(),
             verdicts: self.casebook.verdicts_revision(),
         }
     }
@@ -204,7 +208,7 @@ impl Project {
             traffic: Revised::new(live.traffic.clone()),
             summary: summary(&[], span, &live.traffic),
             title: if live.is_replay { "Replay" } else { "Live" }.into(),
-            sample: self.store.batches().iter().find_map(|batch| batch.source.sample()),
+            sample: self.sample(),
             batch: None,
             scores: [(Detector::Combined, scores)].into(),
         }
@@ -229,7 +233,7 @@ impl Project {
             }
             _ => unchanged.clone(),
         };
-        let rules = |view: &View| (view.key.lanes, view.key.zones);
+        let rules = |view: &View| (view.key.lanes, view.key.zones, view.key.places);
         let with_rules = match before.filter(|_| self.view.as_ref().map(rules) == Some(rules(view))) {
             Some(before) => before.with_rules.clone(),
             None if is_casebook => scored.clone(),
@@ -295,8 +299,7 @@ impl Project {
             (_, [only]) => only.title(),
             (_, all) => format!("{} batches", words::count(all.len())),
         };
-        // Simulated traffic is said to be so wherever any may show.
-        let sample = self.store.batches().iter().find_map(|batch| batch.source.sample());
+        let sample = self.sample();
         // The map and the lists keep their places while the traffic is the same.
         let same = self.view.as_ref().map(|view| &view.traffic).filter(|old| Arc::ptr_eq(old.shared(), &traffic));
         let summary = if self.period == Period::Casebook { self::summary(&[], span, &traffic) } else { summary };
@@ -324,6 +327,29 @@ impl Project {
         }
         joiner.add(&traffic, Span::ALWAYS);
         Ok(Arc::new(joiner.finish()))
+    }
+
+    /// The sample that any of its traffic is from. Simulated traffic is said to be so wherever any may show.
+    pub fn sample(&self) -> Option<Sample> {
+        self.store.batches().iter().find_map(|batch| batch.source.sample())
+    }
+
+    /// The findings within a vessel's logbook, under any of its MMSIs, the earliest first. It may wait on the disk.
+    pub fn findings_in(&self, log: &VesselLog, progress: &Progress) -> Result<Vec<Finding>> {
+        let mut all = log.ids().map(|ship| self.findings_of(ship, progress)).collect::<Result<Vec<_>>>()?.concat();
+        all.retain(|finding| finding.span().overlaps(log.span()));
+        all.sort_by(|a, b| a.start.total_cmp(&b.start));
+        Ok(all)
+    }
+
+    /// The same as times and sentences, with the analyst's verdicts and notes.
+    pub fn finding_words(&self, log: &VesselLog, progress: &Progress) -> Result<Vec<(Span, String)>> {
+        let words = |finding: &Finding| {
+            let verdict = self.casebook.verdict(finding).map(|verdict| format!(" {}.", words::capitalised(verdict)));
+            let (title, reason, note) = (finding.kind.title(), self.explain(finding), self.casebook.note(finding));
+            (finding.span(), format!("{title}. {reason}.{} {note}", verdict.unwrap_or_default()))
+        };
+        Ok(self.findings_in(log, progress)?.iter().map(words).collect())
     }
 
     /// One ship's findings at any time that pass the thresholds or are in the casebook, the latest first.

@@ -10,6 +10,7 @@ use serde::de::DeserializeOwned;
 
 use super::widgets::Tone;
 use super::{Command, Step};
+use crate::ais::ShipId;
 use crate::detect::Finding;
 use crate::error::Result;
 use crate::geo::Area;
@@ -44,6 +45,8 @@ pub enum Message {
     Fit(Area),
     /// Shows a finding of the viewed traffic in the Review step, whether it is listed or not.
     Inspect(Box<Finding>),
+    /// Shows a vessel's page in the Logbook step.
+    ShowVessel(ShipId),
     /// A passing word in the corner of the window. A warning or an error stays until it is closed.
     Say(Tone, String),
     /// Says that a file has been written, and offers to open a report.

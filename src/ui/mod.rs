@@ -5,10 +5,12 @@ mod command;
 mod display;
 mod evaluate;
 mod lanes;
+mod logbook;
 mod map;
 mod message;
 mod path_dialog;
 mod review;
+mod slot;
 mod step;
 #[cfg(test)]
 mod tests;

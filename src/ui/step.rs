@@ -1,4 +1,4 @@
-//! The five steps, and what the window asks of each.
+//! The steps, and what the window asks of each.
 
 use eframe::egui::{Context, Ui};
 
@@ -14,6 +14,7 @@ pub enum Step {
     Train,
     Review,
     Evaluate,
+    Logbook,
 }
 
 /// The parts of the window that a step fills, besides its panel on the left.

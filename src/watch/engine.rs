@@ -388,8 +388,9 @@ impl<'a> Engine<'a> {
         let traffic = segment.traffic(project.store(), &Progress::default())?;
         // A day that cannot be read stays as it is, and whoever reviews it is told why.
         let repacked = project.store().repack_a_day(now, &Progress::default()).unwrap_or_default();
+        let records = project.records_with_finished_day(now, &Progress::default()).unwrap_or_default();
         let (findings, withdrawn) = self.tracker.take_unsaved();
-        let recording = Recording { traffic, repacked, findings, withdrawn, now };
+        let recording = Recording { traffic, repacked, records, findings, withdrawn, now };
         (self.tell)(Event::Recorded(Box::new(recording), segment))
     }
 

@@ -8,6 +8,7 @@ mod growing;
 mod kills;
 mod layers;
 mod learn;
+mod logbook;
 mod pairs;
 mod project_file;
 mod reading;

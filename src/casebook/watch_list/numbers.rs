@@ -1,7 +1,7 @@
 //! Finds MMSIs and IMO numbers in text: alone, several together, or among remarks.
 
 use super::ShipNumber;
-use crate::ais::{Cell, parse_mmsi, plain, shown};
+use crate::ais::{Cell, has_right_check_digit, parse_mmsi, plain, shown};
 
 const IMO_DIGITS: usize = 7;
 pub const MMSI_DIGITS: usize = 9;
@@ -131,11 +131,6 @@ impl Number<'_> {
         let is_mmsi = self.digits.len() == MMSI_DIGITS || is_sure && !self.written.contains(' ');
         if is_mmsi { Ok(ShipNumber::Mmsi(value)) } else { Err(refusal(&written)) }
     }
-}
-
-/// The last digit is that of the sum of the others, weighted from 7 down to 2.
-fn has_right_check_digit(imo: u32) -> bool {
-    (1..IMO_DIGITS as u32).map(|place| imo / 10_u32.pow(place) % 10 * (place + 1)).sum::<u32>() % 10 == imo % 10
 }
 
 fn leading_digits(text: &str) -> &str {

@@ -6,7 +6,7 @@ mod expert;
 mod kinds;
 mod pairs;
 mod rounding;
-mod ship;
+pub mod ship;
 mod windows;
 
 use super::*;

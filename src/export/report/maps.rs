@@ -64,6 +64,24 @@ impl Maps<'_> {
         self.draw(&frame, 0.5, "The flagged stretch", marks.into_iter().collect())
     }
 
+    /// A vessel's whole track, with some places on it numbered from 1.
+    pub fn of_track(&self, reports: &[Report], places: &[crate::geo::LonLat]) -> Result<Html> {
+        let Some(area) = Area::around(reports.iter().map(|report| report.at)) else { return Ok(Html::default()) };
+        let frame = Frame::around(area, [880.0, 420.0], NAUTICAL_MILE);
+        let numbers = chart::markers(places.iter().map(|&at| frame.project(at))).into_iter().rev().map(|marker| {
+            let [x, y] = marker.centre.map(px);
+            html!(
+                r#"<path class="leader" d="{0}"/><circle class="mark" cx="{1}" cy="{2}" r="9"/><text class="rank" x="{1}" y="{2}">{3}</text>"#,
+                path([[marker.place, marker.centre]]),
+                x,
+                y,
+                marker.first + 1
+            )
+        });
+        let marks = [track(&frame, reports, "own"), ends(&frame, reports), numbers.collect()];
+        self.draw(&frame, 0.5, "The vessel's track", marks.into_iter().collect())
+    }
+
     fn draw(&self, frame: &Frame, traffic_opacity: f32, name: &str, marks: Html) -> Result<Html> {
         let fine = Frame { scale: frame.scale * ZOOM, size: frame.size.map(|side| side * ZOOM), ..*frame };
         let mut picture = chart::draw_land(&fine, &Palette::DAY, ZOOM);

@@ -2,6 +2,7 @@
 
 mod curves;
 mod front_page;
+mod history;
 mod html;
 mod maps;
 
@@ -17,6 +18,7 @@ use crate::error::Result;
 use crate::jobs::Progress;
 use crate::samples::Sample;
 use crate::words;
+pub use history::history;
 use html::{Html, html};
 use maps::Maps;
 

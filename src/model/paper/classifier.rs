@@ -1,11 +1,9 @@
 //! An evidential classifier, after Sensoy, Kaplan and Kandemir, "Evidential Deep Learning to Quantify Classification
 //! Uncertainty" (2018).
 
-use burn::module::{Module, Param};
-use burn::nn::Linear;
 use burn::optim::{AdamConfig, GradientsParams, ModuleOptimizer};
 use burn::tensor::activation::relu;
-use burn::tensor::{Device, Tensor, TensorData};
+use burn::tensor::{Device, Tensor};
 use rand::{RngExt, SeedableRng, rngs::StdRng, seq::SliceRandom};
 use rayon::prelude::*;
 
@@ -15,8 +13,8 @@ use crate::ais::{Traffic, Voyage};
 use crate::error::Result;
 use crate::jobs::Progress;
 use crate::model::epochs::{self, Learner, LossSum, TrainSettings};
-use crate::model::gamma::{digamma, ln_gamma};
-use crate::model::weights::{NamedMatrix, SavedWeights};
+use crate::model::perceptron::{Perceptron, floats, matrix, misleading_divergence};
+use crate::model::weights::SavedWeights;
 use crate::model::{Role, Split, weights};
 use crate::parts::Parts;
 
@@ -48,56 +46,9 @@ impl Verdict {
     }
 }
 
-#[derive(Module, Debug)]
-struct Perceptron {
-    layers: Vec<Linear>,
-}
-
-/// A layer's weights by input, and its biases.
-type Values = (Vec<f32>, Vec<f32>);
-
-impl Perceptron {
-    fn new(values: impl IntoIterator<Item = Values>, device: &Device) -> Self {
-        let layer = |(weights, biases): Values| {
-            let size = [weights.len() / biases.len(), biases.len()];
-            Linear {
-                weight: Param::from_data(TensorData::new(weights, size), device),
-                bias: Some(Param::from_data(TensorData::new(biases, [size[1]]), device)),
-            }
-        };
-        Self { layers: values.into_iter().map(layer).collect() }
-    }
-
-    fn random(sizes: &[usize], rng: &mut StdRng, device: &Device) -> Self {
-        let layer = |size: &[usize]| {
-            // Both classes start with evidence, since a ReLU at zero passes no gradient.
-            let (gain, bias) = if size[1] == 2 { (0.1, 1.0) } else { (1.0, 0.0) };
-            let bound = gain * (6.0 / size[0] as f32).sqrt();
-            ((0..size[0] * size[1]).map(|_| rng.random_range(-bound..bound)).collect(), vec![bias; size[1]])
-        };
-        Self::new(sizes.windows(2).map(layer), device)
-    }
-
-    fn values(&self) -> impl Iterator<Item = Values> {
-        self.layers.iter().map(|layer| {
-            let biases = layer.bias.iter().flat_map(|bias| floats(bias.val().into_data()));
-            (floats(layer.weight.val().into_data()), biases.collect())
-        })
-    }
-
-    /// α = ReLU(output) + 1, with the normal class first.
-    fn alphas(&self, inputs: Tensor<2>) -> Tensor<2> {
-        self.layers.iter().fold(inputs, |values, layer| relu(layer.forward(values))) + 1.0
-    }
-}
-
-fn floats(data: TensorData) -> Vec<f32> {
-    data.iter().collect()
-}
-
-fn matrix(values: Vec<f32>, columns: usize, device: &Device) -> Tensor<2> {
-    let size = [values.len() / columns, columns];
-    Tensor::from_data(TensorData::new(values, size), device)
+/// α = ReLU(output) + 1, with the normal class first.
+fn alphas(network: &Perceptron, inputs: Tensor<2>) -> Tensor<2> {
+    relu(network.outputs(inputs)) + 1.0
 }
 
 /// Each sample's expected squared error, plus the weighted divergence of its misleading evidence from none.
@@ -106,12 +57,7 @@ fn dirichlet_loss(alphas: Tensor<2>, labels: Tensor<2>, kl_weight: f32) -> Tenso
     let shares = alphas.clone() / strength.clone();
     let miss = labels.clone() - shares.clone();
     let squares = miss.clone() * miss + shares.clone() * (-shares + 1.0) / (strength + 1.0);
-    let misleading = (alphas - 1.0) * (-labels + 1.0) + 1.0;
-    let strength = misleading.clone().sum_dim(1);
-    let each =
-        (misleading.clone() - 1.0) * (digamma(misleading.clone()) - digamma(strength.clone())) - ln_gamma(misleading);
-    // lnΓ(K) is 0 for two classes.
-    squares.sum_dim(1) + (ln_gamma(strength) + each.sum_dim(1)) * kl_weight
+    squares.sum_dim(1) + misleading_divergence(alphas, labels) * kl_weight
 }
 
 /// Rows of inputs, and whether the rule calls each anomalous.
@@ -167,7 +113,7 @@ impl Labelled {
         let width = self.inputs.len() / self.labels.len();
         let inputs = rows.iter().flat_map(|row| &self.inputs[row * width..][..width]).copied().collect();
         let labels = rows.iter().flat_map(|&row| [!self.labels[row], self.labels[row]].map(f32::from)).collect();
-        dirichlet_loss(network.alphas(matrix(inputs, width, device)), matrix(labels, 2, device), kl_weight).mean()
+        dirichlet_loss(alphas(network, matrix(inputs, width, device)), matrix(labels, 2, device), kl_weight).mean()
     }
 }
 
@@ -200,7 +146,7 @@ impl Learner for TrainingState {
     }
 
     fn model(&self) -> Perceptron {
-        Perceptron::new(self.network.values(), &Device::flex())
+        self.network.frozen()
     }
 }
 
@@ -285,7 +231,7 @@ impl Classifier {
     fn verdicts(&self, inputs: &[f32]) -> Vec<Verdict> {
         let (width, mut verdicts) = (self.task.layers()[0], Vec::new());
         for inputs in inputs.chunks(BATCH_SAMPLES * width) {
-            let alphas = floats(self.network.alphas(matrix(inputs.to_vec(), width, &Device::flex())).into_data());
+            let alphas = floats(alphas(&self.network, matrix(inputs.to_vec(), width, &Device::flex())).into_data());
             verdicts.extend(alphas.as_chunks().0.iter().map(|[normal, anomalous]| {
                 let strength = normal + anomalous;
                 Verdict { probability: anomalous / strength, uncertainty: 2.0 / strength }
@@ -296,24 +242,13 @@ impl Classifier {
 
     /// Writes the part `{name}.safetensors`.
     pub fn save(&self, name: &str, parts: &mut Parts) -> Result<()> {
-        let layers = self.network.values().zip(self.task.layers().windows(2)).enumerate();
-        let matrices = layers.flat_map(|(i, ((weights, biases), size))| {
-            [(format!("weight.{i}"), [size[0], size[1]], weights), (format!("bias.{i}"), [1, size[1]], biases)]
-                .map(|(name, size, values)| NamedMatrix { name, size, values })
-        });
-        weights::save(name, &(self.task, self.preparation), matrices, parts)
+        weights::save(name, &(self.task, self.preparation), self.network.matrices(""), parts)
     }
 
     pub fn load(name: &str, parts: &Parts) -> Result<Self> {
         let (saved, (task, preparation)) = SavedWeights::open::<(Task, Preparation)>(name, parts)?;
         task.check().map_err(|cause| weights::damaged(name, cause))?;
-        let layers = task.layers().windows(2).enumerate().map(|(i, size)| {
-            Ok((
-                saved.matrix(&format!("weight.{i}"), [size[0], size[1]])?,
-                saved.matrix(&format!("bias.{i}"), [1, size[1]])?,
-            ))
-        });
-        Ok(Self { task, preparation, network: Perceptron::new(layers.collect::<Result<Vec<_>>>()?, &Device::flex()) })
+        Ok(Self { task, preparation, network: Perceptron::load(&saved, "", task.layers())? })
     }
 }
 

@@ -114,7 +114,8 @@ impl Project {
         };
         let conflicts = merged.merge(&baseline.shared_with(&theirs), &theirs);
         merged.opened = merged.opened.iter().chain(&*theirs.opened).cloned().collect();
-        merged.baseline = theirs.baseline;
+        merged.baseline.clone_from(&theirs.baseline);
+        merged.take_records(&theirs.records);
         merged.leave_out_lost(path, progress)?;
         if self.learned().is_some() {
             merged.salvage_models(progress)?;
@@ -137,6 +138,9 @@ impl Project {
             // What was done here in the meantime is the later word, so a conflict needs no copy.
             self.merge(snapshot, saved);
         }
+        // The save may have left out some that the file had lost.
+        let own = std::mem::replace(&mut self.records, saved.records.clone());
+        self.records.places = own.places.or(self.records.places.take());
         (self.baseline, self.opened) = (saved.baseline.clone(), saved.opened.clone());
     }
 
@@ -178,6 +182,7 @@ impl Project {
             }
         }
         self.findings.retain(|_, findings| !findings.blobs().any(is_lost));
+        self.records.leave_out(is_lost);
         self.models.take_if(|models| models.parts.iter().any(is_lost));
         if self.casebook.all().filter_map(|case| case.tracks.as_ref()).any(is_lost) {
             self.casebook = self.casebook.without_tracks(is_lost);

@@ -44,13 +44,15 @@ impl Project {
     /// Reads a project with its models and no view, which is enough to add to it or to score other files.
     pub fn open_models(path: &Path, progress: &Progress) -> Result<Self> {
         let mut project = Self::open_lists(path, progress)?;
-        project.load_models(progress).map(|()| project)
+        project.load_models(progress)?;
+        project.salvage_places(progress).map(|()| project)
     }
 
     /// As [`Project::open_models`], but damaged models are left out with a warning.
     pub fn open_to_train(path: &Path, progress: &Progress) -> Result<Self> {
         let mut project = Self::open_lists(path, progress)?;
         project.salvage_models(progress)?;
+        project.salvage_places(progress)?;
         project.drop_damaged_findings(progress).map(|()| project)
     }
 
@@ -105,8 +107,17 @@ impl Project {
         Ok(())
     }
 
+    /// A project that has not been scored yet learns its places when it is.
+    pub(in crate::project) fn salvage_places(&mut self, progress: &Progress) -> Result<()> {
+        if self.models.is_some() || self.records.places.is_some() {
+            salvage(self.load_places(progress), "no places are learned from that traffic", progress)?;
+        }
+        Ok(())
+    }
+
     fn made_ready(mut self, progress: &Progress) -> Result<Self> {
         self.salvage_models(progress)?;
+        self.salvage_places(progress)?;
         if salvage(
             self.drop_damaged_findings(progress).and_then(|()| self.refresh_view(progress)),
             "the casebook is on view",

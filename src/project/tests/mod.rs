@@ -3,6 +3,7 @@
 mod file;
 mod growth;
 mod list;
+mod logbook;
 mod sequences;
 mod sharing;
 mod stages;

@@ -7,11 +7,13 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
-use crate::ais::{Report, Span, Vessel};
+use crate::ais::{Report, ShipId, Span, Vessel};
 use crate::casebook::tests::{band, finding, one_ship};
 use crate::casebook::{ShipNumber, Zone, ZoneRule};
 use crate::geo::LonLat;
 use crate::lanes::{LaneChange, LaneGraph};
+use crate::logbook::{Correction, Role};
+use crate::places::{Place, PlaceKind};
 
 /// How many there can be of each kind of item. They are few, so that the same ones are changed again and again.
 const OF_A_KIND: u64 = 3;
@@ -30,6 +32,8 @@ enum Item {
     /// The name of the first node.
     Lanes,
     DaysKept,
+    Place(u64),
+    Role(u64),
 }
 
 /// Each item that is there, with a number that stands for its contents.
@@ -77,7 +81,14 @@ fn make(project: &mut Project, (item, value): Change) {
             let mut day = project.store.prepare_recording(short_voyage(mmsi), "a receiver", &progress).unwrap();
             day.iter_mut().for_each(|day| day.batch.feed_outages = vec![Span::new(0.0, 1.0)]);
             let (traffic, now) = (day.into_iter().collect(), DAY * mmsi as f64);
-            Edit::Record(Box::new(Recording { traffic, repacked: None, findings: vec![], withdrawn: vec![], now }))
+            Edit::Record(Box::new(Recording {
+                traffic,
+                repacked: None,
+                records: Default::default(),
+                findings: vec![],
+                withdrawn: vec![],
+                now,
+            }))
         }
         Item::Verdict(number) => {
             let verdict = value.map(|value| if value == 1 { Verdict::Confirmed } else { Verdict::Dismissed });
@@ -103,6 +114,17 @@ fn make(project: &mut Project, (item, value): Change) {
             let mut graph = LaneGraph::clone(project.lanes().unwrap());
             (graph.nodes[0].name, graph.nodes[0].edited) = (text, true);
             Edit::Lanes(LaneChange::Edited("Rename", graph.into()))
+        }
+        Item::Place(number) => {
+            let name = number.to_string();
+            let old = project.corrections.present().places.added.iter().find(|place| place.name == name).cloned();
+            let new =
+                value.map(|value| Place::new(PlaceKind::Berth, LonLat::default(), 100.0 * f64::from(value), name));
+            Edit::Correct(Correction::Place { old: old.map(Box::new), new: new.map(Box::new) })
+        }
+        Item::Role(mmsi) => {
+            let role = value.map(|value| if value == 1 { Role::Tug } else { Role::Passenger });
+            Edit::Correct(Correction::Role(ShipId { mmsi, ship: 0 }, role))
         }
         Item::DaysKept => Edit::WatchSettings(WatchSettings { keep_days: value.map(|value| 1000 * value) }),
     };
@@ -135,6 +157,10 @@ fn contents(project: &Project) -> Model {
         let ShipNumber::Mmsi(mmsi) = *number else { panic!("{number}") };
         note(Item::WatchedShip(mmsi), text.parse().unwrap());
     }
+    for place in &project.corrections.present().places.added {
+        note(Item::Place(place.name.parse().unwrap()), place.radius as u32 / 100);
+    }
+    project.corrections.present().roles.iter().for_each(|(ship, &role)| note(Item::Role(ship.mmsi), role as u32));
     let names = project.lanes().unwrap().nodes.iter().filter_map(|node| node.name.as_ref());
     names.for_each(|name| note(Item::Lanes, name.parse().unwrap()));
     project.settings.watch.keep_days.into_iter().for_each(|days| note(Item::DaysKept, days / 1000));
@@ -143,7 +169,7 @@ fn contents(project: &Project) -> Model {
 
 fn any_change(rng: &mut StdRng) -> Change {
     let (number, value) = (rng.random_range(0..OF_A_KIND), rng.random_range(1..=2));
-    let (item, value) = match rng.random_range(0..8) {
+    let (item, value) = match rng.random_range(0..10) {
         0 => (Item::Batch(10 + number), 1),
         1 => (Item::Recording(20 + number), 1),
         2 => (Item::Verdict(number), value),
@@ -151,6 +177,8 @@ fn any_change(rng: &mut StdRng) -> Change {
         4 => (Item::Zone(number), value),
         5 => (Item::WatchedShip(1 + number), value),
         6 => return (Item::Lanes, Some(rng.random_range(1..1000))),
+        7 => (Item::Place(number), value),
+        8 => (Item::Role(1 + number), value),
         _ => (Item::DaysKept, value),
     };
     (item, rng.random_bool(0.7).then_some(value))

@@ -22,7 +22,7 @@ impl App {
         match command {
             Save | SaveAs => has_traffic && self.document.progress().is_none(),
             Close | ExtractLanes | FitTraffic | Search => has_traffic,
-            ShowLanes | ShowTrain | ShowReview | ShowEvaluate => has_traffic,
+            ShowLanes | ShowTrain | ShowReview | ShowEvaluate | ShowLogbook => has_traffic,
             ExportPicture => has_traffic && !self.view(ctx, |steps, _, cx| steps.get(cx.step).regions(cx).centre),
             AddFiles | ImportVerdicts => has_traffic,
             Score => self.project.learned().is_some() && self.project.freshness(Stage::Score) != Freshness::Fresh,
@@ -84,6 +84,7 @@ impl App {
             ShowTrain => self.show(Step::Train),
             ShowReview => self.show(Step::Review),
             ShowEvaluate => self.show(Step::Evaluate),
+            ShowLogbook => self.show(Step::Logbook),
             FitTraffic => self.map.fit_traffic(),
             SwitchTheme => {
                 self.preferences.night = Some(ctx.theme() == Theme::Light);

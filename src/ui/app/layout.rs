@@ -15,7 +15,7 @@ use crate::ui::{Command, Step};
 /// The stage whose result a step shows.
 pub fn stage_of(step: Step) -> Option<Stage> {
     match step {
-        Step::Traffic => None,
+        Step::Traffic | Step::Logbook => None,
         Step::Lanes => Some(Stage::Lanes),
         Step::Train | Step::Evaluate => Some(Stage::Learn),
         Step::Review => Some(Stage::Score),
@@ -141,12 +141,16 @@ impl App {
                 return;
             }
             let (project, assignment) = (cx.project, steps.lanes.assignment().cloned());
+            let is_by_lane = !matches!(cx.step, Step::Traffic | Step::Logbook) && !cx.is_live();
+            let roles = steps.logbook.role_colours(cx).cloned();
             let scene = Scene {
                 traffic: if cx.is_live() { backdrop.as_ref() } else { project.traffic() },
-                assignment: assignment.as_ref().filter(|_| cx.step != Step::Traffic && !cx.is_live()),
+                assignment: assignment.as_ref().filter(|_| is_by_lane),
+                roles: roles.as_ref(),
                 evidence: Evidence::of(project),
                 emphasis: match cx.step {
                     Step::Review if steps.review.has_chosen_track() => Emphasis::OneTrack,
+                    Step::Logbook if steps.logbook.has_chosen_vessel() => Emphasis::OneTrack,
                     Step::Review | Step::Evaluate => Emphasis::Findings,
                     _ => Emphasis::Traffic,
                 },

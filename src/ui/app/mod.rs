@@ -32,6 +32,7 @@ use self::pipeline::{Pipeline, Reading};
 use self::toasts::Toasts;
 use self::viewer::Viewer;
 use super::evaluate::EvaluateStep;
+use super::logbook::LogbookStep;
 use super::map::MapView;
 use super::message::spawn;
 use super::path_dialog::PathDialog;
@@ -53,11 +54,12 @@ pub struct Steps {
     pub train: TrainStep,
     pub review: ReviewStep,
     pub evaluate: EvaluateStep,
+    pub logbook: LogbookStep,
 }
 
 impl Steps {
-    fn all(&mut self) -> [&mut dyn StepView; 5] {
-        [&mut self.traffic, &mut self.lanes, &mut self.train, &mut self.review, &mut self.evaluate]
+    fn all(&mut self) -> [&mut dyn StepView; 6] {
+        [&mut self.traffic, &mut self.lanes, &mut self.train, &mut self.review, &mut self.evaluate, &mut self.logbook]
     }
 
     fn get(&mut self, step: Step) -> &mut dyn StepView {
@@ -198,6 +200,10 @@ impl App {
             Message::Inspect(finding) => {
                 self.show(Step::Review);
                 self.view(ctx, |steps, _, cx| steps.review.inspect(cx, *finding));
+            }
+            Message::ShowVessel(ship) => {
+                self.show(Step::Logbook);
+                self.steps.logbook.choose(ship);
             }
             Message::Saved(path) => self.toasts.add_saved(ctx, &path),
             Message::Say(tone, text) => self.toasts.add(ctx, tone, text),

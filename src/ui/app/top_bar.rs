@@ -1,4 +1,4 @@
-//! The menus, and the five steps with the state of each.
+//! The menus, and the steps with the state of each.
 
 use eframe::egui::menu::{MenuConfig, SubMenuButton};
 use eframe::egui::{
@@ -14,8 +14,16 @@ use crate::ui::theme::{self, BODY, RADIUS, tokens};
 use crate::ui::{Command, Message, Step, widgets};
 
 const TAB: Vec2 = vec2(104.0, 28.0);
-const SHOW: [Command; 5] =
-    [Command::ShowTraffic, Command::ShowLanes, Command::ShowTrain, Command::ShowReview, Command::ShowEvaluate];
+/// The tabs are centred, unless the window is so narrow that they would cover the menus.
+const MENUS_WIDTH: f32 = 290.0;
+const SHOW: [Command; 6] = [
+    Command::ShowTraffic,
+    Command::ShowLanes,
+    Command::ShowTrain,
+    Command::ShowReview,
+    Command::ShowEvaluate,
+    Command::ShowLogbook,
+];
 
 #[derive(Clone, Copy, PartialEq)]
 enum State {
@@ -30,7 +38,8 @@ impl App {
         let bar = ui.max_rect();
         let strip = Rect::from_center_size(bar.center(), vec2(bar.width(), 24.0));
         ui.scope_builder(UiBuilder::new().max_rect(strip), |ui| MenuBar::new().ui(ui, |ui| self.menus(ui)));
-        let tabs = Rect::from_center_size(bar.center(), vec2(5.0 * TAB.x, TAB.y));
+        let tabs = Rect::from_center_size(bar.center(), vec2(SHOW.len() as f32 * TAB.x, TAB.y));
+        let tabs = tabs.translate(vec2((bar.left() + MENUS_WIDTH - tabs.left()).max(0.0), 0.0));
         for step in Step::iter() {
             self.tab(ui, step, Rect::from_min_size(tabs.min + vec2(f32::from(step as u8) * TAB.x, 0.0), TAB));
         }
@@ -115,7 +124,7 @@ impl App {
             return State::Running;
         }
         match stage_of(step) {
-            _ if self.project.traffic().is_none() || step == Step::Evaluate => State::Missing,
+            _ if self.project.traffic().is_none() || matches!(step, Step::Evaluate | Step::Logbook) => State::Missing,
             _ if step == Step::Review && self.watching.is_some() => State::Done,
             Some(stage) if self.project.freshness(stage) == Freshness::Missing => State::Missing,
             Some(stage) if self.project.next_stage().is_some_and(|next| next <= stage) => State::Stale,

@@ -37,7 +37,7 @@ impl App {
         self.viewer.loading = None;
         match loaded {
             Ok(view) => {
-                let is_edit = self.project.viewed().is_some_and(|earlier| view.follows_lane_edit(earlier));
+                let is_edit = self.project.viewed().is_some_and(|earlier| view.follows_edit(earlier));
                 let before = is_edit.then(|| self.project.shown());
                 self.edit(ctx, Edit::View(Box::new(view)), Tone::Info);
                 let change = before.map(|before| self.project.shown().change_from(&before, self.project.casebook()));

@@ -1,56 +1,15 @@
 //! What workers make from the traffic and the lanes: the assignment, the mends and the paper's waypoints.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
-
-use crate::error::{Error, Result};
 use crate::geo::LonLat;
-use crate::jobs::{Progress, Worker};
 use crate::lanes::{self, Association, LaneAssignment, LaneGraph, LaneStats, Mend, Mender, PaperLanes};
 use crate::revision::{Revised, Revision};
-use crate::ui::widgets::Tone;
+use crate::ui::slot::Slot;
 use crate::ui::{Cx, Step};
 
 /// The map shows no more waypoints than this, evenly picked.
 const MOST_WAYPOINTS: usize = 20_000;
-
-/// Runs work on threads of its own, since training and scoring fill the shared ones and an edit must not wait for them.
-fn promptly<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    static POOL: LazyLock<Option<ThreadPool>> = LazyLock::new(|| ThreadPoolBuilder::new().build().ok());
-    match &*POOL {
-        Some(pool) => pool.install(work),
-        None => work(),
-    }
-}
-
-/// A value that is made again whenever its key changes. The old one stays until then.
-struct Slot<K, T> {
-    asked: Option<K>,
-    worker: Option<Worker<T>>,
-    value: Option<T>,
-    current: bool,
-}
-
-impl<K, T> Default for Slot<K, T> {
-    fn default() -> Self {
-        Self { asked: None, worker: None, value: None, current: false }
-    }
-}
-
-impl<K: PartialEq, T: Send + 'static> Slot<K, T> {
-    fn follow(&mut self, key: K, cx: &mut Cx, work: impl FnOnce(&Progress) -> Result<T> + Send + 'static) {
-        if self.asked.as_ref() != Some(&key) {
-            (self.asked, self.worker, self.current) =
-                (Some(key), Some(cx.spawn(|progress| promptly(|| work(progress)))), false);
-        }
-        let Some(outcome) = self.worker.as_ref().and_then(Worker::poll) else { return };
-        if let Some(error) = outcome.as_ref().err().filter(|&error| *error != Error::Cancelled) {
-            cx.say(Tone::Error, error.to_string());
-        }
-        (self.worker, self.current, self.value) = (None, outcome.is_ok(), outcome.ok());
-    }
-}
 
 #[derive(Default)]
 pub struct Derived {
@@ -124,7 +83,7 @@ impl Derived {
 
     /// The last mends found, and whether their edits fit this revision of the graph.
     pub fn mends(&self, revision: Revision) -> Option<(&[Mend], bool)> {
-        Some((self.mends.value.as_ref()?, self.mends.current && self.mends.asked == Some(revision)))
+        Some((self.mends.value.as_ref()?, self.mends.is_of(&revision)))
     }
 
     pub fn waypoints(&self) -> &[LonLat] {

@@ -112,7 +112,7 @@ impl StepView for LanesStep {
                 let hover = self.take_pointer(canvas, cx);
                 self.paint_editor(canvas, hover, cx);
             }
-        } else if cx.step != Step::Traffic && canvas.layers.lanes {
+        } else if !matches!(cx.step, Step::Traffic | Step::Logbook) && canvas.layers.lanes {
             self.paint_backdrop(canvas);
         }
     }

@@ -34,6 +34,7 @@ pub struct Layers {
     pub evidence: bool,
     pub findings: bool,
     pub zones: bool,
+    pub places: bool,
     pub towns: bool,
     pub graticule: bool,
     pub legend: bool,
@@ -52,6 +53,7 @@ impl Default for Layers {
             evidence: false,
             findings: true,
             zones: true,
+            places: true,
             towns: true,
             graticule: true,
             legend: true,
@@ -89,6 +91,7 @@ impl Layers {
         ui.checkbox(&mut self.evidence, "Where the model knows little");
         ui.checkbox(&mut self.findings, "Flagged stretches");
         ui.checkbox(&mut self.zones, "Zone outlines");
+        ui.checkbox(&mut self.places, "Berths and anchorages");
         ui.checkbox(&mut self.towns, "Towns");
         ui.checkbox(&mut self.graticule, "Graticule");
         ui.checkbox(&mut self.legend, "Legend");

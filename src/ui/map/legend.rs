@@ -3,7 +3,7 @@
 use eframe::egui::{Align2, FontId, Label, Painter, Rect, RichText, Shape, Stroke, Vec2, vec2};
 
 use super::margins::INSET;
-use super::{Canvas, Symbol, TrafficLayer, colour};
+use super::{Canvas, Scene, Symbol, TrafficLayer, colour};
 use crate::ui::theme::{RADIUS, SMALL};
 use crate::words;
 
@@ -18,7 +18,8 @@ enum Swatch {
 }
 
 /// `densest` is the end of the density scale, if there is traffic. Returns the legend's top.
-pub fn show(canvas: &mut Canvas, densest: Option<f64>, has_lanes: bool, has_evidence: bool) -> Option<f32> {
+pub fn show(canvas: &mut Canvas, densest: Option<f64>, scene: &Scene) -> Option<f32> {
+    let (has_lanes, has_evidence) = (scene.assignment.is_some(), scene.evidence.is_some());
     let (palette, ink) = (canvas.palette, colour(canvas.palette.ink));
     let line = |rgb| Swatch::Symbol(Symbol::Line(Stroke::new(1.5, colour(rgb))));
     let unexplained_only = has_lanes && canvas.layers.unexplained_only;
@@ -28,6 +29,8 @@ pub fn show(canvas: &mut Canvas, densest: Option<f64>, has_lanes: bool, has_evid
             let which = if unexplained_only { " on no lane" } else { "" };
             vec![(Swatch::Density, format!("Tracks{which} across a mile, up to {}", rounded(densest)))]
         }
+        // The step that colours by role names the colours.
+        _ if scene.roles.is_some() => Vec::new(),
         _ if unexplained_only => vec![(line(palette.ink), "Traffic on no lane, alone".into())],
         _ if has_lanes => {
             vec![(Swatch::LaneColours, "Traffic, by lane".into()), (line(palette.outlier), "On no lane".into())]

@@ -63,6 +63,8 @@ pub struct Scene<'a> {
     pub traffic: Option<&'a Revised<Traffic>>,
     /// Colours the traffic by edge.
     pub assignment: Option<&'a Revised<LaneAssignment>>,
+    /// Colours it by role instead, with a label for each report as for edges.
+    pub roles: Option<&'a Revised<Vec<Vec<u16>>>>,
     pub evidence: Option<Evidence>,
     pub emphasis: Emphasis,
     /// Said in the map's corner, such as a sample's credit.
@@ -147,10 +149,7 @@ impl MapView {
             self.measure = Ruler::default();
         }
         let densest = tracks.map(|tracks| tracks.densest(&frame));
-        let legend_top = canvas
-            .layers
-            .legend
-            .then(|| legend::show(&mut canvas, densest, scene.assignment.is_some(), scene.evidence.is_some()));
+        let legend_top = canvas.layers.legend.then(|| legend::show(&mut canvas, densest, scene));
         let floor = legend_top.flatten().unwrap_or(rect.bottom() - INSET);
         graticule.iter().for_each(|graticule| graticule.paint_border(&canvas, floor));
         canvas.reserved.clear();
@@ -204,8 +203,13 @@ impl MapView {
             self.traffic.hide();
         } else {
             let density = self.layers.traffic == TrafficLayer::Density;
-            let style = TrafficStyle { palette, density, unexplained_only: self.layers.unexplained_only, zoom };
-            self.traffic.paint(painter, frame, scene.assignment, style, scene.emphasis.traffic_opacity());
+            let unexplained_only = self.layers.unexplained_only && scene.roles.is_none();
+            let (style, opacity) =
+                (TrafficStyle { palette, density, unexplained_only, zoom }, scene.emphasis.traffic_opacity());
+            match scene.roles {
+                Some(_) => self.traffic.paint(painter, frame, scene.roles, |labels| labels, style, opacity),
+                None => self.traffic.paint(painter, frame, scene.assignment, |lanes| &lanes.labels, style, opacity),
+            }
         }
     }
 

@@ -6,9 +6,8 @@ use eframe::egui::{Context, Painter};
 
 use super::tiles::TileLayer;
 use crate::ais::Traffic;
-use crate::chart::{Frame, Tracks, TrafficStyle};
+use crate::chart::{Frame, Labels, Tracks, TrafficStyle};
 use crate::jobs::Worker;
-use crate::lanes::LaneAssignment;
 use crate::revision::{Revised, Revision};
 
 #[derive(Default)]
@@ -41,18 +40,19 @@ impl TrafficTiles {
         is_new
     }
 
-    pub fn paint(
+    /// `labelled` is what colours the traffic, with the way to its labels.
+    pub fn paint<T: Send + Sync + 'static>(
         &mut self,
         painter: &Painter,
         frame: &Frame,
-        assignment: Option<&Revised<LaneAssignment>>,
+        labelled: Option<&Revised<T>>,
+        labels_of: fn(&T) -> &Labels,
         style: TrafficStyle,
         opacity: f32,
     ) {
         let Some(tracks) = self.tracks.clone() else { return };
-        let (look, assignment) = ((Revision::of(assignment), style), assignment.cloned());
-        let draw =
-            move |tile: &Frame| tracks.draw(tile, assignment.as_ref().map(|assignment| &assignment.labels[..]), style);
+        let (look, labelled) = ((Revision::of(labelled), style), labelled.cloned());
+        let draw = move |tile: &Frame| tracks.draw(tile, labelled.as_deref().map(labels_of), style);
         self.tiles.paint(painter, frame, opacity, look, draw);
     }
 

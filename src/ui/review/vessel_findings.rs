@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::jobs::Worker;
 use crate::project::{Edit, Period};
 use crate::revision::Revision;
-use crate::ui::{Cx, widgets};
+use crate::ui::{Cx, Message, widgets};
 use crate::words;
 
 /// The page lists this many, the latest first.
@@ -48,6 +48,9 @@ impl VesselFindings {
 
 impl ReviewStep {
     pub(super) fn other_findings(&mut self, ui: &mut Ui, cx: &mut Cx, traffic: &Traffic, ship: ShipId) {
+        if ui.link("Open its logbook").on_hover_text("Where it called, what it did and whom it met").clicked() {
+            cx.send(Message::ShowVessel(ship));
+        }
         self.vessel_findings.follow(cx, ship);
         let all = match &self.vessel_findings.found {
             Some(Ok(all)) => all,

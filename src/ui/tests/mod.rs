@@ -10,6 +10,7 @@ mod inspecting;
 mod judging;
 mod keeping;
 mod lanes;
+mod logbook;
 mod long_lists;
 mod pairs;
 mod path;

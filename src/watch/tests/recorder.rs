@@ -21,7 +21,8 @@ fn record(recorder: &mut Recorder, path: &Path, heard: std::ops::Range<i32>) -> 
     let (progress, now) = (Progress::default(), MIDNIGHT + 60.0 * f64::from(heard.end - 1));
     let (segment, store) = (segment(path, minutes(7, heard)), recorder.project().store());
     let (traffic, repacked) = (segment.traffic(store, &progress).unwrap(), store.repack_a_day(now, &progress).unwrap());
-    let recording = Recording { traffic, repacked, findings: Vec::new(), withdrawn: Vec::new(), now };
+    let recording =
+        Recording { traffic, repacked, records: Default::default(), findings: Vec::new(), withdrawn: Vec::new(), now };
     recorder.record(recording, segment, &progress).unwrap();
     progress.take_warnings()
 }

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::batch::SavedBatch;
 use super::casebook::SavedCasebook;
 use super::finding::SavedFindings;
+use super::logbook::{SavedCorrections, SavedRecords};
 use super::{Packed, Packer, SavedLanes, SavedSpan, Unpacker, span_of, word};
 use crate::detect::LearnSettings;
 use crate::error::Result;
@@ -26,6 +27,8 @@ const BATCHES: &str = "batches.json";
 const LANES: &str = "lanes.json";
 const CASEBOOK: &str = "casebook.json";
 const FINDINGS: &str = "findings.json";
+const CORRECTIONS: &str = "corrections.json";
+const LOGBOOK: &str = "logbook.json";
 
 /// Settings are saved under the names that `wakeline settings` lists, which never change either.
 #[derive(Serialize, Deserialize)]
@@ -44,6 +47,8 @@ struct Manifest {
     models: Option<SavedModels>,
     /// By detector.
     findings: BTreeMap<String, Digest>,
+    corrections: Option<Digest>,
+    logbook: Option<Digest>,
     /// As [`Baseline::earlier_saves`].
     #[serde(default)]
     earlier_saves: Vec<String>,
@@ -102,6 +107,7 @@ impl Packer {
         }
         let geojson =
             project.lanes().map(|graph| Blob::new("lanes.geojson", lanes::to_geojson(graph, None).into_bytes()));
+        let records = SavedRecords::of(project, &mut packer);
         let manifest = Manifest {
             settings: project.settings.clone(),
             period: match project.period {
@@ -130,6 +136,8 @@ impl Packer {
                 parts: models.parts.iter().map(|blob| (blob.name().to_owned(), packer.part(blob))).collect(),
             }),
             findings,
+            corrections: Some(packer.document(CORRECTIONS, &SavedCorrections::of(project.corrections.present()))?),
+            logbook: Some(packer.document(LOGBOOK, &records)?),
             earlier_saves: project.baseline.as_ref().map(|baseline| baseline.lineage()).unwrap_or_default(),
             baseline,
         };
@@ -189,6 +197,15 @@ impl<'a> Unpacker<'a> {
                 Ok((word(detector)?, Revised::new(saved.restore(unpacker))))
             });
             project.findings.extend(salvage(read, "scoring again replaces these findings", progress)?);
+        }
+        if let Some(digest) = &manifest.corrections {
+            project.corrections =
+                unpacker.document(CORRECTIONS, digest, |saved: SavedCorrections, _| saved.restore())?;
+        }
+        if let Some(digest) = &manifest.logbook {
+            let read = unpacker.document(LOGBOOK, digest, |saved: SavedRecords, unpacker| Ok(saved.restore(unpacker)));
+            // What is damaged there is made again when it is needed, so there is nothing to tell.
+            project.records = salvage(read, "", &progress.quiet())?.unwrap_or_default();
         }
         project.period = match manifest.period {
             SavedPeriod::Newest => Period::Newest,

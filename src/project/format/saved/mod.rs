@@ -6,6 +6,7 @@ mod batch;
 mod casebook;
 mod finding;
 mod lanes;
+mod logbook;
 mod manifest;
 mod paths;
 
