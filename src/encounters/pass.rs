@@ -18,6 +18,8 @@ const TURNING_M: f64 = 200.0;
 const CLOSING: f64 = 0.25;
 /// Of one ship's passes in a slot only this many count, the closest. A boat in a regatta has hundreds.
 const MOST_PASSES: usize = 6;
+/// One that passes more vessels under way than that is in a fleet, where only a touch is news, and this many count.
+const MOST_IN_A_FLEET: usize = 2;
 /// Halvings of a slot, which find the moment to within two seconds.
 const HALVINGS: usize = 6;
 /// Seconds from that moment at which the hulls are compared.
@@ -78,7 +80,7 @@ pub(super) fn in_slot(block: &Block, slot: i64, grid: &Grid, passes: &mut Vec<Pa
         now.iter().enumerate().filter_map(|(i, it)| Some((i, it.filter(|it| it.knots() >= UNDER_WAY.into())?)));
     for (one, own) in under_way {
         let speed = own.velocity.length();
-        let mut nearest_first = Vec::new();
+        let (mut nearest_first, mut passed_under_way) = (Vec::new(), 0);
         for other in grid.near(own.at, WIDEST_M + TURNING_M + 2.0 * speed * SLOT_S).take(MOST_NEIGHBOURS) {
             // The faster of two looks for the slower.
             let is_slower = |theirs: &&Estimate| (theirs.velocity.length(), other) < (speed, one);
@@ -97,12 +99,14 @@ pub(super) fn in_slot(block: &Block, slot: i64, grid: &Grid, passes: &mut Vec<Pa
                 && let Some(pair) = block.pair(one, other)
             {
                 nearest_first.push((nearest, pair, reach));
+                passed_under_way += usize::from(!is_still);
             }
         }
         if nearest_first.len() > MOST_PASSES {
             nearest_first.sort_by(|a, b| a.0.total_cmp(&b.0));
         }
-        for (_, pair, reach) in nearest_first.into_iter().take(MOST_PASSES) {
+        let most = if passed_under_way > MOST_PASSES { MOST_IN_A_FLEET } else { MOST_PASSES };
+        for (_, pair, reach) in nearest_first.into_iter().take(most) {
             passes.extend(measure(block, pair, slot as f64 * SLOT_S).filter(|pass| pass.range <= reach));
         }
     }

@@ -45,6 +45,13 @@ fn a_longer_gap_leaves_more_error() {
     assert!(error(10.0) < 16.0 && error(600.0) > 40.0, "{} {}", error(10.0), error(600.0));
 }
 
+#[test]
+fn of_many_passes_at_once_only_the_closest_are_kept_and_a_touch_is_among_them() {
+    let fleet = (0..20).rev().map(|i| straight(SEA.moved([200.0, 40.0 * f64::from(i)]), 270.0, 6.0, [0.0, 30.0]));
+    let passes = search(&traffic(fleet.chain([straight(SEA, 90.0, 12.0, [0.0, 30.0])]).collect())).passes;
+    assert!(passes.len() == 2 && passes.iter().any(Pass::may_be_contact), "{passes:?}");
+}
+
 fn crowd(seed: u64) -> Traffic {
     let mut rng = StdRng::seed_from_u64(seed);
     let ship = |i| {

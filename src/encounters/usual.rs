@@ -2,7 +2,7 @@
 
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::Pass;
@@ -28,6 +28,8 @@ const SAME_PLACE_M: f64 = 1000.0;
 const SAME_WATERS_M: f64 = 40_000.0;
 /// Two passes of the same ships within this many seconds are one occasion.
 const SAME_OCCASION_S: f64 = 3.0 * 3600.0;
+/// A boat's contacts are counted no further than this. It is plainly a boat whose work is to come alongside.
+const MOST_OCCASIONS: usize = 40;
 /// The most passes that are kept. Shares stay true when they are thinned evenly.
 const MOST_PASSES: usize = 40_000;
 
@@ -128,11 +130,11 @@ impl UsualPasses {
         let lately = lately.filter(|it| it.may_be_contact() && (it.time - pass.time).abs() <= Self::LATELY_S);
         let all = known.chain(lately.map(|it| (mmsis(it), it.time.round(), it.at)));
         let others = all.filter(|&(ships, time, at)| {
-            (ships != mmsis(pass) || (time - pass.time).abs() > SAME_OCCASION_S)
-                && at.distance(pass.at) <= SAME_WATERS_M
+            (ships != mmsis(pass) || (time - pass.time).abs() > SAME_OCCASION_S) && at.is_within(SAME_WATERS_M, pass.at)
         });
         let occasions = others.map(|(ships, time, _)| (ships, (time / SAME_OCCASION_S).floor() as i64));
-        occasions.collect::<std::collections::BTreeSet<_>>().len()
+        let mut seen = FxHashSet::default();
+        occasions.filter(|&occasion| seen.insert(occasion)).take(MOST_OCCASIONS).count()
     }
 
     /// On how many other occasions ships came as good as alongside here.
