@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::Command;
 
-use crate::support::{Desk, Ran, STOPS, VERSION_1, VERSION_2, VERSION_3, rows, today};
+use crate::support::{Desk, Ran, STOPS, VERSION_1, VERSION_2, VERSION_3, VERSION_4, rows, today};
 
 /// The fixture is simulated traffic with every model, saved from the window with a review. It is never remade.
 #[test]
@@ -87,6 +87,21 @@ fn a_file_of_version_3_still_opens_whole_and_scores() {
     assert!(of_kind("cable")["reason"].contains("Kept cable"));
     assert!(desk.run("detect old.wakeline --period casebook").ok().contains("Kept since version 2"));
     assert!(fs::read(desk.path("old.wakeline")).unwrap() == fs::read(VERSION_3).unwrap());
+}
+
+/// The fixture is version 3's, with a simulated ship at anchor, a place and a role added. It is never remade.
+#[test]
+fn a_file_of_version_4_still_opens_whole() {
+    let desk = Desk::new();
+    fs::copy(VERSION_4, desk.path("old.wakeline")).unwrap();
+    let first = rows(&desk.run("logbook old.wakeline --mmsi 219999803").ok()).remove(0);
+    let kept = ["role", "role_from", "activity", "place", "draught_m", "destination"].map(|column| &first[column]);
+    assert_eq!(kept, ["tug", "expert", "anchor", "Kept roads", "7.5", "SIM PORT"]);
+    assert!(desk.run("zones old.wakeline").ok().contains("Kept cable"));
+    assert!(desk.run("watch-list old.wakeline").ok().contains("IMO 9074729"));
+    let found = desk.run("detect old.wakeline").ok();
+    assert!((1..=3).all(|version| found.contains(&format!("Kept since version {version}"))), "{found}");
+    assert!(fs::read(desk.path("old.wakeline")).unwrap() == fs::read(VERSION_4).unwrap());
 }
 
 #[test]

@@ -14,6 +14,7 @@ pub const STOPS: u32 = 219_000_905;
 pub const VERSION_1: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-1.wakeline");
 pub const VERSION_2: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-2.wakeline");
 pub const VERSION_3: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-3.wakeline");
+pub const VERSION_4: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-4.wakeline");
 
 /// An empty folder in which to run the program.
 pub struct Desk(tempfile::TempDir);
