@@ -14,6 +14,9 @@ start_window "$binary" demo new-york
 settle
 press j c j
 save review
+press ctrl+6
+click 100 438 # A crew boat
+save logbook
 stop_window
 
 start_window "$binary" demo baltic

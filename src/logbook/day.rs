@@ -63,10 +63,11 @@ pub fn days_of(traffic: &Traffic) -> Vec<i64> {
     days.into_iter().collect()
 }
 
-/// The report of median speed in each few minutes, between the first and the last of each voyage.
+/// The report of median speed in each few minutes, and the reports on each side of any gap.
 fn samples(voyages: &[Voyage], day: Span) -> Vec<Report> {
     let mut samples: Vec<Report> = Vec::new();
-    for reports in voyages.iter().map(|voyage| voyage.between(day.start, day.end)) {
+    let within = voyages.iter().map(|voyage| voyage.between(day.start, day.end));
+    for reports in within.flat_map(|reports| reports.chunk_by(|from, to| to.time - from.time <= 2.0 * SAMPLE_S)) {
         let middles = by_slot(reports, SAMPLE_S).map(|(_, slot)| {
             let sog = if slot.len() > 2 { median(slot.iter().map(|report| report.sog)) } else { None };
             Report { sog: sog.unwrap_or(slot[slot.len() / 2].sog), ..slot[slot.len() / 2] }

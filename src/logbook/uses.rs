@@ -24,6 +24,9 @@ const LOCK_CELL_M: f64 = 200.0;
 const EDGE_CELL_M: f64 = 2500.0;
 /// The distances beyond a track's end at which that is, in steps of a cell or of the run between two reports.
 const PROBED_STEPS: [f64; 3] = [2.0, 3.0, 4.0];
+/// Metres between the points that mark a waterway, and seconds of the longest leg that still keeps to its bends.
+const WATERWAY_STEP_M: f64 = 200.0;
+const WATERWAY_LEG_S: f64 = 600.0;
 /// The most points that one leg is cut into.
 const MOST_STEPS_A_LEG: f64 = 40.0;
 
@@ -71,9 +74,20 @@ fn uses_by(log: &VesselLog) -> Vec<Use> {
     }
     let boardings = log.dealings.iter().filter(|dealing| dealing.kind == DealingKind::Pilot && !dealing.is_serving);
     uses.extend(boardings.map(|boarding| use_by(log, PlaceKind::PilotStation, boarding.at, boarding.span.start)));
-    let inland = log.track.iter().filter(|report| report.sog >= UNDER_WAY && is_land(report.at));
-    uses.extend(inland.map(|report| use_by(log, PlaceKind::Waterway, report.at, report.time)));
+    let is_inland = |report: &Report| report.sog >= UNDER_WAY && is_land(report.at);
+    for [from, to] in log.track.array_windows().filter(|[from, _]: &&[Report; 2]| is_inland(from)) {
+        let end = if to.time - from.time <= WATERWAY_LEG_S && is_inland(to) { to.at } else { from.at };
+        uses.extend(
+            points_along(from.at, end, WATERWAY_STEP_M).map(|at| use_by(log, PlaceKind::Waterway, at, from.time)),
+        );
+    }
     uses
+}
+
+/// From the start of a leg up to its end, at most so many metres apart.
+fn points_along(from: LonLat, to: LonLat, metres: f64) -> impl Iterator<Item = LonLat> {
+    let steps = (from.distance(to) / metres).ceil().clamp(1.0, MOST_STEPS_A_LEG);
+    (0..steps as u32).map(move |step| from.towards(to, f64::from(step) / steps))
 }
 
 /// A lock is a short stop on a vessel's way, in narrow water that nobody passes without stopping.
@@ -133,10 +147,7 @@ fn upheld(claims: Vec<Claim>, cell_side: f64, least_knots: f32, logbook: &Logboo
                 && from.sog.max(to.sog) >= UNDER_WAY
                 && is_heard(0.5 * (from.time + to.time))
         });
-        let points = legs.flat_map(|[from, to]| {
-            let steps = (2.0 * from.at.distance(to.at) / cell_side).ceil().clamp(1.0, MOST_STEPS_A_LEG);
-            (0..steps as u32).map(move |step| from.at.towards(to.at, f64::from(step) / steps))
-        });
+        let points = legs.flat_map(|[from, to]| points_along(from.at, to.at, 0.5 * cell_side));
         Vec::from_iter(points.map(cell).filter(|cell| passers.contains_key(cell)).map(|cell| (cell, log.vessel.mmsi)))
     };
     let passages: Vec<([i32; 3], u64)> = logbook.vessels.par_iter().flat_map_iter(passed).collect();
